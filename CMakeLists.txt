@@ -1,0 +1,27 @@
+cmake_minimum_required(VERSION 3.21)
+project(holistic VERSION 0.1.0 LANGUAGES CXX C
+        DESCRIPTION "Holistic discretisation of forced PDEs, for deal.II")
+
+option(HOLISTIC_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(HOLISTIC_WERROR "Treat warnings in the library and programs as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(plugin)
+add_subdirectory(apps)
+
+if(HOLISTIC_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

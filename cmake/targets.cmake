@@ -1,0 +1,23 @@
+# The warnings that the library and the programs are held to.
+function(holistic_warnings target)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion $<$<BOOL:${HOLISTIC_WERROR}>:-Werror>)
+endfunction()
+
+# Compiles the sources into `target` once for each instruction set of plugin/kernels/isa.h.
+function(holistic_simd_sources target)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set(flags_avx2 -mavx2 -mfma)
+    set(flags_avx512 -mavx512f -mavx512dq -mfma)
+  endif()
+  set(isas scalar baseline avx2 avx512)
+  set(lane_counts 1 2 4 8)
+  foreach(isa lanes IN ZIP_LISTS isas lane_counts)
+    set(objects ${target}_${isa})
+    add_library(${objects} OBJECT ${ARGN})
+    target_include_directories(${objects} PRIVATE ${holistic_SOURCE_DIR}/plugin ${holistic_SOURCE_DIR}/include)
+    target_compile_definitions(${objects} PRIVATE HOLISTIC_ISA=${isa} HOLISTIC_LANES=${lanes})
+    target_compile_options(${objects} PRIVATE -O2 -ffp-contract=fast -fno-tree-vectorize ${flags_${isa}})
+    holistic_warnings(${objects})
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)
+  endforeach()
+endfunction()

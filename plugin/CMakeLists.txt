@@ -1,0 +1,40 @@
+# Sets `plain` and `simd` to the sources under the given folders.
+function(collect_sources plain simd)
+  list(TRANSFORM ARGN APPEND /*.cc OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE all CONFIGURE_DEPENDS ${patterns})
+  set(vectorised ${all})
+  list(FILTER vectorised INCLUDE REGEX "\\.simd\\.cc$")
+  list(FILTER all EXCLUDE REGEX "\\.simd\\.cc$")
+  set(${plain} ${all} PARENT_SCOPE)
+  set(${simd} ${vectorised} PARENT_SCOPE)
+endfunction()
+
+# The core needs neither deal.II nor MPI, so the kernel generator can run during the build.
+collect_sources(core_sources core_simd_sources algebra closure derivation kernels)
+add_library(holistic_core OBJECT ${core_sources})
+target_include_directories(holistic_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp Eigen3::Eigen Boost::headers ${CMAKE_DL_LIBS})
+holistic_warnings(holistic_core)
+
+collect_sources(sources simd_sources grid forcing operators stepping simulation)
+add_library(holistic SHARED ${sources})
+add_library(holistic::holistic ALIAS holistic)
+target_include_directories(holistic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_include_directories(holistic SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_compile_definitions(holistic PRIVATE HOLISTIC_VERSION="${PROJECT_VERSION}")
+target_link_libraries(holistic PUBLIC holistic_deal_ii
+                      PRIVATE holistic_core nlohmann_json::nlohmann_json Boost::filesystem)
+if(HOLISTIC_WITH_FFTW)
+  target_compile_definitions(holistic PRIVATE HOLISTIC_WITH_FFTW)
+  target_include_directories(holistic SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
+  target_link_libraries(holistic PRIVATE ${FFTW_LIBRARY})
+endif()
+holistic_warnings(holistic)
+holistic_simd_sources(holistic ${core_simd_sources} ${simd_sources})
+
+# For our own programs and tests, which also see the headers under plugin/.
+add_library(holistic_internal INTERFACE)
+target_include_directories(holistic_internal INTERFACE .)
+target_compile_definitions(holistic_internal INTERFACE $<$<BOOL:${HOLISTIC_WITH_FFTW}>:HOLISTIC_WITH_FFTW>)
+target_link_libraries(holistic_internal INTERFACE holistic fmt::fmt yaml-cpp Eigen3::Eigen
+                      nlohmann_json::nlohmann_json)

@@ -1,0 +1,85 @@
+#pragma once
+
+#include "algebra/functional.h"
+#include "grid/archive.h"
+#include "grid/fields.h"
+
+#include <holistic/wave.h>
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace holistic {
+
+/// Sets values[i] to f(x[i], t).
+using SpaceTimeFunction = std::function<void(std::span<const double> x, double t, std::span<double> values)>;
+
+/// What a scheme needs of a forcing: some functionals of it, on each element of a window.
+struct ProjectionRequest {
+  Domain domain;
+  /// The forcing counts as zero beyond the ends of a bounded domain, and is not evaluated there.
+  Window window;
+  std::vector<Functional> functionals;
+  /// White noise is constant on ticks, which halve its step until they are no longer than this. Its mean
+  /// over a step is the same for every resolution.
+  double time_resolution = std::numeric_limits<double>::infinity();
+};
+
+/// A forcing as one scheme sees it. A rank evaluates its whole window itself, without communication.
+class ProjectedSource {
+public:
+  virtual ~ProjectedSource() = default;
+
+  /// Sets field i to functional i. A value depends only on t and on its wrapped global index, bit for bit:
+  /// not on the window, nor on earlier calls.
+  virtual void evaluate(double t, Fields &amplitudes) = 0;
+
+  /// For white noise, the length Δ of the intervals [nΔ, (n + 1)Δ) on which it is constant; otherwise zero.
+  virtual double tick() const { return 0; }
+
+  /// State that would be slow to recompute, stored under names that start with `prefix`.
+  virtual void archive(Archive & /*archive*/, const std::string & /*prefix*/) {}
+};
+
+/// White noise of this amplitude, whose steps are the intervals [n step, (n + 1) step).
+struct NoiseParameters {
+  double amplitude = 1;
+  std::uint64_t seed = 1;
+  double step = 0;
+};
+
+/// The forcing εφ(x, t). It is immutable, and can serve several schemes at once.
+class Source {
+public:
+  virtual ~Source() = default;
+
+  virtual std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const = 0;
+
+  /// The shortest time in which the forcing changes by about its size: 1/ω for a wave, and infinite if it is
+  /// steady or white noise. It is the same on every rank.
+  virtual double time_scale(const Domain &domain) const = 0;
+
+  /// The waves, if the forcing is nothing else.
+  virtual std::optional<std::vector<Wave>> waves() const { return std::nullopt; }
+  /// The noise, if the forcing is nothing else.
+  virtual std::optional<NoiseParameters> noise() const { return std::nullopt; }
+  /// Whether any part of the forcing is white noise.
+  virtual bool is_stochastic() const { return noise().has_value(); }
+
+  /// Likely slips on this grid, such as structure too fine for the quadrature. The same on every rank.
+  virtual std::vector<std::string> warnings(const Domain & /*domain*/) const { return {}; }
+};
+
+/// Null stands for no forcing.
+using SourcePointer = std::shared_ptr<const Source>;
+
+/// A function as a source. It is projected by quadrature that is chosen, alike on every rank, to resolve it.
+SourcePointer function_source(SpaceTimeFunction function);
+
+} // namespace holistic

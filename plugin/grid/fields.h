@@ -1,0 +1,42 @@
+#pragma once
+
+#include "grid/layout.h"
+#include "kernels/isa.h"
+
+#include <boost/align/aligned_allocator.hpp>
+
+#include <vector>
+
+namespace holistic {
+
+using AlignedVector = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+
+/// Several arrays over one window of the grid, each padded for vectorised loops.
+class Fields {
+public:
+  Fields() = default;
+  Fields(std::size_t n_fields, Window window)
+      : range(window), count(n_fields), stride((window.size / simd_padding + 2) * simd_padding),
+        values(n_fields * stride) {}
+
+  std::size_t n_fields() const { return count; }
+  const Window &window() const { return range; }
+
+  /// The values of a field from the window's first point on.
+  double *operator[](std::size_t field) { return values.data() + field * stride; }
+  const double *operator[](std::size_t field) const { return values.data() + field * stride; }
+
+  /// The values of a field from the global index `point` on.
+  double *at(std::size_t field, std::int64_t point) { return (*this)[field] + (point - range.first); }
+  const double *at(std::size_t field, std::int64_t point) const {
+    return (*this)[field] + (point - range.first);
+  }
+
+private:
+  Window range;
+  std::size_t count = 0;
+  std::size_t stride = 0;
+  AlignedVector values;
+};
+
+} // namespace holistic

@@ -1,0 +1,46 @@
+#include "grid/layout.h"
+
+#include <holistic/errors.h>
+
+#include <deal.II/base/types.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <limits>
+
+namespace holistic {
+
+Layout::Layout(Domain domain_, Form form, MPI_Comm communicator)
+    : domain(std::move(domain_)), form(form), communicator(communicator) {
+  if (!(domain.left < domain.right) || !std::isfinite(domain.right - domain.left))
+    throw InputError(fmt::format("the domain's left end, {}, must be finite and less than its right end, {}",
+                                 domain.left, domain.right));
+  // The largest index stands for an invalid one, and a bounded grid has one more point than elements.
+  constexpr std::uint64_t max_elements = std::min<std::uint64_t>(
+      std::numeric_limits<dealii::types::global_dof_index>::max() - 2, std::uint64_t{1} << 44);
+  if (domain.n_elements < 1 || static_cast<std::uint64_t>(domain.n_elements) > max_elements)
+    throw InputError(
+        fmt::format("the number of elements must be from 1 to {} with this build of deal.II, not {}",
+                    max_elements, domain.n_elements));
+
+  int rank = 0;
+  int n_ranks = 1;
+  MPI_Comm_rank(communicator, &rank);
+  MPI_Comm_size(communicator, &n_ranks);
+  const std::int64_t share = n_points() / n_ranks;
+  const std::int64_t remainder = n_points() % n_ranks;
+  owned = {share * rank + std::min<std::int64_t>(rank, remainder),
+           static_cast<std::size_t>(share + (rank < remainder ? 1 : 0))};
+}
+
+std::int64_t Layout::n_points() const {
+  return domain.n_elements + (form == Form::grid_value && !domain.periodic() ? 1 : 0);
+}
+
+double Layout::position(std::int64_t point) const {
+  return domain.left +
+         (static_cast<double>(point) + (form == Form::finite_volume ? 0.5 : 0)) * domain.spacing();
+}
+
+} // namespace holistic

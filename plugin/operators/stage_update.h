@@ -1,0 +1,34 @@
+#pragma once
+
+#include "kernels/isa.h"
+
+namespace holistic {
+
+/// One pass that finishes a rate k and uses it in a Runge–Kutta stage. Every array is padded.
+struct StageUpdate {
+  std::size_t size;
+  /// k is values[i], or for fluxes (values[i] − values[i + 1]) inverse_spacing; plus source[i] if given.
+  const double *values;
+  bool fluxes;
+  double inverse_spacing;
+  const double *source;
+
+  /// sum = previous_sum + weight k, or just k if there is no previous_sum.
+  double *sum;
+  const double *previous_sum = nullptr;
+  double weight = 1;
+
+  /// If given, next = start + next_weight k.
+  double *next = nullptr;
+  const double *start = nullptr;
+  double next_weight = 0;
+};
+
+template <Isa>
+void update_stage(const StageUpdate &update);
+
+/// Widens [range[0], range[1]] to hold the values, which need no padding.
+template <Isa>
+void widen_range(const double *values, std::size_t size, double *range);
+
+} // namespace holistic

@@ -1,0 +1,63 @@
+#include "operators/stage_update.h"
+
+#include "kernels/simd.h"
+
+namespace holistic {
+
+using namespace simd;
+
+namespace {
+
+template <bool fluxes, bool forced>
+void update(const StageUpdate stage) {
+  const auto rate = [&](std::size_t i) {
+    Pack k = load(stage.values + i);
+    if (fluxes)
+      k = (k - load(stage.values + i + 1)) * stage.inverse_spacing;
+    return forced ? k + load(stage.source + i) : k;
+  };
+
+  if (stage.next)
+    for (std::size_t i = 0; i < stage.size; i += lanes) {
+      const Pack k = rate(i);
+      store(stage.next + i, load(stage.start + i) + stage.next_weight * k);
+      store(stage.sum + i, load(stage.previous_sum + i) + stage.weight * k);
+    }
+  else if (stage.previous_sum)
+    for (std::size_t i = 0; i < stage.size; i += lanes)
+      store(stage.sum + i, load(stage.previous_sum + i) + stage.weight * rate(i));
+  else
+    for (std::size_t i = 0; i < stage.size; i += lanes)
+      store(stage.sum + i, rate(i));
+}
+
+} // namespace
+
+template <>
+void update_stage<isa>(const StageUpdate &stage) {
+  if (stage.fluxes)
+    stage.source ? update<true, true>(stage) : update<true, false>(stage);
+  else
+    stage.source ? update<false, true>(stage) : update<false, false>(stage);
+}
+
+template <>
+void widen_range<isa>(const double *values, std::size_t size, double *range) {
+  Pack least = broadcast(range[0]);
+  Pack greatest = broadcast(range[1]);
+  std::size_t i = 0;
+  for (; i + 2 * lanes <= size; i += 2 * lanes) {
+    const Pack a = load(values + i);
+    const Pack b = load(values + i + lanes);
+    least = min(min(a, b), least);
+    greatest = max(max(a, b), greatest);
+  }
+  for (; i < size; ++i) {
+    least = min(broadcast(values[i]), least);
+    greatest = max(broadcast(values[i]), greatest);
+  }
+  range[0] = -largest_lane(-least);
+  range[1] = largest_lane(greatest);
+}
+
+} // namespace holistic

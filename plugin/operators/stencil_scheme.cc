@@ -1,0 +1,158 @@
+#include "operators/stencil_scheme.h"
+
+#include "operators/diagnostics.h"
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+/// The arrays of a block. Together they fit the first-level cache.
+enum Scratch : std::size_t { start_state, stage_state, stencil_output, weighted_sum, n_scratch };
+
+/// Each array has this many entries before a block's first point, which keeps that point aligned.
+constexpr std::int64_t margin = 5 * StencilScheme::max_radius;
+constexpr std::size_t block_size = StencilScheme::max_block_size - 8 * StencilScheme::max_radius;
+
+Window block_at(const Window &owned, std::size_t offset) {
+  return {owned.first + static_cast<std::int64_t>(offset), std::min(block_size, owned.size - offset)};
+}
+
+} // namespace
+
+StencilScheme::StencilScheme(const Problem &problem, Form form, int radius, std::size_t n_forcing_fields)
+    : problem(problem), radius(radius), points(problem.domain, form, problem.communicator),
+      halo(points, radius), step_halo(points, 4 * radius), n_forcing_fields(n_forcing_fields),
+      scratch(n_scratch, Window{0, block_size}.widened(margin)) {
+  assert(radius <= max_radius);
+}
+
+const Fields &StencilScheme::forcing_at(double t) {
+  if (n_forcing_fields == 0 || points.owned.size == 0)
+    return cache[0].fields;
+  auto entry = std::find_if(cache.begin(), cache.end(), [t](const auto &cached) { return cached.time == t; });
+  if (entry == cache.end()) {
+    entry = std::min_element(cache.begin(), cache.end(),
+                             [](const auto &a, const auto &b) { return a.last_use < b.last_use; });
+    if (entry->fields.n_fields() == 0)
+      entry->fields = Fields(n_forcing_fields, forcing_window());
+    entry->time = std::numeric_limits<double>::quiet_NaN();
+    compute_forcing(t, entry->fields);
+    entry->time = t;
+  }
+  entry->last_use = ++n_cache_uses;
+  return entry->fields;
+}
+
+void StencilScheme::for_each_block(double t, std::span<const double> u,
+                                   const std::function<void(const Block &)> &visit) {
+  halo.exchange(u);
+  const Fields &forcing = forcing_at(t);
+  for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
+    const Window block = block_at(points.owned, offset);
+    halo.gather(u, static_cast<std::ptrdiff_t>(offset) - radius, block.widened(radius).size,
+                scratch.at(start_state, -radius));
+    visit({t, block, scratch.at(start_state, 0), forcing});
+  }
+}
+
+StageUpdate StencilScheme::apply_stage(const Block &block, double *sum) {
+  apply(block, scratch[stencil_output]);
+  return {.size = block.points.size,
+          .values = scratch[stencil_output],
+          .fluxes = points.form == Form::finite_volume,
+          .inverse_spacing = 1 / points.domain.spacing(),
+          .source = n_forcing_fields > 0 ? block.forcing.at(0, block.points.first) : nullptr,
+          .sum = sum};
+}
+
+void StencilScheme::evaluate(double t, std::span<const double> u, std::span<double> rate) {
+  for_each_block(t, u, [&](const Block &block) {
+    HOLISTIC_DISPATCH(isa, update_stage)(apply_stage(block, scratch[weighted_sum]));
+    std::copy_n(scratch[weighted_sum], block.points.size,
+                rate.begin() + (block.points.first - points.owned.first));
+  });
+}
+
+// Each stage is valid on one radius less to each side, so the last leaves just the block itself.
+void StencilScheme::step_block(Window block, const std::array<double, 3> &times,
+                               const std::array<const Fields *, 3> &forcing, double step) {
+  constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
+  constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
+  constexpr std::array<double, 4> next_weight{0.5, 0.5, 1, 0};
+  for (std::size_t stage = 0; stage < 4; ++stage) {
+    const int extra = (3 - static_cast<int>(stage)) * radius;
+    const auto array = [&](Scratch which) { return scratch.at(which, -extra); };
+    const std::size_t when = time_index[stage];
+    StageUpdate update = apply_stage(
+        {times[when], block.widened(extra), array(stage == 0 ? start_state : stage_state), *forcing[when]},
+        array(weighted_sum));
+    update.previous_sum = array(stage == 0 ? start_state : weighted_sum);
+    update.weight = step * weight[stage];
+    if (stage < 3) {
+      update.next = array(stage_state);
+      update.start = array(start_state);
+      update.next_weight = step * next_weight[stage];
+    }
+    HOLISTIC_DISPATCH(isa, update_stage)(update);
+  }
+}
+
+bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
+  step_halo.start(u);
+  const std::array forcing{&forcing_at(times[0]), &forcing_at(times[1]), &forcing_at(times[2])};
+  step_halo.finish();
+
+  // The state is updated in place, so a block inherits its left halo from the block before.
+  const int reach = 4 * radius;
+  const auto n_reach = static_cast<std::size_t>(reach);
+  step_halo.gather(u, -reach, n_reach, scratch.at(start_state, -reach));
+  for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
+    const Window block = block_at(points.owned, offset);
+    step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block.size + n_reach,
+                     scratch.at(start_state, 0));
+    step_block(block, times, forcing, step);
+    std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);
+    std::copy_n(scratch.at(start_state, -reach) + block_size, reach, scratch.at(start_state, -reach));
+  }
+  return true;
+}
+
+// Columns a full stencil apart share no row, so they are perturbed together.
+void StencilScheme::jacobian(double t, std::span<const double> u, std::span<double> rows) {
+  const std::int64_t n_columns = 2 * radius + 1;
+  const auto [least, greatest] = global_range(u, points.communicator);
+  const double change = 1e-6 * std::max({-least, greatest, 1e-6});
+  std::fill(rows.begin(), rows.end(), 0.);
+  for_each_block(t, u, [&](const Block &block) {
+    const auto size = static_cast<std::int64_t>(block.points.size);
+    for (std::int64_t colour = 0; colour < n_columns; ++colour)
+      for (const double signed_change : {change, -change}) {
+        double *perturbed = scratch.at(stage_state, 0);
+        for (std::int64_t i = -radius; i < size + radius; ++i)
+          perturbed[i] = block.u[i] + (wrap(i, n_columns) == colour ? signed_change : 0);
+        HOLISTIC_DISPATCH(isa, update_stage)
+        (apply_stage({t, block.points, perturbed, block.forcing}, scratch[weighted_sum]));
+        double *row = rows.data() + (block.points.first - points.owned.first) * n_columns;
+        for (std::int64_t i = 0; i < size; ++i, row += n_columns)
+          row[wrap(colour - i + radius, n_columns)] += scratch[weighted_sum][i] / (2 * signed_change);
+      }
+  });
+}
+
+void StencilScheme::face_fluxes(double t, std::span<const double> u, std::span<double> fluxes) {
+  for_each_block(t, u, [&](const Block &block) {
+    apply(block, scratch[stencil_output]);
+    std::copy_n(scratch[stencil_output], block.points.size + 1,
+                fluxes.begin() + (block.points.first - points.owned.first));
+  });
+}
+
+Diagnostics StencilScheme::diagnose(double t, std::span<const double> u) {
+  return diagnose_state(problem.pde, points, t, u);
+}
+
+} // namespace holistic

@@ -1,0 +1,36 @@
+find_package(Boost REQUIRED COMPONENTS unit_test_framework)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_compile_definitions(test_support PUBLIC BOOST_TEST_DYN_LINK)
+target_compile_options(test_support PUBLIC -O1)
+target_link_libraries(test_support PUBLIC holistic_internal Boost::unit_test_framework)
+
+# The transport settings halve MPI's start-up on one machine; they would cripple a cluster.
+set(test_environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none
+    HOLISTIC_SOURCE_DIR=${PROJECT_SOURCE_DIR} HOLISTIC_BUILD_DIR=${PROJECT_BINARY_DIR}
+    HOLISTIC_MPIEXEC=${MPIEXEC_EXECUTABLE} XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
+
+# FOLDER/NAME.cc is the test FOLDER_NAME. FOLDER/NAME.mpi.cc also runs on two and three ranks.
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cc)
+list(FILTER test_sources EXCLUDE REGEX "^support/")
+foreach(source ${test_sources})
+  string(REGEX REPLACE "^(.*)/([^.]*).*$" "\\1_\\2" name ${source})
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE test_support)
+  add_test(NAME ${name} COMMAND ${name})
+  set(runs ${name})
+  if(source MATCHES "\\.mpi\\.cc$")
+    foreach(ranks 2 3)
+      add_test(NAME ${name}.${ranks}
+               COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
+      set_tests_properties(${name}.${ranks} PROPERTIES PROCESSORS 2)
+      list(APPEND runs ${name}.${ranks})
+    endforeach()
+  endif()
+  set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)
+endforeach()

@@ -1,0 +1,10 @@
+#define BOOST_TEST_MODULE holistic
+#define BOOST_TEST_NO_MAIN
+#include <boost/test/unit_test.hpp>
+
+#include <deal.II/base/mpi.h>
+
+int main(int argc, char **argv) {
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  return boost::unit_test::unit_test_main(&init_unit_test, argc, argv);
+}
