@@ -1,0 +1,27 @@
+#include "simulation/command.h"
+
+namespace holistic {
+
+namespace {
+
+std::map<std::string, Command> &registered_commands() {
+  static std::map<std::string, Command> all;
+  return all;
+}
+
+} // namespace
+
+CommandRegistration::CommandRegistration(Command command) {
+  const std::string name = command.name;
+  registered_commands().emplace(name, std::move(command));
+}
+
+const std::map<std::string, Command> &commands() {
+  return registered_commands();
+}
+
+std::string version() {
+  return HOLISTIC_VERSION;
+}
+
+} // namespace holistic
