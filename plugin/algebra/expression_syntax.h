@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace holistic {
+
+inline constexpr std::size_t max_formula_bytes = 16384;
+inline constexpr int max_formula_nesting = 64;
+
+/// An operator or a function.
+struct Operation {
+  std::string_view name;
+  std::size_t arity;
+  /// Operand k of point i is operands[k stride + i]. The results replace the first operand.
+  void (*apply)(double *operands, std::size_t stride, std::size_t n_points);
+};
+
+/// Null if there is none of that name. Operators go by their ASCII signs, and unary minus is "~".
+const Operation *find_operation(std::string_view name);
+
+/// A range of bytes in a formula's text.
+struct TextRange {
+  std::size_t begin = 0;
+  std::size_t end = 0;
+};
+
+/// One step of a formula in postfix order, which needs no recursion to walk.
+struct Token {
+  enum class Kind { number, name, operation, x_derivative };
+
+  Kind kind = Kind::number;
+  double value = 0;
+  std::string name{};
+  const Operation *operation = nullptr;
+  /// The whole subformula that this token completes.
+  TextRange range{};
+
+  static Token of(std::string_view operation) {
+    return {.kind = Kind::operation, .operation = find_operation(operation)};
+  }
+  bool is(std::string_view sign) const { return operation != nullptr && operation->name == sign; }
+  std::size_t arity() const { return operation ? operation->arity : kind == Kind::x_derivative ? 1 : 0; }
+};
+
+using Postfix = std::vector<Token>;
+
+/// Parses a formula. Constants become numbers, as does every operation on numbers alone. Throws InputError.
+Postfix parse_formula(std::string_view text, const std::map<std::string, double> &constants);
+
+/// Throws InputError with the cause, and the range underlined in the text.
+[[noreturn]] void refuse(std::string_view text, TextRange range, std::string_view cause);
+
+/// Walks a formula upwards: `combine(token, operands)` makes each subformula's Value from its operands'.
+template <typename Value, typename Combine>
+Value fold_postfix(const Postfix &tokens, Combine combine) {
+  std::vector<Value> stack;
+  for (const Token &token : tokens) {
+    Value value = combine(token, std::span(stack).last(token.arity()));
+    stack.resize(stack.size() - token.arity());
+    stack.push_back(std::move(value));
+  }
+  return std::move(stack.back());
+}
+
+} // namespace holistic
