@@ -47,6 +47,8 @@ Halo::Halo(const Layout &layout, int width) : implementation(std::make_unique<Im
   for (const auto &[slot, point] : wanted)
     if (!owned.is_element(point))
       ghosts.add_index(point);
+  owned.compress();
+  ghosts.compress();
   halo.partitioner.reinit(owned, ghosts, layout.communicator);
   halo.sent.resize(halo.partitioner.n_import_indices());
   halo.received.resize(halo.partitioner.n_ghost_indices());
