@@ -14,21 +14,22 @@ double n_steps_over(double length, double step);
 double fitted_step(double length, double step);
 
 /// The times of a run. Steps are counted from an origin and never summed, and they land on the output times.
+/// It starts at the output for t = 0.
 class Clock {
 public:
-  Clock(double end, std::optional<double> interval);
+  Clock(double end, std::optional<double> interval) : end(end), interval(interval) {}
 
   double time() const { return now; }
-  bool finished() const { return !before(now, end); }
   /// Whether `other` is now or past, but for rounding.
   bool reached(double other) const { return !before(now, other); }
+  /// Whether the output at the end has been passed.
+  bool finished() const { return !before(passed, end); }
 
   /// The output time that the steps are heading for, as a user would write it.
   double next_output() const { return target; }
-  /// The number of output times from the next one on.
+  /// The number of output times from that one on.
   std::int64_t n_outputs_left() const;
-  bool at_output() const { return index == n_steps && reached(target); }
-  /// Heads for the first output time after now.
+  bool at_output() const { return arrived; }
   void pass_output();
 
   /// Plans equal steps of at most `step` from now to the next output. A plan for that same step is kept, so
@@ -36,27 +37,29 @@ public:
   void plan(double step);
   double step() const { return length; }
   /// Where the next step ends.
-  double step_end() const { return index + 1 == n_steps ? last : origin + (index + 1) * length; }
-  /// Moves to the time that a step reached, and returns whether that was its planned end.
-  bool tick(double time);
+  double step_end() const;
+  /// Moves to the time that a step reached, which may be short of step_end().
+  void tick(double time);
 
   /// A restored clock may have another end or interval, so resume() must follow.
   void archive(Archive &archive);
-  /// `output_done` tells whether the output for now was written, if there is one.
   void resume();
 
 private:
-  bool before(double a, double b) const;
-  double multiple(double count) const;
-  void aim();
+  static bool before(double a, double b) { return a < b * (1 - 1e-12); }
+  void aim_after(double time);
 
   double end;
   std::optional<double> interval;
   double now = 0;
+  double passed = -1;
   double target = 0;
-  // The plan has n_steps of this length from origin to last. Counts are doubles, as they are stored.
+  bool target_is_multiple = true;
+  bool arrived = true;
+
+  // The plan for the step `requested`, or none if that is zero. Counts are doubles, as they are stored.
+  double requested = 0;
   double origin = 0;
-  double last = 0;
   double length = 0;
   double index = 0;
   double n_steps = 0;

@@ -18,6 +18,9 @@ struct Timings {
 /// The equation, domain and forcing of a setup. Collective.
 Problem make_problem(const Setup &setup, MPI_Comm communicator, std::uint64_t member = 0);
 
+/// The setup's fixed step, shortened if need be to divide the output interval.
+std::optional<double> given_step(const Setup &setup);
+
 /// One solution of a setup, in memory. It prints and writes nothing. Every method that is not const is
 /// collective.
 class Simulation {
@@ -37,7 +40,7 @@ public:
   /// Heads for the next output.
   void pass_output();
 
-  /// Saves or restores everything. After restoring, call resume().
+  /// Saves or restores all but the stepper's state. After restoring, call resume().
   void archive(Archive &archive);
   void resume();
 
@@ -48,6 +51,8 @@ public:
   const Clock &clock() const { return times; }
   /// The step, if it is given or if the forcing needs a fixed one; shortened to divide the output interval.
   std::optional<double> fixed_step() const { return stepping.step; }
+  /// The longest stable step from the initial state.
+  double stability_limit() const { return initial_stability_limit; }
   std::int64_t n_steps() const { return static_cast<std::int64_t>(progress.n_steps); }
   /// The number of frames that have been passed.
   std::int64_t n_frames() const { return static_cast<std::int64_t>(progress.n_frames); }
@@ -57,29 +62,35 @@ public:
 
 private:
   void start_batch();
-  void take_steps(double count, double pause);
-  void inspect();
-  [[noreturn]] void explain_blow_up();
+  void take_step();
+  void diagnose();
+  [[noreturn]] void trace_failure();
+  std::string advice();
 
-  /// Checks and step choices come after each batch of steps. Counts are doubles, as they are stored.
+  /// Diagnostics and step choices come after each batch of steps. Counts are doubles, as they are stored.
   struct Progress {
     double n_steps = 0;
     double n_frames = 0;
-    double batch_size = 1;
+    double batch_size = 0.5;
     double left_in_batch = 0;
     double proposed_step = 0;
   };
 
+  Timings seconds;
   SteppingOptions stepping;
   Problem model;
   std::unique_ptr<Scheme> discretisation;
   std::vector<double> u;
   std::unique_ptr<Stepper> integrator;
+  bool controls_error = false;
   Clock times;
   Progress progress;
+  /// As many as take a fraction of a second, so that a signal is seen soon.
+  std::int64_t steps_per_call = 1;
   Diagnostics latest;
-  Timings seconds;
-  /// The last state that was seen to be finite, from which a blow-up is traced.
+  double initial_cell_reynolds = 0;
+  double initial_stability_limit = 0;
+  /// The last state that was seen to be sound, from which a failure is traced.
   std::vector<double> good_u;
   Clock good_times;
 };

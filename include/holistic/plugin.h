@@ -1,0 +1,48 @@
+#pragma once
+
+#include <holistic/errors.h>
+#include <holistic/plugin_observer.h>
+#include <holistic/plugin_parameters.h>
+
+namespace holistic {
+
+/// The run that a plugin's forcing is made for.
+struct PluginContext {
+  Domain domain{};          ///< The domain and its grid.
+  double end_time = 1;      ///< The forcing is needed from t = 0 until then.
+  std::uint64_t member = 0; ///< The member of an ensemble, from 0. Each needs its own random numbers.
+};
+
+/// φ(x, t). It must depend on its arguments alone: ranks and steppers call it in any order.
+using ForcingFunction = std::function<double(double x, double t)>;
+
+/// u(x, 0).
+using InitialFunction = std::function<double(double x)>;
+
+/// What a plugin adds its kinds to. A kind has a name, which a parameter file gives as `type`, one or two
+/// sentences of help, and a function that reads its own keys. That function returns a recipe, which is
+/// called on every rank, and only if the file has no mistake. Each method throws InputError if the name is
+/// taken.
+class Registry {
+public:
+  /// Makes a forcing for a run.
+  using ForcingMaker = std::function<ForcingFunction(const PluginContext &)>;
+  /// Makes an initial field for a domain.
+  using InitialMaker = std::function<InitialFunction(const Domain &)>;
+
+  /// Adds a kind for `forcing`. Holistic reads `epsilon`, scales by it, and projects the function.
+  void add_forcing(const std::string &name, const std::string &help,
+                   const std::function<ForcingMaker(Parameters &)> &read);
+  /// Adds a kind for `initial`.
+  void add_initial_field(const std::string &name, const std::string &help,
+                         const std::function<InitialMaker(Parameters &)> &read);
+  /// Adds a kind for the list `observers`.
+  void add_observer(const std::string &name, const std::string &help,
+                    const std::function<ObserverRecipe(Parameters &)> &read);
+};
+
+} // namespace holistic
+
+/// The function that a plugin defines. The program calls it once, on loading a library that a parameter file
+/// lists under `plugins`. Its name ends in the version of this interface.
+extern "C" [[gnu::visibility("default")]] void holistic_plugin_v1(holistic::Registry &registry);

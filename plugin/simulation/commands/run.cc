@@ -1,0 +1,38 @@
+#include "simulation/run.h"
+#include "simulation/command.h"
+#include "simulation/failure.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+namespace holistic {
+
+namespace {
+
+void run_file(const Invocation &invocation) {
+  const bool restart = invocation.options.contains("--restart");
+  const bool overwrite = invocation.options.contains("--overwrite");
+  if (restart && overwrite)
+    throw InputError("--restart continues a run and --overwrite discards it; give only one");
+  catch_stop_signals();
+  Run run(invocation.setup(), invocation.communicator);
+  try {
+    run.execute(restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh);
+  } catch (...) {
+    exit_on_failure([&](const std::string &message) { run.record_failure(message); },
+                    fmt::format("{:g}", run.time()));
+  }
+}
+
+const CommandRegistration command({
+    .name = "run",
+    .help = "Run a simulation",
+    .options = {{"--restart", "Resume from the checkpoint in the output directory, if there is one"},
+                {"--overwrite", "Discard an unfinished run in the output directory"}},
+    .run = run_file,
+});
+
+} // namespace
+
+} // namespace holistic

@@ -1,0 +1,191 @@
+#include "simulation/ensemble.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+/// The mean and the sums of powers of deviations from it, updated one sample at a time.
+struct Moments {
+  double mean = 0, second = 0, third = 0, fourth = 0;
+
+  /// Adds the nth sample.
+  void add(double value, double n) {
+    const double shift = (value - mean) / n;
+    const double square = shift * shift * n * (n - 1);
+    mean += shift;
+    fourth += shift * shift * (square * (n * n - 3 * n + 3) + 6 * second) - 4 * shift * third;
+    third += shift * (square * (n - 2) - 3 * second);
+    second += square;
+  }
+
+  /// In the order of Ensemble::statistics. The variance's error assumes no particular distribution.
+  std::array<double, 4> estimates(double n) const {
+    const double variance = second / (n - 1);
+    const double spread = fourth / n - (n - 3) / (n - 1) * variance * variance;
+    return {mean, variance, std::sqrt(variance / n), std::sqrt(std::max(spread, 0.) / n)};
+  }
+};
+
+double largest(const std::vector<std::unique_ptr<Simulation>> &members,
+               double (*measure)(const Simulation &)) {
+  double most = measure(*members.front());
+  for (const auto &member : members)
+    most = std::max(most, measure(*member));
+  return most;
+}
+
+Window overlap(const Window &a, const Window &b) {
+  const std::int64_t first = std::max(a.first, b.first);
+  return {first, static_cast<std::size_t>(std::max<std::int64_t>(std::min(a.end(), b.end()) - first, 0))};
+}
+
+} // namespace
+
+Ensemble::Ensemble(const Setup &setup, MPI_Comm communicator)
+    : communicator(communicator), n_members(setup.n_members.value_or(1)),
+      n_groups(std::min<std::int64_t>(n_members, n_ranks_of(communicator))),
+      group(rank_of(communicator) * n_groups / n_ranks_of(communicator)),
+      group_ranks(communicator, static_cast<int>(group)) {
+  Setup shared = setup;
+  while (number_of(members.size()) < n_members) {
+    members.push_back(std::make_unique<Simulation>(shared, group_ranks.get(), number_of(members.size())));
+    // A step that had to be chosen for the forcing is chosen once.
+    shared.time.stepping.step = front().fixed_step();
+  }
+  const Layout &computed = front().scheme().layout();
+  points = n_members == 1 ? computed : Layout(computed.domain, computed.form, communicator);
+  if (n_members > 1) {
+    const Share own{group, computed.owned, points->owned};
+    shares.resize(static_cast<std::size_t>(n_ranks_of(communicator)));
+    MPI_Allgather(&own, sizeof own, MPI_BYTE, shares.data(), sizeof own, MPI_BYTE, communicator);
+  }
+}
+
+void Ensemble::advance(double pause) {
+  for (std::size_t i = 0; i < members.size(); ++i)
+    try {
+      if (!members[i]->clock().reached(pause))
+        members[i]->advance(pause);
+    } catch (const RunError &error) {
+      if (n_members == 1)
+        throw;
+      throw RunError(fmt::format("in member {} of the ensemble, {}", number_of(i), error.what()));
+    }
+}
+
+void Ensemble::pass_output(const Viewer &view) {
+  if (view && n_members > 1)
+    show_statistics(view);
+  else if (view)
+    front().show([&](const Frame &frame) { view(frame, {}); });
+  for (const auto &member : members)
+    member->pass_output();
+}
+
+std::vector<double> Ensemble::redistribute(std::span<const double> values,
+                                           std::int64_t n_sending_groups) const {
+  const Share &own = shares[static_cast<std::size_t>(rank_of(communicator))];
+  std::vector<int> send_counts, send_offsets, receive_counts, receive_offsets;
+  for (const Share &other : shares) {
+    const Window sent = overlap(own.computed, other.shown);
+    send_counts.push_back(own.group < n_sending_groups ? int(sent.size) : 0);
+    send_offsets.push_back(sent.size > 0 ? int(sent.first - own.computed.first) : 0);
+    const Window received = overlap(other.computed, own.shown);
+    receive_counts.push_back(other.group < n_sending_groups ? int(received.size) : 0);
+    receive_offsets.push_back(receive_counts.back() > 0 ? int(other.group * std::int64_t(own.shown.size) +
+                                                              received.first - own.shown.first)
+                                                        : 0);
+  }
+  std::vector<double> arrived(std::size_t(n_sending_groups) * own.shown.size);
+  MPI_Alltoallv(values.data(), send_counts.data(), send_offsets.data(), MPI_DOUBLE, arrived.data(),
+                receive_counts.data(), receive_offsets.data(), MPI_DOUBLE, communicator);
+  return arrived;
+}
+
+// Each point takes the members in their order, so the sums do not depend on the ranks.
+void Ensemble::show_statistics(const Viewer &view) {
+  const std::size_t n_points = points->owned.size;
+  std::vector<Moments> moments(n_points);
+  std::vector<double> x(n_points), first_u, first_amplitude;
+  for (std::int64_t done = 0; done < n_members; done += n_groups) {
+    const std::int64_t n_new = std::min(n_groups, n_members - done);
+    std::vector<double> fields;
+    const auto collect = [&](const Frame &frame) {
+      fields = redistribute(frame.u, n_new);
+      if (done == 0) {
+        first_u.assign(fields.data(), fields.data() + n_points);
+        first_amplitude = redistribute(frame.amplitude, 1);
+      }
+    };
+    if (group < n_new)
+      members[static_cast<std::size_t>(done / n_groups)]->show(collect);
+    else
+      collect({});
+    for (std::size_t i = 0; i < fields.size(); ++i) {
+      const std::size_t member = std::size_t(done) + i / n_points;
+      moments[i % n_points].add(fields[i], double(member + 1));
+    }
+  }
+
+  std::vector<std::vector<double>> columns(statistics.size());
+  for (std::size_t i = 0; i < n_points; ++i) {
+    x[i] = points->position(points->owned.first + std::int64_t(i));
+    const auto estimates = moments[i].estimates(double(n_members));
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      columns[c].push_back(estimates[c]);
+  }
+  view({front().n_frames(), front().clock().next_output(), x, first_u, first_amplitude},
+       Columns(columns.begin(), columns.end()));
+}
+
+double Ensemble::least_time() const {
+  return -largest(members, [](const Simulation &member) { return -member.clock().time(); });
+}
+
+double Ensemble::greatest_time() const {
+  return largest(members, [](const Simulation &member) { return member.clock().time(); });
+}
+
+bool Ensemble::at_output() const {
+  return std::all_of(members.begin(), members.end(),
+                     [](const auto &member) { return member->clock().at_output(); });
+}
+
+double Ensemble::cell_reynolds() const {
+  return largest(members, [](const Simulation &member) { return member.diagnostics().cell_reynolds; });
+}
+
+double Ensemble::stepping_seconds() const {
+  double sum = 0;
+  for (const auto &member : members)
+    sum += member->timings().stepping();
+  return sum;
+}
+
+std::vector<CheckpointPart> Ensemble::parts() const {
+  std::vector<CheckpointPart> all;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    Simulation &member = *members[i];
+    const Layout *layout = &member.scheme().layout();
+    all.push_back(
+        {"state", layout, [&](Archive &archive) { member.archive(archive); }, number_of(i), n_members});
+    all.push_back({"stepper/" + member.stepper().name(), layout,
+                   [&](Archive &archive) { member.stepper().archive(archive); }, number_of(i), n_members,
+                   true});
+  }
+  return all;
+}
+
+void Ensemble::resume() {
+  for (const auto &member : members)
+    member->resume();
+}
+
+} // namespace holistic

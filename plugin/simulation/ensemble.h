@@ -1,0 +1,63 @@
+#pragma once
+
+#include "simulation/checkpoint.h"
+#include "simulation/output/writer.h"
+#include "simulation/ranks.h"
+#include "simulation/simulation.h"
+
+namespace holistic {
+
+/// The members of a run: one, unless the setup asks for more. The ranks form as many groups as there can be,
+/// which take the members in turn. Every method that is not const is collective.
+class Ensemble {
+public:
+  /// Is shown the first member and, if there are several, the columns of `statistics`.
+  using Viewer = std::function<void(const Frame &, const Columns &)>;
+  static inline const std::vector<std::string> statistics{"mean", "variance", "mean_error", "variance_error"};
+
+  Ensemble(const Setup &setup, MPI_Comm communicator);
+
+  /// Of this rank's members. On rank 0 it is the first of all.
+  Simulation &front() const { return *members.front(); }
+  /// The points that this rank shows.
+  const Layout &layout() const { return *points; }
+
+  /// Advances each member as Simulation::advance() does, unless it has reached `pause`.
+  void advance(double pause);
+  /// Shows the frame that every member has reached, if there is a viewer, and heads for the next.
+  void pass_output(const Viewer &view);
+
+  /// For this rank's members.
+  double least_time() const;
+  double greatest_time() const;
+  bool at_output() const;
+  double cell_reynolds() const;
+  double stepping_seconds() const;
+
+  std::vector<CheckpointPart> parts() const;
+  void resume();
+
+private:
+  void show_statistics(const Viewer &view);
+  /// Sends each group's values to the ranks that show their points. They arrive group after group.
+  std::vector<double> redistribute(std::span<const double> values, std::int64_t n_sending_groups) const;
+  std::int64_t number_of(std::size_t index) const { return group + std::int64_t(index) * n_groups; }
+
+  MPI_Comm communicator;
+  std::int64_t n_members;
+  std::int64_t n_groups;
+  std::int64_t group;
+  SubCommunicator group_ranks;
+  std::vector<std::unique_ptr<Simulation>> members;
+  std::optional<Layout> points;
+
+  struct Share {
+    std::int64_t group;
+    Window computed;
+    Window shown;
+  };
+  /// For each rank.
+  std::vector<Share> shares;
+};
+
+} // namespace holistic

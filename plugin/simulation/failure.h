@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+namespace holistic {
+
+/// Prepares for exit_on_failure(). Collective over all ranks.
+void prepare_for_failure();
+
+/// Ends every rank because of the exception that is being handled, whether one rank caught it or all. One
+/// rank prints its message and then passes it to `last_words`. The status is 2 for an InputError, and
+/// otherwise 1. `time` tells when it happened, for a message that does not.
+[[noreturn]] void exit_on_failure(const std::function<void(const std::string &)> &last_words = {},
+                                  const std::string &time = "");
+
+/// From now on SIGTERM, SIGINT and SIGUSR1 only set stop_signal(). A second SIGINT still ends the process.
+void catch_stop_signals();
+/// The last such signal on this rank, or zero.
+int stop_signal();
+
+} // namespace holistic

@@ -1,0 +1,88 @@
+#include "simulation/identity.h"
+
+#include "simulation/output/file.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <algorithm>
+#include <sstream>
+
+namespace holistic {
+
+namespace {
+
+using Values = std::map<std::string, std::string>;
+
+std::string fingerprint(const std::filesystem::path &path) {
+  const File file(path, File::Mode::read);
+  uLong sum = 0;
+  constexpr std::int64_t chunk = 1 << 20;
+  for (std::int64_t at = 0, size = file.size(); at < size; at += chunk) {
+    const std::string bytes = file.read(at, static_cast<std::size_t>(std::min(chunk, size - at)));
+    sum = crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+  }
+  return fmt::format("a file with checksum {:08x}", sum);
+}
+
+void flatten(const Setup &setup, const YamlNode &node, const std::string &name, std::string &lines) {
+  if (node.type == YamlNode::Type::scalar) {
+    std::string value = setup.files.contains(name) ? fingerprint(setup.files.at(name)) : node.text;
+    std::replace(value.begin(), value.end(), '\n', ' ');
+    lines += fmt::format("{} = {}\n", name, value);
+  }
+  for (std::size_t i = 0; i < node.children.size(); ++i)
+    flatten(setup, node.children[i],
+            node.type == YamlNode::Type::map ? name + '.' + node.children[i].key
+                                             : fmt::format("{}[{}]", name, i),
+            lines);
+}
+
+Values parse_values(const std::string &text) {
+  Values values;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);)
+    if (const std::size_t equals = line.find(" = "); equals != std::string::npos)
+      values[line.substr(0, equals)] = line.substr(equals + 3);
+  return values;
+}
+
+} // namespace
+
+std::string identity_of(const Setup &setup, const Simulation &simulation) {
+  std::string lines;
+  for (const char *section : {"equation", "domain", "scheme", "initial", "forcing", "ensemble"})
+    if (const YamlNode *node = setup.resolved.find(section))
+      flatten(setup, *node, section, lines);
+  const YamlNode &output = *setup.resolved.find("output");
+  for (const std::string key : {"formats", "subgrid_points", "interval"})
+    // The members of an ensemble may be at different times, and must head for the same frame.
+    if (key != "interval" || setup.n_members)
+      flatten(setup, *output.find(key), "output." + key, lines);
+  // The noise is keyed by the step.
+  if (const SourcePointer &forcing = simulation.problem().forcing; forcing && forcing->is_stochastic())
+    lines += fmt::format("time.step = {}\n", simulation.fixed_step().value_or(0));
+  return lines;
+}
+
+void require_same_identity(const std::string &saved, const std::string &current) {
+  Values before = parse_values(saved);
+  Values now = parse_values(current);
+  for (const auto &[key, value] : before)
+    now.emplace(key, "absent");
+  std::string changes;
+  int n_changes = 0;
+  for (const auto &[key, value] : now)
+    if (const std::string &old = before.emplace(key, "absent").first->second;
+        old != value && ++n_changes <= 20)
+      changes += fmt::format("  {} was {}, and is now {}\n", key, old, value);
+  if (n_changes > 0)
+    throw InputError(
+        fmt::format("cannot restart, as the checkpoint belongs to other parameters:\n{}Change them "
+                    "back, or start again with --overwrite or in another output.directory.",
+                    changes));
+}
+
+} // namespace holistic

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "simulation/simulation.h"
+
+namespace holistic {
+
+/// Lines of `key = value` for all that a run's state and files depend on. A file counts by its contents.
+std::string identity_of(const Setup &setup, const Simulation &simulation);
+
+/// Throws InputError, naming each key whose value differs.
+void require_same_identity(const std::string &saved, const std::string &current);
+
+} // namespace holistic

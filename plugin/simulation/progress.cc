@@ -1,0 +1,53 @@
+#include "simulation/progress.h"
+
+#include <fmt/core.h>
+#include <mpi.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <iostream>
+#include <utility>
+
+namespace holistic {
+
+std::string describe_seconds(double seconds) {
+  return seconds < 100    ? fmt::format("{:.2g} s", seconds < 99 ? seconds : 99)
+         : seconds < 6000 ? fmt::format("{:.0f} min", seconds / 60)
+                          : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+std::string describe_bytes(double bytes) {
+  for (const char *unit : {"B", "kB", "MB", "GB", "TB"}) {
+    if (bytes < 999)
+      return fmt::format("{:.3g} {}", bytes, unit);
+    bytes /= 1000;
+  }
+  return fmt::format("{:.3g} PB", bytes);
+}
+
+// mpirun gives its ranks a terminal even when its own output goes to a file.
+ProgressLine::ProgressLine(double start_time, double end_time)
+    : start_time(start_time), end_time(end_time), wall_start(MPI_Wtime()),
+      on_terminal(isatty(STDOUT_FILENO) != 0 && !std::getenv("OMPI_COMM_WORLD_SIZE")),
+      next_report(on_terminal ? 0.25 : 2) {}
+
+void ProgressLine::update(double time, long n_steps) {
+  const double elapsed = MPI_Wtime() - wall_start;
+  if (elapsed < next_report || time <= start_time)
+    return;
+  next_report = elapsed + (on_terminal ? 0.25 : std::min(elapsed, 300.));
+  clear();
+  std::cout << fmt::format("t = {:<10.5g} {:3.0f}%  step {}  {} left{}", time, 100 * time / end_time, n_steps,
+                           describe_seconds(elapsed * std::max(end_time - time, 0.) / (time - start_time)),
+                           on_terminal ? "" : "\n")
+            << std::flush;
+  is_showing = on_terminal;
+}
+
+void ProgressLine::clear() {
+  if (std::exchange(is_showing, false))
+    std::cout << "\r\033[K" << std::flush;
+}
+
+} // namespace holistic

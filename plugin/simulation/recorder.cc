@@ -1,0 +1,101 @@
+#include "simulation/recorder.h"
+
+namespace holistic {
+
+namespace {
+
+Series subgrid_series(const Layout &layout, int per_element) {
+  const Domain &domain = layout.domain;
+  // The right end of a bounded domain is one more row, for the rank with the last point.
+  const std::int64_t n_rows = domain.n_elements * per_element + (domain.periodic() ? 0 : 1);
+  const auto first_row = [&](std::int64_t point) {
+    return point == layout.n_points() ? n_rows : point * per_element;
+  };
+  const std::int64_t first = first_row(layout.owned.first);
+  return {"subgrid",
+          {"u"},
+          n_rows,
+          {first, static_cast<std::size_t>(first_row(layout.owned.end()) - first)},
+          [left = domain.left, spacing = domain.spacing(), per_element](std::int64_t row) {
+            return left + static_cast<double>(row) / per_element * spacing;
+          }};
+}
+
+} // namespace
+
+std::vector<Series> series_of(const Setup &setup, const Layout &layout) {
+  const auto position = [layout](std::int64_t point) { return layout.position(point); };
+  std::vector<Series> series{{"solution", {"u", "amplitude"}, layout.n_points(), layout.owned, position}};
+  if (setup.n_members)
+    series.push_back({"ensemble", Ensemble::statistics, layout.n_points(), layout.owned, position});
+  else if (setup.output.subgrid_points > 0)
+    series.push_back(subgrid_series(layout, setup.output.subgrid_points));
+  return series;
+}
+
+Recorder::Recorder(const Setup &setup, Ensemble &ensemble)
+    : setup(setup), ensemble(ensemble), series(series_of(setup, ensemble.layout())),
+      marks(series.size() * setup.output.formats.size()) {}
+
+std::vector<std::string> Recorder::file_names() const {
+  std::vector<std::string> names;
+  for (const Series &one : series)
+    for (const std::string &format : setup.output.formats)
+      for (const std::string &extension : format_named(format).extensions)
+        names.push_back(one.name + extension);
+  return names;
+}
+
+void Recorder::open(OutputDirectory &directory) {
+  const std::int64_t n_written = ensemble.front().n_frames();
+  const std::int64_t n_frames = n_written + ensemble.front().clock().n_outputs_left();
+  for (const Series &one : series)
+    for (const std::string &format : setup.output.formats)
+      writers.push_back(format_named(format).open(
+          one, directory, {n_written, n_frames, static_cast<std::int64_t>(marks[writers.size()])}));
+  for (const ObserverRecipe &make : setup.observers)
+    observers.push_back(make({setup.domain, directory.communicator(), directory.path(), n_written}));
+}
+
+void Recorder::write(std::size_t which, const Frame &frame, const Columns &columns) {
+  const std::size_t n_formats = setup.output.formats.size();
+  for (std::size_t format = 0; format < n_formats; ++format)
+    writers[which * n_formats + format]->write(frame.index, frame.time, columns);
+}
+
+std::vector<double> Recorder::sample_subgrid_field() {
+  const auto n = static_cast<std::size_t>(setup.output.subgrid_points);
+  std::vector<double> fractions(n + 1);
+  for (std::size_t q = 0; q <= n; ++q)
+    fractions[q] = static_cast<double>(q) / static_cast<double>(n);
+  Simulation &simulation = ensemble.front();
+  std::vector<double> values(ensemble.layout().owned.size * (n + 1));
+  simulation.scheme().reconstruct(simulation.clock().time(), simulation.state(), fractions, values);
+  // An element's right end is the next one's left, and is kept only in the last cell of a bounded domain.
+  const std::size_t n_rows = series.back().rows.size;
+  for (std::size_t row = 0; row < n_rows; ++row)
+    values[row] = values[std::min(row + row / n, values.size() - 1)];
+  values.resize(n_rows);
+  return values;
+}
+
+void Recorder::record() {
+  if (writers.empty() && observers.empty())
+    return ensemble.pass_output({});
+  ensemble.pass_output([&](const Frame &frame, const Columns &statistics) {
+    write(0, frame, {frame.u, frame.amplitude});
+    if (setup.n_members)
+      write(1, frame, statistics);
+    else if (series.size() > 1 && !writers.empty())
+      write(1, frame, {sample_subgrid_field()});
+    for (const Observer &observe : observers)
+      observe(frame);
+  });
+}
+
+void Recorder::secure() {
+  for (std::size_t i = 0; i < writers.size(); ++i)
+    marks[i] = static_cast<double>(writers[i]->secure());
+}
+
+} // namespace holistic

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "simulation/ensemble.h"
+
+namespace holistic {
+
+/// The series that a run on these points writes: the solution, and the subgrid field or an ensemble's
+/// statistics.
+std::vector<Series> series_of(const Setup &setup, const Layout &layout);
+
+/// Writes a run's frames in every format, and shows them to its observers. Every method is collective.
+class Recorder {
+public:
+  Recorder(const Setup &setup, Ensemble &ensemble);
+
+  /// The files that it will write, but for those of single frames.
+  std::vector<std::string> file_names() const;
+  /// Opens the files, and keeps the frames that the ensemble has passed.
+  void open(OutputDirectory &directory);
+  /// Records the frame that the ensemble has reached, and passes it.
+  void record();
+  /// Puts the frames on the disk, as a checkpoint must before it counts on them.
+  void secure();
+  void archive(Archive &archive) { archive.shared("output_marks", marks); }
+  /// Lets the observers finish their files.
+  void dismiss_observers() { observers.clear(); }
+
+private:
+  void write(std::size_t which, const Frame &frame, const Columns &columns);
+  std::vector<double> sample_subgrid_field();
+
+  const Setup &setup;
+  Ensemble &ensemble;
+  std::vector<Series> series;
+  /// For each series, each format.
+  std::vector<std::unique_ptr<Writer>> writers;
+  std::vector<double> marks;
+  std::vector<Observer> observers;
+};
+
+} // namespace holistic

@@ -1,0 +1,230 @@
+#include "simulation/run.h"
+
+#include "simulation/command.h"
+#include "simulation/failure.h"
+#include "simulation/identity.h"
+#include "simulation/preflight.h"
+#include "simulation/summary.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <csignal>
+
+namespace holistic {
+
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr const char *summary_name = "summary.json";
+constexpr const char *parameters_name = "parameters.yaml";
+
+Setup within_memory(Setup setup, MPI_Comm communicator) {
+  if (const auto shortage = memory_shortage(setup, communicator))
+    throw InputError(*shortage);
+  return setup;
+}
+
+double next_multiple(double time, std::optional<double> interval) {
+  // The margin outweighs the rounding that a clock forgives, however short the interval.
+  return interval ? std::max((std::floor(time * (1 + 1e-11) / *interval) + 1) * *interval, time * (1 + 1e-11))
+                  : infinity;
+}
+
+} // namespace
+
+Run::Run(Setup given, MPI_Comm communicator)
+    : setup(within_memory(std::move(given), communicator)), communicator(communicator),
+      ensemble(setup, communicator), recorder(setup, ensemble) {
+  on_first_rank(communicator, [&] { identity = identity_of(setup, ensemble.front()); });
+}
+
+double Run::time() const {
+  return ensemble.front().clock().finished() ? setup.time.end : ensemble.least_time();
+}
+
+void Run::announce() const {
+  const Simulation &simulation = ensemble.front();
+  const auto step = simulation.fixed_step();
+  const int n_ranks = n_ranks_of(communicator);
+  say(communicator,
+      fmt::format("Scheme:  {} on {} elements, kernel {}, {} rank{}{}", setup.scheme.type,
+                  setup.domain.n_elements, simulation.scheme().kernel_name(), n_ranks, n_ranks > 1 ? "s" : "",
+                  setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
+  const auto &typed = setup.time.stepping.step;
+  say(communicator,
+      fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.stepper().name(),
+                  step ? fmt::format("step {:g}", *step) : "an automatic step",
+                  typed && typed != step ? " (shortened to divide output.interval)" : "", setup.time.end));
+  for (const std::string &slip : likely_slips(setup, simulation))
+    warn(communicator, slip);
+}
+
+void Run::start_afresh(StartMode mode) {
+  const std::string place = directory->path().string();
+  if (mode == StartMode::restart)
+    say(communicator,
+        fmt::format("There is no checkpoint in {} to resume, so the run starts afresh.", place));
+  if (mode == StartMode::fresh && checkpoints->exist())
+    on_first_rank(communicator, [&] {
+      if (read_status(directory->path() / summary_name) != "finished")
+        throw InputError(
+            fmt::format("{} holds an unfinished run with a checkpoint; continue it with --restart, or "
+                        "discard it with --overwrite",
+                        place));
+    });
+  directory->clear(Checkpoints::names);
+}
+
+void Run::resume() {
+  const std::string saved = checkpoints->open();
+  on_first_rank(communicator, [&] { require_same_identity(saved, identity); });
+  checkpoints->restore(parts());
+  ensemble.resume();
+  const double now = max_over_ranks(ensemble.greatest_time(), communicator);
+  if (setup.time.end < now * (1 - 1e-9))
+    throw InputError(
+        fmt::format("cannot restart, as time.end is {:g} and the checkpoint is already at t = {:g}",
+                    setup.time.end, now));
+  say(communicator, fmt::format("Resuming from the checkpoint at t = {:g}.", time()));
+}
+
+void Run::execute(StartMode mode) {
+  announce();
+  directory.emplace(setup.output.directory, communicator);
+  checkpoints.emplace(*directory);
+  std::vector<std::string> names = recorder.file_names();
+  names.insert(names.end(), {summary_name, parameters_name, Checkpoints::names[0], Checkpoints::names[1]});
+  directory->require_ours(names);
+  if (mode == StartMode::restart && checkpoints->exist())
+    resume();
+  else
+    start_afresh(mode);
+
+  directory->claim(summary_name);
+  const auto parameters = directory->claim(parameters_name);
+  on_first_rank(communicator, [&] {
+    write_summary("running", "");
+    replace_file(parameters,
+                 fmt::format("# Resolved by holistic {}\n{}", version(), emit_yaml(setup.resolved)));
+  });
+  has_begun = true;
+  std::string reason;
+  try {
+    recorder.open(*directory);
+    reason = step_to_end();
+  } catch (...) {
+    recorder.dismiss_observers();
+    throw;
+  }
+  recorder.dismiss_observers();
+  on_first_rank(communicator, [&] { write_summary(reason.empty() ? "finished" : "stopped", reason); });
+
+  const std::string totals = fmt::format("t = {:g} after {} steps, in {}", time(), ensemble.front().n_steps(),
+                                         describe_seconds(MPI_Wtime() - wall_start));
+  say(communicator, reason.empty()
+                        ? fmt::format("Finished at {}.", totals)
+                        : fmt::format("Stopped by {} at {}. Continue with --restart.", reason, totals));
+  say(communicator, fmt::format("Results are in {}", directory->path().string()));
+}
+
+Run::Poll Run::poll() const {
+  std::array values{-ensemble.least_time(), MPI_Wtime() - wall_start, ensemble.cell_reynolds(),
+                    ensemble.at_output() ? 0. : 1., static_cast<double>(stop_signal())};
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_MAX, communicator);
+  return {-values[0], values[1], values[2], values[3] == 0, static_cast<int>(values[4])};
+}
+
+std::string Run::step_to_end() {
+  const Simulation &simulation = ensemble.front();
+  Poll state = poll();
+  ProgressLine progress(state.time, setup.time.end);
+  double saved_at = state.elapsed;
+  double pause = next_multiple(state.time, setup.checkpoint.interval);
+  bool has_warned = false;
+  cell_reynolds = state.cell_reynolds;
+  while (!simulation.clock().finished()) {
+    ensemble.advance(pause);
+    state = poll();
+    cell_reynolds = state.cell_reynolds;
+    if (const auto warning =
+            has_warned ? std::nullopt : cell_reynolds_warning(setup, simulation, cell_reynolds)) {
+      progress.clear();
+      warn(communicator, *warning);
+      has_warned = true;
+    }
+    if (state.at_output)
+      recorder.record();
+    if (simulation.clock().finished()) {
+      setup.checkpoint.at_end ? save_checkpoint() : recorder.secure();
+      break;
+    }
+
+    const bool must_stop = state.signal != 0 || state.elapsed >= setup.time.wall_limit.value_or(infinity);
+    if (must_stop || state.time >= pause * (1 - 1e-12) ||
+        state.elapsed >= saved_at + setup.checkpoint.wall_interval.value_or(infinity)) {
+      save_checkpoint();
+      saved_at = poll().elapsed;
+      pause = next_multiple(state.time, setup.checkpoint.interval);
+    }
+    if (must_stop)
+      return state.signal == SIGTERM  ? "SIGTERM"
+             : state.signal == SIGINT ? "SIGINT"
+             : state.signal != 0      ? "SIGUSR1"
+                                      : "time.wall_limit";
+    if (rank_of(communicator) == 0)
+      progress.update(state.time, simulation.n_steps());
+  }
+  return "";
+}
+
+std::vector<CheckpointPart> Run::parts() {
+  std::vector<CheckpointPart> all = ensemble.parts();
+  all.push_back({"run", &ensemble.layout(), [this](Archive &archive) {
+                   recorder.archive(archive);
+                   double seconds = earlier_seconds + ensemble.stepping_seconds();
+                   archive.shared("stepping_seconds", {&seconds, 1});
+                   earlier_seconds = seconds - ensemble.stepping_seconds();
+                 }});
+  return all;
+}
+
+void Run::save_checkpoint() {
+  recorder.secure();
+  checkpoints->save(parts(), identity);
+}
+
+void Run::write_summary(const std::string &status, const std::string &reason) const {
+  const Simulation &simulation = ensemble.front();
+  Summary summary{{"version", version()},
+                  {"status", status},
+                  {"time", time()},
+                  {"steps", simulation.n_steps()},
+                  {"frames", simulation.n_frames()},
+                  {"ranks", std::int64_t{n_ranks_of(communicator)}},
+                  {"elements", setup.domain.n_elements},
+                  {"scheme", setup.scheme.type},
+                  {"kernel", simulation.scheme().kernel_name()},
+                  {"method", simulation.stepper().name()},
+                  {"stepping_seconds", earlier_seconds + ensemble.stepping_seconds()},
+                  {"wall_seconds", MPI_Wtime() - wall_start},
+                  {"max_cell_reynolds", std::max(cell_reynolds, ensemble.cell_reynolds())}};
+  if (!reason.empty())
+    summary.emplace_back("reason", reason);
+  if (simulation.fixed_step())
+    summary.emplace_back("step", *simulation.fixed_step());
+  if (setup.n_members)
+    summary.emplace_back("members", *setup.n_members);
+  for (const auto &[name, figure] : simulation.diagnostics().figures)
+    summary.emplace_back(name, figure);
+  holistic::write_summary(directory->path() / summary_name, summary);
+}
+
+void Run::record_failure(const std::string &message) const {
+  if (has_begun)
+    write_summary("failed", message);
+}
+
+} // namespace holistic

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace holistic {
+
+using Summary = std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double>>>;
+
+/// Replaces the file with the entries as JSON.
+void write_summary(const std::filesystem::path &file, const Summary &summary);
+
+/// The `status` in such a file; empty if it cannot be read.
+std::string read_status(const std::filesystem::path &file);
+
+} // namespace holistic
