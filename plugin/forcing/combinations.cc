@@ -1,0 +1,166 @@
+#include "forcing/kernels.h"
+#include "forcing/sources.h"
+
+#include <holistic/errors.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+class ProjectedModulation final : public ProjectedSource {
+public:
+  ProjectedModulation(const ProjectionRequest &request, const std::vector<Modulation> &terms)
+      : n_fields(request.functionals.size()), profiles(n_fields * terms.size(), request.window) {
+    Fields profile(n_fields, request.window);
+    for (const Modulation &term : terms) {
+      term.profile->project(request)->evaluate(0, profile);
+      for (std::size_t f = 0; f < n_fields; ++f)
+        std::copy_n(profile[f], request.window.size, profiles[f * terms.size() + signals.size()]);
+      signals.push_back(term.signal);
+    }
+    factors.resize(signals.size());
+  }
+
+  void evaluate(double t, Fields &amplitudes) override {
+    std::transform(signals.begin(), signals.end(), factors.begin(),
+                   [t](Signal &signal) { return signal(t); });
+    for (std::size_t f = 0; f < n_fields; ++f)
+      kernel({factors.data(), 1, factors.size(), profiles[f * factors.size()],
+              static_cast<std::size_t>(profiles[1] - profiles[0]), amplitudes[f], 0, profiles.window().size});
+  }
+
+private:
+  std::size_t n_fields;
+  Fields profiles;
+  std::vector<Signal> signals;
+  std::vector<double> factors;
+  void (*kernel)(const RowProduct &) = HOLISTIC_DISPATCH(active_isa(), multiply_rows);
+};
+
+struct Term {
+  double factor;
+  SourcePointer source;
+};
+
+/// Every source is linear in the functionals, so a factor costs nothing once it is folded into them.
+ProjectionRequest scaled_request(ProjectionRequest request, double factor) {
+  for (Functional &functional : request.functionals) {
+    if (functional.weight)
+      functional.weight = [weight = functional.weight, factor](double xi) { return factor * weight(xi); };
+    for (auto &point : functional.points)
+      point.weight *= factor;
+  }
+  return request;
+}
+
+class ProjectedSum final : public ProjectedSource {
+public:
+  ProjectedSum(const ProjectionRequest &request, const std::vector<Term> &terms)
+      : addend(terms.size() > 1 ? request.functionals.size() : 0, request.window) {
+    for (const Term &term : terms)
+      parts.push_back(term.source->project(scaled_request(request, term.factor)));
+  }
+
+  void evaluate(double t, Fields &amplitudes) override {
+    parts.front()->evaluate(t, amplitudes);
+    for (const auto &part : std::span(parts).subspan(1)) {
+      part->evaluate(t, addend);
+      for (std::size_t f = 0; f < addend.n_fields(); ++f)
+        std::transform(addend[f], addend[f] + addend.window().size, amplitudes[f], amplitudes[f],
+                       std::plus{});
+    }
+  }
+
+  double tick() const override {
+    double shortest = 0;
+    for (const auto &part : parts)
+      if (part->tick() > 0 && (shortest == 0 || part->tick() < shortest))
+        shortest = part->tick();
+    return shortest;
+  }
+
+  void archive(Archive &archive, const std::string &prefix) override {
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      parts[i]->archive(archive, prefix + std::to_string(i) + '_');
+  }
+
+private:
+  std::vector<std::unique_ptr<ProjectedSource>> parts;
+  Fields addend;
+};
+
+class SumSource final : public Source {
+public:
+  explicit SumSource(std::vector<Term> terms) : terms(std::move(terms)) {}
+
+  std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
+    return std::make_unique<ProjectedSum>(request, terms);
+  }
+
+  double time_scale(const Domain &domain) const override {
+    double shortest = std::numeric_limits<double>::infinity();
+    for (const Term &term : terms)
+      shortest = std::min(shortest, term.source->time_scale(domain));
+    return shortest;
+  }
+
+  std::optional<NoiseParameters> noise() const override {
+    std::optional<NoiseParameters> parameters = terms.size() == 1 ? terms[0].source->noise() : std::nullopt;
+    if (parameters)
+      parameters->amplitude *= terms[0].factor;
+    return parameters;
+  }
+
+  bool is_stochastic() const override {
+    return std::any_of(terms.begin(), terms.end(),
+                       [](const Term &term) { return term.source->is_stochastic(); });
+  }
+
+  std::vector<std::string> warnings(const Domain &domain) const override {
+    std::vector<std::string> all;
+    for (const Term &term : terms)
+      for (std::string &warning : term.source->warnings(domain))
+        all.push_back(std::move(warning));
+    return all;
+  }
+
+private:
+  std::vector<Term> terms;
+};
+
+} // namespace
+
+std::unique_ptr<ProjectedSource> project_modulated(const ProjectionRequest &request,
+                                                   const std::vector<Modulation> &terms) {
+  return std::make_unique<ProjectedModulation>(request, terms);
+}
+
+SourcePointer scaled(double factor, const SourcePointer &source) {
+  if (!std::isfinite(factor))
+    throw InputError("a forcing can be scaled only by a finite number");
+  if (!source || factor == 1)
+    return source;
+  if (auto waves = source->waves()) {
+    for (Wave &wave : *waves)
+      wave.amplitude *= factor;
+    return wave_source(std::move(*waves));
+  }
+  return std::make_shared<SumSource>(std::vector<Term>{{factor, source}});
+}
+
+SourcePointer sum(const SourcePointer &first, const SourcePointer &second) {
+  if (!first || !second)
+    return first ? first : second;
+  auto waves = first->waves();
+  const auto more = second->waves();
+  if (waves && more) {
+    waves->insert(waves->end(), more->begin(), more->end());
+    return wave_source(std::move(*waves));
+  }
+  return std::make_shared<SumSource>(std::vector<Term>{{1, first}, {1, second}});
+}
+
+} // namespace holistic

@@ -1,0 +1,46 @@
+#include "algebra/expression_structure.h"
+#include "forcing/sources.h"
+
+namespace holistic {
+
+namespace {
+
+/// Each term stores a copy of every projected field.
+constexpr std::size_t max_separated_terms = 12;
+
+SourcePointer by_quadrature(const Expression &expression) {
+  return function_source([expression](std::span<const double> x, double t, std::span<double> values) {
+    expression.evaluate(x, t, values);
+  });
+}
+
+class SeparatedSource final : public Source {
+public:
+  SeparatedSource(const Expression &expression, const std::vector<SeparatedTerm> &products)
+      : whole(by_quadrature(expression)) {
+    for (const SeparatedTerm &product : products)
+      terms.push_back({by_quadrature(product.space), [time = product.time](double t) { return time(0, t); }});
+  }
+
+  std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
+    return project_modulated(request, terms);
+  }
+  double time_scale(const Domain &domain) const override { return whole->time_scale(domain); }
+  std::vector<std::string> warnings(const Domain &domain) const override { return whole->warnings(domain); }
+
+private:
+  SourcePointer whole;
+  std::vector<Modulation> terms;
+};
+
+} // namespace
+
+SourcePointer expression_source(const Expression &expression) {
+  if (auto waves = as_waves(expression))
+    return wave_source(std::move(*waves));
+  if (const auto products = separate(expression, max_separated_terms))
+    return std::make_shared<SeparatedSource>(expression, *products);
+  return by_quadrature(expression);
+}
+
+} // namespace holistic

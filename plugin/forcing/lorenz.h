@@ -1,0 +1,12 @@
+#pragma once
+
+#include "forcing/source.h"
+
+#include <holistic/forcing.h>
+
+namespace holistic {
+
+/// Throws InputError for options out of range, or a bad profile.
+SourcePointer lorenz_source(const LorenzOptions &options);
+
+} // namespace holistic

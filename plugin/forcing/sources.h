@@ -1,0 +1,31 @@
+#pragma once
+
+#include "algebra/expression.h"
+#include "forcing/source.h"
+
+namespace holistic {
+
+/// Throws InputError unless every number is finite.
+SourcePointer wave_source(std::vector<Wave> waves);
+
+/// Waves if it is made of them; else a few products f(x) g(t), projected once; else a function.
+SourcePointer expression_source(const Expression &expression);
+
+/// A function of time. Each copy may keep its own state, but its values depend on t alone.
+using Signal = std::function<double(double)>;
+
+/// A steady profile times a signal.
+struct Modulation {
+  SourcePointer profile;
+  Signal signal;
+};
+
+/// The sum of the products, which costs no quadrature after the first.
+std::unique_ptr<ProjectedSource> project_modulated(const ProjectionRequest &request,
+                                                   const std::vector<Modulation> &terms);
+
+/// Either may be null. Waves stay waves, and noise stays noise when it is scaled.
+SourcePointer scaled(double factor, const SourcePointer &source);
+SourcePointer sum(const SourcePointer &first, const SourcePointer &second);
+
+} // namespace holistic

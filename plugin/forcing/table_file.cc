@@ -1,0 +1,222 @@
+#include "algebra/text_file.h"
+#include "forcing/table.h"
+#include "forcing/table_cells.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+namespace holistic {
+
+namespace {
+
+constexpr std::size_t max_reported = 10;
+constexpr std::size_t max_title_lines = 100;
+
+/// A column of values, with the x or t that its heading gives in the wide form.
+struct ValueColumn {
+  std::size_t index;
+  double coordinate = 0;
+};
+
+struct Header {
+  char separator;
+  std::vector<std::string> cells;
+  std::optional<std::size_t> x_column{};
+  std::optional<std::size_t> t_column{};
+  std::vector<ValueColumn> value_columns{};
+};
+
+/// A heading such as `0.5` or `x=0.5`.
+std::optional<double> heading_coordinate(const std::string &cell) {
+  const std::size_t start = cell.find_first_not_of("xXtT=_ ");
+  return start == std::string::npos ? std::nullopt : parse_cell(cell.substr(start));
+}
+
+std::optional<Header> as_header(std::string_view line, char separator) {
+  Header header{separator, split_cells(line.substr(line.starts_with('#') ? 1 : 0), separator)};
+  std::vector<ValueColumn> numbered, named, others;
+  for (std::size_t i = 0; i < header.cells.size(); ++i) {
+    const std::string name = column_name(header.cells[i]);
+    if ((name == "x" || name == "position") && !header.x_column)
+      header.x_column = i;
+    else if ((name == "t" || name == "time") && !header.t_column)
+      header.t_column = i;
+    else if (name == "phi" || name == "φ" || name == "f" || name == "forcing" || name == "value")
+      named.push_back({i});
+    else if (const auto coordinate = heading_coordinate(header.cells[i]))
+      numbered.push_back({i, *coordinate});
+    else if (!name.empty())
+      others.push_back({i});
+  }
+  if (header.x_column && header.t_column) {
+    header.value_columns = named.empty() ? others : named;
+    return header.value_columns.size() == 1 ? std::optional(header) : std::nullopt;
+  }
+  header.value_columns = numbered;
+  const bool is_wide =
+      (header.x_column || header.t_column) && !numbered.empty() && named.empty() && others.empty();
+  return is_wide ? std::optional(header) : std::nullopt;
+}
+
+class TableReader {
+public:
+  TableReader(std::string_view text, std::string name) : rest(text), name(std::move(name)) {}
+
+  Table read() {
+    const Header header = find_header();
+    for (const ValueColumn &column : header.value_columns)
+      if (!header.x_column || !header.t_column)
+        note_decimal_mark(header.cells[column.index]);
+    while (!rest.empty() && mistakes.size() < max_reported)
+      if (const std::string_view line = next_line(); !line.starts_with('#'))
+        read_row(header, split_cells(line, header.separator));
+    throw_mistakes();
+    Table table = arrange();
+    throw_mistakes();
+    return table;
+  }
+
+private:
+  struct Sample {
+    double t, x, value;
+    std::size_t line;
+  };
+
+  std::string_view next_line() {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(rest.size(), line.size() + 1));
+    ++line_number;
+    return line;
+  }
+
+  Header find_header() {
+    while (!rest.empty() && line_number < max_title_lines) {
+      const std::string_view line = next_line();
+      for (const char separator : {';', '\t', ',', '|', ' '})
+        if (auto header = as_header(line, separator);
+            header && !(line.starts_with('#') && precedes_text(separator)))
+          return std::move(*header);
+    }
+    throw InputError(fmt::format("{}: found no header; name the columns t, x and phi, or for the wide form t "
+                                 "and then the x of each column",
+                                 name));
+  }
+
+  /// Whether the next line has no number, so that this one is a remark and not the header.
+  bool precedes_text(char separator) const {
+    const auto cells = split_cells(rest.substr(0, rest.find('\n')), separator);
+    return std::none_of(cells.begin(), cells.end(),
+                        [](const std::string &cell) { return parse_cell(cell).has_value(); });
+  }
+
+  void read_row(const Header &header, const std::vector<std::string> &cells) {
+    if (cells.empty() || cells == header.cells)
+      return;
+    if (cells.size() > header.cells.size())
+      return refuse(line_number, fmt::format("the row has {} cells, but the header {}{}", cells.size(),
+                                             header.cells.size(),
+                                             header.separator == ','
+                                                 ? "; with decimal commas, separate the cells by semicolons"
+                                                 : ""));
+    const auto number = [&](std::size_t column) {
+      const std::string cell = column < cells.size() ? cells[column] : "";
+      const std::optional<double> value = parse_cell(cell);
+      if (value)
+        note_decimal_mark(cell);
+      else
+        refuse(line_number, fmt::format("column '{:.40}': {}", header.cells[column],
+                                        cell.empty() ? "the cell is empty"
+                                                     : fmt::format("'{:.40}' is not a finite number", cell)));
+      return value.value_or(0);
+    };
+    const double t = header.t_column ? number(*header.t_column) : 0;
+    const double x = header.x_column ? number(*header.x_column) : 0;
+    for (const auto &[index, coordinate] : header.value_columns)
+      samples.push_back(
+          {header.t_column ? t : coordinate, header.x_column ? x : coordinate, number(index), line_number});
+  }
+
+  /// With both marks in a file, one of them may group thousands.
+  void note_decimal_mark(const std::string &cell) {
+    const std::size_t place = cell.find_first_of(".,");
+    if (place != std::string::npos && decimal_mark == 0)
+      decimal_mark = cell[place];
+    if (place != std::string::npos && decimal_mark != cell[place])
+      refuse(line_number, fmt::format("'{:.40}' has '{}' where earlier numbers have '{}'; use one decimal "
+                                      "mark, and none for thousands",
+                                      cell, cell[place], decimal_mark));
+  }
+
+  Table arrange() {
+    std::sort(samples.begin(), samples.end(), [](const Sample &a, const Sample &b) {
+      return std::tie(a.t, a.x, a.line) < std::tie(b.t, b.x, b.line);
+    });
+    Table table{name, {}, {}, {}};
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+      const Sample &sample = samples[i];
+      if (i == 0 || sample.t != samples[i - 1].t)
+        table.t.push_back(sample.t);
+      else if (sample.x == samples[i - 1].x)
+        refuse(sample.line, fmt::format("t = {}, x = {} was given before, on line {}", sample.t, sample.x,
+                                        samples[i - 1].line));
+      table.x.push_back(sample.x);
+      table.values.push_back(sample.value);
+    }
+    std::sort(table.x.begin(), table.x.end());
+    table.x.erase(std::unique(table.x.begin(), table.x.end()), table.x.end());
+    table.x.shrink_to_fit();
+    if (table.t.size() < 2)
+      refuse(line_number, "the table needs at least two times");
+    if (mistakes.empty())
+      require_every_pair(table);
+    return table;
+  }
+
+  void require_every_pair(const Table &table) {
+    auto sample = samples.begin();
+    for (const double t : table.t)
+      for (const double x : table.x) {
+        if (sample == samples.end() || sample->t != t || sample->x != x)
+          return refuse(
+              (sample == samples.end() ? samples.back() : *sample).line,
+              fmt::format("there is no value for t = {}, x = {}; every time needs the same places", t, x));
+        ++sample;
+      }
+  }
+
+  void refuse(std::size_t line, const std::string &cause) {
+    if (mistakes.size() < max_reported)
+      mistakes.push_back(fmt::format("{}:{}: {}", name, line, cause));
+  }
+
+  void throw_mistakes() const {
+    std::string all;
+    for (const std::string &mistake : mistakes)
+      all += (all.empty() ? "" : "\n") + mistake;
+    if (!all.empty())
+      throw InputError(all);
+  }
+
+  std::string_view rest;
+  std::string name;
+  std::size_t line_number = 0;
+  char decimal_mark = 0;
+  std::vector<Sample> samples;
+  std::vector<std::string> mistakes;
+};
+
+} // namespace
+
+Table parse_table(std::string_view text, const std::string &name) {
+  return TableReader(text, name).read();
+}
+
+Table read_table(const std::filesystem::path &file) {
+  return parse_table(read_text_file(file, max_table_bytes), file.string());
+}
+
+} // namespace holistic
