@@ -138,7 +138,7 @@ std::unique_ptr<ProjectedSource> project_modulated(const ProjectionRequest &requ
   return std::make_unique<ProjectedModulation>(request, terms);
 }
 
-SourcePointer scaled(double factor, const SourcePointer &source) {
+SourcePointer scaled_source(double factor, SourcePointer source) {
   if (!std::isfinite(factor))
     throw InputError("a forcing can be scaled only by a finite number");
   if (!source || factor == 1)
@@ -151,16 +151,20 @@ SourcePointer scaled(double factor, const SourcePointer &source) {
   return std::make_shared<SumSource>(std::vector<Term>{{factor, source}});
 }
 
-SourcePointer sum(const SourcePointer &first, const SourcePointer &second) {
-  if (!first || !second)
-    return first ? first : second;
-  auto waves = first->waves();
-  const auto more = second->waves();
-  if (waves && more) {
-    waves->insert(waves->end(), more->begin(), more->end());
-    return wave_source(std::move(*waves));
-  }
-  return std::make_shared<SumSource>(std::vector<Term>{{1, first}, {1, second}});
+SourcePointer sum_source(std::vector<SourcePointer> sources) {
+  std::erase(sources, nullptr);
+  std::vector<Term> terms;
+  std::vector<Wave> all_waves;
+  for (const SourcePointer &source : sources)
+    if (const auto waves = source->waves())
+      all_waves.insert(all_waves.end(), waves->begin(), waves->end());
+    else
+      terms.push_back({1, source});
+  if (terms.size() < sources.size())
+    terms.push_back({1, wave_source(std::move(all_waves))});
+  if (terms.size() > 1)
+    return std::make_shared<SumSource>(std::move(terms));
+  return terms.empty() ? nullptr : terms.front().source;
 }
 
 } // namespace holistic

@@ -60,11 +60,11 @@ Forcing Forcing::table(const std::filesystem::path &file) {
 }
 
 Forcing operator+(const Forcing &first, const Forcing &second) {
-  return Forcing(sum(first.source(), second.source()));
+  return Forcing(sum_source({first.source(), second.source()}));
 }
 
 Forcing operator*(double factor, const Forcing &forcing) {
-  return Forcing(scaled(factor, forcing.source()));
+  return Forcing(scaled_source(factor, forcing.source()));
 }
 
 } // namespace holistic

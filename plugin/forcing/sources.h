@@ -24,8 +24,8 @@ struct Modulation {
 std::unique_ptr<ProjectedSource> project_modulated(const ProjectionRequest &request,
                                                    const std::vector<Modulation> &terms);
 
-/// Either may be null. Waves stay waves, and noise stays noise when it is scaled.
-SourcePointer scaled(double factor, const SourcePointer &source);
-SourcePointer sum(const SourcePointer &first, const SourcePointer &second);
+/// Any source may be null. Waves stay waves, and noise stays noise when it is scaled.
+SourcePointer scaled_source(double factor, SourcePointer source);
+SourcePointer sum_source(std::vector<SourcePointer> sources);
 
 } // namespace holistic

@@ -92,6 +92,25 @@ public:
     return rate > 0 ? size / rate : std::numeric_limits<double>::infinity();
   }
 
+  // A table that stops short of an end is joined up, so only one that gives both can contradict itself.
+  std::vector<std::string> warnings(const Domain &domain) const override {
+    const auto &[name, x, t, values] = *table;
+    const double length = domain.right - domain.left;
+    if (!domain.periodic() || x.back() - x.front() < (1 - 1e-3) * length)
+      return {};
+    if (x.back() - x.front() > (1 + 1e-4) * length)
+      return {fmt::format("{}: the forcing may not be periodic on this periodic domain, which is shorter "
+                          "than the table's x from {} to {}",
+                          name, x.front(), x.back())};
+    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+    for (std::size_t n = 0; n < t.size(); ++n)
+      if (std::abs(values[n * x.size()] - values[(n + 1) * x.size() - 1]) > 1e-4 * (*greatest - *least))
+        return {
+            fmt::format("{}: the forcing is not periodic on this periodic domain: its ends differ at t = {}",
+                        name, t[n])};
+    return {};
+  }
+
 private:
   std::shared_ptr<const Table> table;
 };
