@@ -1,5 +1,6 @@
 // The keys of a parameter file, but for those of the kinds in catalogue/ and of the commands.
 
+#include "forcing/sources.h"
 #include "simulation/parameters/record.h"
 #include "simulation/plugins.h"
 #include "simulation/setup.h"
@@ -12,12 +13,8 @@
 
 namespace holistic {
 
-SourcePointer scaled_source(double factor, SourcePointer source);
-SourcePointer sum_source(std::vector<SourcePointer> sources);
-
 namespace {
 
-constexpr double max_elements = 1e13;
 constexpr double max_frames = 1e7;
 constexpr double max_vtu_frames = 1e5;
 constexpr double max_steps = 1e14;
@@ -59,8 +56,10 @@ Domain read_domain(Parameters keys) {
   Domain domain;
   domain.left = keys.number("left", domain.left, "The left end.");
   domain.right = keys.number("right", domain.right, "The right end; by default 2π.");
-  domain.n_elements = keys.integer("elements", domain.n_elements,
-                                   "The number of grid spacings H between the ends.", {1, max_elements});
+  domain.n_elements =
+      keys.integer("elements", domain.n_elements, "The number of grid spacings H between the ends.", {1});
+  // A layout knows how many this build can index.
+  keys.check("elements", [&] { Layout({.n_elements = domain.n_elements}, Form::grid_value, MPI_COMM_SELF); });
   if (is_sound(keys, "left") && is_sound(keys, "right")) {
     if (domain.left >= domain.right)
       keys.refuse(keys.has("right") ? "right" : "left",
@@ -99,7 +98,6 @@ void read_initial(Parameters keys, Setup &setup) {
 }
 
 TimeSettings read_time(Parameters keys) {
-  using enum TimeMethod;
   TimeSettings time;
   SteppingOptions &stepping = time.stepping;
   stepping.duration = time.end =
@@ -109,15 +107,7 @@ TimeSettings read_time(Parameters keys) {
                            "A fixed step, shortened if need be to divide output.interval. With `auto`, "
                            "stability or the tolerances decide.",
                            Range::positive());
-  stepping.method = keys.choice<TimeMethod>("method",
-                                            {{"auto", automatic},
-                                             {"rk4", rk4},
-                                             {"adaptive", adaptive},
-                                             {"imex", imex},
-                                             {"implicit", implicit},
-                                             {"stochastic", stochastic},
-                                             {"exponential", exponential}},
-                                            "The time stepper.");
+  stepping.method = keys.choice("method", time_methods, "The time stepper.");
   stepping.relative_tolerance = keys.number("relative_tolerance", stepping.relative_tolerance,
                                             "For a step that error control chooses.", {1e-15, 1});
   stepping.absolute_tolerance = keys.number("absolute_tolerance", stepping.absolute_tolerance,

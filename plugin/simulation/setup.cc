@@ -22,8 +22,10 @@ Setup parse_setup(std::string_view text, const std::filesystem::path &file,
                   const std::vector<std::string> &overrides) {
   Reading reading{.file = file};
   YamlNode document = parse_yaml(text, max_values, reading.mistakes);
-  if (document.type == YamlNode::Type::null)
+  if (document.type == YamlNode::Type::null) {
     throw_mistakes(file.string(), reading.mistakes);
+    throw InputError(file.string() + ": the file has no keys; `holistic parameters` lists them");
+  }
   for (const std::string &assignment : overrides)
     try {
       apply_override(document, assignment);

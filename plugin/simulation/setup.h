@@ -8,6 +8,13 @@
 
 namespace holistic {
 
+/// As a parameter file names them.
+inline const std::vector<std::pair<std::string, TimeMethod>> time_methods{
+    {"auto", TimeMethod::automatic},         {"rk4", TimeMethod::rk4},
+    {"adaptive", TimeMethod::adaptive},      {"imex", TimeMethod::imex},
+    {"implicit", TimeMethod::implicit},      {"stochastic", TimeMethod::stochastic},
+    {"exponential", TimeMethod::exponential}};
+
 struct TimeSettings {
   double end = 1;
   SteppingOptions stepping{};

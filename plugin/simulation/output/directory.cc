@@ -121,4 +121,12 @@ void OutputDirectory::clear(const std::vector<std::string> &first) {
   });
 }
 
+void OutputDirectory::dissolve() {
+  clear({});
+  on_first_rank(ranks, [&] {
+    fs::remove(root / manifest_name);
+    rmdir(root.c_str());
+  });
+}
+
 } // namespace holistic

@@ -28,6 +28,8 @@ public:
   bool remove(const std::string &name);
   /// Removes all our files, those named first before the others.
   void clear(const std::vector<std::string> &first);
+  /// Removes all our files, the manifest, and the directory if that leaves it empty.
+  void dissolve();
 
 private:
   void read_manifest();

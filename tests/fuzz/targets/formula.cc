@@ -1,0 +1,20 @@
+#include "algebra/expression_structure.h"
+#include "algebra/pde.h"
+#include "input.h"
+
+using namespace holistic;
+
+// The first letter chooses the reader.
+void read_input(const std::string &text) {
+  const std::string formula = text.substr(text.empty() ? 0 : 1);
+  if (text.starts_with('g')) {
+    make_pde(GeneralEquation{formula, {{"a", 2}}});
+  } else if (text.starts_with('c')) {
+    make_pde(ConservationLaw{formula, {{"a", 2}}});
+  } else {
+    const Expression expression(formula);
+    expression(0.3, 0.7);
+    as_waves(expression);
+    separate(expression, 8);
+  }
+}

@@ -1,0 +1,29 @@
+#include "runs.h"
+#include "simulation/summary.h"
+#include "support/data.h"
+
+using namespace holistic;
+using namespace holistic::testing;
+
+BOOST_AUTO_TEST_CASE(every_shipped_file_runs) {
+  int n_files = 0;
+  for (const auto &entry : std::filesystem::recursive_directory_iterator(source_path("parameters"))) {
+    if (entry.path().extension() != ".yaml")
+      continue;
+    ++n_files;
+    BOOST_TEST_CONTEXT(entry.path()) {
+      const auto directory = scratch_directory(entry.path().stem().string());
+      Setup setup = read_setup(entry.path(), {"output.directory=" + directory.string()}, MPI_COMM_WORLD);
+      if (setup.n_members)
+        setup.n_members = 2;
+      // A long run is cut short, once it has stepped for a while.
+      const double start = MPI_Wtime();
+      BOOST_TEST(Simulation(setup, MPI_COMM_WORLD).stability_limit() >= given_step(setup).value_or(0));
+      setup.time.wall_limit = MPI_Wtime() - start + 0.3;
+      Run(setup, MPI_COMM_WORLD).execute(StartMode::fresh);
+      const std::string status = read_status(directory / "summary.json");
+      BOOST_TEST((status == "finished" || status == "stopped"));
+    }
+  }
+  BOOST_TEST(n_files >= 3);
+}
