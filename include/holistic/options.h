@@ -20,7 +20,8 @@ enum class Projection {
 /// How the terms quadratic in the forcing enter the evolution.
 enum class Quadratic {
   strong, ///< As derived, with their fast memories.
-  weak    ///< Replaced by their long-time drift and noise. For waves and white noise.
+  weak,   ///< Replaced by their long-time drift and noise. For waves and white noise.
+  drift   ///< Their long-time drift alone, which is far cheaper to derive. For waves and white noise.
 };
 
 /// The models that Bunder and Roberts print, each derived with their modes and truncation.
@@ -48,6 +49,8 @@ struct HolisticOptions {
   bool shock_blend = true;         ///< In finite-volume form, blends to WENO5 where the series fails.
   int refinement = 2;              ///< For a lattice, its points to each grid spacing of the next level.
   int levels = 1;                  ///< For a lattice, how often the fine-to-coarse map is applied.
+  /// For a diffusivity D(u), the value about which the forced terms expand. By default D(0), or else D(1).
+  std::optional<double> reference_diffusivity{};
 };
 
 } // namespace holistic

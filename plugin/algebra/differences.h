@@ -1,0 +1,20 @@
+#pragma once
+
+#include "algebra/polynomial.h"
+
+namespace holistic {
+
+/// Where centred differences are taken. At a point they are 1, μδ, δ², μδ³, ... At the face between the
+/// offsets −1 and 0 they are μ, δ, μδ², δ³, ...
+enum class Centre { point, face };
+
+/// The value at `offset` as a combination of the differences, indexed by their order.
+std::vector<double> in_differences(int offset, Centre centre);
+
+/// The weight of each offset in the difference of this order.
+std::map<int, double> difference_weights(int order, Centre centre);
+
+/// Replaces the unknowns by their differences. Symmetry then removes about half the terms.
+Polynomial in_differences(const Polynomial &polynomial, Centre centre);
+
+} // namespace holistic
