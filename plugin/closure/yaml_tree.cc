@@ -200,6 +200,12 @@ const YamlNode *YamlNode::find(std::string_view name) const {
 }
 
 YamlNode parse_yaml(std::string_view text, std::size_t max_nodes, std::vector<Mistake> &mistakes) {
+  // yaml-cpp may scan a whole collection in brackets before it reports the first value.
+  const auto starts_value = [](char c) { return c == ',' || c == '[' || c == '{'; };
+  if (static_cast<std::size_t>(std::count_if(text.begin(), text.end(), starts_value)) > max_nodes) {
+    mistakes.push_back({0, "", fmt::format("the file passes the limit of {} values", max_nodes)});
+    return {};
+  }
   std::istringstream in(with_plain_spaces(text, mistakes));
   TreeBuilder builder(max_nodes, mistakes);
   try {
