@@ -26,7 +26,7 @@ public:
 
   void evaluate(double t, Fields &amplitudes) override {
     std::transform(signals.begin(), signals.end(), factors.begin(),
-                   [t](Signal &signal) { return signal(t); });
+                   [t](TimeFunction &signal) { return signal(t); });
     for (std::size_t f = 0; f < n_fields; ++f)
       kernel({factors.data(), 1, factors.size(), profiles[f * factors.size()],
               static_cast<std::size_t>(profiles[1] - profiles[0]), amplitudes[f], 0, profiles.window().size});
@@ -35,7 +35,7 @@ public:
 private:
   std::size_t n_fields;
   Fields profiles;
-  std::vector<Signal> signals;
+  std::vector<TimeFunction> signals;
   std::vector<double> factors;
   void (*kernel)(const RowProduct &) = HOLISTIC_DISPATCH(active_isa(), multiply_rows);
 };
@@ -107,6 +107,13 @@ public:
     return shortest;
   }
 
+  double epsilon() const override {
+    double norm = 0;
+    for (const Term &term : terms)
+      norm = std::hypot(norm, term.factor * term.source->epsilon());
+    return norm;
+  }
+
   std::optional<NoiseParameters> noise() const override {
     std::optional<NoiseParameters> parameters = terms.size() == 1 ? terms[0].source->noise() : std::nullopt;
     if (parameters)
@@ -146,7 +153,7 @@ SourcePointer scaled_source(double factor, SourcePointer source) {
   if (auto waves = source->waves()) {
     for (Wave &wave : *waves)
       wave.amplitude *= factor;
-    return wave_source(std::move(*waves));
+    return wave_source(std::move(*waves), std::abs(factor) * source->epsilon());
   }
   return std::make_shared<SumSource>(std::vector<Term>{{factor, source}});
 }
@@ -155,13 +162,15 @@ SourcePointer sum_source(std::vector<SourcePointer> sources) {
   std::erase(sources, nullptr);
   std::vector<Term> terms;
   std::vector<Wave> all_waves;
+  double epsilon = 0;
   for (const SourcePointer &source : sources)
-    if (const auto waves = source->waves())
+    if (const auto waves = source->waves()) {
       all_waves.insert(all_waves.end(), waves->begin(), waves->end());
-    else
+      epsilon = std::hypot(epsilon, source->epsilon());
+    } else
       terms.push_back({1, source});
   if (terms.size() < sources.size())
-    terms.push_back({1, wave_source(std::move(all_waves))});
+    terms.push_back({1, wave_source(std::move(all_waves), epsilon)});
   if (terms.size() > 1)
     return std::make_shared<SumSource>(std::move(terms));
   return terms.empty() ? nullptr : terms.front().source;

@@ -65,6 +65,10 @@ public:
   /// steady or white noise. It is the same on every rank.
   virtual double time_scale(const Domain &domain) const = 0;
 
+  /// The size of the factor ε by which φ has been scaled. For a sum, the root of the sum of its terms'
+  /// squares.
+  virtual double epsilon() const { return 1; }
+
   /// The waves, if the forcing is nothing else.
   virtual std::optional<std::vector<Wave>> waves() const { return std::nullopt; }
   /// The noise, if the forcing is nothing else.

@@ -5,19 +5,19 @@
 
 namespace holistic {
 
-/// Throws InputError unless every number is finite.
-SourcePointer wave_source(std::vector<Wave> waves);
+/// Throws InputError unless every number is finite. The amplitudes include `epsilon` already.
+SourcePointer wave_source(std::vector<Wave> waves, double epsilon = 1);
 
 /// Waves if it is made of them; else a few products f(x) g(t), projected once; else a function.
 SourcePointer expression_source(const Expression &expression);
 
 /// A function of time. Each copy may keep its own state, but its values depend on t alone.
-using Signal = std::function<double(double)>;
+using TimeFunction = std::function<double(double)>;
 
 /// A steady profile times a signal.
 struct Modulation {
   SourcePointer profile;
-  Signal signal;
+  TimeFunction signal;
 };
 
 /// The sum of the products, which costs no quadrature after the first.

@@ -101,7 +101,7 @@ private:
 
 class WaveSource final : public Source {
 public:
-  explicit WaveSource(std::vector<Wave> waves) : list(std::move(waves)) {}
+  WaveSource(std::vector<Wave> waves, double epsilon) : list(std::move(waves)), factor(epsilon) {}
 
   std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
     return std::make_unique<ProjectedWaves>(request, list);
@@ -114,6 +114,7 @@ public:
     return 1 / fastest;
   }
 
+  double epsilon() const override { return factor; }
   std::optional<std::vector<Wave>> waves() const override { return list; }
 
   std::vector<std::string> warnings(const Domain &domain) const override {
@@ -129,15 +130,16 @@ public:
 
 private:
   std::vector<Wave> list;
+  double factor;
 };
 
 } // namespace
 
-SourcePointer wave_source(std::vector<Wave> waves) {
+SourcePointer wave_source(std::vector<Wave> waves, double epsilon) {
   for (const auto &[amplitude, wavenumber, frequency, phase] : waves)
     if (!std::isfinite(amplitude + wavenumber + frequency + phase))
       throw InputError("a wave's amplitude, wavenumber, frequency and phase must be finite");
-  return std::make_shared<WaveSource>(std::move(waves));
+  return std::make_shared<WaveSource>(std::move(waves), epsilon);
 }
 
 } // namespace holistic

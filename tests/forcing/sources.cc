@@ -100,6 +100,14 @@ BOOST_AUTO_TEST_CASE(every_smooth_kind_matches_brute_force) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(sums_of_waves_stay_waves_and_remember_their_scale) {
+  const SourcePointer waves =
+      (3 * Forcing::expression("cos(2*x)*sin(t)") + Forcing() + -4 * Forcing({Wave{}})).source();
+  BOOST_TEST(waves->waves().value_or(std::vector<Wave>{}).size() == 3U);
+  BOOST_TEST(waves->epsilon() == 5);
+  BOOST_TEST((2 * (3 * Forcing::lorenz() + 4 * Forcing::white_noise(1))).source()->epsilon() == 10);
+}
+
 BOOST_AUTO_TEST_CASE(quadrature_refines_where_the_survey_did_not_look) {
   const Field peak = [](double x, double) {
     return 1 + std::exp(-std::pow((x - 77.3) / 0.1, 2)) + (x < 100.25 ? 1 : 0);

@@ -3,8 +3,6 @@
 #include "forcing/sources.h"
 #include "operators/diagnostics.h"
 
-#include <holistic/errors.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -13,14 +11,8 @@ namespace holistic {
 
 namespace {
 
-enum Work : std::size_t { ghosted_state, factor_values, n_work };
-
 std::size_t n_forcing_fields_for(const Problem &problem) {
   return !problem.forcing ? 0 : as_constant(problem.pde.forcing_factor) ? 1 : 2;
-}
-
-bool contains(Window window, std::int64_t point) {
-  return window.first <= point && point < window.end();
 }
 
 /// The largest eigenvalue of −u_xx beside an end, by power iteration. A one-sided stencil can have a faster
@@ -67,16 +59,9 @@ ClassicalScheme::ClassicalScheme(const Problem &problem, const Design &design)
     : StencilScheme(problem, design.form,
                     problem.domain.periodic() ? design.reach : std::max(design.reach, design.order),
                     n_forcing_fields_for(problem)),
-      design(design), constant_factor(as_constant(problem.pde.forcing_factor)),
-      forcing_factor(problem.pde.forcing_factor),
-      work(n_work, Window{0, max_block_size}.widened(max_radius)) {
-  if (const auto &boundaries = problem.domain.boundaries) {
-    if (problem.domain.n_elements < 2)
-      throw InputError("this scheme needs at least 2 elements on a bounded domain");
-    const auto degree = static_cast<int>(std::min<std::int64_t>(design.order, problem.domain.n_elements - 1));
-    ends = {{layout(), boundaries->left, 1, degree, design.reach},
-            {layout(), boundaries->right, -1, degree, design.reach}};
-  }
+      ends(layout(), design.order, design.reach), design(design),
+      constant_factor(as_constant(problem.pde.forcing_factor)), forcing_factor(problem.pde.forcing_factor),
+      factor_values(1, {0, max_block_size}) {
   const CentredStencil stencil = centred_stencil(design.order, problem.domain.spacing());
   fastest_decay = 4 * (stencil.second[0] + stencil.second[2]);
   for (const DomainEnd &end : ends)
@@ -87,35 +72,15 @@ SourcePointer ClassicalScheme::forcing() const {
   return scaled_source(constant_factor.value_or(1), problem.forcing);
 }
 
-Block ClassicalScheme::with_ghosts(const Block &block) {
-  const Window read = block.points.widened(design.reach);
-  const auto is_near = [&](const DomainEnd &end) { return contains(read, end.point_at(0)); };
-  if (std::none_of(ends.begin(), ends.end(), is_near))
-    return block;
-  double *state = work.at(ghosted_state, 0);
-  std::copy_n(block.u - radius, block.points.widened(radius).size, state - radius);
-  for (const DomainEnd &end : ends) {
-    if (!is_near(end))
-      continue;
-    const double datum = end.condition.data(block.time);
-    for (std::int64_t depth = 0; depth >= -design.reach; --depth)
-      if (const std::int64_t point = end.point_at(depth); end.decides(point) && contains(read, point))
-        state[point - block.points.first] =
-            end.value(end.combination(point), datum, block.u + (end.point_at(0) - block.points.first));
-  }
-  return {block.time, block.points, state, block.forcing};
-}
-
 void ClassicalScheme::apply(const Block &block, double *out) {
-  const Block ghosted = with_ghosts(block);
-  apply_stencil(ghosted, out);
+  apply_stencil(block, out);
   if (problem.forcing && !constant_factor) {
-    const double *u = ghosted.u;
+    const double *u = block.u;
     const double *psi = block.forcing.at(1, block.points.first);
     HOLISTIC_DISPATCH(isa, evaluate_terms)
-    (forcing_factor.list(), u, u, u, block.points.size, work[factor_values]);
+    (forcing_factor.list(), u, u, u, block.points.size, factor_values[0]);
     for (std::size_t i = 0; i < block.points.size; ++i)
-      out[i] += work[factor_values][i] * psi[i];
+      out[i] += factor_values[0][i] * psi[i];
   }
   for (const DomainEnd &end : ends)
     if (end.is_pinned() && contains(block.points, end.point_at(0)))
@@ -204,7 +169,7 @@ void ClassicalScheme::reconstruct(double t, std::span<const double> u, std::span
                                   std::span<double> values) {
   auto value = values.begin();
   for_each_block(t, u, [&](const Block &block) {
-    const double *state = with_ghosts(block).u;
+    const double *state = ends.with_ghosts(block);
     for (std::size_t i = 0; i < block.points.size; ++i)
       for (const double fraction : fractions)
         *value++ = interpolate(state + i, fraction);

@@ -34,7 +34,7 @@ protected:
 
   ClassicalScheme(const Problem &problem, const Design &design);
 
-  /// As apply(), but without the forcing, and with the ghosts in place.
+  /// As apply(), but without the forcing.
   virtual void apply_stencil(const Block &block, double *out) = 0;
   /// Sets the first field to the forcing as the scheme sees it, on forcing_window().
   virtual void project_forcing(double t, Fields &fields) = 0;
@@ -44,14 +44,12 @@ protected:
   /// The forcing times its factor, if that is a constant.
   SourcePointer forcing() const;
 
-  /// Left and right, or none.
-  std::vector<DomainEnd> ends;
+  DomainEnds ends;
   const Isa isa = active_isa();
 
 private:
   void apply(const Block &block, double *out) final;
   void compute_forcing(double t, Fields &fields) final;
-  Block with_ghosts(const Block &block);
   void pin_ends(double t, std::span<double> u) const;
 
   Design design;
@@ -59,7 +57,7 @@ private:
   double fastest_decay = 0;
   std::optional<double> constant_factor;
   PolynomialTerms forcing_factor;
-  Fields work;
+  Fields factor_values;
 };
 
 /// Centred differences of order 2, 4 or 6.

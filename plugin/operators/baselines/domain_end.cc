@@ -1,7 +1,10 @@
 #include "operators/baselines/domain_end.h"
 
+#include <holistic/errors.h>
+
 #include <Eigen/LU>
 
+#include <algorithm>
 #include <cmath>
 
 namespace holistic {
@@ -50,6 +53,36 @@ double DomainEnd::value(const Combination &combination, double datum, const doub
     u += inward;
   }
   return sum;
+}
+
+DomainEnds::DomainEnds(const Layout &layout, int degree, int n_ghosts) : n_ghosts(n_ghosts) {
+  const auto &boundaries = layout.domain.boundaries;
+  if (!boundaries)
+    return;
+  if (layout.domain.n_elements < 2)
+    throw InputError("this scheme needs at least 2 elements on a bounded domain");
+  degree = static_cast<int>(std::min<std::int64_t>(degree, layout.domain.n_elements - 1));
+  ends = {{layout, boundaries->left, 1, degree, n_ghosts}, {layout, boundaries->right, -1, degree, n_ghosts}};
+  copy = Fields(1, Window{0, StencilScheme::max_block_size}.widened(n_ghosts));
+}
+
+const double *DomainEnds::with_ghosts(const Block &block) {
+  const Window read = block.points.widened(n_ghosts);
+  const auto is_near = [&](const DomainEnd &end) { return contains(read, end.point_at(0)); };
+  if (std::none_of(ends.begin(), ends.end(), is_near))
+    return block.u;
+  double *state = copy.at(0, 0);
+  std::copy_n(block.u - n_ghosts, read.size, state - n_ghosts);
+  for (const DomainEnd &end : ends) {
+    if (!is_near(end))
+      continue;
+    const double datum = end.condition.data(block.time);
+    for (std::int64_t depth = 0; depth >= -n_ghosts; --depth)
+      if (const std::int64_t point = end.point_at(depth); end.decides(point) && contains(read, point))
+        state[point - block.points.first] =
+            end.value(end.combination(point), datum, block.u + (end.point_at(0) - block.points.first));
+  }
+  return state;
 }
 
 } // namespace holistic

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/layout.h"
+#include "operators/stencil_scheme.h"
 
 #include <vector>
 
@@ -46,5 +46,28 @@ private:
   bool pinned;
   std::vector<Combination> decided;
 };
+
+/// The left and right ends of a domain, or none if it is periodic.
+class DomainEnds {
+public:
+  /// The degree is lowered on a grid too small for it. Throws InputError for a single element.
+  DomainEnds(const Layout &layout, int degree, int n_ghosts);
+
+  auto begin() const { return ends.begin(); }
+  auto end() const { return ends.end(); }
+  bool empty() const { return ends.empty(); }
+
+  /// The block's state; near an end, a copy of it with the ghosts and the pinned value in place.
+  const double *with_ghosts(const Block &block);
+
+private:
+  std::vector<DomainEnd> ends;
+  int n_ghosts;
+  Fields copy;
+};
+
+inline bool contains(Window window, std::int64_t point) {
+  return window.first <= point && point < window.end();
+}
 
 } // namespace holistic

@@ -34,7 +34,7 @@ public:
 private:
   void apply_stencil(const Block &block, double *out) override {
     HOLISTIC_DISPATCH(isa, centred_rates)
-    (stencil, flux ? &*flux : nullptr, rhs.list(), block.u, block.points.size, out);
+    (stencil, flux ? &*flux : nullptr, rhs.list(), ends.with_ghosts(block), block.points.size, out);
   }
 
   void prepare_forcing(bool hat_weighted) {
@@ -56,8 +56,7 @@ private:
       correct_hat_averages(fields);
     // An end has only half of its weight inside the domain.
     for (const DomainEnd &end : ends)
-      if (const std::int64_t point = end.point_at(0);
-          is_averaged && fields.window().first <= point && point < fields.window().end())
+      if (const std::int64_t point = end.point_at(0); is_averaged && contains(fields.window(), point))
         *fields.at(0, point) *= 2;
   }
 
