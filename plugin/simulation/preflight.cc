@@ -2,6 +2,7 @@
 
 #include "simulation/progress.h"
 #include "simulation/recorder.h"
+#include "stepping/explicit_steppers.h"
 
 #include <fmt/core.h>
 #include <sys/resource.h>
@@ -118,6 +119,13 @@ std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simu
         fmt::format("time.step: {:g} is beyond the stability limit of {}, about {:.3g}; shorten it, set it "
                     "to auto, or use time.method: imex",
                     *step, simulation.stepper().name(), simulation.stability_limit()));
+  if (const auto step = simulation.fixed_step();
+      step && setup.time.stepping.method == TimeMethod::automatic && simulation.stepper().name() == "imex")
+    if (const double limit = rk4_stability_limit(simulation.scheme().spectral_bounds(simulation.state()));
+        *step > limit)
+      slips.push_back(fmt::format("time.step: {:g} is beyond the stability limit of rk4, about {:.3g}, so "
+                                  "the run takes imex; if you mean that, set time.method: imex",
+                                  *step, limit));
   return slips;
 }
 

@@ -1,5 +1,6 @@
 #include "simulation/simulation.h"
 
+#include "operators/diagnostics.h"
 #include "simulation/ranks.h"
 
 #include <holistic/errors.h>
@@ -60,8 +61,14 @@ double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
   const Problem unforced{make_pde(setup.equation), setup.domain, nullptr, communicator};
   const auto scheme = setup.scheme.make(unforced);
   const std::vector<double> u = initial_state(setup, *scheme);
-  const double limit = make_stepper(*scheme, unforced, {.method = TimeMethod::rk4}, u)->stability_limit(u);
-  const double step = std::isfinite(limit) ? 0.6 * limit : setup.time.end / 100;
+  const TimeMethod method = scheme->has_exponential_step() ? TimeMethod::exponential : TimeMethod::rk4;
+  const double limit = make_stepper(*scheme, unforced, {.method = method}, u)->stability_limit(u);
+  // An exponential step has no limit on a field at rest, but the noise must still change as diffusion crosses
+  // an element.
+  const double spacing = setup.domain.spacing();
+  const double diffusion_time =
+      spacing * spacing / coefficient_bounds(unforced.pde, global_range(u, communicator)).diffusivity;
+  const double step = std::min(0.6 * limit, std::isfinite(diffusion_time) ? diffusion_time / 2 : spacing);
   const double decade = std::pow(10., std::floor(std::log10(step)));
   return fitted_to_output(setup, decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1));
 }

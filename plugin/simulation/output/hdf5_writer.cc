@@ -8,12 +8,14 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <limits>
 
 namespace holistic {
 
 namespace {
 
 constexpr const char *format_version = "holistic series 1";
+constexpr const char *doubles = R"(NumberType="Float" Precision="8")";
 
 /// The arrays t[frame], x[row] and column[frame, row], with an XDMF index for ParaView.
 class Hdf5Writer final : public Writer {
@@ -103,20 +105,30 @@ private:
   }
 
   std::string index_entry(std::int64_t frame, double time) const {
-    constexpr const char *doubles = R"(NumberType="Float" Precision="8")";
     std::string text = fmt::format(
         R"(<Grid><Time Value="{0}"/><Topology TopologyType="3DRectMesh" Dimensions="1 1 {1}"/>
 <Geometry GeometryType="VXVYVZ"><DataItem Dimensions="{1}" {3} Format="HDF">{2}.h5:/x</DataItem>
-<DataItem Dimensions="1" {3}>0</DataItem><DataItem Dimensions="1" {3}>0</DataItem></Geometry>
+{4}{4}</Geometry>
 )",
-        time, series.n_rows, series.name, doubles);
+        time, series.n_rows, series.name, doubles, R"(<DataItem Dimensions="1" Format="XML">0</DataItem>)");
     for (const std::string &column : series.columns)
-      text += fmt::format(R"(<Attribute Name="{0}"><DataItem ItemType="HyperSlab" Dimensions="1 1 {1}" {5}>
-<DataItem Dimensions="3 2">{2} 0 1 1 1 {1}</DataItem>
-<DataItem Dimensions="{3} {1}" {5} Format="HDF">{4}.h5:/{0}</DataItem></DataItem></Attribute>
-)",
-                          column, series.n_rows, frame, n_frames, series.name, doubles);
+      text += fmt::format(
+          R"(<Attribute Name="{}" Center="Node" AttributeType="Scalar"><DataItem Dimensions="1 1 {}" {} {})"
+          "</DataItem></Attribute>\n",
+          column, series.n_rows, doubles, frame_source(column, frame));
     return text + "</Grid>\n";
+  }
+
+  /// Every reader in ParaView follows an offset, but only one a hyperslab. Offsets are kept within 32 bits.
+  std::string frame_source(const std::string &column, std::int64_t frame) const {
+    const Extent &extent = arrays.at(column);
+    if (extent.offset_of(extent.size) < std::numeric_limits<std::int32_t>::max())
+      return fmt::format(R"(Format="Binary" Seek="{}">{}.h5)", extent.offset_of(frame * series.n_rows),
+                         series.name);
+    return fmt::format(
+        R"(ItemType="HyperSlab"><DataItem Dimensions="3 2" Format="XML">{0} 0 1 1 1 {1}</DataItem>
+<DataItem Dimensions="{2} {1}" {3} Format="HDF">{4}.h5:/{5}</DataItem>)",
+        frame, series.n_rows, n_frames, doubles, series.name, column);
   }
 
   Series series;
