@@ -17,3 +17,8 @@ foreach(source ${benchmark_sources})
   target_link_libraries(benchmark_${name} PRIVATE holistic_internal)
   holistic_warnings(benchmark_${name})
 endforeach()
+
+# The examples are projects of their own. Building them here too keeps them under the warnings and the linter.
+if(HOLISTIC_BUILD_TESTS)
+  add_subdirectory(examples/custom_forcing)
+endif()
