@@ -9,44 +9,53 @@ namespace holistic {
 
 namespace {
 
-/// Spectral bounds are estimates, and the state changes during a step.
-constexpr double safety_factor = 0.9;
-
 /// A method without error control. Its step is the given one, or else the longest that is safe.
 class ExplicitStepper : public Stepper {
 public:
-  ExplicitStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : scheme(scheme), fixed_step(options.step), longest_step(forcing_step_limit(problem)) {}
-
-  double proposed_step(double /*t*/, std::span<const double> u) override {
-    return fixed_step ? *fixed_step : std::min(safety_factor * stability_limit(u), longest_step);
+  ExplicitStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options, bool exponential)
+      : scheme(scheme), pde(problem.pde), exponential(exponential), fixed_step(options.step),
+        longest_step(forcing_step_limit(problem)) {
+    // With exact diffusion a field at rest sets no limit, though the forcing may soon stir it.
+    constexpr double least_n_steps = 50;
+    if (exponential && options.duration > 0)
+      longest_step = std::min(longest_step, options.duration / least_n_steps);
   }
 
-protected:
-  Scheme &scheme;
-  std::optional<double> fixed_step;
-  double longest_step;
-};
+  std::string name() const override { return exponential ? "exponential" : "rk4"; }
 
-class Rk4Stepper : public ExplicitStepper {
-public:
-  using ExplicitStepper::ExplicitStepper;
-
-  std::string name() const override { return "rk4"; }
+  double proposed_step(double /*t*/, std::span<const double> u) override {
+    if (fixed_step)
+      return *fixed_step;
+    const double stable_step = step_safety_factor * stability_limit(u);
+    // Each new step length costs new matrix exponentials, so it moves only in quarter octaves.
+    return std::min(exponential ? std::exp2(std::floor(4 * std::log2(stable_step)) / 4) : stable_step,
+                    longest_step);
+  }
 
   double stability_limit(std::span<const double> u) override {
-    return rk4_stability_limit(scheme.spectral_bounds(u));
+    SpectralBounds bounds = scheme.spectral_bounds(u);
+    if (exponential)
+      bounds.decay = coefficient_bounds(pde, global_range(u, scheme.layout().communicator)).reaction_rate;
+    return rk4_stability_limit(bounds);
   }
 
   double advance(double t, double step, double end, std::span<double> u) override {
-    take_step({t, t + step / 2, end}, step, u);
+    take_step(t, step, {t, t + step / 2, end}, u);
     return end;
   }
 
 protected:
-  void take_step(const std::array<double, 3> &times, double step, std::span<double> u) {
-    if (scheme.fused_rk4_step(times, step, u))
-      return;
+  void take_step(double t, double step, const std::array<double, 3> &stage_times, std::span<double> u) {
+    if (exponential)
+      scheme.exponential_step(t, step, u);
+    else if (!scheme.fused_rk4_step(stage_times, step, u))
+      plain_rk4_step(stage_times, step, u);
+  }
+
+  bool has_fixed_step() const { return fixed_step.has_value(); }
+
+private:
+  void plain_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
     constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
     constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
     constexpr std::array<double, 4> next_weight{0.5, 0.5, 1, 0};
@@ -62,7 +71,11 @@ protected:
     }
   }
 
-private:
+  Scheme &scheme;
+  Pde pde;
+  bool exponential;
+  std::optional<double> fixed_step;
+  double longest_step;
   std::vector<double> start, stage_state, rate;
 };
 
@@ -73,16 +86,16 @@ double noise_step(const Problem &problem) {
   return problem.forcing->project({problem.domain, Window{0, 1}, {Functional::cell_average()}})->tick();
 }
 
-class StochasticStepper : public Rk4Stepper {
+class StochasticStepper : public ExplicitStepper {
 public:
   StochasticStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : Rk4Stepper(scheme, problem, options), tick(noise_step(problem)) {}
+      : ExplicitStepper(scheme, problem, options, scheme.has_exponential_step()), tick(noise_step(problem)) {}
 
   std::string name() const override { return "stochastic"; }
 
   double proposed_step(double t, std::span<const double> u) override {
-    const double step = Rk4Stepper::proposed_step(t, u);
-    return fixed_step || tick == 0 ? step : tick / std::max(1., std::ceil(tick / step));
+    const double step = ExplicitStepper::proposed_step(t, u);
+    return has_fixed_step() || tick == 0 ? step : tick / std::max(1., std::ceil(tick / step));
   }
 
   // A step that straddles a jump of the noise is split there.
@@ -103,38 +116,10 @@ public:
 private:
   void hold_forcing_over(double t, double step, std::span<double> u) {
     const double middle = t + step / 2;
-    take_step({middle, middle, middle}, step, u);
+    take_step(t, step, {middle, middle, middle}, u);
   }
 
   double tick;
-};
-
-class ExponentialStepper : public ExplicitStepper {
-public:
-  ExponentialStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ExplicitStepper(scheme, problem, options), pde(problem.pde) {
-    // A field at rest sets no limit, though the forcing may soon stir it.
-    constexpr double least_n_steps = 50;
-    if (options.duration > 0)
-      longest_step = std::min(longest_step, options.duration / least_n_steps);
-  }
-
-  std::string name() const override { return "exponential"; }
-
-  // Diffusion is exact, so only advection and reaction limit the step.
-  double stability_limit(std::span<const double> u) override {
-    const auto range = global_range(u, scheme.layout().communicator);
-    return rk4_stability_limit({.decay = coefficient_bounds(pde, range).reaction_rate,
-                                .oscillation = scheme.spectral_bounds(u).oscillation});
-  }
-
-  double advance(double t, double step, double end, std::span<double> u) override {
-    scheme.exponential_step(t, step, u);
-    return end;
-  }
-
-private:
-  Pde pde;
 };
 
 } // namespace
@@ -153,7 +138,7 @@ double forcing_step_limit(const Problem &problem) {
 
 std::unique_ptr<Stepper> make_rk4_stepper(Scheme &scheme, const Problem &problem,
                                           const SteppingOptions &options) {
-  return std::make_unique<Rk4Stepper>(scheme, problem, options);
+  return std::make_unique<ExplicitStepper>(scheme, problem, options, false);
 }
 
 std::unique_ptr<Stepper> make_stochastic_stepper(Scheme &scheme, const Problem &problem,
@@ -163,7 +148,7 @@ std::unique_ptr<Stepper> make_stochastic_stepper(Scheme &scheme, const Problem &
 
 std::unique_ptr<Stepper> make_exponential_stepper(Scheme &scheme, const Problem &problem,
                                                   const SteppingOptions &options) {
-  return std::make_unique<ExponentialStepper>(scheme, problem, options);
+  return std::make_unique<ExplicitStepper>(scheme, problem, options, true);
 }
 
 } // namespace holistic

@@ -1,8 +1,12 @@
 #include "stepping/stepper.h"
 
+#include "operators/linear/stiff_part.h"
+#include "stepping/arkode_steppers.h"
 #include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
+
+#include <algorithm>
 
 namespace holistic {
 
@@ -12,9 +16,30 @@ bool is_stochastic(const Problem &problem) {
   return problem.forcing && problem.forcing->is_stochastic();
 }
 
-TimeMethod automatic_method(Scheme &scheme, const Problem &problem) {
+bool offers_imex(const Scheme &scheme, const Pde &pde) {
+  return scheme.bandwidth() > 0 || (dynamic_cast<const StiffPart *>(&scheme) && !is_quasi_linear(pde));
+}
+
+// The costs are constants, not timings, so that every run and rank makes the same choice.
+bool imex_is_cheaper(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
+                     std::span<const double> u) {
+  const auto rival = scheme.has_exponential_step() ? make_exponential_stepper : make_rk4_stepper;
+  const double explicit_step = rival(scheme, problem, options)->stability_limit(u);
+  const double imex_step = imex_stability_limit(scheme, problem.pde, u);
+  if (options.step)
+    return *options.step > explicit_step && *options.step <= imex_step;
+  const double relative_cost_of_imex_step = scheme.has_exponential_step() ? 5 : 60;
+  constexpr double usual_n_controlled_steps = 200;
+  return std::min({imex_step, forcing_step_limit(problem), options.duration / usual_n_controlled_steps}) >
+         relative_cost_of_imex_step * explicit_step;
+}
+
+TimeMethod automatic_method(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
+                            std::span<const double> u) {
   if (is_stochastic(problem))
     return TimeMethod::stochastic;
+  if (offers_imex(scheme, problem.pde) && imex_is_cheaper(scheme, problem, options, u))
+    return TimeMethod::imex;
   return scheme.has_exponential_step() ? TimeMethod::exponential : TimeMethod::rk4;
 }
 
@@ -24,24 +49,34 @@ void require_suitable(TimeMethod method, const Scheme &scheme, const Problem &pr
                      "forcing that is smooth in time");
   if (method == TimeMethod::exponential && !scheme.has_exponential_step())
     throw InputError("time.method: this scheme has no 'exponential' step; use 'imex' for a stiff problem");
+  if (method == TimeMethod::imex && !offers_imex(scheme, problem.pde))
+    throw InputError(
+        "time.method: this scheme has no linear part of this equation for 'imex' to solve with; use 'auto'");
+  if (method == TimeMethod::implicit && scheme.bandwidth() == 0)
+    throw InputError("time.method: this scheme has no Jacobian for 'implicit' to solve with; use 'auto'");
 }
 
 } // namespace
 
 std::unique_ptr<Stepper> make_stepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
-                                      std::span<const double> /*u*/) {
-  const TimeMethod method =
-      options.method == TimeMethod::automatic ? automatic_method(scheme, problem) : options.method;
+                                      std::span<const double> u) {
+  const TimeMethod method = options.method == TimeMethod::automatic
+                                ? automatic_method(scheme, problem, options, u)
+                                : options.method;
   require_suitable(method, scheme, problem);
   switch (method) {
-  case TimeMethod::rk4:
-    return make_rk4_stepper(scheme, problem, options);
+  case TimeMethod::adaptive:
+    return make_adaptive_stepper(scheme, problem, options);
+  case TimeMethod::imex:
+    return make_imex_stepper(scheme, problem, options);
+  case TimeMethod::implicit:
+    return make_implicit_stepper(scheme, problem, options);
   case TimeMethod::stochastic:
     return make_stochastic_stepper(scheme, problem, options);
   case TimeMethod::exponential:
     return make_exponential_stepper(scheme, problem, options);
   default:
-    throw InputError("time.method: this method is not available");
+    return make_rk4_stepper(scheme, problem, options);
   }
 }
 

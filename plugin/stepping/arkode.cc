@@ -1,0 +1,195 @@
+#include "stepping/arkode.h"
+
+#include <holistic/errors.h>
+
+#include <arkode/arkode_arkstep.h>
+#include <nvector/nvector_serial.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+static_assert(SUNDIALS_VERSION_MAJOR == 6 && SUNDIALS_VERSION_MINOR >= 2,
+              "Holistic needs SUNDIALS 6.2 to 6.7");
+
+namespace holistic {
+
+namespace {
+
+std::span<double> entries(N_Vector vector) {
+  return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
+}
+
+/// ARKode sees each rank's unknowns as a serial vector. Its only reduction is this norm, whose signature has
+/// no room for the communicator of the step in progress.
+thread_local MPI_Comm norm_communicator = MPI_COMM_NULL;
+
+double weighted_maximum_norm(N_Vector vector, N_Vector weights) {
+  const std::span<const double> values = entries(vector);
+  const std::span<const double> weight = entries(weights);
+  double norm = 0;
+  bool has_nan = false;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    norm = std::max(norm, std::abs(values[i] * weight[i]));
+    has_nan |= std::isnan(values[i]);
+  }
+  if (has_nan)
+    norm = std::numeric_limits<double>::infinity();
+  MPI_Allreduce(MPI_IN_PLACE, &norm, 1, MPI_DOUBLE, MPI_MAX, norm_communicator);
+  return norm;
+}
+
+void check(int flag) {
+  if (flag < 0)
+    throw RunError("ARKode refused its settings, with flag " + std::to_string(flag));
+}
+
+} // namespace
+
+struct Arkode::Implementation {
+  SplitSystem system;
+  MPI_Comm communicator = MPI_COMM_NULL;
+  bool control_error = false;
+  /// ARKode's clock starts from zero at each step.
+  double start_time = 0;
+  double end_time = 0;
+  std::exception_ptr exception;
+
+  SUNContext context = nullptr;
+  N_Vector state = nullptr;
+  SUNLinearSolver linear_solver = nullptr;
+  void *memory = nullptr;
+
+  ~Implementation() {
+    ARKStepFree(&memory);
+    SUNLinSolFreeEmpty(linear_solver);
+    N_VDestroy(state);
+    SUNContext_Free(&context);
+  }
+
+  double time(double elapsed) const { return std::min(start_time + elapsed, end_time); }
+
+  /// Keeps an exception out of ARKode's C frames.
+  template <typename Function>
+  int guarded(const Function &function) noexcept {
+    try {
+      return function();
+    } catch (...) {
+      exception = std::current_exception();
+      return -1;
+    }
+  }
+
+  template <SplitSystem::Part SplitSystem::*part>
+  static int evaluate(double elapsed, N_Vector u, N_Vector rate, void *data) {
+    auto &self = *static_cast<Implementation *>(data);
+    return self.guarded([&] {
+      (self.system.*part)(self.time(elapsed), entries(u), entries(rate));
+      return 0;
+    });
+  }
+
+  static int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b,
+                   double /*tolerance*/) {
+    auto &self = *static_cast<Implementation *>(solver->content);
+    double elapsed = 0;
+    double scale = 0;
+    N_Vector iterate = nullptr;
+    ARKStepGetCurrentTime(self.memory, &elapsed);
+    ARKStepGetCurrentGamma(self.memory, &scale);
+    ARKStepGetCurrentState(self.memory, &iterate);
+    N_VScale(1, b, x);
+    return self.guarded([&] {
+      return self.system.solve(self.time(elapsed), entries(iterate), scale, entries(x)) ? SUNLS_SUCCESS
+                                                                                        : SUNLS_LUFACT_FAIL;
+    });
+  }
+
+  // Of ARKode's additive pairs, this one is stable for the longest steps under advection and stiff diffusion.
+  void choose_method() const {
+    if (!system.implicit_part)
+      check(ARKStepSetTableNum(memory, ARKODE_DIRK_NONE, ARKODE_CASH_KARP_6_4_5));
+    else
+      check(ARKStepSetTableNum(memory, ARKODE_ARK436L2SA_DIRK_6_3_4,
+                               system.explicit_part ? ARKODE_ARK436L2SA_ERK_6_3_4 : ARKODE_ERK_NONE));
+    // The elementary controller has no history. No dense output is needed, and this kind costs least.
+    check(ARKStepSetAdaptivityMethod(memory, ARK_ADAPT_I, 1, 0, nullptr));
+    check(ARKStepSetMaxErrTestFails(memory, 30));
+    check(ARKStepSetInterpolantType(memory, ARK_INTERP_LAGRANGE));
+    check(ARKStepSetInterpolantDegree(memory, 0));
+  }
+
+  void attach_solver() {
+    linear_solver = SUNLinSolNewEmpty(context);
+    linear_solver->content = this;
+    linear_solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_MATRIX_EMBEDDED; };
+    linear_solver->ops->solve = &solve;
+    check(ARKStepSetLinearSolver(memory, linear_solver, nullptr));
+    // Evaluating the stiff part at a stage would amplify the solver's error.
+    check(ARKStepSetDeduceImplicitRhs(memory, SUNTRUE));
+    if (system.linear)
+      check(ARKStepSetLinear(memory, 0));
+    else
+      check(ARKStepSetMaxNonlinIters(memory, control_error ? 5 : 20));
+  }
+};
+
+Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm communicator,
+               double relative_tolerance, double absolute_tolerance, bool control_error)
+    : implementation(std::make_unique<Implementation>()) {
+  Implementation &self = *implementation;
+  self.system = std::move(system);
+  self.communicator = communicator;
+  self.control_error = control_error;
+
+  check(SUNContext_Create(nullptr, &self.context));
+  self.state = N_VNew_Serial(static_cast<sunindextype>(n_local_unknowns), self.context);
+  if (!self.state)
+    throw std::bad_alloc();
+  N_VEnableLinearCombination_Serial(self.state, SUNTRUE);
+  self.state->ops->nvwrmsnorm = &weighted_maximum_norm;
+  N_VConst(0, self.state);
+
+  self.memory = ARKStepCreate(
+      self.system.explicit_part ? &Implementation::evaluate<&SplitSystem::explicit_part> : nullptr,
+      self.system.implicit_part ? &Implementation::evaluate<&SplitSystem::implicit_part> : nullptr, 0,
+      self.state, self.context);
+  if (!self.memory)
+    throw std::bad_alloc();
+  check(ARKStepSetErrFile(self.memory, nullptr));
+  check(ARKStepSetUserData(self.memory, &self));
+  check(ARKStepSStolerances(self.memory, relative_tolerance,
+                            std::max(absolute_tolerance, std::numeric_limits<double>::min())));
+  self.choose_method();
+  if (self.system.implicit_part)
+    self.attach_solver();
+}
+
+Arkode::~Arkode() = default;
+
+Arkode::Result Arkode::take_step(double t, double step, double end, std::span<double> u) {
+  Implementation &self = *implementation;
+  norm_communicator = self.communicator;
+  self.start_time = t;
+  self.end_time = end;
+  std::copy(u.begin(), u.end(), entries(self.state).begin());
+  check(ARKStepReset(self.memory, 0, self.state));
+  check(self.control_error ? ARKStepSetInitStep(self.memory, step) : ARKStepSetFixedStep(self.memory, step));
+
+  Result result{Status::success, 0, 0};
+  const int flag = ARKStepEvolve(self.memory, step, self.state, &result.step_taken, ARK_ONE_STEP);
+  if (self.exception)
+    std::rethrow_exception(std::exchange(self.exception, nullptr));
+  if (flag == ARK_MEM_FAIL)
+    throw std::bad_alloc();
+  if (flag < 0)
+    return {flag == ARK_ERR_FAILURE || flag == ARK_TOO_MUCH_ACC ? Status::error_too_large
+                                                                : Status::solver_failed,
+            0, 0};
+  ARKStepGetCurrentStep(self.memory, &result.next_step);
+  std::copy_n(entries(self.state).begin(), u.size(), u.begin());
+  return result;
+}
+
+} // namespace holistic

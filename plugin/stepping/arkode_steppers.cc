@@ -1,0 +1,210 @@
+#include "stepping/arkode_steppers.h"
+
+#include "operators/diagnostics.h"
+#include "operators/linear/stiff_part.h"
+#include "stepping/arkode.h"
+#include "stepping/explicit_steppers.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace holistic {
+
+namespace {
+
+constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+/// Takes fixed steps if one is given, and otherwise controls the error.
+class ArkodeStepper : public Stepper {
+public:
+  ArkodeStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
+      : scheme(scheme), options(options), next_step(options.duration / 1000),
+        // The error estimate cannot see what the forcing does between the stages.
+        longest_step(3 * forcing_step_limit(problem)) {}
+
+  double proposed_step(double /*t*/, std::span<const double> u) final {
+    return options.step ? *options.step : std::min({next_step, longest_step, stability_limit(u)});
+  }
+
+  double advance(double t, double step, double end, std::span<double> u) final {
+    if (!arkode)
+      arkode.emplace(system(), u.size(), scheme.layout().communicator, options.relative_tolerance,
+                     options.absolute_tolerance, !options.step);
+    begin_step(t, u);
+    const Arkode::Result result = arkode->take_step(t, step, end, u);
+    constexpr double least_relative_step = 1e-13;
+    if (result.status != Arkode::Status::success ||
+        (!options.step && result.next_step < least_relative_step * std::abs(t)))
+      throw RunError(failure_message(result.status, t, step));
+    // A step that was cut short for output must not slow the next ones.
+    constexpr double greatest_growth = 5;
+    next_step = std::min(result.next_step, std::max(greatest_growth * step, next_step));
+    return result.step_taken < step ? t + result.step_taken : end;
+  }
+
+  void archive(Archive &archive) final { archive.shared("stepper/next_step", {&next_step, 1}); }
+
+protected:
+  virtual SplitSystem system() = 0;
+  virtual void begin_step(double /*t*/, std::span<const double> /*u*/) {}
+
+  SplitSystem::Part whole_rate() {
+    return
+        [this](double t, std::span<const double> u, std::span<double> rate) { scheme.evaluate(t, u, rate); };
+  }
+
+  Scheme &scheme;
+
+private:
+  std::string failure_message(Arkode::Status status, double t, double step) const {
+    if (options.step && status == Arkode::Status::solver_failed)
+      return fmt::format("the {} method's solver did not converge in the step of {:g} from t = {:g}. Reduce "
+                         "time.step, or set it to auto so that error control chooses the steps",
+                         name(), step, t);
+    return fmt::format("the {} method cannot meet its tolerances at t = {:g}, however short the step. If the "
+                       "solution is not blowing up, use more elements, or loosen the tolerances (now {:g} "
+                       "relative and {:g} absolute)",
+                       name(), t, options.relative_tolerance, options.absolute_tolerance);
+  }
+
+  SteppingOptions options;
+  double next_step;
+  double longest_step;
+  std::optional<Arkode> arkode;
+};
+
+class AdaptiveStepper : public ArkodeStepper {
+public:
+  using ArkodeStepper::ArkodeStepper;
+
+  std::string name() const override { return "adaptive"; }
+  double stability_limit(std::span<const double> u) override {
+    return rk4_stability_limit(scheme.spectral_bounds(u));
+  }
+
+private:
+  SplitSystem system() override { return {.explicit_part = whole_rate()}; }
+};
+
+/// The implicit part is the stiff rate at (t, u₀) plus L (u − u₀), about the step's start u₀. So forcing and
+/// boundary data go with the diffusion that balances them; stepping them explicitly would lose the order on a
+/// fine grid.
+class ImexStepper : public ArkodeStepper {
+public:
+  ImexStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
+      : ArkodeStepper(scheme, problem, options), pde(problem.pde),
+        autonomous(!problem.forcing && problem.domain.periodic()), quasi_linear(is_quasi_linear(pde)),
+        linear_part(dynamic_cast<StiffPart *>(&scheme)), start(scheme.n_local_unknowns()),
+        start_rate(start.size()), stiff_rate(start.size()) {
+    if (!linear_part)
+      linear_part = &banded_part.emplace(scheme, BandedStiffPart::Rows::linear_part);
+  }
+
+  std::string name() const override { return "imex"; }
+  double stability_limit(std::span<const double> u) override { return imex_stability_limit(scheme, pde, u); }
+
+private:
+  SplitSystem system() override {
+    return {.explicit_part =
+                [this](double t, std::span<const double> u, std::span<double> rate) {
+                  evaluate_stiff_part(t, u, stiff_rate);
+                  scheme.evaluate(t, u, rate);
+                  std::transform(rate.begin(), rate.end(), stiff_rate.begin(), rate.begin(), std::minus{});
+                },
+            .implicit_part = std::bind_front(&ImexStepper::evaluate_stiff_part, this),
+            .linear = true,
+            .solve = [this](double, std::span<const double>, double scale,
+                            std::span<double> values) { return linear_part->solve(scale, values); }};
+  }
+
+  void begin_step(double t, std::span<const double> u) override {
+    if (quasi_linear || !std::exchange(has_linear_part, true))
+      linear_part->update(t, u);
+    std::copy(u.begin(), u.end(), start.begin());
+    start_rate_time = not_a_number;
+  }
+
+  void evaluate_stiff_part(double t, std::span<const double> u, std::span<double> rate) {
+    if (std::isnan(start_rate_time) || (!autonomous && t != start_rate_time))
+      linear_part->stiff_rate(t, start, start_rate);
+    start_rate_time = t;
+    std::transform(u.begin(), u.end(), start.begin(), rate.begin(), std::minus{});
+    linear_part->multiply(rate, rate);
+    std::transform(rate.begin(), rate.end(), start_rate.begin(), rate.begin(), std::plus{});
+  }
+
+  Pde pde;
+  bool autonomous;
+  bool quasi_linear;
+  bool has_linear_part = false;
+  std::optional<BandedStiffPart> banded_part;
+  StiffPart *linear_part;
+  std::vector<double> start, start_rate, stiff_rate;
+  double start_rate_time = not_a_number;
+};
+
+class ImplicitStepper : public ArkodeStepper {
+public:
+  ImplicitStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
+      : ArkodeStepper(scheme, problem, options), jacobian(scheme, BandedStiffPart::Rows::jacobian) {}
+
+  std::string name() const override { return "implicit"; }
+  double stability_limit(std::span<const double> /*u*/) override {
+    return std::numeric_limits<double>::infinity();
+  }
+
+private:
+  SplitSystem system() override {
+    return {.implicit_part = whole_rate(), .solve = std::bind_front(&ImplicitStepper::newton_update, this)};
+  }
+
+  void begin_step(double t, std::span<const double> u) override {
+    jacobian.update(t, u);
+    stage_time = not_a_number;
+  }
+
+  // The Jacobian from the step's start serves until a stage is slow to converge.
+  bool newton_update(double t, std::span<const double> u, double scale, std::span<double> residual) {
+    constexpr int n_iterations_with_old_jacobian = 3;
+    n_iterations = std::exchange(stage_time, t) == t ? n_iterations + 1 : 1;
+    if (n_iterations > n_iterations_with_old_jacobian)
+      jacobian.update(t, u);
+    return jacobian.solve(scale, residual);
+  }
+
+  BandedStiffPart jacobian;
+  double stage_time = not_a_number;
+  int n_iterations = 0;
+};
+
+} // namespace
+
+double imex_stability_limit(Scheme &scheme, const Pde &pde, std::span<const double> u) {
+  const CoefficientBounds bounds = coefficient_bounds(pde, global_range(u, scheme.layout().communicator));
+  // Diffusion damps the short waves, so steps up to 2D/c² are stable however fine the grid.
+  const double oscillation =
+      std::min(scheme.spectral_bounds(u).oscillation, 1.4 * bounds.speed * bounds.speed_over_diffusivity);
+  return rk4_stability_limit({.decay = bounds.reaction_rate, .oscillation = oscillation});
+}
+
+std::unique_ptr<Stepper> make_adaptive_stepper(Scheme &scheme, const Problem &problem,
+                                               const SteppingOptions &options) {
+  return std::make_unique<AdaptiveStepper>(scheme, problem, options);
+}
+
+std::unique_ptr<Stepper> make_imex_stepper(Scheme &scheme, const Problem &problem,
+                                           const SteppingOptions &options) {
+  return std::make_unique<ImexStepper>(scheme, problem, options);
+}
+
+std::unique_ptr<Stepper> make_implicit_stepper(Scheme &scheme, const Problem &problem,
+                                               const SteppingOptions &options) {
+  return std::make_unique<ImplicitStepper>(scheme, problem, options);
+}
+
+} // namespace holistic
