@@ -1,0 +1,49 @@
+#pragma once
+
+#include "grid/grid_description.h"
+#include "grid/redistribution.h"
+#include "operators/facade/piecewise_field.h"
+#include "operators/linear/band_matrix.h"
+#include "operators/scheme.h"
+
+#include <holistic/operator.h>
+
+namespace holistic {
+
+/// A scheme, and the way between its vectors and the user's.
+struct Operator::Implementation {
+  /// Throws InputError if the scheme's form is not that of the grid's finite element.
+  Implementation(MacroGrid grid, Problem problem, std::unique_ptr<Scheme> scheme, FieldSampling sampling);
+
+  /// The user's DoFs, if vectors are in their numbering.
+  const UserNumbering *numbering() const;
+  std::size_t n_local_entries() const;
+
+  /// A user's vector in the scheme's order. Valid until the next call.
+  std::span<const double> read(std::span<const double> vector);
+  /// Sets a user's vector to what `fill` writes in the scheme's order.
+  void write(std::span<double> vector, const std::function<void(std::span<double>)> &fill);
+
+  MacroGrid grid;
+  Problem problem;
+  std::unique_ptr<Scheme> scheme;
+  FieldSampling sampling;
+
+private:
+  void require_size(std::size_t size) const;
+
+  /// Null where the two orders agree.
+  std::unique_ptr<Redistribution> redistribution;
+  std::optional<std::size_t> duplicate;
+  std::vector<double> input, output;
+};
+
+struct Jacobian::Implementation {
+  Implementation(std::shared_ptr<Operator::Implementation> of)
+      : owner(std::move(of)), matrix(owner->scheme->layout(), owner->scheme->bandwidth()) {}
+
+  std::shared_ptr<Operator::Implementation> owner;
+  BandMatrix matrix;
+};
+
+} // namespace holistic
