@@ -14,7 +14,21 @@ collect_sources(core_sources core_simd_sources algebra closure derivation kernel
 add_library(holistic_core OBJECT ${core_sources})
 target_include_directories(holistic_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp Eigen3::Eigen Boost::headers ${CMAKE_DL_LIBS})
+target_compile_definitions(holistic_core PRIVATE HOLISTIC_VERSION="${PROJECT_VERSION}")
 holistic_warnings(holistic_core)
+
+# From an archive the generator takes only what it calls, and so not the kernels that it has yet to write.
+add_library(holistic_core_archive STATIC $<TARGET_OBJECTS:holistic_core>)
+target_link_libraries(holistic_core_archive INTERFACE holistic_core)
+add_executable(generate_kernels precomputed/generate_kernels.cc)
+target_link_libraries(generate_kernels PRIVATE holistic_core_archive)
+holistic_warnings(generate_kernels)
+
+file(GLOB closures CONFIGURE_DEPENDS precomputed/*.yaml)
+set(generated_kernels ${CMAKE_CURRENT_BINARY_DIR}/generated_kernels.cc)
+add_custom_command(OUTPUT ${generated_kernels} COMMAND generate_kernels ${generated_kernels} ${closures}
+                   DEPENDS generate_kernels ${closures} COMMENT "Generating kernels from the closure files")
+add_custom_target(holistic_generated_kernels DEPENDS ${generated_kernels})
 
 collect_sources(sources simd_sources grid forcing operators stepping simulation)
 add_library(holistic SHARED ${sources})
@@ -30,7 +44,10 @@ if(HOLISTIC_WITH_FFTW)
   target_link_libraries(holistic PRIVATE ${FFTW_LIBRARY})
 endif()
 holistic_warnings(holistic)
-holistic_simd_sources(holistic ${core_simd_sources} ${simd_sources})
+holistic_simd_sources(holistic ${core_simd_sources} ${simd_sources} ${generated_kernels})
+foreach(isa scalar baseline avx2 avx512)
+  add_dependencies(holistic_${isa} holistic_generated_kernels)
+endforeach()
 
 # For our own programs and tests, which also see the headers under plugin/.
 add_library(holistic_internal INTERFACE)

@@ -83,12 +83,6 @@ public:
   virtual void reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                            std::span<double> values) = 0;
 
-  /// The reconstructed field as a function of x, on this rank's intervals and one more to each side. It is a
-  /// snapshot that needs no communication. Empty if the scheme has none.
-  virtual std::function<double(double)> subgrid_field(double /*t*/, std::span<const double> /*u*/) {
-    return {};
-  }
-
   /// In finite-volume form, the flux through the left face of each owned cell, and through the last one's
   /// right face. The rate is (left flux − right flux)/H plus the cell average of the forcing.
   virtual void face_fluxes(double /*t*/, std::span<const double> /*u*/, std::span<double> /*fluxes*/) {}

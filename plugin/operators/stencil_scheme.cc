@@ -47,6 +47,11 @@ const Fields &StencilScheme::forcing_at(double t) {
   return entry->fields;
 }
 
+void StencilScheme::reset_forcing(std::size_t n_fields) {
+  n_forcing_fields = n_fields;
+  cache = {};
+}
+
 void StencilScheme::for_each_block(double t, std::span<const double> u,
                                    const std::function<void(const Block &)> &visit) {
   halo.exchange(u);

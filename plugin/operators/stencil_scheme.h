@@ -49,6 +49,8 @@ protected:
   virtual void compute_forcing(double t, Fields &fields) = 0;
   Window forcing_window() const { return points.owned.widened(4 * radius); }
   const Fields &forcing_at(double t);
+  /// Forgets the cached forcing, which from now on has this many fields.
+  void reset_forcing(std::size_t n_fields);
 
   /// Calls `visit` for blocks that cover the owned points. Collective.
   void for_each_block(double t, std::span<const double> u, const std::function<void(const Block &)> &visit);

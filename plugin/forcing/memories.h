@@ -1,0 +1,35 @@
+#pragma once
+
+#include "forcing/source.h"
+
+namespace holistic {
+
+/// An input field convolved `depth` times with exp(−rate t). Depth zero is the field itself.
+struct Memory {
+  std::size_t input;
+  double rate;
+  int depth;
+};
+
+/// After this many decay times a memory has forgotten its past, to about rounding.
+inline constexpr double n_decay_times_remembered = 40;
+
+/// The time grid on which memories advance. It is their own, so they never limit or feel the run's step.
+struct MemoryClock {
+  /// Memories are zero until then. It may be minus infinity.
+  double start;
+  /// On each interval [n tick, (n + 1) tick] an input stands for its polynomial through `n_nodes` times, and
+  /// that is integrated exactly against the exponentials.
+  double tick;
+  int n_nodes;
+};
+
+/// Field i of the result is memory i. Its value depends on t alone, bit for bit, so it needs no checkpoint.
+std::unique_ptr<ProjectedSource> make_memories(std::unique_ptr<ProjectedSource> inputs, std::size_t n_inputs,
+                                               Window window, std::vector<Memory> memories,
+                                               const MemoryClock &clock);
+
+/// What is left, after time t, of a unit impulse convolved `depth` ≥ 1 times.
+double impulse_response(double rate, int depth, double t);
+
+} // namespace holistic

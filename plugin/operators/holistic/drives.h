@@ -1,0 +1,24 @@
+#pragma once
+
+#include "operators/holistic/model.h"
+#include "operators/holistic/signals.h"
+
+namespace holistic {
+
+/// Turns a lowered closure's drives into fields, by the model's treatment of the quadratic terms.
+class DriveFactory {
+public:
+  /// The model must have a forcing. Throws InputError if a weak model does not suit it.
+  DriveFactory(const Model &model, double start_time);
+
+  /// The sums are in the closure's units. With `over_step`, what varies within a step of the white noise is
+  /// averaged over it, as the evolution needs.
+  std::unique_ptr<ProjectedSource> make(std::vector<SignalSum> sums, Window window, bool at_edge,
+                                        bool over_step) const;
+
+private:
+  const Model &model;
+  SignalContext interior;
+};
+
+} // namespace holistic

@@ -1,0 +1,103 @@
+#include "operators/holistic/linearisation.h"
+
+#include "operators/diagnostics.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+
+namespace holistic {
+
+namespace {
+
+LoweredClosure lower_derivatives(const Model &model, const EdgeSite *site,
+                                 const std::function<bool(Order)> &keep) {
+  std::vector<Operand> unknowns;
+  for (int offset = -model.width(); offset <= model.width(); ++offset)
+    unknowns.push_back({state_input, offset});
+  return {gradient(lower_rate(model, site, keep).stencil, unknowns), {}};
+}
+
+/// WENO5's eigenvalues in units of D/H² and c/H. A shock selects its more damped, one-sided stencils.
+SpectralBounds fallback_bounds(const Problem &problem, double u) {
+  const CoefficientBounds coefficients = coefficient_bounds(problem.pde, {u, u});
+  const double spacing = problem.domain.spacing();
+  return {(16. / 3 * coefficients.diffusivity / spacing + 2.5 * coefficients.speed) / spacing,
+          1.6 * coefficients.speed / spacing};
+}
+
+} // namespace
+
+LoweredClosure lower_rate(const Model &model, const EdgeSite *site, const std::function<bool(Order)> &keep) {
+  Lowering lowering = model.lowering(site);
+  lowering.scale = (model.conservative() ? -model.problem.domain.spacing() : 1) / model.time_unit;
+  LoweredClosure lowered = lower_evolution(
+      model.specification(), summed(model.element(site).evolution, model.coupling, keep), lowering);
+  if (!keep({0, 0, 1}))
+    lowered.drives.clear();
+  else if (model.conservative())
+    lowered.drives.front().begin()->second = lowering.constants.front() / model.time_unit;
+  return lowered;
+}
+
+Linearisation::Linearisation(const Model &model, Window owned, const std::function<bool(Order)> &keep)
+    : model(model), function(model, owned.widened(1),
+                             [&](const EdgeSite *site) { return lower_derivatives(model, site, keep); }),
+      derivatives(2 * static_cast<std::size_t>(model.width()) + 1, {0, StencilScheme::max_block_size + 1}) {}
+
+double Linearisation::entry(std::size_t point, std::size_t next, int offset) const {
+  const auto at = [&](std::size_t i, int s) {
+    const int index = s + model.width();
+    return std::abs(s) > model.width() ? 0 : derivatives[static_cast<std::size_t>(index)][i];
+  };
+  return model.conservative() ? (at(point, offset) - at(next, offset - 1)) / model.problem.domain.spacing()
+                              : at(point, offset);
+}
+
+void Linearisation::fill_rows(const Block &block, int bandwidth, double *rows) {
+  const Window points{block.points.first, block.points.size + (model.conservative() ? 1 : 0)};
+  function(block.time, points, block.u, block.forcing, pointers_at(derivatives, 0).data());
+  for (std::size_t i = 0; i < block.points.size; ++i)
+    for (int offset = -bandwidth; offset <= bandwidth; ++offset)
+      *rows++ = entry(i, i + 1, offset);
+}
+
+SpectralBounds Linearisation::bounds_about(double u) {
+  std::array<double, 2 * StencilScheme::max_radius + simd_padding> uniform{};
+  uniform.fill(u);
+  const std::array<const double *, first_forcing_input> inputs{uniform.data() + StencilScheme::max_radius};
+  function.interior_kernel()(inputs.data(), pointers_at(derivatives, 0).data(), 1);
+
+  constexpr int n_angles = 12;
+  SpectralBounds bounds;
+  for (int i = 0; i <= n_angles; ++i) {
+    // Horner's rule in exp(iθ), times exp(−i width θ).
+    const double angle = i * std::numbers::pi / n_angles;
+    const std::complex<double> shift = std::polar(1., angle);
+    std::complex<double> eigenvalue = 0;
+    for (int offset = model.width(); offset >= -model.width(); --offset)
+      eigenvalue = eigenvalue * shift + entry(0, 0, offset);
+    eigenvalue *= std::polar(1., -model.width() * angle);
+    bounds = {std::max(bounds.decay, std::abs(eigenvalue.real())),
+              std::max(bounds.oscillation, std::abs(eigenvalue.imag()))};
+  }
+  return bounds;
+}
+
+SpectralBounds Linearisation::spectral_bounds(const std::array<double, 2> &range, ShockBlend *blend) {
+  const bool blends = blend && !blend->is_idle(range);
+  // The blend is stiffest just where the series starts to give way, so that must not fall between samples.
+  const int n_intervals = blends ? 32 : 4;
+  SpectralBounds bounds;
+  for (int i = 0; i <= n_intervals; ++i) {
+    const double u = std::lerp(range[0], range[1], static_cast<double>(i) / n_intervals);
+    const double share = blends ? blend->series_share(u) : 1;
+    const SpectralBounds series = share > 0 ? bounds_about(u) : SpectralBounds();
+    const SpectralBounds other = share < 1 ? fallback_bounds(model.problem, u) : SpectralBounds();
+    bounds = {std::max(bounds.decay, std::lerp(other.decay, series.decay, share)),
+              std::max(bounds.oscillation, std::lerp(other.oscillation, series.oscillation, share))};
+  }
+  return bounds;
+}
+
+} // namespace holistic

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "operators/holistic/closure_function.h"
+#include "operators/holistic/shock_blend.h"
+#include "operators/stencil_scheme.h"
+
+namespace holistic {
+
+/// g in physical units, or in finite-volume form the flux, with the orders that `keep` accepts.
+LoweredClosure lower_rate(const Model &model, const EdgeSite *site, const std::function<bool(Order)> &keep);
+
+/// The exact derivatives of those orders of g by the unknowns.
+class Linearisation {
+public:
+  /// It reads the drives of lower_rate() with the same orders.
+  Linearisation(const Model &model, Window owned, const std::function<bool(Order)> &keep);
+
+  /// Fills the block's rows of a band that reaches `bandwidth` to each side. `rows` starts at its first.
+  void fill_rows(const Block &block, int bandwidth, double *rows);
+
+  /// Bounds on the spectrum about uniform, unforced states in the range. `blend` may be null.
+  SpectralBounds spectral_bounds(const std::array<double, 2> &range, ShockBlend *blend);
+
+private:
+  /// The row's entry for an offset, from the derivatives at this point and, for fluxes, the next.
+  double entry(std::size_t point, std::size_t next, int offset) const;
+  SpectralBounds bounds_about(double u);
+
+  const Model &model;
+  ClosureFunction function;
+  /// By the offset of the unknown, from −width on.
+  Fields derivatives;
+};
+
+} // namespace holistic
