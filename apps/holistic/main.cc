@@ -1,7 +1,7 @@
+#include "grid/ranks.h"
 #include "simulation/command.h"
 #include "simulation/failure.h"
 #include "simulation/parameters/record.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 

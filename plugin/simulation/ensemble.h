@@ -1,8 +1,8 @@
 #pragma once
 
+#include "grid/ranks.h"
 #include "simulation/checkpoint.h"
 #include "simulation/output/writer.h"
-#include "simulation/ranks.h"
 #include "simulation/simulation.h"
 
 namespace holistic {

@@ -209,6 +209,7 @@ Setup read_keys(Parameters &root) {
 
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
   setup.equation = read_kind<Equation>(equation, "burgers");
+  root.record().reading->equation_type = equation.record().entries.front().value.text;
   setup.domain = read_domain(root.section("domain", "The interval and its grid."));
   setup.scheme = read_scheme(root.section("scheme", "The discretisation in space."));
   read_initial(root.section("initial", "The field at t = 0."), setup);

@@ -1,9 +1,9 @@
 #include "simulation/setup.h"
 
 #include "algebra/text_file.h"
+#include "grid/ranks.h"
 #include "simulation/parameters/overrides.h"
 #include "simulation/parameters/record.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 

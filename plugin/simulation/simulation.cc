@@ -1,7 +1,7 @@
 #include "simulation/simulation.h"
 
+#include "grid/ranks.h"
 #include "operators/diagnostics.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 

@@ -3,8 +3,8 @@
 #include "algebra/text_file.h"
 #include "closure/closure_file.h"
 #include "derivation/derive.h"
+#include "grid/ranks.h"
 #include "kernels/native.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 

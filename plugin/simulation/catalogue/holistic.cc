@@ -1,4 +1,5 @@
 #include "operators/holistic/factory.h"
+#include "simulation/parameters/record.h"
 #include "simulation/recipes.h"
 
 namespace holistic {
@@ -45,10 +46,14 @@ void read_truncation(Parameters &keys, HolisticOptions &options) {
 
 SchemeRecipe read_holistic(Parameters &keys) {
   HolisticOptions options;
+  const YamlNode *closure = keys.record().find("closure");
+  const char *usual_form = closure && !match_name(closure->text, {"none"})              ? "auto"
+                           : keys.record().reading->equation_type == "conservation-law" ? "finite-volume"
+                                                                                        : "grid-value";
   const std::string form =
-      keys.choice("form", "auto", {"auto", "grid-value", "finite-volume"},
-                  "Whether the unknowns are grid values or cell averages. auto takes a closure file's "
-                  "form, finite-volume for a conservation-law, and else grid-value.");
+      keys.choice("form", usual_form, {"grid-value", "finite-volume", "auto"},
+                  "Whether the unknowns are grid values or cell averages. The default is finite-volume for a "
+                  "conservation-law, and with a closure file it is auto, which takes the file's form.");
   if (form != "auto")
     options.form = form == "grid-value" ? Form::grid_value : Form::finite_volume;
   read_truncation(keys, options);

@@ -1,8 +1,8 @@
+#include "grid/ranks.h"
 #include "simulation/command.h"
 #include "simulation/output/directory.h"
 #include "simulation/preflight.h"
 #include "simulation/progress.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 

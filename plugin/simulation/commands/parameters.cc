@@ -1,7 +1,7 @@
+#include "grid/ranks.h"
 #include "simulation/command.h"
 #include "simulation/parameters/reference.h"
 #include "simulation/plugins.h"
-#include "simulation/ranks.h"
 
 namespace holistic {
 

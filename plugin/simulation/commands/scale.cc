@@ -1,6 +1,6 @@
+#include "grid/ranks.h"
 #include "simulation/command.h"
 #include "simulation/output/file.h"
-#include "simulation/ranks.h"
 #include "simulation/scaling.h"
 
 #include <holistic/errors.h>

@@ -1,6 +1,6 @@
 #include "simulation/output/directory.h"
 
-#include "simulation/ranks.h"
+#include "grid/ranks.h"
 
 #include <holistic/errors.h>
 

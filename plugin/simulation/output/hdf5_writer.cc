@@ -1,7 +1,7 @@
+#include "grid/ranks.h"
 #include "simulation/output/hdf5_file.h"
 #include "simulation/output/shared_text.h"
 #include "simulation/output/writer.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 

@@ -1,6 +1,6 @@
 #include "simulation/output/shared_text.h"
 
-#include "simulation/ranks.h"
+#include "grid/ranks.h"
 
 #include <holistic/errors.h>
 

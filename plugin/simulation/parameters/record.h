@@ -14,6 +14,8 @@ struct Reading {
   std::filesystem::path file{};
   /// Whether there is no file, and the keys are being collected for the reference.
   bool describing = false;
+  /// Once it has been read, as a scheme's defaults may depend on it.
+  std::string equation_type{};
   std::vector<Mistake> mistakes{};
   /// The full names of the keys with a mistake.
   std::set<std::string> refused{};

@@ -1,4 +1,4 @@
-#include "simulation/ranks.h"
+#include "grid/ranks.h"
 
 #include <holistic/errors.h>
 
