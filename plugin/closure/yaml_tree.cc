@@ -12,6 +12,7 @@
 #include <map>
 #include <optional>
 #include <sstream>
+#include <utility>
 
 namespace holistic {
 
@@ -27,7 +28,12 @@ public:
 
   YamlNode root;
 
-  void OnDocumentStart(const YAML::Mark &mark) override { count(mark, 1); }
+  void OnDocumentStart(const YAML::Mark &mark) override {
+    // At a stray comma, yaml-cpp would report empty documents for ever.
+    if (std::exchange(document_start, mark.pos) == mark.pos)
+      throw YAML::ParserException(mark, "unexpected text outside any list or map");
+    count(mark, 1);
+  }
   void OnDocumentEnd() override {}
   void OnNull(const YAML::Mark &mark, YAML::anchor_t anchor) override {
     count(mark, 1);
@@ -141,6 +147,7 @@ private:
 
   std::size_t max_nodes;
   std::size_t n_nodes = 0;
+  int document_start = -1;
   std::vector<Mistake> &mistakes;
   std::vector<Collection> open;
   std::map<YAML::anchor_t, YamlNode> anchors;

@@ -49,6 +49,14 @@ Values parse_values(const std::string &text) {
   return values;
 }
 
+/// Whether the saved map lacks just this key, as when a later version of the program has added it.
+bool is_new_key(const std::string &key, const Values &saved) {
+  const std::string map = key.substr(0, key.rfind('.') + 1);
+  const auto sibling = saved.lower_bound(map);
+  return !saved.contains(key) && key.find('[', map.size()) == std::string::npos && sibling != saved.end() &&
+         sibling->first.starts_with(map);
+}
+
 } // namespace
 
 std::string identity_of(const Setup &setup, const Simulation &simulation) {
@@ -70,6 +78,7 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
 void require_same_identity(const std::string &saved, const std::string &current) {
   Values before = parse_values(saved);
   Values now = parse_values(current);
+  std::erase_if(now, [&](const auto &entry) { return is_new_key(entry.first, before); });
   for (const auto &[key, value] : before)
     now.emplace(key, "absent");
   std::string changes;

@@ -104,6 +104,7 @@ BOOST_AUTO_TEST_CASE(a_mistake_is_named_with_its_file_line_key_and_cause) {
   expect_refusal("time: 3", "f.yaml:1: time: expected lines of the form");
   expect_refusal("time: {end: 1}\n---\ntime: {end: 2}", "f.yaml:3: a second document");
   expect_refusal("time: {end: [1", "not valid YAML");
+  expect_refusal("{time: {end: 1}},", "f.yaml:1: this is not valid YAML");
   expect_refusal("plugins: [absent.so]", "plugins[0]: there is no file");
   expect_refusal("# nothing\n", "the file has no keys");
   expect_refusal("\x7F"

@@ -117,8 +117,9 @@ BOOST_AUTO_TEST_CASE(a_restart_refuses_other_parameters_by_name_and_loses_nothin
   const fs::path directory = scratch_directory("changed");
   expect_part(run_on(all, base, directory, {noise}, StartMode::restart), "starts afresh");
   const std::string before = contents_of(directory / "solution.csv");
-  for (const std::string change : {"domain.elements=18", "scheme.width=2", "forcing.seed=2", "time.step=0.01",
-                                   "equation.viscosity=1", "time.end=0.03"})
+  for (const std::string change :
+       {"domain.elements=18", "scheme.width=2", "forcing.seed=2", "time.step=0.01", "equation.viscosity=1",
+        "output.formats=[csv, vtu]", "forcing=null", "time.end=0.03"})
     expect_refusal(
         [&] {
           run_on(all, base, directory, {noise, change}, StartMode::restart);

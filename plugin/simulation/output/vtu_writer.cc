@@ -1,9 +1,12 @@
 // deal.II's VTU output is in single precision and needs a mesh, so the file is written here.
 
+#include "grid/ranks.h"
 #include "simulation/output/shared_text.h"
 #include "simulation/output/writer.h"
 
 #include <fmt/core.h>
+
+#include <utility>
 
 namespace holistic {
 
@@ -34,11 +37,17 @@ public:
                     append_number(line, columns[c][static_cast<std::size_t>(row - series.rows.first)], '\n');
                   });
     text.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
-    text.sync();
+    unsynced.push_back(directory.path() / frame_name(frame));
     index.append(fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, frame_name(frame)));
   }
 
   std::int64_t secure() override {
+    on_all_ranks(directory.communicator(), [&] {
+      // A frame that the user has taken away is no loss.
+      for (const auto &path : std::exchange(unsynced, {}))
+        if (std::filesystem::exists(path))
+          File(path, File::Mode::write).sync();
+    });
     index.sync();
     return index.length();
   }
@@ -79,6 +88,7 @@ private:
   Series series;
   OutputDirectory &directory;
   SharedText index;
+  std::vector<std::filesystem::path> unsynced;
 };
 
 } // namespace
