@@ -38,6 +38,15 @@ Pack reversed(Pack pack) {
 #endif
 }
 
+/// GCC would rather load a value again in each multiply-add, which then waits for the loads.
+Pack load_once(const double *from) {
+  Pack pack = load(from);
+#ifdef __AVX512F__
+  asm("" : "+v"(pack));
+#endif
+  return pack;
+}
+
 void rotate_to_centre(const WaveBlock block) {
   const std::size_t n = block.n_padded;
   for (std::size_t field = 0; field < block.n_fields; ++field)
@@ -64,11 +73,12 @@ void sum_fields(const WaveBlock block, std::size_t first_field) {
 #pragma GCC unroll 2
       for (std::size_t odd = 0; odd < 2; ++odd)
 #pragma GCC unroll 4
-        for (std::size_t f = 0; f < n_fields; ++f)
+        for (std::size_t p = 0; p < n_packs; ++p) {
+          const Pack entry = load_once(block.table + (2 * w + odd) * half + i + p * lanes);
 #pragma GCC unroll 4
-          for (std::size_t p = 0; p < n_packs; ++p)
-            sums[odd][f][p] += centred[(2 * f + 1 - odd) * block.n_padded + w] *
-                               load(block.table + (2 * w + odd) * half + i + p * lanes);
+          for (std::size_t f = 0; f < n_fields; ++f)
+            sums[odd][f][p] += centred[(2 * f + 1 - odd) * block.n_padded + w] * entry;
+        }
 #pragma GCC unroll 4
     for (std::size_t f = 0; f < n_fields; ++f)
 #pragma GCC unroll 4

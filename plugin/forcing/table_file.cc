@@ -28,6 +28,8 @@ struct Header {
   std::optional<std::size_t> x_column{};
   std::optional<std::size_t> t_column{};
   std::vector<ValueColumn> value_columns{};
+  /// In the wide form, a heading that should be a number.
+  std::optional<std::size_t> bad_column{};
 };
 
 /// A heading such as `0.5` or `x=0.5`.
@@ -57,9 +59,9 @@ std::optional<Header> as_header(std::string_view line, char separator) {
     return header.value_columns.size() == 1 ? std::optional(header) : std::nullopt;
   }
   header.value_columns = numbered;
-  const bool is_wide =
-      (header.x_column || header.t_column) && !numbered.empty() && named.empty() && others.empty();
-  return is_wide ? std::optional(header) : std::nullopt;
+  if (!named.empty() || !others.empty())
+    header.bad_column = (others.empty() ? named : others).front().index;
+  return (header.x_column || header.t_column) && !numbered.empty() ? std::optional(header) : std::nullopt;
 }
 
 class TableReader {
@@ -94,13 +96,21 @@ private:
   }
 
   Header find_header() {
+    std::string near_miss;
     while (!rest.empty() && line_number < max_title_lines) {
       const std::string_view line = next_line();
       for (const char separator : {';', '\t', ',', '|', ' '})
         if (auto header = as_header(line, separator);
-            header && !(line.starts_with('#') && precedes_text(separator)))
-          return std::move(*header);
+            header && !(line.starts_with('#') && precedes_text(separator))) {
+          if (!header->bad_column)
+            return std::move(*header);
+          if (near_miss.empty())
+            near_miss = fmt::format("{}:{}: the heading '{:.40}' is not a number", name, line_number,
+                                    header->cells[header->bad_column.value_or(0)]);
+        }
     }
+    if (!near_miss.empty())
+      throw InputError(near_miss);
     throw InputError(fmt::format("{}: found no header; name the columns t, x and phi, or for the wide form t "
                                  "and then the x of each column",
                                  name));
@@ -122,6 +132,9 @@ private:
                                              header.separator == ','
                                                  ? "; with decimal commas, separate the cells by semicolons"
                                                  : ""));
+    for (std::size_t column = 0; column < cells.size() && !(header.x_column && header.t_column); ++column)
+      if (column_name(header.cells[column]).empty() && !cells[column].empty())
+        return refuse(line_number, fmt::format("column {} has a value but no heading", column + 1));
     const auto number = [&](std::size_t column) {
       const std::string cell = column < cells.size() ? cells[column] : "";
       const std::optional<double> value = parse_cell(cell);

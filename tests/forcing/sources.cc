@@ -139,6 +139,8 @@ BOOST_AUTO_TEST_CASE(tables_read_as_people_write_them) {
   const std::map<std::string, std::string> refusals{
       {"t,0,1\n0,,1\n1,nan,2", "a.csv:2: column '0': the cell is empty\na.csv:3: column '0': 'nan'"},
       {"0,0,1\n1,0,2", "no header"},
+      {"t,,3\n0,1,2", "a.csv:2: column 2 has a value but no heading"},
+      {"t,n/a,3\n0,1,2", "a.csv:1: the heading 'n/a'"},
       {"t,x,f\n0,0,1\n1,0,1\n0,0,2", "given before"},
       {"t,x,f\n0,0,1\n1,1,1", "no value for t = 0, x = 1"},
       {"t,x,f\n0,0,1,5", "semicolons"},
