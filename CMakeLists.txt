@@ -12,6 +12,8 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# A parent project without a build type still gets an optimised library.
+add_compile_options("$<$<CONFIG:>:-O2;-DNDEBUG>")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
@@ -20,6 +22,12 @@ include(cmake/targets.cmake)
 
 add_subdirectory(plugin)
 add_subdirectory(apps)
+include(cmake/install.cmake)
+
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/debian_package.cmake)
+  include(cmake/api_reference.cmake)
+endif()
 
 if(HOLISTIC_BUILD_TESTS)
   enable_testing()

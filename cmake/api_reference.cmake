@@ -1,0 +1,13 @@
+# The target api_reference writes build/api/index.html, and fails on any warning.
+find_package(Doxygen QUIET)
+if(DOXYGEN_FOUND)
+  set(DOXYGEN_PROJECT_NAME Holistic)
+  set(DOXYGEN_HTML_OUTPUT api)
+  set(DOXYGEN_HAVE_DOT NO)
+  set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+  set(DOXYGEN_QUIET YES)
+  set(DOXYGEN_STRIP_FROM_INC_PATH ${PROJECT_SOURCE_DIR}/include)
+  set(DOXYGEN_STRIP_FROM_PATH ${PROJECT_SOURCE_DIR}/include)
+  set(DOXYGEN_WARN_AS_ERROR FAIL_ON_WARNINGS)
+  doxygen_add_docs(api_reference ${PROJECT_SOURCE_DIR}/include)
+endif()
