@@ -7,6 +7,14 @@ if(program_sources)
   holistic_warnings(holistic_program)
 endif()
 
+# What others would write instead of our schemes.
+file(GLOB peer_sources CONFIGURE_DEPENDS benchmarks/peers/*.cc)
+add_library(benchmark_peers STATIC EXCLUDE_FROM_ALL ${peer_sources})
+target_include_directories(benchmark_peers PUBLIC benchmarks)
+target_compile_options(benchmark_peers PRIVATE -O3)
+target_link_libraries(benchmark_peers PUBLIC holistic_internal)
+holistic_warnings(benchmark_peers)
+
 # benchmarks/NAME.cc is the program benchmark_NAME.
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cc)
 foreach(source ${benchmark_sources})
@@ -14,11 +22,12 @@ foreach(source ${benchmark_sources})
   add_executable(benchmark_${name} ${source})
   set_target_properties(benchmark_${name} PROPERTIES EXCLUDE_FROM_ALL $<NOT:$<BOOL:${HOLISTIC_BUILD_TESTS}>>
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-  target_link_libraries(benchmark_${name} PRIVATE holistic_internal)
+  target_link_libraries(benchmark_${name} PRIVATE holistic_internal $<$<STREQUAL:${name},performance>:benchmark_peers>)
   holistic_warnings(benchmark_${name})
 endforeach()
 
 # The examples are projects of their own. Building them here too keeps them under the warnings and the linter.
 if(HOLISTIC_BUILD_TESTS)
   add_subdirectory(examples/custom_forcing)
+  add_subdirectory(examples/drop_in EXCLUDE_FROM_ALL)
 endif()

@@ -1,5 +1,5 @@
+#include "grid/ranks.h"
 #include "operators/overlapping/spectrum.h"
-#include "simulation/ranks.h"
 #include "simulation/simulation.h"
 #include "support/data.h"
 

@@ -171,8 +171,7 @@ BOOST_AUTO_TEST_CASE(any_mesh_and_numbering_gives_the_native_result) {
                                BaselineOperator(alone, burgers, forcing(), baseline));
           if (form == Form::grid_value)
             check_jacobian(BaselineOperator(grid, burgers, forcing()));
-          if (!getenv("HOL") || (ends && !getenv("BOUND")) || (form == Form::finite_volume && !getenv("FV")))
-            const HolisticOperator adapted(grid, burgers, forcing(), {.width = 2});
+          const HolisticOperator adapted(grid, burgers, forcing(), {.width = 2});
           check_against_native(mesh, adapted,
                                HolisticOperator(alone, burgers, forcing(), {.form = form, .width = 2}));
           check_jacobian(adapted);

@@ -1,5 +1,5 @@
+#include "grid/ranks.h"
 #include "operators/linear/band_solver.h"
-#include "simulation/ranks.h"
 #include "simulation/simulation.h"
 
 #include <holistic/errors.h>
@@ -140,8 +140,10 @@ BOOST_AUTO_TEST_CASE(adaptive_steps_depend_neither_on_the_ranks_nor_on_a_restart
     if (first.advance(0.1))
       first.pass_output();
   MemoryArchive archive;
-  first.archive(archive);
-  second.archive(archive);
+  for (Simulation *run : {&first, &second}) {
+    run->archive(archive);
+    run->stepper().archive(archive);
+  }
   second.resume();
   second.run();
   BOOST_TEST(second.n_steps() == alone.n_steps());

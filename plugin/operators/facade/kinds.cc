@@ -36,7 +36,7 @@ std::shared_ptr<Operator::Implementation> overlapping_operator(const MacroGrid &
                                                                const OverlappingOptions &options) {
   return std::make_shared<Operator::Implementation>(
       grid, problem, make_overlapping_scheme(problem, options),
-      FieldSampling{.n_nodes = static_cast<std::size_t>(options.points)});
+      FieldSampling{.n_pieces = 1, .n_nodes = static_cast<std::size_t>(options.points) + 1});
 }
 
 std::unique_ptr<Scheme> baseline_scheme(const Problem &problem, const BaselineOptions &options) {

@@ -102,7 +102,8 @@ public:
     std::copy(centres.begin(), centres.end(), amplitude.begin());
   }
 
-  // Each x takes its value from the element whose grid point is nearest.
+  // Two elements cover each x, and differ unless γ = 1. Blending them, as closures do, keeps the field
+  // continuous.
   void reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                    std::span<double> values) override {
     load(u);
@@ -110,10 +111,12 @@ public:
     const std::vector<double> nodal = node_values_with_next_element();
     for (std::size_t i = 0; i < points.owned.size; ++i)
       for (std::size_t q = 0; q < fractions.size(); ++q) {
-        const std::size_t shift = fractions[q] > 0.5 ? 1 : 0;
-        const Element &element = element_at(points.owned.first + static_cast<std::int64_t>(i + shift));
-        values[i * fractions.size() + q] = element.interpolate({&nodal[(i + shift) * n_nodes], n_nodes},
-                                                               fractions[q] - static_cast<double>(shift));
+        const auto field = [&](std::size_t element, double xi) {
+          return element_at(points.owned.first + static_cast<std::int64_t>(element))
+              .interpolate({&nodal[element * n_nodes], n_nodes}, xi);
+        };
+        const double f = fractions[q];
+        values[i * fractions.size() + q] = (1 - f) * field(i, f) + f * field(i + 1, f - 1);
       }
   }
 

@@ -1,9 +1,9 @@
 #include "operators/overlapping/spectrum.h"
+#include "grid/ranks.h"
 #include "operators/holistic/factory.h"
 #include "operators/overlapping/scheme.h"
 #include "simulation/command.h"
 #include "simulation/output/directory.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 
@@ -45,6 +45,7 @@ struct Study {
     }
     options.coupling = closure.coupling;
     closure.form = Form::grid_value;
+    closure.projection = Projection::whole_element;
     elements = make_overlapping_scheme(problem, options);
     u.resize(elements->n_local_unknowns());
     elements->initialize(setup.initial(setup.domain), 0, false, u);
@@ -111,7 +112,8 @@ std::string tabulate_emergence(Study &study) {
   const double interval = 1 / study.decay_rate();
   const auto closure = make_holistic_scheme(study.problem, study.closure);
   print(fmt::format("\nThe unforced elements' distance from the closure's manifold, at coupling {:g}. The "
-                    "spectrum predicts the rate {:.6g}.\n\n{:>12} {:>12} {:>12}",
+                    "spectrum predicts the rate {:.6g},\ndown to a floor that is the closure's own "
+                    "error.\n\n{:>12} {:>12} {:>12}",
                     study.options.coupling, study.decay_rate(), "t", "distance", "rate"));
   std::string csv = "t,distance\n";
   double previous = 0;
