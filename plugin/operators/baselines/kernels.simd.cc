@@ -160,7 +160,9 @@ void weno5_fluxes<isa>(const Weno5Kernel &kernel, const double *u, std::size_t n
     const Pack rightward = flux.linear + 2 * flux.quadratic * left;
     const Pack leftward = -flux.linear - 2 * flux.quadratic * right;
     const Pack upwind = rightward > leftward ? left : right;
-    const Pack state = max(rightward, leftward) > 0 ? upwind : broadcast(-flux.linear / (2 * flux.quadratic));
+    // A NaN fails this test, and so is passed on and not hidden.
+    const Pack state =
+        max(rightward, leftward) <= 0 ? broadcast(-flux.linear / (2 * flux.quadratic)) : upwind;
     return state * (flux.linear + flux.quadratic * state) - flux.viscosity * slope;
   });
 }
