@@ -1,6 +1,7 @@
 #include "simulation/failure.h"
 
 #include "grid/ranks.h"
+#include "simulation/output/hdf5_file.h"
 
 #include <holistic/errors.h>
 
@@ -68,7 +69,7 @@ void exit_on_failure(const std::function<void(const std::string &)> &last_words,
       // The disk may be what failed, and the message is out.
     }
   }
-  if (!together)
+  if (!together || hdf5_has_failed())
     MPI_Abort(MPI_COMM_WORLD, status);
   // No destructor runs, as one might wait for another rank.
   MPI_Barrier(meeting_place);

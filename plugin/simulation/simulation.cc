@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 namespace holistic {
@@ -28,6 +29,12 @@ bool all_finite(std::span<const double> values) {
   for (; i < values.size(); ++i)
     sums[0] += 0 * values[i];
   return std::all_of(sums.begin(), sums.end(), [](double sum) { return sum == 0; });
+}
+
+/// The state is diagnosed after 16, 32, 64 and 128 steps, and then after every 256.
+std::int64_t diagnosis_after(std::int64_t n_steps) {
+  const auto stride = std::clamp<std::int64_t>(std::int64_t(std::bit_floor(std::uint64_t(n_steps))), 16, 256);
+  return (n_steps / stride + 1) * stride;
 }
 
 /// Where the state is largest, or first not finite.
@@ -121,6 +128,9 @@ Simulation::Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t 
   controls_error = !stepping.step && method != "rk4" && method != "stochastic" && method != "exponential";
   initial_cell_reynolds = latest.cell_reynolds;
   initial_stability_limit = stepper().stability_limit(u);
+  good_u = u;
+  if (model.forcing && !stepping.step)
+    forcing_time_scale = model.forcing->time_scale(model.domain);
   seconds.setup = MPI_Wtime() - start;
 }
 
@@ -133,23 +143,44 @@ void Simulation::run(const Observer &observe) {
     }
 }
 
-void Simulation::start_batch() {
-  const double step = stepping.step ? *stepping.step : stepper().proposed_step(times.time(), u);
-  if (!(step * max_steps > stepping.duration))
+void Simulation::choose_step() {
+  const double step = stepper().proposed_step(times.time(), u);
+  if (!(step * max_steps > stepping.duration)) {
+    if (!is_finite())
+      trace_failure();
+    diagnose();
     throw RunError(fmt::format(
         "the time step has fallen to {:.3g} at t = {:g}, with the solution largest at x = {:g}. {}", step,
         times.time(), worst_place(scheme(), u), advice()));
-  // Batches grow while the stable step holds steady, so that it cannot fall far within one.
-  const double kept = step / progress.proposed_step;
-  const double growth = kept < 0.9 ? 0 : kept < 0.96 ? 0.5 : kept < 0.985 ? 1 : 2;
-  const double longest = controls_error ? 1 : stepping.step ? 256 : 64;
-  progress.left_in_batch = progress.batch_size = std::clamp(growth * progress.batch_size, 1., longest);
-  progress.proposed_step = step;
+  }
+  // The step is kept for as long as the fastest recent drift needs to change it by 2%, well within its safety
+  // margin. The latest drift alone would mislead, as it vanishes at each turning point.
+  if (progress.batch_size > 0 && step != progress.step)
+    progress.drift =
+        std::max(progress.drift, std::min(std::abs(step / progress.step - 1), 1.) / progress.batch_size);
+  const double longest =
+      std::min({0.02 / progress.drift, 2 * progress.batch_size, forcing_time_scale / step, 256.});
+  progress.left_in_batch = progress.batch_size = controls_error ? 1 : std::max(std::floor(longest), 1.);
+  progress.drift *= 0.98;
+  progress.step = step;
 }
 
 void Simulation::take_step() {
-  times.plan(progress.proposed_step);
+  if (!stepping.step) {
+    if (progress.left_in_batch == 0)
+      choose_step();
+    --progress.left_in_batch;
+  }
+  // A field at rest allows a step far too long for the flow that a forcing makes of it.
+  const bool starts_gently = model.forcing && !controls_error && progress.n_steps < 6;
+  times.plan(stepping.step.value_or(starts_gently ? std::ldexp(progress.step, int(progress.n_steps) - 6)
+                                                  : progress.step));
   times.tick(stepper().advance(times.time(), times.step(), times.step_end(), u));
+  ++progress.n_steps;
+}
+
+bool Simulation::is_finite() const {
+  return max_over_ranks(all_finite(u) ? 0 : 1, model.communicator) == 0;
 }
 
 bool Simulation::advance(double pause) {
@@ -157,32 +188,30 @@ bool Simulation::advance(double pause) {
     return true;
   const double start = MPI_Wtime();
   const double exchanged = scheme().exchange_seconds();
-  if (progress.left_in_batch == 0)
-    start_batch();
   good_u = u;
   good_times = times;
-  std::int64_t count = 0;
+  good_progress = progress;
+  const std::int64_t next_diagnosis = controls_error ? n_steps() + 1 : diagnosis_after(n_steps());
+  const std::int64_t last = std::min(next_diagnosis, n_steps() + steps_per_call);
   do
     take_step();
-  while (++count < steps_per_call && double(count) < progress.left_in_batch && !times.at_output() &&
-         !times.reached(pause));
-  progress.left_in_batch -= double(count);
+  while (n_steps() < last && !times.at_output() && !times.reached(pause));
+  const double count = progress.n_steps - good_progress.n_steps;
 
-  std::array worst{all_finite(u) ? 0. : 1., (MPI_Wtime() - start) / double(count)};
+  std::array worst{all_finite(u) ? 0. : 1., (MPI_Wtime() - start) / count};
   MPI_Allreduce(MPI_IN_PLACE, worst.data(), 2, MPI_DOUBLE, MPI_MAX, model.communicator);
   if (worst[0] > 0)
     trace_failure();
   constexpr double seconds_per_call = 0.25;
   steps_per_call = static_cast<std::int64_t>(std::clamp(seconds_per_call / worst[1], 1., 1e6));
   try {
-    if (progress.left_in_batch == 0 || times.at_output())
+    if (n_steps() == next_diagnosis || times.at_output())
       diagnose();
   } catch (const RunError &) {
     if (controls_error)
       throw;
     trace_failure();
   }
-  progress.n_steps += double(count);
   const double exchange = scheme().exchange_seconds() - exchanged;
   seconds.exchange += exchange;
   seconds.compute += MPI_Wtime() - start - exchange;
@@ -198,20 +227,17 @@ void Simulation::diagnose() {
 // By now a NaN has spread, so the steps are taken again one by one to find where it began.
 void Simulation::trace_failure() {
   const double seen = times.time();
-  const auto is_finite = [&] { return max_over_ranks(all_finite(u) ? 0 : 1, model.communicator) == 0; };
   if (!controls_error) {
     u = good_u;
     times = good_times;
-    for (; is_finite() && times.time() < seen; take_step()) {
-      scheme().diagnose(times.time(), u);
-      good_u = u;
-      ++progress.n_steps;
+    progress = good_progress;
+    for (; is_finite(); take_step()) {
+      diagnose();
+      if (times.time() >= seen)
+        break;
     }
-    if (is_finite())
-      scheme().diagnose(times.time(), u);
   }
   const double place = worst_place(scheme(), u);
-  u = good_u;
   throw RunError(fmt::format("the solution is no longer finite at x = {:g}, t = {:g}. {}", place,
                              times.time(), advice()));
 }
@@ -262,7 +288,8 @@ void Simulation::archive(Archive &archive) {
                                     {"frames", &progress.n_frames},
                                     {"batch_size", &progress.batch_size},
                                     {"left_in_batch", &progress.left_in_batch},
-                                    {"proposed_step", &progress.proposed_step},
+                                    {"step", &progress.step},
+                                    {"step_drift", &progress.drift},
                                     {"max_cell_reynolds", &latest.cell_reynolds}})
     archive.shared(name, {value, 1});
   scheme().archive(archive);
@@ -270,7 +297,7 @@ void Simulation::archive(Archive &archive) {
 
 void Simulation::resume() {
   times.resume();
-  if (controls_error || (stepping.step && *stepping.step != progress.proposed_step))
+  if (controls_error || stepping.step)
     progress.left_in_batch = 0;
   diagnose();
 }

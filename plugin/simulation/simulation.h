@@ -61,19 +61,22 @@ public:
   const Timings &timings() const { return seconds; }
 
 private:
-  void start_batch();
+  void choose_step();
   void take_step();
+  bool is_finite() const;
   void diagnose();
   [[noreturn]] void trace_failure();
   std::string advice();
 
-  /// Diagnostics and step choices come after each batch of steps. Counts are doubles, as they are stored.
+  /// Counts are doubles, as they are stored.
   struct Progress {
     double n_steps = 0;
     double n_frames = 0;
-    double batch_size = 0.5;
+    /// An automatic step is kept for a batch of steps. Its drift is the relative change in each.
+    double step = 0;
+    double drift = 0;
+    double batch_size = 0;
     double left_in_batch = 0;
-    double proposed_step = 0;
   };
 
   Timings seconds;
@@ -83,6 +86,7 @@ private:
   std::vector<double> u;
   std::unique_ptr<Stepper> integrator;
   bool controls_error = false;
+  double forcing_time_scale = std::numeric_limits<double>::infinity();
   Clock times;
   Progress progress;
   /// As many as take a fraction of a second, so that a signal is seen soon.
@@ -93,6 +97,7 @@ private:
   /// The last state that was seen to be sound, from which a failure is traced.
   std::vector<double> good_u;
   Clock good_times;
+  Progress good_progress;
 };
 
 } // namespace holistic

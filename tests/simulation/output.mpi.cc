@@ -123,6 +123,19 @@ BOOST_AUTO_TEST_CASE(likely_slips_get_a_warning_and_nothing_else_does) {
   expect_part(log({"equation={viscosity: 0.01}"}), "cell Reynolds number");
 }
 
+BOOST_AUTO_TEST_CASE(the_automatic_step_keeps_up_with_a_flow_that_surges) {
+  const std::string turbulence = contents_of(source_path("parameters/benchmarks/turbulence.yaml"));
+  for (const char *grid : {"domain.elements=32", "domain.elements=128"})
+    for (const char *viscosity : {"equation.viscosity=0.04", "equation.viscosity=0.001"})
+      if (rank_of(MPI_COMM_WORLD) == 0) {
+        Simulation simulation(
+            parse_setup(turbulence, "f.yaml",
+                        {grid, viscosity, "scheme=weno5", "time={end: 500, method: rk4}", "output=null"}),
+            MPI_COMM_SELF);
+        BOOST_CHECK_NO_THROW(simulation.run());
+      }
+}
+
 BOOST_AUTO_TEST_CASE(a_blow_up_says_when_and_what_would_do) {
   expect_part(failure_of(heat, {"time={end: 100, step: 0.05, method: rk4}", "output={formats: []}"}),
               "beyond the stability limit");

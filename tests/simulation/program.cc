@@ -187,6 +187,13 @@ BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_of_three_ends_all_with_one_message) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_disk_that_fills_under_the_hdf5_library_is_an_ordinary_failure) {
+  const std::string file = case_file("full", "time: {end: 1}", "formats: []");
+  Process run({"bash", "-c", R"(ulimit -f 3 && exec "$0" run "$1")", program, file});
+  BOOST_TEST(run.wait() == 1);
+  expect_part(run.errors(), "checkpoint.h5.draft: File too large");
+}
+
 BOOST_AUTO_TEST_CASE(a_plugin_adds_its_kinds) {
   const std::string file = build_path("apps/examples/custom_forcing/custom_forcing.yaml").string();
   const std::string directory = "output.directory=" + scratch_directory("plugin").string();

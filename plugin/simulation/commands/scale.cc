@@ -1,6 +1,7 @@
 #include "grid/ranks.h"
 #include "simulation/command.h"
 #include "simulation/output/file.h"
+#include "simulation/plots/figures.h"
 #include "simulation/scaling.h"
 
 #include <holistic/errors.h>
@@ -160,6 +161,12 @@ void scale_file(const Invocation &invocation) {
       predict(study, network, name, elements_on, most, report);
   }
   on_first_rank(communicator, [&] { report.write(setup.output.directory); });
+  try {
+    on_first_rank(communicator,
+                  [&] { draw_figures(study_figures(setup.output.directory), setup.output.directory); });
+  } catch (const std::runtime_error &error) {
+    warn(communicator, std::string("there is no plot: ") + error.what());
+  }
   say(communicator, fmt::format("\nResults are in {}", setup.output.directory.string()));
 }
 

@@ -15,6 +15,8 @@ namespace holistic {
 
 namespace {
 
+bool has_failed = false;
+
 template <typename Result>
 Result checked(Result result) {
   if (result < 0)
@@ -53,6 +55,7 @@ void with_library(const char *verb, const std::filesystem::path &file, MPI_Comm 
       errno = 0;
       action(access);
     } catch (const RunError &error) {
+      has_failed = true;
       throw RunError(fmt::format("cannot {} {}: {}", verb, file.string(), error.what()));
     }
   });
@@ -101,6 +104,10 @@ void broadcast_map(std::map<std::string, Value> &map, MPI_Comm communicator, con
 }
 
 } // namespace
+
+bool hdf5_has_failed() {
+  return has_failed;
+}
 
 Hdf5Contents create_hdf5(const std::filesystem::path &file, const Shapes &shapes,
                          const std::map<std::string, std::string> &texts, MPI_Comm communicator) {

@@ -38,4 +38,7 @@ Hdf5Contents create_hdf5(const std::filesystem::path &file, const Shapes &shapes
 /// The contents of such a file. Collective; throws RunError on every rank.
 Hdf5Contents inspect_hdf5(const std::filesystem::path &file, MPI_Comm communicator);
 
+/// Whether either has failed. The library may then crash when MPI_Finalize() shuts it down.
+bool hdf5_has_failed();
+
 } // namespace holistic
