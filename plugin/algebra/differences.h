@@ -11,10 +11,14 @@ enum class Centre { point, face };
 /// The value at `offset` as a combination of the differences, indexed by their order.
 std::vector<double> in_differences(int offset, Centre centre);
 
-/// The weight of each offset in the difference of this order.
-std::map<int, double> difference_weights(int order, Centre centre);
+inline int mirror_image(int offset, Centre centre) {
+  return centre == Centre::face ? -1 - offset : -offset;
+}
 
-/// Replaces the unknowns by their differences. Symmetry then removes about half the terms.
+/// Replaces the unknowns by their differences. Symmetry then removes about half the possible terms.
 Polynomial in_differences(const Polynomial &polynomial, Centre centre);
+
+/// Likewise by the sums and differences of mirror images, which are cheaper to compute.
+Polynomial in_mirrored_pairs(const Polynomial &polynomial, Centre centre);
 
 } // namespace holistic

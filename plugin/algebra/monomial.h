@@ -10,6 +10,7 @@ struct Variable {
     parameter,   ///< The constant of the equation's term number `index`.
     state,       ///< The unknown at `offset`.
     difference,  ///< The centred difference of the unknowns of order `index`.
+    mirrored,    ///< The unknown at `offset` ≥ 0 plus (index 0) or minus (index 1) its mirror image.
     diffusivity, ///< Derivative number `index` of D(u), in the element at `offset`.
     boundary     ///< Time derivative number `index` of what the nearby boundary prescribes.
   };
@@ -23,6 +24,7 @@ struct Variable {
   static Variable parameter(int term) { return {Kind::parameter, narrow(term)}; }
   static Variable state(int offset) { return {Kind::state, 0, narrow(offset)}; }
   static Variable difference(int order) { return {Kind::difference, narrow(order)}; }
+  static Variable mirrored(bool odd, int offset) { return {Kind::mirrored, odd, narrow(offset)}; }
   static Variable diffusivity(int derivative, int offset = 0) {
     return {Kind::diffusivity, narrow(derivative), narrow(offset)};
   }

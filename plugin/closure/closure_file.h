@@ -9,7 +9,7 @@
 namespace holistic {
 
 inline constexpr int closure_format_version = 1;
-inline constexpr std::size_t max_closure_bytes = std::size_t{256} << 20;
+inline constexpr std::size_t max_closure_bytes = std::size_t{64} << 20;
 
 /// The part of a closure file that says what it was derived for.
 std::string specification_text(const Specification &specification);

@@ -27,6 +27,18 @@ void drop_unpaired_sources(Series &series, const Specification &specification) {
   }
 }
 
+// Memories shift v(0) from U, and g learns of that at the next power of γ. Next to a boundary the shift is
+// not small for smooth forcing, so the part that g has not learnt of is left out.
+void drop_unseen_shift(Series &field, const Specification &specification) {
+  for (auto &[order, polynomial] : field)
+    if (order.forcing > 0 && order.coupling > 0 && order.coupling + 1 == specification.width()) {
+      Sum centred;
+      centred.add(polynomial);
+      centred.add(reduce_shapes(polynomial, [](Shape shape) { return shape(0); }), -1);
+      polynomial = centred.take();
+    }
+}
+
 ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Specification &specification) {
   const bool keeps_quadratic_field =
       specification.quadratic == QuadraticModel::strong || specification.quadratic == QuadraticModel::drift;
@@ -37,6 +49,8 @@ ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Sp
     if (order.forcing < 2 || keeps_quadratic_field)
       closure.field[order] = correction.field;
   }
+  if (site != SlowManifold::interior)
+    drop_unseen_shift(closure.field, specification);
   for (Series *series : {&closure.evolution, &closure.field}) {
     if (site != SlowManifold::interior && specification.form == Form::grid_value)
       drop_unpaired_sources(*series, specification);

@@ -1,6 +1,7 @@
 #include "derivation/slow_manifold.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace holistic {
 
@@ -57,6 +58,7 @@ Correction SlowManifold::solve(Site site, Order order) {
   add_equation_terms(site, order, residual);
   add_diffusion_terms(site, order, residual);
   subtract_chain_rule(site, order, residual);
+  advance_boundary_rate(site, order, residual);
   const Element &element = element_at(site);
   CorrectionProblem problem{
       residual.take(),
@@ -143,6 +145,16 @@ void SlowManifold::subtract_chain_rule(Site site, Order order, Sum &residual) {
         residual.add_product(Term{monomial.times(variable, -1), -exponent * coefficient}, known->second);
       }
   }
+}
+
+// A prescribed derivative fixes one Taylor term of v, and so of ∂v/∂t. Taking that known term one order early
+// removes a kink in the leading rates, which would cost an order of accuracy at every width.
+void SlowManifold::advance_boundary_rate(Site site, Order order, Sum &residual) const {
+  if (site != 0 || (order != first_coupling && order - one_coupling != first_coupling))
+    return;
+  const int derivative = halved->conditions[1].derivative;
+  residual.add({.powers = Powers(Variable::boundary(1)), .shape = {narrow(derivative)}},
+               (order == first_coupling ? -1 : 1) / std::tgamma(derivative + 1));
 }
 
 void SlowManifold::add_product(Site site, const Polynomial &multiplier, Factors factors, Order order,

@@ -30,6 +30,7 @@ private:
   void add_equation_terms(Site site, Order order, Sum &residual);
   void add_diffusion_terms(Site site, Order order, Sum &residual);
   void subtract_chain_rule(Site site, Order order, Sum &residual);
+  void advance_boundary_rate(Site site, Order order, Sum &residual) const;
 
   /// Adds this order of `multiplier` times the product of the factors.
   void add_product(Site site, const Polynomial &multiplier, Factors factors, Order order, Sum &sum);

@@ -40,6 +40,8 @@ static inline Pack broadcast(double value) { return value - Pack{}; }
 }
 
 std::string kernel_source(const Program &program, const std::string &name) {
+  // A few constants stay in registers. More would be spilled as whole vectors.
+  const bool hoists = program.constants.size() <= 32;
   std::string body;
   std::set<int> fields;
   int depth = 0;
@@ -57,7 +59,8 @@ std::string kernel_source(const Program &program, const std::string &name) {
       body += "    " +
               fmt::format(fmt::runtime(statement), fmt::arg("a", fmt::format("a[{}]", depth)),
                           fmt::arg("above", fmt::format("a[{}]", depth + 1)), fmt::arg("x", operand),
-                          fmt::arg("c", fmt::format("c[{}]", n_constants)), fmt::arg("n", offset)) +
+                          fmt::arg("c", fmt::format(fmt::runtime(hoists ? "c{}" : "c[{}]"), n_constants)),
+                          fmt::arg("n", offset)) +
               "\n";
     n_constants += statement.find("{c}") == std::string_view::npos ? 0 : 1;
   }
@@ -66,6 +69,8 @@ std::string kernel_source(const Program &program, const std::string &name) {
       fmt::format("void {}(const double *const *inputs, double *const *outputs, const double *c, "
                   "decltype(sizeof 0) size) {{\n",
                   name);
+  for (int n = 0; hoists && n < n_constants; ++n)
+    source += fmt::format("  const double c{0} = c[{0}];\n", n);
   for (const int field : fields)
     source += fmt::format("  const double *const f{0} = inputs[{0}];\n", field);
   return source +

@@ -83,11 +83,22 @@ private:
     const std::pair key{variable, inverted};
     if (!temporaries.contains(key))
       temporaries[key] = result.stencil.add_temporary(
-          inverted ? StencilPolynomial{{{operand(variable, false)}, {1, true}}}
-          : variable.kind == Variable::Kind::difference ? difference(variable.index)
-                                                        : diffusivity(variable),
+          inverted ? StencilPolynomial{{{operand(variable, false)}, {1, true}}} : definition(variable),
           inverted);
     return temporaries[key];
+  }
+
+  StencilPolynomial definition(Variable variable) {
+    if (variable.kind == Variable::Kind::mirrored)
+      return mirrored_pair(variable.index == 1, variable.offset);
+    return variable.kind == Variable::Kind::difference ? difference(variable.index) : diffusivity(variable);
+  }
+
+  StencilPolynomial mirrored_pair(bool odd, int offset) const {
+    StencilPolynomial polynomial{{{state(offset)}, {1, true}}};
+    if (const int image = mirror_image(offset, lowering.centre); image != offset)
+      add_term(polynomial, {state(image)}, {odd ? -1. : 1., true});
+    return polynomial;
   }
 
   Operand state(int offset) const {
@@ -96,12 +107,8 @@ private:
 
   /// The outermost pair of values, less the lower differences in it.
   StencilPolynomial difference(int order) {
-    const std::map<int, double> weights = difference_weights(order, lowering.centre);
-    const int left = weights.begin()->first;
-    const int right = weights.rbegin()->first;
-    StencilPolynomial polynomial{{{state(right)}, {1, true}}};
-    if (left != right)
-      add_term(polynomial, {state(left)}, {order % 2 == 0 ? 1. : -1., true});
+    const int right = (lowering.centre == Centre::point ? order + 1 : order) / 2;
+    StencilPolynomial polynomial = mirrored_pair(order % 2 == 1, right);
     const std::vector<double> expansion = in_differences(right, lowering.centre);
     for (int lower = order % 2; lower < order; lower += 2) {
       const Variable variable = Variable::difference(lower);
@@ -142,6 +149,44 @@ LoweredClosure build(const std::vector<Polynomial> &outputs, const Lowering &low
   return std::move(builder.result);
 }
 
+int reach_of(const Term &term, Centre centre) {
+  int reach = 0;
+  for (const auto [variable, exponent] : term.monomial.powers)
+    if (variable.kind == Variable::Kind::state)
+      reach = std::max({reach, -variable.offset, -mirror_image(variable.offset, centre)});
+  return reach;
+}
+
+// Symmetric variables halve the terms where all products occur, near the centre. Further out the products are
+// sparse, and those variables would fill them in. So each boundary between the two is tried.
+LoweredClosure cheapest_form(const Polynomial &polynomial, int width, const Lowering &lowering) {
+  // Larger closures take longer to rewrite than their runs would gain.
+  constexpr std::size_t max_rewritten_terms = 1000;
+  Polynomial inner;
+  Polynomial outer = polynomial;
+  LoweredClosure best = build({polynomial}, lowering, 1);
+  double least_cost = factorise(best.stencil).cost();
+  for (int reach = 1; reach <= width; ++reach) {
+    const auto moved = std::ranges::stable_partition(outer, [&](const Term &term) {
+      return term.monomial.signal.n_factors > 0 || reach_of(term, lowering.centre) > reach;
+    });
+    inner.insert(inner.end(), moved.begin(), moved.end());
+    outer.erase(moved.begin(), moved.end());
+    if (inner.size() > max_rewritten_terms)
+      break;
+    for (Polynomial form :
+         {in_mirrored_pairs(inner, lowering.centre), in_differences(inner, lowering.centre)}) {
+      form.insert(form.end(), outer.begin(), outer.end());
+      LoweredClosure candidate = build({form}, lowering, 1);
+      if (const double cost = factorise(candidate.stencil).cost(); cost < least_cost) {
+        best = std::move(candidate);
+        least_cost = cost;
+      }
+    }
+  }
+  return best;
+}
+
 } // namespace
 
 LoweredClosure lower(const std::vector<Polynomial> &outputs, const Lowering &lowering) {
@@ -170,14 +215,13 @@ LoweredClosure lower_evolution(const Specification &specification, const Polynom
       rest.push_back(term);
   }
 
-  LoweredClosure best = build({rest}, lowering, 1);
-  // Differences need unknowns on both sides.
-  if (std::min(-lowering.least_offset, lowering.greatest_offset + 1) > specification.width()) {
-    LoweredClosure centred = build({in_differences(rest, lowering.centre)}, lowering, 1);
-    if (factorise(centred.stencil).n_operations() < factorise(best.stencil).n_operations())
-      best = std::move(centred);
-  }
+  // Symmetry needs unknowns on both sides.
+  const bool symmetric =
+      std::min(-lowering.least_offset, lowering.greatest_offset + 1) > specification.width();
+  LoweredClosure best =
+      symmetric ? cheapest_form(rest, specification.width(), lowering) : build({rest}, lowering, 1);
   best.drives.front() = std::move(source);
+  best.stencil.is_hot = symmetric;
   return best;
 }
 

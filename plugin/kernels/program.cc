@@ -9,13 +9,17 @@ namespace {
 
 using Operation = Instruction::Operation;
 
+constexpr std::size_t max_lookahead_terms = 160;
+
 class Factoriser {
 public:
+  explicit Factoriser(bool looks_ahead) : looks_ahead(looks_ahead) {}
+
   /// Leaves the polynomial's value in the accumulator.
-  void evaluate(StencilPolynomial polynomial, std::size_t depth = 0) {
+  void evaluate(StencilPolynomial polynomial, std::size_t depth = 0, std::optional<Operand> first = {}) {
     program.stack_depth = std::max(program.stack_depth, depth);
     bool started = false;
-    while (const std::optional<Operand> shared = most_shared(polynomial)) {
+    while (const std::optional<Operand> shared = first && !started ? first : next_factor(polynomial)) {
       if (started)
         emit(Operation::push);
       evaluate(take_quotient(polynomial, *shared), started ? depth + 1 : depth);
@@ -40,15 +44,21 @@ public:
   Program program;
 
 private:
-  /// Nothing if the polynomial is linear.
-  static std::optional<Operand> most_shared(const StencilPolynomial &polynomial) {
-    std::map<Operand, int> counts;
+  /// Nothing if the polynomial is linear. With lookahead, each operand is tried, and followed up greedily.
+  std::optional<Operand> next_factor(const StencilPolynomial &polynomial) const {
+    std::map<Operand, int> scores;
     for (const auto &[operands, coefficient] : polynomial)
       for (std::size_t i = 0; operands.size() > 1 && i < operands.size(); ++i)
-        counts[operands[i]] += i == 0 || operands[i] != operands[i - 1] ? 1 : 0;
-    if (counts.empty())
+        scores[operands[i]] += i == 0 || operands[i] != operands[i - 1] ? 1 : 0;
+    if (scores.empty())
       return std::nullopt;
-    return std::ranges::max_element(counts, {}, [](const auto &entry) { return entry.second; })->first;
+    if (looks_ahead && scores.size() > 1 && polynomial.size() <= max_lookahead_terms)
+      for (auto &[operand, score] : scores) {
+        Factoriser trial(false);
+        trial.evaluate(polynomial, 0, operand);
+        score -= static_cast<int>(1000 * trial.program.cost());
+      }
+    return std::ranges::max_element(scores, {}, [](const auto &entry) { return entry.second; })->first;
   }
 
   static StencilPolynomial take_quotient(StencilPolynomial &polynomial, Operand divisor) {
@@ -88,6 +98,8 @@ private:
     if (!started)
       emit(Operation::set_constant, Operand::temporary(0), 0.);
   }
+
+  bool looks_ahead;
 };
 
 } // namespace
@@ -106,8 +118,15 @@ std::size_t Program::n_operations() const {
   }));
 }
 
+double Program::cost() const {
+  const auto n_additions = std::ranges::count_if(instructions, [](const Instruction &instruction) {
+    return instruction.operation >= Operation::add_constant && instruction.operation <= Operation::subtract;
+  });
+  return static_cast<double>(n_operations()) - 0.7 * static_cast<double>(n_additions);
+}
+
 Program factorise(const Stencil &stencil) {
-  Factoriser factoriser;
+  Factoriser factoriser(stencil.is_hot);
   int number = 0;
   for (const auto &[polynomial, inverted] : stencil.temporaries) {
     factoriser.evaluate(polynomial);

@@ -20,9 +20,11 @@ struct Program {
   std::uint64_t fingerprint() const;
   /// The arithmetic instructions for one point, with a multiply-add as one.
   std::size_t n_operations() const;
+  /// The same with additions at less weight, as most processors have further units for them.
+  double cost() const;
 };
 
-/// Puts each polynomial in Horner form, always taking out the operand that most terms share.
+/// Puts each polynomial in Horner form, as a rule taking out the operand that most terms share.
 Program factorise(const Stencil &stencil);
 
 /// A 64-bit FNV-1a hash, which unlike std::hash is the same in every build.

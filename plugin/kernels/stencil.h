@@ -40,6 +40,8 @@ struct Stencil {
   /// Each may use the earlier ones.
   std::vector<Temporary> temporaries{};
   std::vector<StencilPolynomial> outputs{};
+  /// Whether it runs often enough to repay a search for its cheapest factoring.
+  bool is_hot = false;
 
   Operand add_temporary(StencilPolynomial polynomial, bool inverted = false);
 };

@@ -22,6 +22,8 @@ struct StageUpdate {
   double *next = nullptr;
   const double *start = nullptr;
   double next_weight = 0;
+  /// If there is a next, set to its least and greatest value, with its padding.
+  double *range = nullptr;
 };
 
 template <Isa>

@@ -10,25 +10,34 @@ namespace {
 
 template <bool fluxes, bool forced>
 void update(const StageUpdate stage) {
+  // Without a source, the spacing goes into the weights.
+  const double scale = fluxes && !forced ? stage.inverse_spacing : 1;
+  const double weight = scale * stage.weight;
+  const double next_weight = scale * stage.next_weight;
   const auto rate = [&](std::size_t i) {
-    Pack k = load(stage.values + i);
-    if (fluxes)
-      k = (k - load(stage.values + i + 1)) * stage.inverse_spacing;
-    return forced ? k + load(stage.source + i) : k;
+    const Pack k = fluxes ? load(stage.values + i) - load(stage.values + i + 1) : load(stage.values + i);
+    return !forced ? k : (fluxes ? k * stage.inverse_spacing : k) + load(stage.source + i);
   };
 
-  if (stage.next)
+  if (stage.next) {
+    Pack least = broadcast(__builtin_inf());
+    Pack greatest = -least;
     for (std::size_t i = 0; i < stage.size; i += lanes) {
       const Pack k = rate(i);
-      store(stage.next + i, load(stage.start + i) + stage.next_weight * k);
-      store(stage.sum + i, load(stage.previous_sum + i) + stage.weight * k);
+      const Pack next = load(stage.start + i) + next_weight * k;
+      store(stage.next + i, next);
+      store(stage.sum + i, load(stage.previous_sum + i) + weight * k);
+      least = min(next, least);
+      greatest = max(next, greatest);
     }
-  else if (stage.previous_sum)
+    stage.range[0] = -largest_lane(-least);
+    stage.range[1] = largest_lane(greatest);
+  } else if (stage.previous_sum)
     for (std::size_t i = 0; i < stage.size; i += lanes)
-      store(stage.sum + i, load(stage.previous_sum + i) + stage.weight * rate(i));
+      store(stage.sum + i, load(stage.previous_sum + i) + weight * rate(i));
   else
     for (std::size_t i = 0; i < stage.size; i += lanes)
-      store(stage.sum + i, rate(i));
+      store(stage.sum + i, scale * rate(i));
 }
 
 } // namespace

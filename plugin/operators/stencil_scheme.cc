@@ -82,24 +82,28 @@ void StencilScheme::evaluate(double t, std::span<const double> u, std::span<doub
   });
 }
 
-// Each stage is valid on one radius less to each side, so the last leaves just the block itself.
+// Each stage is valid on one radius less to each side, so the last leaves just the block itself. Stages reach
+// out by whole vectors, which keeps the arrays aligned; what they compute beyond the valid part is never
+// used.
 void StencilScheme::step_block(Window block, const std::array<double, 3> &times,
-                               const std::array<const Fields *, 3> &forcing, double step) {
+                               const std::array<const Fields *, 3> &forcing, double step, double *result) {
   constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
   constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
   constexpr std::array<double, 4> next_weight{0.5, 0.5, 1, 0};
+  std::optional<std::array<double, 2>> range;
   for (std::size_t stage = 0; stage < 4; ++stage) {
-    const int extra = (3 - static_cast<int>(stage)) * radius;
+    const int extra = whole_vectors((3 - static_cast<int>(stage)) * radius);
     const auto array = [&](Scratch which) { return scratch.at(which, -extra); };
     const std::size_t when = time_index[stage];
-    StageUpdate update = apply_stage(
-        {times[when], block.widened(extra), array(stage == 0 ? start_state : stage_state), *forcing[when]},
-        array(weighted_sum));
+    StageUpdate update = apply_stage({times[when], block.widened(extra),
+                                      array(stage == 0 ? start_state : stage_state), *forcing[when], range},
+                                     stage == 3 ? result : array(weighted_sum));
     update.previous_sum = array(stage == 0 ? start_state : weighted_sum);
     update.weight = step * weight[stage];
     if (stage < 3) {
       update.next = array(stage_state);
       update.start = array(start_state);
+      update.range = range.emplace().data();
       update.next_weight = step * next_weight[stage];
     }
     HOLISTIC_DISPATCH(isa, update_stage)(update);
@@ -119,8 +123,10 @@ bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double st
     const Window block = block_at(points.owned, offset);
     step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block.size + n_reach,
                      scratch.at(start_state, 0));
-    step_block(block, times, forcing, step);
-    std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);
+    const bool fills_vectors = block.size % simd_padding == 0;
+    step_block(block, times, forcing, step, fills_vectors ? &u[offset] : scratch.at(weighted_sum, 0));
+    if (!fills_vectors)
+      std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);
     std::copy_n(scratch.at(start_state, -reach) + block_size, reach, scratch.at(start_state, -reach));
   }
   return true;

@@ -17,6 +17,8 @@ struct Block {
   const double *u;
   /// What compute_forcing() gave for this time.
   const Fields &forcing;
+  /// If known, bounds on every value of the state that matters to the result.
+  std::optional<std::array<double, 2>> range{};
 };
 
 /// A scheme whose rate at a point depends on the state within a fixed radius. This class exchanges halos,
@@ -47,7 +49,7 @@ protected:
 
   /// Fills the forcing fields for time t, on forcing_window().
   virtual void compute_forcing(double t, Fields &fields) = 0;
-  Window forcing_window() const { return points.owned.widened(4 * radius); }
+  Window forcing_window() const { return points.owned.widened(whole_vectors(3 * radius + 1)); }
   const Fields &forcing_at(double t);
   /// Forgets the cached forcing, which from now on has this many fields.
   void reset_forcing(std::size_t n_fields);
@@ -59,9 +61,13 @@ protected:
   const int radius;
 
 private:
+  static int whole_vectors(int n) {
+    return (n + int{simd_padding} - 1) / int{simd_padding} * int{simd_padding};
+  }
+
   StageUpdate apply_stage(const Block &block, double *sum);
   void step_block(Window block, const std::array<double, 3> &times,
-                  const std::array<const Fields *, 3> &forcing, double step);
+                  const std::array<const Fields *, 3> &forcing, double step, double *result);
 
   struct CachedForcing {
     double time = std::numeric_limits<double>::quiet_NaN();

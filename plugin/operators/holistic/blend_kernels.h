@@ -4,9 +4,11 @@
 
 namespace holistic {
 
-/// Sets shares[i] from the largest |reynolds| at i − 2, ..., i + 1: one up to `low`, and zero from `high`.
+/// Sets shares[i] from the largest |reynolds| within `reach` ≥ 2 cells of face i: one up to `low`, and zero
+/// from `high`. Cells beyond the nearest four have small weights in the flux, and count half.
 template <Isa>
-void series_shares_of(const double *reynolds, double low, double high, double *shares, std::size_t n_faces);
+void series_shares_of(const double *reynolds, int reach, double low, double high, double *shares,
+                      std::size_t n_faces);
 
 /// Moves each flux towards its fallback, by what its share lacks. At no share the flux may be non-finite.
 template <Isa>

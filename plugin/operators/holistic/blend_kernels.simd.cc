@@ -7,13 +7,15 @@ namespace holistic {
 using namespace simd;
 
 template <>
-void series_shares_of<isa>(const double *reynolds, double low, double high, double *shares,
+void series_shares_of<isa>(const double *reynolds, int reach, double low, double high, double *shares,
                            std::size_t n_faces) {
   const double slope = 1 / (high - low);
   for (std::size_t i = 0; i < n_faces; i += lanes) {
     const double *cell = reynolds + i;
-    const Pack largest = max(max(simd::abs(load(cell - 2)), simd::abs(load(cell - 1))),
-                             max(simd::abs(load(cell)), simd::abs(load(cell + 1))));
+    const auto pair = [cell](int n) { return max(simd::abs(load(cell - n)), simd::abs(load(cell + n - 1))); };
+    Pack largest = max(pair(1), pair(2));
+    for (int n = 3; n <= reach; ++n)
+      largest = max(largest, 0.5 * pair(n));
     const Pack excess = min(max((largest - low) * slope, broadcast(0)), broadcast(1));
     store(shares + i, 1 - excess * excess * (3 - 2 * excess));
   }

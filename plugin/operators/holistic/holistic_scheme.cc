@@ -109,7 +109,7 @@ private:
   void apply(const Block &block, double *out) override {
     const Window points{block.points.first, block.points.size + (model->conservative() ? 1 : 0)};
     rate(block.time, points, block.u, block.forcing, &out);
-    if (blend)
+    if (blend && !(block.range && problem.domain.periodic() && blend->is_idle(*block.range)))
       blend->apply(block.time, points, block.u, out);
   }
 

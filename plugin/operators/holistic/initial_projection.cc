@@ -90,9 +90,11 @@ private:
 
   void update_remainder() {
     manifold_amplitudes(t, range, state_at(range.first), {}, pointers_at(remainder, range.first).data());
+    // Where the series has no share, v means nothing.
+    const double *shares = work[series_share];
     for (std::size_t m = 0; m < remainder.n_fields(); ++m)
-      std::transform(targets[m], targets[m] + targets.window().size, remainder[m], remainder[m],
-                     std::minus());
+      for (std::size_t i = 0; i < targets.window().size; ++i)
+        remainder[m][i] = shares[i] > 0 ? shares[i] * (targets[m][i] - remainder[m][i]) : 0;
   }
 
   /// Returns whether anything changed.

@@ -1,5 +1,6 @@
 #include "operators/holistic/shock_blend.h"
 
+#include "operators/diagnostics.h"
 #include "operators/holistic/blend_kernels.h"
 #include "operators/stage_update.h"
 
@@ -62,22 +63,29 @@ std::array<double, 2> safe_range(const Problem &problem) {
 } // namespace
 
 ShockBlend::ShockBlend(const Model &model)
-    : model(model), reynolds_number(reynolds_stencil(model)),
-      fallback(*model.problem.pde.flux, model.problem.domain.spacing()), safe(safe_range(model.problem)) {}
+    : model(model), reach(std::max(model.width(), 2)), reynolds_number(reynolds_stencil(model)),
+      fallback(*model.problem.pde.flux, model.problem.domain.spacing()), safe(safe_range(model.problem)),
+      inviscid(coefficient_bounds(model.problem.pde, {1, 1}).speed_over_diffusivity *
+                   model.problem.domain.spacing() >
+               1e20) {
+  if (inviscid)
+    safe = {infinity, -infinity};
+}
 
-bool ShockBlend::is_idle(const double *cells, std::size_t n_cells) const {
+bool ShockBlend::is_idle(const double *u, std::size_t n_faces) const {
   std::array range{infinity, -infinity};
-  HOLISTIC_DISPATCH(isa, widen_range)(cells, n_cells, range.data());
+  HOLISTIC_DISPATCH(isa, widen_range)(u - reach, Window{0, n_faces - 1}.widened(reach).size, range.data());
   return is_idle(range);
 }
 
 // Beyond a prescribed value the state is that value, so the upwind flux decides whether it flows in.
 const double *ShockBlend::with_ghost_cells(double t, Window faces, const double *u) {
   const Domain &domain = model.problem.domain;
-  const Window cells{faces.first - radius, faces.size + 2 * radius - 1};
+  const int margin = std::max(reach, radius);
+  const Window cells = Window{faces.first, faces.size - 1}.widened(margin);
   if (domain.periodic() || (cells.first >= 0 && cells.end() <= domain.n_elements))
     return u;
-  ghosted.assign(u - radius, u - radius + cells.size);
+  ghosted.assign(u - margin, u - margin + cells.size);
   ghosted.resize(cells.size + simd_padding);
   for (std::int64_t cell = cells.first; cell < cells.end(); ++cell) {
     const std::int64_t inside = std::clamp<std::int64_t>(cell, 0, domain.n_elements - 1);
@@ -90,26 +98,31 @@ const double *ShockBlend::with_ghost_cells(double t, Window faces, const double 
             ? datum
             : u[inside - faces.first] + static_cast<double>(cell - inside) * datum;
   }
-  return ghosted.data() + radius;
+  return ghosted.data() + margin;
 }
 
 void ShockBlend::shares_of_cells(const double *u, std::size_t n_faces, double *shares) {
-  reynolds.resize(std::max(reynolds.size(), n_faces + 2 * simd_padding));
-  const double *input = u - 2;
+  if (inviscid) {
+    std::fill_n(shares, n_faces, 0.); // The series' own coefficients may overflow.
+    return;
+  }
+  const std::size_t n_cells = Window{0, n_faces - 1}.widened(reach).size;
+  reynolds.resize(std::max(reynolds.size(), n_cells + 2 * simd_padding));
+  const double *input = u - reach;
   double *output = reynolds.data();
-  reynolds_number(&input, &output, n_faces + 3);
-  HOLISTIC_DISPATCH(isa, series_shares_of)(output + 2, blend_start, blend_end, shares, n_faces);
+  reynolds_number(&input, &output, n_cells);
+  HOLISTIC_DISPATCH(isa, series_shares_of)(output + reach, reach, blend_start, blend_end, shares, n_faces);
 }
 
 void ShockBlend::apply(double t, Window faces, const double *u, double *fluxes) {
   u = with_ghost_cells(t, faces, u);
-  if (is_idle(u - 2, faces.size + 3))
+  if (is_idle(u, faces.size))
     return;
   alignas(64) std::array<double, run_length> shares{};
   alignas(64) std::array<double, run_length> others{};
   for (std::size_t first = 0; first < faces.size; first += run_length) {
     const std::size_t size = std::min(run_length, faces.size - first);
-    if (is_idle(u + first - 2, size + 3))
+    if (is_idle(u + first, size))
       continue;
     shares_of_cells(u + first, size, shares.data());
     fallback(u + first, size, others.data());
@@ -122,10 +135,10 @@ void ShockBlend::series_shares(double t, Window faces, const double *u, double *
 }
 
 double ShockBlend::series_share(double u) {
-  std::array<double, 3 * simd_padding> cells{};
+  std::array<double, 4 * simd_padding> cells{};
   std::array<double, simd_padding> share{};
   cells.fill(u);
-  shares_of_cells(cells.data() + 2, 1, share.data());
+  shares_of_cells(cells.data() + reach, 1, share.data());
   return share[0];
 }
 

@@ -27,15 +27,19 @@ public:
   double series_share(double u);
 
 private:
-  bool is_idle(const double *cells, std::size_t n_cells) const;
+  bool is_idle(const double *u, std::size_t n_faces) const;
   const double *with_ghost_cells(double t, Window faces, const double *u);
   void shares_of_cells(const double *u, std::size_t n_faces, double *shares);
 
   const Model &model;
+  /// The cells to each side of a face that decide its share.
+  int reach;
   Isa isa = active_isa();
   Kernel reynolds_number;
   Weno5Flux fallback;
   std::array<double, 2> safe;
+  /// Whether the diffusion is so weak that the series has no use.
+  bool inviscid;
   AlignedVector ghosted;
   AlignedVector reynolds;
 };
