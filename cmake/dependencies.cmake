@@ -1,9 +1,3 @@
-# A program can use only one of deal.II's two libraries, so ours follows the build type.
-if(CMAKE_BUILD_TYPE STREQUAL "Debug")
-  set(HOLISTIC_DEAL_II_BUILD DEBUG)
-else()
-  set(HOLISTIC_DEAL_II_BUILD RELEASE)
-endif()
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 foreach(feature MPI TRILINOS SUNDIALS HDF5)
   if(NOT DEAL_II_WITH_${feature})

@@ -1,5 +1,7 @@
 #include "stepping/arkode.h"
 
+#include "operators/diagnostics.h"
+
 #include <holistic/errors.h>
 
 #include <arkode/arkode_arkstep.h>
@@ -51,6 +53,8 @@ struct Arkode::Implementation {
   SplitSystem system;
   MPI_Comm communicator = MPI_COMM_NULL;
   bool control_error = false;
+  double relative_tolerance = 0;
+  double absolute_tolerance = 0;
   /// ARKode's clock starts from zero at each step.
   double start_time = 0;
   double end_time = 0;
@@ -126,12 +130,19 @@ struct Arkode::Implementation {
     linear_solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_MATRIX_EMBEDDED; };
     linear_solver->ops->solve = &solve;
     check(ARKStepSetLinearSolver(memory, linear_solver, nullptr));
+    // ARKode takes this solver for an iterative one, and would skip it for small residuals.
+    check(ARKStepSetEpsLin(memory, 1e-100));
     // Evaluating the stiff part at a stage would amplify the solver's error.
     check(ARKStepSetDeduceImplicitRhs(memory, SUNTRUE));
     if (system.linear)
       check(ARKStepSetLinear(memory, 0));
     else
       check(ARKStepSetMaxNonlinIters(memory, control_error ? 5 : 20));
+    // With fixed steps nothing else checks the error, so iterate until the correction itself is small.
+    if (!control_error) {
+      check(ARKStepSetNonlinCRDown(memory, 1));
+      check(ARKStepSetNonlinConvCoef(memory, 0.005));
+    }
   }
 };
 
@@ -142,6 +153,8 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
   self.system = std::move(system);
   self.communicator = communicator;
   self.control_error = control_error;
+  self.relative_tolerance = relative_tolerance;
+  self.absolute_tolerance = std::max(absolute_tolerance, std::numeric_limits<double>::min());
 
   check(SUNContext_Create(nullptr, &self.context));
   self.state = N_VNew_Serial(static_cast<sunindextype>(n_local_unknowns), self.context);
@@ -159,8 +172,7 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
     throw std::bad_alloc();
   check(ARKStepSetErrFile(self.memory, nullptr));
   check(ARKStepSetUserData(self.memory, &self));
-  check(ARKStepSStolerances(self.memory, relative_tolerance,
-                            std::max(absolute_tolerance, std::numeric_limits<double>::min())));
+
   self.choose_method();
   if (self.system.implicit_part)
     self.attach_solver();
@@ -174,6 +186,10 @@ Arkode::Result Arkode::take_step(double t, double step, double end, std::span<do
   self.start_time = t;
   self.end_time = end;
   std::copy(u.begin(), u.end(), entries(self.state).begin());
+  // Rounding errors scale with the largest value, so Newton's iteration could stall where u crosses zero.
+  const auto [least, greatest] = self.control_error ? std::array{0., 0.} : global_range(u, self.communicator);
+  check(ARKStepSStolerances(self.memory, self.relative_tolerance,
+                            self.absolute_tolerance + self.relative_tolerance * std::max(-least, greatest)));
   check(ARKStepReset(self.memory, 0, self.state));
   check(self.control_error ? ARKStepSetInitStep(self.memory, step) : ARKStepSetFixedStep(self.memory, step));
 

@@ -41,6 +41,7 @@ public:
     if (result.status != Arkode::Status::success ||
         (!options.step && result.next_step < least_relative_step * std::abs(t)))
       throw RunError(failure_message(result.status, t, step));
+    end_step(u);
     // A step that was cut short for output must not slow the next ones.
     constexpr double greatest_growth = 5;
     next_step = std::min(result.next_step, std::max(greatest_growth * step, next_step));
@@ -52,6 +53,7 @@ public:
 protected:
   virtual SplitSystem system() = 0;
   virtual void begin_step(double /*t*/, std::span<const double> /*u*/) {}
+  virtual void end_step(std::span<double> /*u*/) {}
 
   SplitSystem::Part whole_rate() {
     return
@@ -112,14 +114,17 @@ private:
   SplitSystem system() override {
     return {.explicit_part =
                 [this](double t, std::span<const double> u, std::span<double> rate) {
+                  last_stage.assign(u.begin(), u.end());
                   evaluate_stiff_part(t, u, stiff_rate);
                   scheme.evaluate(t, u, rate);
                   std::transform(rate.begin(), rate.end(), stiff_rate.begin(), rate.begin(), std::minus{});
                 },
             .implicit_part = std::bind_front(&ImexStepper::evaluate_stiff_part, this),
             .linear = true,
-            .solve = [this](double, std::span<const double>, double scale,
-                            std::span<double> values) { return linear_part->solve(scale, values); }};
+            .solve =
+                [this](double, std::span<const double>, double scale, std::span<double> values) {
+                  return linear_part->solve(stage_scale = scale, values);
+                }};
   }
 
   void begin_step(double t, std::span<const double> u) override {
@@ -127,6 +132,18 @@ private:
       linear_part->update(t, u);
     std::copy(u.begin(), u.end(), start.begin());
     start_rate_time = not_a_number;
+  }
+
+  // A step ends by adding an explicit correction to its last stage, whose short waves can grow on a fine
+  // grid. The filter R (2 − R), with R the stages' inverse, damps them and keeps the order.
+  void end_step(std::span<double> u) override {
+    std::vector<double> &once = stiff_rate;
+    std::transform(u.begin(), u.end(), last_stage.begin(), once.begin(), std::minus{});
+    linear_part->solve(stage_scale, once);
+    std::copy(once.begin(), once.end(), u.begin());
+    linear_part->solve(stage_scale, u);
+    for (std::size_t i = 0; i < u.size(); ++i)
+      u[i] = last_stage[i] + (2 * once[i] - u[i]);
   }
 
   void evaluate_stiff_part(double t, std::span<const double> u, std::span<double> rate) {
@@ -144,7 +161,8 @@ private:
   bool has_linear_part = false;
   std::optional<BandedStiffPart> banded_part;
   StiffPart *linear_part;
-  std::vector<double> start, start_rate, stiff_rate;
+  std::vector<double> start, start_rate, stiff_rate, last_stage;
+  double stage_scale = 0;
   double start_rate_time = not_a_number;
 };
 

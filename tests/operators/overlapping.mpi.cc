@@ -104,8 +104,8 @@ BOOST_AUTO_TEST_CASE(every_forcing_gives_the_same_bytes_on_any_ranks) {
     for (const std::string boundary : {"periodic", "{left: {value: 1}, right: {gradient: t}}"}) {
       const Setup setup =
           parse_setup("equation: {type: burgers}\nscheme: {type: overlapping-elements, points: 9}\n"
-                      "initial: {expression: cos(x)}\ntime: {end: 0.05, step: 0.005}\n"
-                      "domain: {elements: 11, boundary: " +
+                      "initial: {expression: cos(x)}\ntime: {end: 0.01, step: 0.001}\n"
+                      "domain: {elements: 71, boundary: " +
                       boundary + "}\nforcing: " + forcing);
       Simulation shared(setup, MPI_COMM_WORLD), alone(setup, MPI_COMM_SELF);
       shared.run();

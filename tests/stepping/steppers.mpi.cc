@@ -93,8 +93,7 @@ BOOST_AUTO_TEST_CASE(each_method_shows_its_order) {
   const auto exact = final_state({"time.step=0.0002", "time.method=rk4"});
   for (const auto &[method, order] : {std::pair("rk4", 4), {"adaptive", 5}, {"imex", 4}, {"implicit", 4}}) {
     const auto error = [&, name = std::string(method)](const std::string &step) {
-      return distance(exact, final_state({"time.method=" + name, "time.step=" + step,
-                                          "time.relative_tolerance=1e-13", "time.absolute_tolerance=1e-13"}));
+      return distance(exact, final_state({"time.method=" + name, "time.step=" + step}));
     };
     const double observed = std::log2(error("0.0125") / error("0.00625"));
     BOOST_TEST(std::abs(observed - order) < 0.35, method << " has order " << observed);
@@ -119,6 +118,22 @@ BOOST_AUTO_TEST_CASE(implicit_methods_step_far_beyond_the_explicit_limit) {
           distance(exact, final_state(fine + Overrides{"time.step=0.01", "time.method=" + method}));
       BOOST_TEST(error < 1e-6, method << " has error " << error);
     }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(long_steps_stay_stable_on_a_very_fine_grid) {
+  for (const std::string method : {"imex", "implicit"}) {
+    Simulation run(smooth_problem({"domain.elements=60000", "time.end=0.5", "time.step=0.05",
+                                   "time.method=" + method, "initial.project=false",
+                                   "forcing.expression=3*sin(x - t) - 3*cos(x - t) + 4.5*sin(2*x - 2*t)"}),
+                   MPI_COMM_WORLD);
+    run.run();
+    const Layout &layout = run.scheme().layout();
+    std::vector<double> exact;
+    for (std::int64_t point = layout.owned.first; point < layout.owned.end(); ++point)
+      exact.push_back(3 * std::sin(layout.position(point) - 0.5));
+    const double error = distance(exact, {run.state().begin(), run.state().end()});
+    BOOST_TEST(error < 1e-4, method << " has error " << error);
   }
 }
 

@@ -1,26 +1,25 @@
 #pragma once
 
-#include "operators/overlapping/element.h"
-#include "operators/scheme.h"
+#include "operators/overlapping/element_family.h"
 
 namespace holistic::overlapping {
 
-/// Consecutive elements of one rank that share their matrices. They are held node by node, so that a matrix
+/// A few consecutive elements of a family. They are held node by node, so that a matrix
 /// is applied to many at once. Spans of unknowns and of centre values cover all that the rank owns.
 class ElementBatch {
 public:
-  ElementBatch(Element element, const Problem &problem, Window window, const Window &owned);
+  ElementBatch(ElementFamily &family, Window window, const Window &owned);
 
-  const Element &element() const { return shape; }
+  const Element &element() const { return family.element; }
   /// The local index of the first element, and the number of them.
   std::size_t first() const { return offset; }
-  std::size_t size() const { return state.window().size; }
+  std::size_t size() const { return window.size; }
 
   /// Takes the unknowns, and the datum at a physical boundary.
   void load(std::span<const double> u);
   void set_boundary_datum(double datum);
   void store_state(std::span<double> u) const { store(state[1], u); }
-  void store_rate(std::span<double> rates) const { store(rate[0], rates); }
+  void store_rate(std::span<double> rates) const { store(family.rate[0], rates); }
 
   void find_centre_values(std::span<double> centres);
   /// Sets the data of the coupling conditions. `centres` starts one point before the rank's own.
@@ -28,7 +27,7 @@ public:
   /// The values at every node, once the batch is coupled.
   Fields node_values() const;
 
-  /// Sets the rate to D u_xx alone.
+  /// Sets the rate to D u_xx alone. A rate lasts until another batch of the family is worked on.
   void find_diffusion(double diffusivity);
   void add_forcing(double time);
   /// Sets the rate to the equation's right side, with the forcing at this time.
@@ -37,13 +36,9 @@ public:
   /// Finishes stage 0, 1, 2 or 3 of an exponential step, whose rate has just been found.
   void exponential_stage(int stage, double diffusivity, double step);
 
-  /// Factors I − scale L, and returns how the centre value responds to the left and to the right datum.
-  std::array<double, 2> factor(double scale);
-  /// Solves with those factors for zero data, and then adds the response to the data.
+  /// Solves with the family's factors for zero data, and then adds the response to the data.
   void solve_uncoupled();
   void add_response_to_data();
-
-  void archive(Archive &archive);
 
 private:
   void store(const double *rows, std::span<double> to) const;
@@ -52,24 +47,13 @@ private:
   void add_polynomial(const FieldPolynomial &polynomial, const std::vector<const double *> &common_factors);
   void find_curvature();
 
-  Element shape;
-  Pde pde;
+  ElementFamily &family;
+  Window window;
   std::size_t offset;
+  Fields state;
   std::size_t stride;
-  Isa isa = active_isa();
-
-  std::unique_ptr<ProjectedSource> source;
-  Fields forcing;
-  double time_of_forcing = std::numeric_limits<double>::quiet_NaN();
-
-  Fields state, slope, curvature, uncoupled_curvature, rate;
-
-  /// What the weights were made for: the diffusivity and the step.
-  std::array<double, 2> weights_key{};
-  ExponentialWeights weights;
+  /// What an exponential step carries from stage to stage.
   Fields euler_step, first_remainder, middle_sum;
-
-  Matrix resolvent, left_response, right_response;
 };
 
 } // namespace holistic::overlapping

@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <deque>
 
 namespace holistic {
 
@@ -23,11 +24,11 @@ public:
         points(problem.domain, Form::grid_value, problem.communicator), halo(points, 1),
         centres(points.owned.size), wide_centres(points.owned.size + 2) {
     const std::int64_t n_points = points.n_points();
-    // The first batch has every point. At the ends of a bounded domain the later ones overwrite its results.
-    add_batch(Place::inside, 0, n_points);
+    // The first family has every point. At the ends of a bounded domain the later ones overwrite its results.
+    add_family(Place::inside, 0, n_points);
     if (!problem.domain.periodic()) {
-      add_batch(Place::left_end, 0, 1);
-      add_batch(Place::right_end, n_points - 1, n_points);
+      add_family(Place::left_end, 0, 1);
+      add_family(Place::right_end, n_points - 1, n_points);
     }
   }
 
@@ -84,8 +85,8 @@ public:
     const CoefficientBounds bounds = coefficient_bounds(problem.pde, global_range(u, points.communicator));
     const double spacing = points.domain.spacing();
     double radius = 0;
-    for (const ElementBatch &batch : batches)
-      radius = std::max(radius, batch.element().spectral_radius);
+    for (const ElementFamily &family : families)
+      radius = std::max(radius, family.element.spectral_radius);
     constexpr double pi = std::numbers::pi;
     const double wavenumber =
         std::max(pi / spacing, std::min(bounds.speed_over_diffusivity, std::sqrt(radius)));
@@ -124,7 +125,7 @@ public:
     return diagnose_state(problem.pde, points, t, u);
   }
 
-  void archive(Archive &archive) override { batches.front().archive(archive); }
+  void archive(Archive &archive) override { families.front().archive(archive); }
 
   // An old state does not fit new boundary data, so its slope there would be huge. Advection is left out.
   void stiff_rate(double t, std::span<const double> u, std::span<double> rate) override {
@@ -154,10 +155,11 @@ private:
   // With each element solved for its data, a tridiagonal system for the centre values is left.
   bool factor(double scale) override {
     BandMatrix matrix(points, 1);
-    for (ElementBatch &batch : batches) {
-      const auto [left, right] = batch.factor(scale * stiff_diffusivity);
-      for (std::size_t i = batch.first(); i < batch.first() + batch.size(); ++i)
-        std::ranges::copy(std::array{left, -left - right, right}, &matrix.rows()[3 * i]);
+    for (ElementFamily &family : families) {
+      const auto [left, right] = family.factor(scale * stiff_diffusivity);
+      for (std::int64_t point = family.window.first; point < family.window.end(); ++point)
+        std::ranges::copy(std::array{left, -left - right, right},
+                          matrix.rows().begin() + 3 * (point - points.owned.first));
     }
     if (!centre_solver)
       centre_solver = std::make_unique<BandSolver>(points, 1);
@@ -177,17 +179,22 @@ private:
     }
   }
 
-  /// Every rank has every batch, though it may be empty there.
-  void add_batch(Place place, std::int64_t first, std::int64_t end) {
+  /// Every rank has every family, though it may be empty there.
+  void add_family(Place place, std::int64_t first, std::int64_t end) {
     first = std::clamp(first, points.owned.first, points.owned.end());
     end = std::clamp(end, first, points.owned.end());
-    batches.emplace_back(Element(n_nodes, problem.domain, place), problem,
-                         Window{first, static_cast<std::size_t>(end - first)}, points.owned);
+    const auto window = [](std::int64_t from, std::int64_t to) {
+      return Window{from, static_cast<std::size_t>(to - from)};
+    };
+    families.emplace_back(Element(n_nodes, problem.domain, place), problem, window(first, end));
+    constexpr auto batch_size = static_cast<std::int64_t>(ElementFamily::max_batch_size);
+    for (; first < end; first += batch_size)
+      batches.emplace_back(families.back(), window(first, std::min(first + batch_size, end)), points.owned);
   }
 
   const Element &element_at(std::int64_t point) const {
     const bool inside = points.domain.periodic() || (point > 0 && point < points.domain.n_elements);
-    return batches[inside ? 0 : point == 0 ? 1 : 2].element();
+    return families[inside ? 0 : point == 0 ? 1 : 2].element;
   }
 
   /// The largest D(u), rounded up so that it seldom changes. What D(u) u_xx differs by is explicit.
@@ -252,6 +259,7 @@ private:
   Layout points;
   Halo halo;
   std::vector<double> centres, wide_centres;
+  std::deque<ElementFamily> families;
   std::vector<ElementBatch> batches;
   double stiff_diffusivity = 0;
   std::unique_ptr<BandSolver> centre_solver;

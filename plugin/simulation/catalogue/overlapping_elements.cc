@@ -14,7 +14,7 @@ SchemeRecipe read_overlapping_elements(Parameters &keys) {
   keys.check("points", [&] { validate(options); });
   const double bytes_per_array = 8. * options.points;
   return {.make = [options](const Problem &problem) { return make_overlapping_scheme(problem, options); },
-          .bytes_per_element = 10 * bytes_per_array,
+          .bytes_per_element = 7 * bytes_per_array,
           .forcing_bytes_per_element = 256 + 2 * bytes_per_array};
 }
 
