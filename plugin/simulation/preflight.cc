@@ -75,7 +75,8 @@ double memory_needed(const Setup &setup) {
                                                                                       : 0;
   const double per_element = setup.scheme.bytes_per_element + stepper + 8. * setup.output.subgrid_points +
                              (setup.forcing ? setup.scheme.forcing_bytes_per_element : 0);
-  constexpr double per_member = 50e3;
+  // Each member has its own scheme, and so its own copy of a closure.
+  const double per_member = setup.scheme.holistic ? 1.2e6 : 50e3;
   return static_cast<double>(setup.n_members.value_or(1)) *
          (per_element * static_cast<double>(setup.domain.n_elements) + per_member);
 }

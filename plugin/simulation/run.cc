@@ -103,6 +103,7 @@ void Run::execute(StartMode mode) {
   else
     start_afresh(mode);
 
+  recorder.open(*directory);
   directory->claim(summary_name);
   const auto parameters = directory->claim(parameters_name);
   on_first_rank(communicator, [&] {
@@ -113,7 +114,6 @@ void Run::execute(StartMode mode) {
   has_begun = true;
   std::string reason;
   try {
-    recorder.open(*directory);
     reason = step_to_end();
   } catch (...) {
     recorder.dismiss_observers();

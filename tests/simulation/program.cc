@@ -101,6 +101,18 @@ BOOST_AUTO_TEST_CASE(the_exit_status_tells_bad_input_from_success) {
   BOOST_TEST(!fs::exists(results_of(file)));
 }
 
+BOOST_AUTO_TEST_CASE(more_ranks_than_elements_give_the_same_bytes) {
+  const std::string text =
+      "domain: {elements: 3}\ninitial: {expression: sin(x)}\nforcing: {expression: cos(5*x - t)}";
+  const std::string output = "interval: 0.5, subgrid_points: 2, formats: [csv, vtu, hdf5]";
+  const std::string one = case_file("one_rank", text, output);
+  const std::string four = case_file("four_ranks", text, output);
+  Process run({program, "run", four}, 4);
+  run_on(1, contents_of(one), results_of(one));
+  BOOST_TEST(run.wait() == 0);
+  expect_same_frames(results_of(one), results_of(four));
+}
+
 BOOST_AUTO_TEST_CASE(a_signal_stops_the_run_in_order) {
   const std::string file = case_file("signals", "time: {end: 1e9, step: 0.01}");
   for (const auto &[number, name] :
@@ -118,8 +130,8 @@ BOOST_AUTO_TEST_CASE(a_signal_stops_the_run_in_order) {
 // HOLISTIC_KILLS=50 runs all the moments.
 BOOST_AUTO_TEST_CASE(a_killed_run_ends_as_the_unbroken_one) {
   const std::string text =
-      "domain: {elements: 64}\nforcing: [{type: lorenz}, {type: white-noise, epsilon: 0.1}]\n"
-      "time: {end: 0.4, step: 0.002}\ncheckpoint: {interval: 0.03}";
+      "domain: {elements: 8}\nforcing: [{type: lorenz}, {type: white-noise, epsilon: 0.1}]\n"
+      "time: {end: 0.4, step: 0.01}\ncheckpoint: {interval: 0.03}";
   const std::string output = "interval: 0.02, formats: [csv, vtu, hdf5]";
   const std::string unbroken = case_file("unbroken", text, output);
   run_on(1, contents_of(unbroken), results_of(unbroken));

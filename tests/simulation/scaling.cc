@@ -21,7 +21,8 @@ struct Cost {
 /// The most that any rank sends and holds, in a forced run with output that gives each rank 4096 elements.
 Cost cost_on(int n_ranks) {
   const auto directory = scratch_directory("cost");
-  const std::string text = "forcing: {waves: [{wavenumber: 5}]}\ntime: {end: 0.2, step: 0.01}\n"
+  const std::string text = "scheme: {width: 2}\ninitial: {project: false}\nforcing: {waves: [{wavenumber: "
+                           "5}]}\ntime: {end: 0.2, step: 0.01}\n"
                            "output: {formats: [csv, vtu, hdf5]}";
   const std::string n_elements = std::to_string(4096 * n_ranks);
   n_messages = 0;

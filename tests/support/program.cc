@@ -23,6 +23,8 @@ std::vector<std::string> starting_environment() {
   std::vector<std::string> entries;
   for (std::string entry; std::getline(text, entry, '\0');)
     entries.push_back(entry);
+  // Open MPI would otherwise linger for two seconds after a job that fails.
+  entries.emplace_back("OMPI_MCA_odls_base_sigkill_timeout=0");
   return entries;
 }
 
