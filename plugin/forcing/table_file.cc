@@ -13,6 +13,7 @@ namespace holistic {
 
 namespace {
 
+constexpr std::size_t max_values = 8'000'000;
 constexpr std::size_t max_reported = 10;
 constexpr std::size_t max_title_lines = 100;
 
@@ -146,6 +147,9 @@ private:
                                                      : fmt::format("'{:.40}' is not a finite number", cell)));
       return value.value_or(0);
     };
+    if (samples.size() + header.value_columns.size() > max_values)
+      throw InputError(fmt::format("{}:{}: the table has more than {} values, which is the limit", name,
+                                   line_number, max_values));
     const double t = header.t_column ? number(*header.t_column) : 0;
     const double x = header.x_column ? number(*header.x_column) : 0;
     for (const auto &[index, coordinate] : header.value_columns)

@@ -7,6 +7,7 @@
 #include <holistic/forcing.h>
 
 #include <boost/test/unit_test.hpp>
+#include <deal.II/base/function.h>
 
 #include <cmath>
 #include <numeric>
@@ -98,6 +99,20 @@ BOOST_AUTO_TEST_CASE(every_smooth_kind_matches_brute_force) {
         },
         domain, 1e-8);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_users_function_is_projected_and_keeps_its_time) {
+  struct Pulse : dealii::Function<1> {
+    double value(const dealii::Point<1> &x, unsigned int /*component*/) const override {
+      return std::cos(9 * x[0] * get_time());
+    }
+  } pulse;
+  pulse.set_time(7);
+  check_projection(
+      pulse, [](double x, double t) { return std::cos(9 * x * t); }, {}, 1e-8);
+  BOOST_TEST(pulse.get_time() == 7);
+  check_projection(
+      Forcing::expression("0"), [](double, double) { return 0; }, {}, 1e-300);
 }
 
 BOOST_AUTO_TEST_CASE(sums_of_waves_stay_waves_and_remember_their_scale) {

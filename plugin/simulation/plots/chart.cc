@@ -12,7 +12,7 @@ namespace holistic {
 namespace {
 
 /// Okabe and Ito's colours and the viridis map, which colour-blind readers can tell apart.
-constexpr std::array colours{"#0072B2", "#D55E00", "#000000", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"};
+constexpr std::array colours{"0072B2", "D55E00", "000000", "009E73", "E69F00", "CC79A7", "56B4E9"};
 constexpr const char *viridis =
     "(0 '#440154', 1 '#472D7B', 2 '#3B528B', 3 '#2C728E', 4 '#21918C', 5 '#28AE80', "
     "6 '#5EC962', 7 '#ADDC30', 8 '#FDE725')";
@@ -30,12 +30,13 @@ std::string literal(std::string_view text) {
 }
 
 std::string style_of(const Curve &curve, std::size_t index) {
-  constexpr std::array styles{"lines lw 2", "lines lw 2 dt 2", "points ps 1.2", "linespoints lw 2 ps 1.2"};
+  constexpr std::array styles{"lines lw 2", "lines lw 7", "lines lw 2 dt 2", "points ps 1.2",
+                              "linespoints lw 2 ps 1.2"};
   const std::size_t colour = curve.colour.value_or(index);
   const bool has_markers = curve.style >= Curve::Style::points;
-  return fmt::format("with {}{} lc rgb '{}'", styles.at(static_cast<std::size_t>(curve.style)),
+  return fmt::format("with {}{} lc rgb '#{}{}'", styles.at(static_cast<std::size_t>(curve.style)),
                      has_markers ? fmt::format(" pt {}", markers[colour % markers.size()]) : "",
-                     colours[colour % colours.size()]);
+                     curve.style == Curve::Style::band ? "B0" : "", colours[colour % colours.size()]);
 }
 
 /// Fits an axis to its data. Gnuplot cannot fit one to a single value, or a logarithmic one to none.
@@ -153,7 +154,9 @@ std::string gnuplot_script(const std::vector<Chart> &panels) {
                           chart.log_y ? "%.0e" : "%g");
     script += fmt::format("{}set format x '%g'\nset xtics {}\n", chart.log_x ? "set logscale x\n" : "",
                           x_ticks(chart));
-    if (!chart.map)
+    if (chart.map)
+      script += "set rmargin at screen 0.82\n";
+    else
       script += fmt::format("set rmargin at screen {:.4f}\nset key at graph 1.01, 1 left top Left reverse "
                             "samplen 3 spacing 1.2\n",
                             right_edge);

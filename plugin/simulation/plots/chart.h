@@ -8,7 +8,8 @@
 namespace holistic {
 
 struct Curve {
-  enum class Style { line, dashed, points, line_and_points };
+  /// A band is wide and pale, so that a line on top of it still shows.
+  enum class Style { line, band, dashed, points, line_and_points };
 
   /// Empty for a curve that the legend leaves out.
   std::string label;

@@ -48,10 +48,13 @@ std::set<std::size_t> profile_frames(const History &history) {
   return frames;
 }
 
-void add_profile(Chart &chart, const Run &run, double t, const std::string &label, std::size_t colour) {
+void add_profile(Chart &chart, const Run &run, double t, const std::string &label, std::size_t colour,
+                 bool is_beside = false) {
   const History &fine = run.finest();
-  chart.curves.push_back({label, fine.x, fine.rows[fine.frame_near(t)], Style::line, colour});
-  if (run.field.x.size() <= max_markers)
+  const bool has_markers = run.field.x.size() <= max_markers;
+  chart.curves.push_back({label, fine.x, fine.rows[fine.frame_near(t)],
+                          is_beside && !has_markers ? Style::band : Style::line, colour});
+  if (has_markers)
     chart.curves.push_back({"", run.field.x, run.field.rows[run.field.frame_near(t)], Style::points, colour});
 }
 
@@ -70,7 +73,7 @@ Chart profiles(const std::vector<Run> &runs) {
   for (std::size_t i = runs.size(); i-- > 0;) {
     const double other = runs[i].field.t[runs[i].field.frame_near(t)];
     add_profile(chart, runs[i], t,
-                other == t ? runs[i].name : fmt::format("{}, t = {:g}", runs[i].name, other), i);
+                other == t ? runs[i].name : fmt::format("{}, t = {:g}", runs[i].name, other), i, i > 0);
   }
   return chart;
 }

@@ -47,12 +47,15 @@ Figures scaling_figures(CsvReader rows) {
 }
 
 Figures spectrum_figures(CsvReader rows) {
-  Chart all{"Eigenvalues of the coupled elements, over all wavenumbers", "coupling γ", "eigenvalue"};
+  Chart all{"The lowest eigenvalues of the coupled elements, over all wavenumbers", "coupling γ",
+            "eigenvalue"};
   Chart slow{"", "wavenumber", "slow eigenvalue"};
   for (double coupling = -1; rows.next();) {
     const double mode = rows.number("mode");
-    add_point(all, mode == 0 ? "slow" : "fast", rows.number("coupling"), rows.number("eigenvalue")).style =
-        Curve::Style::points;
+    // The gap is what matters, and higher modes would squeeze it out of sight.
+    if (mode <= 2)
+      add_point(all, mode == 0 ? "slow" : "fast", rows.number("coupling"), rows.number("eigenvalue")).style =
+          Curve::Style::points;
     if (std::exchange(coupling, rows.number("coupling")) != rows.number("coupling"))
       slow.curves.clear();
     slow.title = fmt::format("At coupling γ = {:g}", coupling);
