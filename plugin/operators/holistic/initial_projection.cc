@@ -10,9 +10,9 @@ namespace holistic {
 
 namespace {
 
-constexpr std::size_t chunk_size = 2048;
-/// Each gains a digit or more, except near the cell Reynolds number where the series fails.
-constexpr int n_passes = 10;
+constexpr std::size_t chunk_size = 4096;
+/// Without and then with the nonlinear terms. Each pass gains about a digit.
+constexpr int n_passes = 5;
 /// A relative change this small is rounding.
 constexpr double settled = 1e-14;
 
@@ -21,100 +21,149 @@ void for_each_chunk(Window window, const std::function<void(Window)> &visit) {
     visit({window.first + static_cast<std::int64_t>(offset), std::min(chunk_size, window.size - offset)});
 }
 
-LoweredClosure lower_manifold_amplitudes(const Model &model, const EdgeSite *site) {
-  const Extent extent = !site || site->distance > 0 ? Extent::whole
-                        : site->side == 0           ? Extent::right_half
-                                                    : Extent::left_half;
-  const Polynomial field =
-      summed(model.element(site).field, model.coupling, [](Order order) { return order.forcing == 0; });
-  std::vector<Polynomial> amplitudes(model.functionals.size());
-  for (std::size_t m = 0; m < amplitudes.size(); ++m)
-    amplitudes[m] = reduce_shapes(field, [&](Shape shape) {
-      const double value =
-          value_of(model.functionals[m],
-                   model.conservative() ? derivative({{shape, 1}}) : ShapeSum{{shape, 1}}, extent);
-      return std::abs(value) < 1e-14 ? 0 : value;
-    });
-  return lower(amplitudes, model.lowering(site));
-}
+/// The amplitudes of the unforced v, and the response of g to an impulse, up to some power of α.
+struct Iteration {
+  Iteration(const Model &model, Window window, int nonlinear_order)
+      : manifold_amplitudes(
+            model, window,
+            [&](const EdgeSite *site) { return lower_amplitudes(model, site, nonlinear_order); }),
+        impulse_response(model, window, [&](const EdgeSite *site) {
+          return lower({part(model, model.element(site).evolution, 1, nonlinear_order)},
+                       model.impulse_lowering(site, 0));
+        }) {}
 
-LoweredClosure lower_impulse_response(const Model &model, const EdgeSite *site) {
-  return lower(
-      {summed(model.element(site).evolution, model.coupling, [](Order order) { return order.forcing == 1; })},
-      model.impulse_lowering(site, 0));
-}
+  static Polynomial part(const Model &model, const Series &series, int forcing_order, int nonlinear_order) {
+    return summed(series, model.coupling, [&](Order order) {
+      return order.forcing == forcing_order && order.nonlinear <= nonlinear_order;
+    });
+  }
+
+  static LoweredClosure lower_amplitudes(const Model &model, const EdgeSite *site, int nonlinear_order) {
+    const Extent extent = !site || site->distance > 0 ? Extent::whole
+                          : site->side == 0           ? Extent::right_half
+                                                      : Extent::left_half;
+    const Polynomial field = part(model, model.element(site).field, 0, nonlinear_order);
+    std::vector<Polynomial> amplitudes(model.functionals.size());
+    for (std::size_t m = 0; m < amplitudes.size(); ++m)
+      amplitudes[m] = reduce_shapes(field, [&](Shape shape) {
+        const ShapeSum whole{{shape, 1}};
+        const double value =
+            value_of(model.functionals[m], model.conservative() ? derivative(whole) : whole, extent);
+        return std::abs(value) < 1e-14 ? 0 : value;
+      });
+    return lower(amplitudes, model.lowering(site));
+  }
+
+  ClosureFunction manifold_amplitudes;
+  ClosureFunction impulse_response;
+};
 
 /// Iterates on a chunk and a margin round it. What is wrong at the margin's rim creeps inwards, but does not
 /// reach the chunk in time. So ranks need not communicate, and the result does not depend on them.
+///
+/// The unknown is a correction to the field's averages: to each value, or in finite-volume form a flux, which
+/// keeps the total.
 class ChunkProjection {
 public:
   ChunkProjection(const Model &model, ShockBlend *blend, Window window, double t)
-      : model(model), blend(blend), t(t), reach(2 * model.width() + 1),
-        margin((n_passes + 1) * reach + ShockBlend::radius),
-        manifold_amplitudes(model, window.widened(margin),
-                            [&](auto site) { return lower_manifold_amplitudes(model, site); }),
-        impulse_response(model, window.widened(margin),
-                         [&](auto site) { return lower_impulse_response(model, site); }) {}
+      : model(model), blend(blend), t(t), reach(2 * model.width() + 2), margin((2 * n_passes + 2) * reach),
+        linear(model, window.widened(margin), 0),
+        nonlinear(model, window.widened(margin), std::numeric_limits<int>::max()) {}
 
   void project(const Source &field, Window chunk) {
     range = chunk.widened(margin);
+
     targets = remainder = Fields(model.functionals.size(), range.widened(reach));
     work = Fields(n_arrays, range.widened(reach));
     field.project({model.problem.domain, targets.window(), model.functionals})->evaluate(t, targets);
     start();
-    for (int pass = 0;; ++pass) {
-      update_remainder();
-      if (pass == n_passes || !improve(chunk.widened((n_passes - pass) * reach)))
-        return;
-    }
+    iterate(linear, chunk.widened((n_passes + 1) * reach));
+    std::copy_n(work[correction], work.window().size, work[linear_correction]);
+    iterate(nonlinear, chunk.widened(reach));
+    discard_divergence(chunk.widened(reach - 1));
+    update_remainder(nonlinear);
   }
 
   const double *state_at(std::int64_t point) const { return work.at(state, point); }
   Fields remainder;
 
 private:
-  enum Array : std::size_t { state, guess, change, series_share, n_arrays };
+  enum Array : std::size_t {
+    state,
+    average,
+    correction,
+    linear_correction,
+    last_change,
+    series_share,
+    n_arrays
+  };
 
   void start() {
-    const std::size_t average = model.conservative() ? targets.n_fields() - 1 : 0;
-    std::copy_n(targets[average], targets.window().size, work[state]);
+    const std::size_t size = work.window().size;
+    std::copy_n(targets[model.conservative() ? targets.n_fields() - 1 : 0], size, work[average]);
     for (const EdgeSite &site : model.edges)
       if (!model.conservative() && site.distance == 0 && range.first <= site.point &&
           site.point < range.end())
-        *work.at(state, site.point) *= 2; // Half of that element lies outside.
-    std::copy_n(work[state], work.window().size, work[guess]);
-    std::fill_n(work[series_share], work.window().size, 1.);
+        *work.at(average, site.point) *= 2; // Half of that element lies outside.
+
+    std::fill_n(work[series_share], size, 1.);
     if (blend)
-      blend->series_shares(t, range, work.at(state, range.first), work.at(series_share, range.first));
+      blend->series_shares(t, range, work.at(average, range.first), work.at(series_share, range.first));
   }
 
-  void update_remainder() {
-    manifold_amplitudes(t, range, state_at(range.first), {}, pointers_at(remainder, range.first).data());
-    // Where the series has no share, v means nothing.
-    const double *shares = work[series_share];
+  void update_remainder(Iteration &iteration) {
+    const std::size_t size = work.window().size;
+    const double *corrections = work[correction];
+    for (std::size_t i = 0; i + 1 < size; ++i)
+      work[state][i] =
+          work[average][i] + (model.conservative() ? corrections[i + 1] - corrections[i] : corrections[i]);
+    iteration.manifold_amplitudes(t, range, state_at(range.first), {},
+                                  pointers_at(remainder, range.first).data());
     for (std::size_t m = 0; m < remainder.n_fields(); ++m)
-      for (std::size_t i = 0; i < targets.window().size; ++i)
-        remainder[m][i] = shares[i] > 0 ? shares[i] * (targets[m][i] - remainder[m][i]) : 0;
+      std::transform(targets[m], targets[m] + size, remainder[m], remainder[m], std::minus());
+    // Where the series has no share, v means nothing.
+    for (std::size_t i = 0; blend && i < size; ++i)
+      for (std::size_t m = 0; work[series_share][i] < 1 && m < remainder.n_fields(); ++m)
+        remainder[m][i] = work[series_share][i] > 0 ? work[series_share][i] * remainder[m][i] : 0;
+  }
+
+  /// Leaves the correction valid on `points`.
+  void iterate(Iteration &iteration, Window points) {
+    for (int pass = n_passes; pass-- > 0;)
+      if (!improve(iteration, points.widened(pass * reach)))
+        return;
   }
 
   /// Returns whether anything changed.
-  bool improve(Window points) {
-    double *const changes = work.at(change, points.first);
-    impulse_response(t, {points.first, points.size + 1}, state_at(points.first), remainder, &changes);
+  bool improve(Iteration &iteration, Window points) {
+    update_remainder(iteration);
+    const double *u = state_at(points.first);
     const double *shares = work.at(series_share, points.first);
-    const auto flux = [&](std::size_t i) { return shares[i] > 0 ? shares[i] * changes[i] : 0; };
-    const double *averages = work.at(guess, points.first);
-    double *u = work.at(state, points.first);
+    double *corrections = work.at(correction, points.first);
+    double *changes = work.at(last_change, points.first);
+    iteration.impulse_response(t, points, u, remainder, &changes);
     bool changed = false;
     for (std::size_t i = 0; i < points.size; ++i) {
-      const double next = model.conservative() ? averages[i] + (flux(i + 1) - flux(i)) : u[i] + changes[i];
-      // Where the series has failed, the iteration runs away, and the run will say so.
-      if (std::abs(next - u[i]) > settled * std::abs(next) && std::isfinite(next)) {
-        u[i] = next;
-        changed = true;
-      }
+      const double change = !model.conservative() ? changes[i]
+                            : shares[i] > 0       ? shares[i] * changes[i] - corrections[i]
+                                                  : 0;
+      changes[i] = std::abs(change) <= settled * std::abs(u[i]) ? 0 : change;
+      corrections[i] += changes[i];
+      changed |= changes[i] != 0;
     }
     return changed;
+  }
+
+  // From a cell Reynolds number of about 5 the nonlinear iteration diverges. The linear one never does, and
+  // is as accurate for a smooth field.
+  void discard_divergence(Window points) {
+    for (std::int64_t point = points.first; point < points.end(); ++point) {
+      const double *changes = work.at(last_change, point);
+      const double unsettled = std::abs(changes[-1]) + std::abs(changes[0]) + std::abs(changes[1]);
+      if (!(4 * unsettled <= std::abs(*work.at(correction, point) - *work.at(linear_correction, point))) ||
+          !std::isfinite(unsettled))
+        *work.at(correction, point) = *work.at(linear_correction, point);
+    }
   }
 
   const Model &model;
@@ -122,8 +171,8 @@ private:
   double t;
   int reach;
   int margin;
-  ClosureFunction manifold_amplitudes;
-  ClosureFunction impulse_response;
+  Iteration linear;
+  Iteration nonlinear;
   Window range;
   Fields targets;
   Fields work;

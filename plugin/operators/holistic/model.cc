@@ -2,6 +2,7 @@
 
 #include "derivation/amplitudes.h"
 #include "forcing/memories.h"
+#include "operators/holistic/lattice_levels.h"
 
 #include <holistic/errors.h>
 
@@ -47,6 +48,8 @@ Model::Model(Problem problem_, Closure closure_, const HolisticOptions &options)
   if (!(0 <= coupling && coupling <= 1) || (conservative() && coupling != 1))
     throw InputError(
         fmt::format("coupling must be from 0 to 1, and 1 in finite-volume form, not {}", coupling));
+  if (options.levels != 1)
+    functionals = through_finer_levels(functionals, specification().refinement, options.levels);
   const double spacing = problem.domain.spacing();
   const double reference = reference_diffusivity(problem.pde, options);
   time_unit = spacing * spacing / reference;

@@ -12,8 +12,8 @@ namespace holistic {
 namespace {
 
 /// The cell Reynolds numbers between which the blend goes from the series to WENO5.
-const double blend_start = std::getenv("LO") ? atof(std::getenv("LO")) : 6;
-const double blend_end = std::getenv("HI") ? atof(std::getenv("HI")) : 10;
+constexpr double blend_start = 5;
+constexpr double blend_end = 8.5;
 
 /// A shock makes this many faces round it pay for the blend.
 constexpr std::size_t run_length = 128;
