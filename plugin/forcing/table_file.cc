@@ -65,6 +65,17 @@ std::optional<Header> as_header(std::string_view line, char separator) {
   return (header.x_column || header.t_column) && !numbered.empty() ? std::optional(header) : std::nullopt;
 }
 
+/// A spreadsheet's errors, such as #N/A and #DIV/0!, are bad cells and not comments.
+bool is_comment(std::string_view line) {
+  const std::string_view word = line.substr(0, line.find_first_of(",;|\t "));
+  return line.starts_with('#') && word != "#N/A" && !word.ends_with('!') && !word.ends_with('?');
+}
+
+bool has_number(const std::vector<std::string> &cells) {
+  return std::any_of(cells.begin(), cells.end(),
+                     [](const std::string &cell) { return parse_cell(cell).has_value(); });
+}
+
 class TableReader {
 public:
   TableReader(std::string_view text, std::string name) : rest(text), name(std::move(name)) {}
@@ -75,7 +86,7 @@ public:
       if (!header.x_column || !header.t_column)
         note_decimal_mark(header.cells[column.index]);
     while (!rest.empty() && mistakes.size() < max_reported)
-      if (const std::string_view line = next_line(); !line.starts_with('#'))
+      if (const std::string_view line = next_line(); !is_comment(line))
         read_row(header, split_cells(line, header.separator));
     throw_mistakes();
     Table table = arrange();
@@ -119,13 +130,12 @@ private:
 
   /// Whether the next line has no number, so that this one is a remark and not the header.
   bool precedes_text(char separator) const {
-    const auto cells = split_cells(rest.substr(0, rest.find('\n')), separator);
-    return std::none_of(cells.begin(), cells.end(),
-                        [](const std::string &cell) { return parse_cell(cell).has_value(); });
+    return !has_number(split_cells(rest.substr(0, rest.find('\n')), separator));
   }
 
   void read_row(const Header &header, const std::vector<std::string> &cells) {
-    if (cells.empty() || cells == header.cells)
+    const bool gives_units = samples.empty() && cells.size() == header.cells.size() && !has_number(cells);
+    if (cells.empty() || cells == header.cells || gives_units)
       return;
     if (cells.size() > header.cells.size())
       return refuse(line_number, fmt::format("the row has {} cells, but the header {}{}", cells.size(),

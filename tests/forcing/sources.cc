@@ -145,6 +145,7 @@ BOOST_AUTO_TEST_CASE(tables_read_as_people_write_them) {
        {"t,x,phi\n0,0,1\n0,0.5,2\n1,0,-3.5\n1,0.5,4\n",
         "Run 7, wind\n\nPhi;X (m);Time [s];\n4;0,5;1;\n;;;\n1;0;0\n−3,5;0;1\n2;0,5;0",
         "0.5\tt\t0\n4\t1\t-3.5\n2\t0\t1", "\"x\",\"t=0\",\"t=1\"\n0,1,\"-3,5\"\n\"0,5\",2,+4",
+        "t,x,f\ns,m,-\n0,0,1\n#0,0,9\n0,0.5,2\n1,0,-3.5\n1,0.5,4",
         "# t x f\n0  0 1\n0 .5 2\n1 0 -35e-1\n1 .5 4"}) {
     const Table table = parse_table(text, "");
     BOOST_TEST((table.x == std::vector{0., 0.5} && table.t == std::vector{0., 1.} &&
@@ -154,6 +155,7 @@ BOOST_AUTO_TEST_CASE(tables_read_as_people_write_them) {
   const std::map<std::string, std::string> refusals{
       {"t,0,1\n0,,1\n1,nan,2", "a.csv:2: column '0': the cell is empty\na.csv:3: column '0': 'nan'"},
       {"0,0,1\n1,0,2", "no header"},
+      {"t,0\n0,1\n#N/A,1\n2,1", "a.csv:3: column 't'"},
       {"t,,3\n0,1,2", "a.csv:2: column 2 has a value but no heading"},
       {"t,n/a,3\n0,1,2", "a.csv:1: the heading 'n/a'"},
       {"t,x,f\n0,0,1\n1,0,1\n0,0,2", "given before"},
