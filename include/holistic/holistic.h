@@ -7,6 +7,7 @@
 #include <holistic/errors.h>
 #include <holistic/holistic_operator.h>
 #include <holistic/jacobian_operator.h>
+#include <holistic/lattice_hierarchy.h>
 #include <holistic/overlapping_element_operator.h>
 
 #include <deal.II/base/function.h>

@@ -64,7 +64,7 @@ public:
 private:
   Specification specification(const YamlNode &node) {
     allow_only(node, {"form", "terms", "diffusivity_degree", "refinement", "projection", "highest_mode",
-                      "quadratic", "forced_mode", "boundaries", "orders"});
+                      "quadratic", "forced_mode", "boundaries", "orders", "field_orders"});
     Specification result{.form = choice<Form>(child(node, "form"), vocabulary::forms),
                          .terms = {},
                          .diffusivity_degree = integer(child(node, "diffusivity_degree")),
@@ -77,9 +77,9 @@ private:
       result.terms.push_back(
           {{integer(child(term, "u")), integer(child(term, "u_x")), integer(child(term, "u_xx"))},
            choice<bool>(child(term, "phi"), std::array<std::string_view, 2>{"0", "1"})});
-    for (const YamlNode &order : child(node, "orders").children)
-      if (const auto &powers = list(order, 3); !powers.empty())
-        result.orders.insert({integer(powers[0]), integer(powers[1]), integer(powers[2])});
+    result.orders = orders(child(node, "orders"));
+    if (const YamlNode *kept = node.find("field_orders"))
+      result.field_orders = orders(*kept);
     if (const YamlNode *mode = node.find("forced_mode"))
       result.forced_mode = integer(*mode);
     if (const YamlNode *kinds = node.find("boundaries"); kinds && !list(*kinds, 2).empty())
@@ -88,6 +88,14 @@ private:
     stop_at_mistakes();
     attempt(node.line, node.key, [&] { validate(result); });
     stop_at_mistakes();
+    return result;
+  }
+
+  std::set<Order> orders(const YamlNode &node) {
+    std::set<Order> result;
+    for (const YamlNode &order : node.children)
+      if (const auto &powers = list(order, 3); !powers.empty())
+        result.insert({integer(powers[0]), integer(powers[1]), integer(powers[2])});
     return result;
   }
 

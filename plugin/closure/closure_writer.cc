@@ -15,6 +15,17 @@ std::string_view word(const std::array<std::string_view, n> &words, Enumeration 
   return words.at(static_cast<std::size_t>(value));
 }
 
+std::string orders_text(const std::string &key, const std::set<Order> &orders) {
+  std::string list;
+  for (const auto [coupling, nonlinear, forcing] : orders)
+    list += fmt::format("{}[{}, {}, {}]",
+                        list.empty()               ? ""
+                        : nonlinear + forcing == 0 ? ",\n           "
+                                                   : ", ",
+                        coupling, nonlinear, forcing);
+  return fmt::format("  {}: [{}]\n", key, list);
+}
+
 /// A block of text loads a hundred times faster than a YAML node for each number would.
 std::string element_text(const ElementClosure &element, const std::string &lead, const std::string &indent) {
   std::string text =
@@ -59,14 +70,9 @@ std::string specification_text(const Specification &specification) {
   if (const auto &kinds = specification.boundaries)
     text += fmt::format("  boundaries: [{}, {}]\n", word(vocabulary::boundary_kinds, kinds->front()),
                         word(vocabulary::boundary_kinds, kinds->back()));
-  std::string orders;
-  for (const auto [coupling, nonlinear, forcing] : specification.orders)
-    orders += fmt::format("{}[{}, {}, {}]",
-                          orders.empty()             ? ""
-                          : nonlinear + forcing == 0 ? ",\n           "
-                                                     : ", ",
-                          coupling, nonlinear, forcing);
-  return text + fmt::format("  orders: [{}]\n", orders);
+  text += orders_text("orders", specification.orders);
+  return specification.field_orders.empty() ? text
+                                            : text + orders_text("field_orders", specification.field_orders);
 }
 
 std::string closure_text(const Closure &closure) {

@@ -71,6 +71,7 @@ void apply_preset(Preset preset, Specification &specification) {
     specification.orders = orders_where([](int a, int b, int) { return a + b <= 2; });
   } else {
     specification.orders = orders_where([](int a, int b, int e) { return 2 * a + b + e < 5; });
+    specification.field_orders = orders_where([](int a, int b, int e) { return 2 * a + b + e < 4; });
     specification.highest_mode = 7;
     specification.forced_mode = 1;
   }

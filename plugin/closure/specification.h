@@ -64,6 +64,8 @@ struct Specification {
   std::optional<int> forced_mode{};
   /// The truncation.
   std::set<Order> orders{};
+  /// If there are any, the field keeps only these of them.
+  std::set<Order> field_orders{};
   QuadraticModel quadratic = QuadraticModel::strong;
   /// What the left and right boundaries prescribe, unless the domain is periodic.
   std::optional<std::array<BoundaryCondition::Kind, 2>> boundaries{};

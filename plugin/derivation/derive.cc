@@ -46,7 +46,8 @@ ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Sp
   for (const Order order : specification.orders) {
     const Correction &correction = manifold.at(site, order);
     closure.evolution[order] = correction.evolution;
-    if (order.forcing < 2 || keeps_quadratic_field)
+    if ((order.forcing < 2 || keeps_quadratic_field) &&
+        (specification.field_orders.empty() || specification.field_orders.contains(order)))
       closure.field[order] = correction.field;
   }
   if (site != SlowManifold::interior)

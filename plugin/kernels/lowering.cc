@@ -1,25 +1,11 @@
 #include "kernels/lowering.h"
 
-#include "kernels/program.h"
-
 #include <algorithm>
 #include <cmath>
 
 namespace holistic {
 
 namespace {
-
-/// The part of a term that the physical constants decide, and the rest.
-std::pair<double, Powers> split_constants(const Term &term, const std::vector<double> &constants) {
-  double value = term.coefficient;
-  Powers rest;
-  for (const auto [variable, exponent] : term.monomial.powers)
-    if (variable.kind == Variable::Kind::parameter)
-      value *= std::pow(constants.at(static_cast<std::size_t>(variable.index)), exponent);
-    else
-      rest.multiply(variable, exponent);
-  return {value, rest};
-}
 
 class StencilBuilder {
 public:
@@ -141,56 +127,25 @@ private:
   std::map<std::pair<Variable, bool>, Operand> temporaries;
 };
 
-LoweredClosure build(const std::vector<Polynomial> &outputs, const Lowering &lowering,
+} // namespace
+
+std::pair<double, Powers> split_constants(const Term &term, const std::vector<double> &constants) {
+  double value = term.coefficient;
+  Powers rest;
+  for (const auto [variable, exponent] : term.monomial.powers)
+    if (variable.kind == Variable::Kind::parameter)
+      value *= std::pow(constants.at(static_cast<std::size_t>(variable.index)), exponent);
+    else
+      rest.multiply(variable, exponent);
+  return {value, rest};
+}
+
+LoweredClosure lower(const std::vector<Polynomial> &outputs, const Lowering &lowering,
                      std::size_t n_reserved_drives) {
   StencilBuilder builder(lowering, n_reserved_drives);
   for (const Polynomial &output : outputs)
     builder.add_output(output);
   return std::move(builder.result);
-}
-
-int reach_of(const Term &term, Centre centre) {
-  int reach = 0;
-  for (const auto [variable, exponent] : term.monomial.powers)
-    if (variable.kind == Variable::Kind::state)
-      reach = std::max({reach, -variable.offset, -mirror_image(variable.offset, centre)});
-  return reach;
-}
-
-// Symmetric variables halve the terms where all products occur, near the centre. Further out the products are
-// sparse, and those variables would fill them in. So each boundary between the two is tried.
-LoweredClosure cheapest_form(const Polynomial &polynomial, int width, const Lowering &lowering) {
-  // Larger closures take longer to rewrite than their runs would gain.
-  constexpr std::size_t max_rewritten_terms = 1000;
-  Polynomial inner;
-  Polynomial outer = polynomial;
-  LoweredClosure best = build({polynomial}, lowering, 1);
-  double least_cost = factorise(best.stencil).cost();
-  for (int reach = 1; reach <= width; ++reach) {
-    const auto moved = std::ranges::stable_partition(outer, [&](const Term &term) {
-      return term.monomial.signal.n_factors > 0 || reach_of(term, lowering.centre) > reach;
-    });
-    inner.insert(inner.end(), moved.begin(), moved.end());
-    outer.erase(moved.begin(), moved.end());
-    if (inner.size() > max_rewritten_terms)
-      break;
-    for (Polynomial form :
-         {in_mirrored_pairs(inner, lowering.centre), in_differences(inner, lowering.centre)}) {
-      form.insert(form.end(), outer.begin(), outer.end());
-      LoweredClosure candidate = build({form}, lowering, 1);
-      if (const double cost = factorise(candidate.stencil).cost(); cost < least_cost) {
-        best = std::move(candidate);
-        least_cost = cost;
-      }
-    }
-  }
-  return best;
-}
-
-} // namespace
-
-LoweredClosure lower(const std::vector<Polynomial> &outputs, const Lowering &lowering) {
-  return build(outputs, lowering, 0);
 }
 
 Polynomial summed(const Series &series, double coupling, const std::function<bool(Order)> &keep) {
@@ -199,45 +154,6 @@ Polynomial summed(const Series &series, double coupling, const std::function<boo
     if (!keep || keep(order))
       sum.add(polynomial, std::pow(coupling, order.coupling));
   return sum.take();
-}
-
-LoweredClosure lower_evolution(const Specification &specification, const Polynomial &evolution,
-                               const Lowering &lowering) {
-  SignalSum source;
-  if (specification.form == Form::finite_volume)
-    source[Signal::of({.mode = narrow(static_cast<int>(element_modes(specification).size()))})] = 1;
-  Polynomial rest;
-  for (const Term &term : evolution) {
-    const auto [value, powers] = split_constants(term, lowering.constants);
-    if (specification.form == Form::grid_value && powers.empty() && term.monomial.signal.n_factors > 0)
-      source[term.monomial.signal] += lowering.scale * value;
-    else
-      rest.push_back(term);
-  }
-
-  // Symmetry needs unknowns on both sides.
-  const bool symmetric =
-      std::min(-lowering.least_offset, lowering.greatest_offset + 1) > specification.width();
-  LoweredClosure best =
-      symmetric ? cheapest_form(rest, specification.width(), lowering) : build({rest}, lowering, 1);
-  best.drives.front() = std::move(source);
-  best.stencil.is_hot = symmetric;
-  return best;
-}
-
-std::vector<Stencil> hot_stencils(const Closure &closure, double coupling) {
-  const Specification &specification = closure.specification;
-  const Lowering lowering{.constants = std::vector(specification.terms.size(), 1.),
-                          .diffusivity =
-                              std::vector(static_cast<std::size_t>(specification.diffusivity_degree) + 1, 1.),
-                          .centre = specification.form == Form::finite_volume ? Centre::face : Centre::point};
-  std::vector<Stencil> stencils;
-  for (const bool forced : {false, true}) {
-    const Polynomial evolution = summed(closure.interior.evolution, coupling,
-                                        [&](Order order) { return forced || order.forcing == 0; });
-    stencils.push_back(lower_evolution(specification, evolution, lowering).stencil);
-  }
-  return stencils;
 }
 
 } // namespace holistic

@@ -32,18 +32,14 @@ struct LoweredClosure {
   std::vector<SignalSum> drives;
 };
 
-/// The polynomials must have no shapes.
-LoweredClosure lower(const std::vector<Polynomial> &outputs, const Lowering &lowering);
+/// The polynomials must have no shapes. Reserved drives come first, and are left empty.
+LoweredClosure lower(const std::vector<Polynomial> &outputs, const Lowering &lowering,
+                     std::size_t n_reserved_drives = 0);
+
+/// The part of a term that the physical constants decide, and its other variables.
+std::pair<double, Powers> split_constants(const Term &term, const std::vector<double> &constants);
 
 /// Sums the orders that `keep` accepts, or all, at this γ.
 Polynomial summed(const Series &series, double coupling, const std::function<bool(Order)> &keep = {});
-
-/// The stencil of g. Its first drive is not an input, but a source that is added to the rate afterwards: the
-/// cell average of the forcing, or in grid-value form the terms without unknowns.
-LoweredClosure lower_evolution(const Specification &specification, const Polynomial &evolution,
-                               const Lowering &lowering);
-
-/// The stencils that a run of this closure spends its time in, unforced and forced, with stand-in constants.
-std::vector<Stencil> hot_stencils(const Closure &closure, double coupling = 1);
 
 } // namespace holistic

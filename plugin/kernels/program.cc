@@ -118,11 +118,15 @@ std::size_t Program::n_operations() const {
   }));
 }
 
-double Program::cost() const {
+std::size_t Program::n_multiplications() const {
   const auto n_additions = std::ranges::count_if(instructions, [](const Instruction &instruction) {
     return instruction.operation >= Operation::add_constant && instruction.operation <= Operation::subtract;
   });
-  return static_cast<double>(n_operations()) - 0.7 * static_cast<double>(n_additions);
+  return n_operations() - static_cast<std::size_t>(n_additions);
+}
+
+double Program::cost() const {
+  return 0.3 * static_cast<double>(n_operations()) + 0.7 * static_cast<double>(n_multiplications());
 }
 
 Program factorise(const Stencil &stencil) {

@@ -20,7 +20,9 @@ struct Program {
   std::uint64_t fingerprint() const;
   /// The arithmetic instructions for one point, with a multiply-add as one.
   std::size_t n_operations() const;
-  /// The same with additions at less weight, as most processors have further units for them.
+  /// Those that are not just additions.
+  std::size_t n_multiplications() const;
+  /// The operations with additions at less weight, as most processors have further units for them.
   double cost() const;
 };
 

@@ -64,6 +64,10 @@ public:
   virtual bool has_exponential_step() const { return false; }
   virtual void exponential_step(double /*t*/, double /*step*/, std::span<double> /*u*/) {}
 
+  /// If the scheme resolves white noise more finely than its step, the length of the ticks on which g is
+  /// constant in time. Otherwise zero.
+  virtual double noise_tick() const { return 0; }
+
   virtual SpectralBounds spectral_bounds(std::span<const double> u) = 0;
 
   /// The number of points to each side on which a point's rate depends, or zero if there is no Jacobian.

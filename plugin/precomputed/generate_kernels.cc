@@ -2,7 +2,7 @@
 
 #include "closure/closure_file.h"
 #include "kernels/code_generation.h"
-#include "kernels/lowering.h"
+#include "kernels/evolution.h"
 
 #include <fmt/core.h>
 

@@ -89,13 +89,14 @@ double noise_step(const Problem &problem) {
 class StochasticStepper : public ExplicitStepper {
 public:
   StochasticStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ExplicitStepper(scheme, problem, options, scheme.has_exponential_step()), tick(noise_step(problem)) {}
+      : ExplicitStepper(scheme, problem, options, scheme.has_exponential_step()), noise(noise_step(problem)),
+        tick(scheme.noise_tick() > 0 ? scheme.noise_tick() : noise) {}
 
   std::string name() const override { return "stochastic"; }
 
   double proposed_step(double t, std::span<const double> u) override {
     const double step = ExplicitStepper::proposed_step(t, u);
-    return has_fixed_step() || tick == 0 ? step : tick / std::max(1., std::ceil(tick / step));
+    return has_fixed_step() || noise == 0 ? step : noise / std::max(1., std::ceil(noise / step));
   }
 
   // A step that straddles a jump of the noise is split there.
@@ -119,6 +120,8 @@ private:
     take_step(t, step, {middle, middle, middle}, u);
   }
 
+  /// The noise's own step, and the part of it on which the scheme holds it constant.
+  double noise;
   double tick;
 };
 

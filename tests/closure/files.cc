@@ -1,3 +1,4 @@
+#include "algebra/text_file.h"
 #include "closure/closure_file.h"
 #include "closure/printing.h"
 #include "support/closures.h"
@@ -80,7 +81,10 @@ BOOST_AUTO_TEST_CASE(precomputed_files_derive_again) {
 }
 
 BOOST_AUTO_TEST_CASE(version_1_opens) {
-  check_derives_again(source_path("tests/data/closure_version_1.yaml"));
+  const std::filesystem::path file = source_path("tests/data/closure_version_1.yaml");
+  const Closure closure = read_closure(file);
+  BOOST_TEST(agree(closure.interior, derive(closure.specification).interior));
+  BOOST_TEST(closure_text(closure) == read_text_file(file, max_closure_bytes));
 }
 
 BOOST_AUTO_TEST_CASE(mistakes_are_named_with_their_line) {

@@ -1,5 +1,5 @@
+#include "kernels/evolution.h"
 #include "kernels/kernel.h"
-#include "kernels/lowering.h"
 #include "kernels/native.h"
 #include "support/closures.h"
 #include "support/program.h"

@@ -1,3 +1,4 @@
+#include "simulation/simulation.h"
 #include "support/data.h"
 #include "support/program.h"
 #include "support/solutions.h"
@@ -90,6 +91,35 @@ BOOST_AUTO_TEST_CASE(projection_removes_the_initial_slip) {
   const Solution truth = thinned(solve(sine, resolved(start)), 16);
   BOOST_TEST(noted("projected", relative_error(solve(sine, start), truth)) < 0.01);
   BOOST_TEST(relative_error(solve(sine, {start[0], "initial.project=false"}), truth) > 1);
+}
+
+BOOST_AUTO_TEST_CASE(projection_holds_where_its_nonlinear_iteration_diverges) {
+  for (const char *form : {"scheme.form=grid-value", "scheme.form=finite-volume"})
+    for (const char *viscosity :
+         {"equation.viscosity=0.08", "equation.viscosity=0.06", "equation.viscosity=0.01"}) {
+      const Solution solution =
+          solve(sine, {form, viscosity, "domain.elements=64", "time={end: 1e-9, step: 1e-9}"});
+      for (std::size_t i = 0; i < solution.x.size(); ++i)
+        BOOST_TEST(std::abs(solution.amplitude[0][i] - 4 * std::sin(solution.x[i])) < 0.01);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(shipped_parameter_files_run_on_compiled_kernels) {
+  for (const auto &entry : std::filesystem::recursive_directory_iterator(source_path("parameters")))
+    if (entry.path().extension() == ".yaml") {
+      const holistic::Setup setup = holistic::read_setup(entry.path(), {}, MPI_COMM_SELF);
+      if (setup.scheme.holistic)
+        BOOST_TEST(setup.scheme.make(holistic::make_problem(setup, MPI_COMM_SELF))
+                       ->kernel_name()
+                       .starts_with("compiled"),
+                   entry.path());
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_uniform_state_does_not_drift_on_a_fine_grid) {
+  const Solution solution =
+      solve(sine, {"domain={right: 1e-4}", "initial.expression=0.7", "time={end: 1e-7}"});
+  BOOST_TEST(std::abs(solution.u.back()[0] - 0.7) < 1e-15);
 }
 
 BOOST_AUTO_TEST_CASE(quadrature_and_closed_forms_give_the_same_memories) {

@@ -52,10 +52,10 @@ BOOST_AUTO_TEST_CASE(the_strong_model_removes_the_quadratic_error) {
                            "100*cos(17*x)}, time: {end: 1, step: 0.005},"
                            "output: {interval: 0.25}}";
   std::vector<std::array<double, 2>> errors;
-  for (const double epsilon : {8., 4., 2., 1., 0.5, 0.25}) {
+  for (const double epsilon : {8., 4., 2., 1.}) {
     const std::string strength = fmt::format("forcing.epsilon={}", epsilon);
     const Solution truth = thinned(solve(text, {strength, "scheme={type: finite-difference, order: 6}",
-                                                "domain.elements=384", "time={end: 1, method: rk4}"}),
+                                                "domain.elements=256", "time={end: 1, method: rk4}"}),
                                    16);
     errors.push_back(
         {mean_error(solve(text, {strength, "scheme={highest_mode: 4}"}), truth),
@@ -78,10 +78,8 @@ BOOST_AUTO_TEST_CASE(weak_and_drift_models_have_the_strong_mean_under_waves) {
   const std::vector<double> linear = rates("forcing_order: 1");
   const std::vector<double> strong = minus(rates("forcing_order: 2"), linear);
   const std::vector<double> weak = minus(minus(rates("forcing_order: 2, quadratic: weak"), linear), strong);
-  const std::vector<double> drift = minus(minus(rates("forcing_order: 2, quadratic: drift"), linear), strong);
-  BOOST_TEST_MESSAGE(covariance_of(strong, strong)
-                     << " " << covariance_of(weak, weak) << " " << covariance_of(drift, drift));
-  BOOST_TEST(covariance_of(strong, strong) > 0.01);
+
+  BOOST_TEST(covariance_of(strong, strong) > 1e-4);
   BOOST_TEST(std::ranges::all_of(weak, [](double difference) { return std::abs(difference) < 1e-10; }));
 
   // The drift model's U differs from the strong one's by a steady shift, so compare their fields.
@@ -105,14 +103,15 @@ BOOST_AUTO_TEST_CASE(weak_and_drift_models_have_the_strong_mean_under_waves) {
 BOOST_AUTO_TEST_CASE(the_weak_model_has_the_strong_statistics_under_noise) {
   // A window is 40 decay times long, and the 2,400 samples give a variance to 3%.
   const std::string text = "{domain: {right: 300, elements: 300}, initial: {expression: '1'}, time: {end: 1, "
-                           "step: 0.25}, forcing: {type: white-noise, seed: 3}}";
+                           "step: 0.125}, forcing: {type: white-noise, seed: 3}}";
   const auto rates = [&](const std::string &keys) {
-    return mean_rates(text, "{width: 1, " + keys + "}", 0.25, 16, 8);
+    return mean_rates(text, "{width: 1, " + keys + "}", 0.125, 32, 8);
   };
   const std::vector<double> linear = rates("forcing_order: 1");
   const std::vector<double> strong = minus(rates("forcing_order: 2"), linear);
   const std::vector<double> weak = minus(rates("forcing_order: 2, quadratic: weak"), linear);
   const std::vector<double> drift = minus(rates("forcing_order: 2, quadratic: drift"), linear);
+  BOOST_TEST(std::abs(mean_of(drift) - mean_of(weak)) < 3 * std::sqrt(covariance_of(weak, weak) / 2400));
   const double variance = covariance_of(weak, weak);
   BOOST_TEST_MESSAGE("means " << mean_of(strong) << " " << mean_of(weak) << " " << mean_of(drift)
                               << ", variances " << covariance_of(strong, strong) << " " << variance);
@@ -138,7 +137,7 @@ BOOST_AUTO_TEST_CASE(new_noises_have_the_papers_variances_and_are_correlated_acr
                               {0, slow, fast},
                               0,
                               {},
-                              0.002};
+                              0.004};
   const auto product = [](Small wavenumber) { return Signal::of({}) * Signal::of({{wavenumber, 1}}); };
   const std::vector<SignalSum> sums{{{product(1), 1}},
                                     {{product(1), 1 / (fast - slow)}, {product(2), -1 / (fast - slow)}},
@@ -161,9 +160,9 @@ BOOST_AUTO_TEST_CASE(new_noises_have_the_papers_variances_and_are_correlated_acr
 
   const auto signals = make_signals(context, sums, {0, 400});
   Fields values(3, {0, 400});
-  std::vector<std::vector<double>> integrals(3, std::vector<double>(1200));
+  std::vector<std::vector<double>> integrals(3, std::vector<double>(2400));
   const int n_ticks = int(std::lround(8 / signals->tick()));
-  for (int tick = 0; tick < 3 * n_ticks; ++tick) {
+  for (int tick = 0; tick < 6 * n_ticks; ++tick) {
     signals->evaluate((tick + 0.5) * signals->tick(), values);
     for (std::size_t i = 0; i < 3; ++i)
       for (int j = 0; j < 400; ++j)

@@ -27,6 +27,15 @@ std::string cached_terms(const Specification &specification) {
   return terms;
 }
 
+/// The members of an ensemble hold one copy between them.
+std::shared_ptr<const Closure> shared(Closure closure) {
+  thread_local std::weak_ptr<const Closure> latest;
+  std::shared_ptr<const Closure> copy = latest.lock();
+  if (!copy || *copy != closure)
+    latest = copy = std::make_shared<const Closure>(std::move(closure));
+  return copy;
+}
+
 void require_match(const Specification &stored, const Pde &pde, const Domain &domain,
                    const HolisticOptions &options) {
   const Specification needed =
@@ -56,19 +65,19 @@ Closure cached_closure(const Specification &specification) {
   return unpack_terms(specification, cached_terms(specification));
 }
 
-Closure obtain_closure(const Problem &problem, const HolisticOptions &options) {
+std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const HolisticOptions &options) {
   std::string bytes;
   if (options.closure.empty()) {
     const Specification specification = specify(problem.pde, problem.domain, options);
     on_first_rank(problem.communicator, [&] { bytes = cached_terms(specification); });
     broadcast(bytes, problem.communicator);
-    return unpack_terms(specification, bytes);
+    return shared(unpack_terms(specification, bytes));
   }
   on_first_rank(problem.communicator, [&] { bytes = read_text_file(options.closure, max_closure_bytes); });
   broadcast(bytes, problem.communicator);
   Closure closure = parse_closure(bytes, options.closure.string());
   require_match(closure.specification, problem.pde, problem.domain, options);
-  return closure;
+  return shared(std::move(closure));
 }
 
 void use_cached_code(Kernel &kernel, MPI_Comm communicator) {

@@ -13,7 +13,7 @@ Closure read_matching_closure(const Pde &pde, const Domain &domain, const Holist
 Closure cached_closure(const Specification &specification);
 
 /// The closure that the options name or describe. Only rank 0 reads or derives it. Collective.
-Closure obtain_closure(const Problem &problem, const HolisticOptions &options);
+std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const HolisticOptions &options);
 
 /// Has an interpreted kernel run on what `holistic compile` built for it, if every rank can. Collective.
 void use_cached_code(Kernel &kernel, MPI_Comm communicator);

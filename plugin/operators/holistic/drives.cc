@@ -16,6 +16,9 @@ namespace {
 constexpr double slowest_decay_per_tick = 0.25;
 constexpr double fastest_decay_per_tick = 1;
 constexpr double refinement_for_products = 8;
+/// In units of H²/ν. Near the stability limit of 0.46, the grid's shortest waves would lose most of their
+/// variance.
+constexpr double longest_evolution_tick = 0.125;
 
 void add_to(Fields &sum, const Fields &addend, double weight) {
   for (std::size_t i = 0; i < addend.n_fields(); ++i)
@@ -94,6 +97,13 @@ DriveFactory::DriveFactory(const Model &model, double start_time)
     interior.time_resolution =
         std::min(slowest_decay_per_tick / interior.rates[1], fastest_decay_per_tick / interior.rates.back());
   interior.use_closed_forms();
+  if (interior.forcing->is_stochastic())
+    tick = interior.forcing
+               ->project({interior.domain,
+                          {0, 1},
+                          {Functional::cell_average()},
+                          longest_evolution_tick * model.time_unit})
+               ->tick();
 
   const Specification &specification = model.specification();
   const bool has_noise_model = interior.forcing->noise() && specification.refinement == 0;
@@ -110,6 +120,8 @@ std::unique_ptr<ProjectedSource> DriveFactory::make(std::vector<SignalSum> sums,
   SignalContext context = interior;
   if (at_edge)
     context.symbols.clear();
+  if (over_step && tick > 0)
+    context.time_resolution = tick * (1 + 1e-9);
   if (std::ranges::none_of(sums, is_quadratic))
     return make_signals(context, sums, window);
 
@@ -117,11 +129,10 @@ std::unique_ptr<ProjectedSource> DriveFactory::make(std::vector<SignalSum> sums,
   if (kind == QuadraticModel::strong) {
     if (!over_step || !context.forcing->is_stochastic())
       return make_signals(context, sums, window);
-    context.time_resolution /= refinement_for_products;
-    const double step =
-        context.forcing->project({context.domain, {0, 1}, {Functional::cell_average()}})->tick();
+    context.time_resolution =
+        std::min(context.time_resolution, interior.time_resolution / refinement_for_products);
     return std::make_unique<StepAverage>(make_signals(context, sums, window), Fields(sums.size(), window),
-                                         step);
+                                         tick);
   }
 
   const std::vector<SignalSum> quadratic = take_quadratic(sums);
@@ -133,8 +144,9 @@ std::unique_ptr<ProjectedSource> DriveFactory::make(std::vector<SignalSum> sums,
     return std::make_unique<WeakDrives>(std::move(linear), harmonic_mean(context, quadratic, window));
   // An element at a boundary has its own sums, and so its own noises: it keeps the drift alone.
   WeakNoise noise = weak_noise(context, quadratic, kind == QuadraticModel::weak && !at_edge);
-  return std::make_unique<WeakDrives>(std::move(linear), Fields(sums.size(), window),
-                                      sample_weak_noise(context, std::move(noise), sums.size(), window));
+  return std::make_unique<WeakDrives>(
+      std::move(linear), Fields(sums.size(), window),
+      sample_weak_noise(context, std::move(noise), sums.size(), window, tick));
 }
 
 } // namespace holistic

@@ -11,14 +11,18 @@ public:
   /// The model must have a forcing. Throws InputError if a weak model does not suit it.
   DriveFactory(const Model &model, double start_time);
 
-  /// The sums are in the closure's units. With `over_step`, what varies within a step of the white noise is
+  /// The sums are in the closure's units. With `over_step`, what varies within a noise_tick() is
   /// averaged over it, as the evolution needs.
   std::unique_ptr<ProjectedSource> make(std::vector<SignalSum> sums, Window window, bool at_edge,
                                         bool over_step) const;
 
+  /// The time for which the evolution holds white noise constant, or zero if there is none.
+  double noise_tick() const { return tick; }
+
 private:
   const Model &model;
   SignalContext interior;
+  double tick = 0;
 };
 
 } // namespace holistic

@@ -45,6 +45,8 @@ public:
     blend_history = {t, t, 0};
   }
 
+  double noise_tick() const override { return factory ? factory->noise_tick() : 0; }
+
   SpectralBounds spectral_bounds(std::span<const double> u) override {
     return unforced_derivatives.spectral_bounds(global_range(u, problem.communicator), blend.get());
   }

@@ -1,6 +1,6 @@
 #include "operators/holistic/linearisation.h"
 
-#include "operators/diagnostics.h"
+#include "kernels/evolution.h"
 
 #include <algorithm>
 #include <cmath>
@@ -19,11 +19,9 @@ LoweredClosure lower_derivatives(const Model &model, const EdgeSite *site,
 }
 
 /// WENO5's eigenvalues in units of D/H² and c/H. A shock selects its more damped, one-sided stencils.
-SpectralBounds fallback_bounds(const Problem &problem, double u) {
-  const CoefficientBounds coefficients = coefficient_bounds(problem.pde, {u, u});
-  const double spacing = problem.domain.spacing();
-  return {(16. / 3 * coefficients.diffusivity / spacing + 2.5 * coefficients.speed) / spacing,
-          1.6 * coefficients.speed / spacing};
+SpectralBounds fallback_bounds(double diffusivity, double speed, double spacing) {
+  return {(16. / 3 * diffusivity / spacing + 2.5 * std::abs(speed)) / spacing,
+          1.6 * std::abs(speed) / spacing};
 }
 
 } // namespace
@@ -68,32 +66,56 @@ SpectralBounds Linearisation::bounds_about(double u) {
   const std::array<const double *, first_forcing_input> inputs{uniform.data() + StencilScheme::max_radius};
   function.interior_kernel()(inputs.data(), pointers_at(derivatives, 0).data(), 1);
 
+  std::array<double, 2 * StencilScheme::max_radius + 1> row{};
+  const int width = model.width();
+  for (int offset = -width; offset <= width; ++offset)
+    row.begin()[offset + width] = entry(0, 0, offset);
+
   constexpr int n_angles = 12;
+  static const std::complex<double> turn = std::polar(1., std::numbers::pi / n_angles);
   SpectralBounds bounds;
-  for (int i = 0; i <= n_angles; ++i) {
-    // Horner's rule in exp(iθ), times exp(−i width θ).
-    const double angle = i * std::numbers::pi / n_angles;
-    const std::complex<double> shift = std::polar(1., angle);
-    std::complex<double> eigenvalue = 0;
-    for (int offset = model.width(); offset >= -model.width(); --offset)
-      eigenvalue = eigenvalue * shift + entry(0, 0, offset);
-    eigenvalue *= std::polar(1., -model.width() * angle);
+  std::complex<double> shift = 1;
+  for (int i = 0; i <= n_angles; ++i, shift *= turn) {
+    std::complex<double> eigenvalue = row.begin()[width];
+    std::complex<double> power = 1;
+    for (int offset = 1; offset <= width; ++offset) {
+      power *= shift;
+      eigenvalue += row.begin()[width + offset] * power + row.begin()[width - offset] * std::conj(power);
+    }
     bounds = {std::max(bounds.decay, std::abs(eigenvalue.real())),
               std::max(bounds.oscillation, std::abs(eigenvalue.imag()))};
   }
   return bounds;
 }
 
-SpectralBounds Linearisation::spectral_bounds(const std::array<double, 2> &range, ShockBlend *blend) {
+SpectralBounds Linearisation::spectral_bounds(std::array<double, 2> range, ShockBlend *blend) {
+  // The range is rounded outwards by about 1%, so that most steps find their bounds ready.
+  const double size = std::max(-range[0], range[1]);
+  const double unit =
+      size > 0 && std::isfinite(size) ? std::ldexp(1., std::max(std::ilogb(size) - 6, -1000)) : 1;
+  const std::array rounded{std::floor(range[0] / unit) * unit, std::ceil(range[1] / unit) * unit};
+  // A diffusivity may vanish just outside the range.
+  if (model.specification().diffusivity_degree == 0)
+    range = rounded;
+  if (!latest || latest->first != range)
+    latest = {range, bounds_within(range, blend)};
+  return latest->second;
+}
+
+SpectralBounds Linearisation::bounds_within(const std::array<double, 2> &range, ShockBlend *blend) {
   const bool blends = blend && !blend->is_idle(range);
   // The blend is stiffest just where the series starts to give way, so that must not fall between samples.
   const int n_intervals = blends ? 32 : 4;
+  const FieldPolynomial diffusion = diffusivity(model.problem.pde);
+  const FieldPolynomial speed = advection_speed(model.problem.pde);
   SpectralBounds bounds;
   for (int i = 0; i <= n_intervals; ++i) {
     const double u = std::lerp(range[0], range[1], static_cast<double>(i) / n_intervals);
     const double share = blends ? blend->series_share(u) : 1;
     const SpectralBounds series = share > 0 ? bounds_about(u) : SpectralBounds();
-    const SpectralBounds other = share < 1 ? fallback_bounds(model.problem, u) : SpectralBounds();
+    const SpectralBounds other = share < 1 ? fallback_bounds(evaluate(diffusion, u), evaluate(speed, u),
+                                                             model.problem.domain.spacing())
+                                           : SpectralBounds();
     bounds = {std::max(bounds.decay, std::lerp(other.decay, series.decay, share)),
               std::max(bounds.oscillation, std::lerp(other.oscillation, series.oscillation, share))};
   }

@@ -19,17 +19,19 @@ public:
   void fill_rows(const Block &block, int bandwidth, double *rows);
 
   /// Bounds on the spectrum about uniform, unforced states in the range. `blend` may be null.
-  SpectralBounds spectral_bounds(const std::array<double, 2> &range, ShockBlend *blend);
+  SpectralBounds spectral_bounds(std::array<double, 2> range, ShockBlend *blend);
 
 private:
   /// The row's entry for an offset, from the derivatives at this point and, for fluxes, the next.
   double entry(std::size_t point, std::size_t next, int offset) const;
   SpectralBounds bounds_about(double u);
+  SpectralBounds bounds_within(const std::array<double, 2> &range, ShockBlend *blend);
 
   const Model &model;
   ClosureFunction function;
   /// By the offset of the unknown, from −width on.
   Fields derivatives;
+  std::optional<std::pair<std::array<double, 2>, SpectralBounds>> latest;
 };
 
 } // namespace holistic

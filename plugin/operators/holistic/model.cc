@@ -42,7 +42,7 @@ std::vector<double> taylor_coefficients(const std::vector<double> &nodes, std::v
 
 } // namespace
 
-Model::Model(Problem problem_, Closure closure_, const HolisticOptions &options)
+Model::Model(Problem problem_, std::shared_ptr<const Closure> closure_, const HolisticOptions &options)
     : problem(std::move(problem_)), closure(std::move(closure_)), coupling(options.coupling),
       functionals(amplitude_functionals(specification())) {
   if (!(0 <= coupling && coupling <= 1) || (conservative() && coupling != 1))
@@ -74,7 +74,7 @@ Model::Model(Problem problem_, Closure closure_, const HolisticOptions &options)
 }
 
 const ElementClosure &Model::element(const EdgeSite *site) const {
-  return site ? closure.edges[site->side][static_cast<std::size_t>(site->distance)] : closure.interior;
+  return site ? closure->edges[site->side][static_cast<std::size_t>(site->distance)] : closure->interior;
 }
 
 Lowering Model::lowering(const EdgeSite *site) const {

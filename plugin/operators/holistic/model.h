@@ -18,9 +18,9 @@ struct EdgeSite {
 class Model {
 public:
   /// Throws InputError if the domain is too short for the closure, or an option is out of range.
-  Model(Problem problem, Closure closure, const HolisticOptions &options);
+  Model(Problem problem, std::shared_ptr<const Closure> closure, const HolisticOptions &options);
 
-  const Specification &specification() const { return closure.specification; }
+  const Specification &specification() const { return closure->specification; }
   bool conservative() const { return specification().form == Form::finite_volume; }
   int width() const { return specification().width(); }
 
@@ -36,7 +36,7 @@ public:
   const double *boundary_data(std::size_t side, double t) const;
 
   Problem problem;
-  Closure closure;
+  std::shared_ptr<const Closure> closure;
   double coupling;
   /// H²/ν, with ν the reference diffusivity.
   double time_unit;

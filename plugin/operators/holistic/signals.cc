@@ -174,7 +174,7 @@ private:
     if (!context.symbols.empty()) {
       factors = std::make_unique<WaveSignals>(context, sums, window);
     } else if (!any_convolved) {
-      factors = context.forcing->project({context.domain, window, bare});
+      factors = context.forcing->project({context.domain, window, bare, context.time_resolution});
       noise_tick = factors->tick();
     } else {
       auto amplitudes =

@@ -30,8 +30,8 @@ struct WeakNoise {
 /// With `with_noises`, uses the fewest noises for an interval that give the right covariance.
 WeakNoise weak_noise(const SignalContext &context, const std::vector<SignalSum> &sums, bool with_noises);
 
-/// Samples it, with one draw for each step of the forcing's noise.
+/// Samples it, with one draw for each tick.
 std::unique_ptr<ProjectedSource> sample_weak_noise(const SignalContext &context, WeakNoise model,
-                                                   std::size_t n_sums, Window window);
+                                                   std::size_t n_sums, Window window, double tick);
 
 } // namespace holistic

@@ -78,9 +78,10 @@ std::vector<Eigen::VectorXd> fewest_noises(Eigen::MatrixXd covariance) {
 
 class WeakNoiseSamples final : public ProjectedSource {
 public:
-  WeakNoiseSamples(const SignalContext &context, WeakNoise model, std::size_t n_sums, Window window)
-      : domain(context.domain), noise(*context.forcing->noise()), model(std::move(model)), n_sums(n_sums),
-        window(window) {
+  WeakNoiseSamples(const SignalContext &context, WeakNoise model, std::size_t n_sums, Window window,
+                   double tick)
+      : domain(context.domain), noise{.seed = context.forcing->noise()->seed, .step = tick},
+        model(std::move(model)), n_sums(n_sums), window(window) {
     for (const WeakNoise::Target &target : this->model.targets)
       reach = std::max(reach, std::abs(target.offset));
   }
@@ -148,8 +149,8 @@ WeakNoise weak_noise(const SignalContext &context, const std::vector<SignalSum> 
 }
 
 std::unique_ptr<ProjectedSource> sample_weak_noise(const SignalContext &context, WeakNoise model,
-                                                   std::size_t n_sums, Window window) {
-  return std::make_unique<WeakNoiseSamples>(context, std::move(model), n_sums, window);
+                                                   std::size_t n_sums, Window window, double tick) {
+  return std::make_unique<WeakNoiseSamples>(context, std::move(model), n_sums, window, tick);
 }
 
 } // namespace holistic

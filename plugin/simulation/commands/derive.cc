@@ -3,11 +3,11 @@
 #include "algebra/text_file.h"
 #include "closure/closure_file.h"
 #include "closure/printing.h"
-#include "kernels/lowering.h"
+#include "grid/ranks.h"
+#include "kernels/evolution.h"
 #include "kernels/native.h"
 #include "operators/holistic/closure_supply.h"
 #include "simulation/command.h"
-#include "simulation/ranks.h"
 
 #include <holistic/errors.h>
 
