@@ -137,7 +137,7 @@ std::optional<std::string> cell_reynolds_warning(const Setup &setup, const Simul
     return std::nullopt;
   return fmt::format(
       "the cell Reynolds number is {:.3g} at t = {:g}, and this scheme bears {:.3g}; expect large "
-      "errors or a blow-up with fewer than {:.0f} elements",
+      "errors or a blow-up with fewer than {:.10g} elements",
       reynolds, simulation.clock().time(), limit,
       std::ceil(static_cast<double>(setup.domain.n_elements) * reynolds / limit));
 }

@@ -126,7 +126,6 @@ Simulation::Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t 
   }
   const std::string method = stepper().name();
   controls_error = !stepping.step && method != "rk4" && method != "stochastic" && method != "exponential";
-  initial_cell_reynolds = latest.cell_reynolds;
   initial_stability_limit = stepper().stability_limit(u);
   good_u = u;
   if (model.forcing && !stepping.step)
@@ -222,6 +221,10 @@ void Simulation::diagnose() {
   const double largest = latest.cell_reynolds;
   latest = scheme().diagnose(times.time(), u);
   latest.cell_reynolds = std::max(largest, latest.cell_reynolds);
+  // A blow-up inflates the number, so advice goes by its first value past the limit, within reason.
+  if (const double limit = latest.cell_reynolds_limit; credible_cell_reynolds <= limit)
+    credible_cell_reynolds =
+        n_steps() == 0 ? latest.cell_reynolds : std::min(latest.cell_reynolds, 10 * limit);
 }
 
 // By now a NaN has spread, so the steps are taken again one by one to find where it began.
@@ -233,11 +236,15 @@ void Simulation::trace_failure() {
     progress = good_progress;
     for (; is_finite(); take_step()) {
       diagnose();
+      good_u = u;
       if (times.time() >= seen)
         break;
     }
   }
-  const double place = worst_place(scheme(), u);
+  // One step spreads it over a stencil, within which the largest value before is the likely source.
+  for (std::size_t i = 0; i < u.size(); ++i)
+    good_u[i] = std::isfinite(u[i]) ? 0 : 1 + std::abs(good_u[i]);
+  const double place = worst_place(scheme(), good_u);
   throw RunError(fmt::format("the solution is no longer finite at x = {:g}, t = {:g}. {}", place,
                              times.time(), advice()));
 }
@@ -248,8 +255,7 @@ std::string Simulation::advice() {
         "The step {:g} is beyond the stability limit {:.3g}: shorten time.step, or set it to auto.",
         *stepping.step, initial_stability_limit);
   const double limit = latest.cell_reynolds_limit;
-  // A blow-up inflates the number, so what it reached later is trusted only so far.
-  const double reynolds = std::max(initial_cell_reynolds, std::min(latest.cell_reynolds, 2 * limit));
+  const double reynolds = std::max(credible_cell_reynolds, std::min(latest.cell_reynolds, 2 * limit));
   if (reynolds > limit)
     return fmt::format(
         "The cell Reynolds number reached {:.3g}, and this scheme bears {:.3g}: about {:.0f} elements "

@@ -92,7 +92,7 @@ private:
   /// As many as take a fraction of a second, so that a signal is seen soon.
   std::int64_t steps_per_call = 1;
   Diagnostics latest;
-  double initial_cell_reynolds = 0;
+  double credible_cell_reynolds = 0;
   double initial_stability_limit = 0;
   /// The last state that was seen to be sound, from which a failure is traced.
   std::vector<double> good_u;

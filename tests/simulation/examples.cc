@@ -19,7 +19,7 @@ BOOST_AUTO_TEST_CASE(every_shipped_file_runs) {
       // A long run is cut short, once it has stepped for a while.
       const double start = MPI_Wtime();
       BOOST_TEST(Simulation(setup, MPI_COMM_WORLD).stability_limit() >= given_step(setup).value_or(0));
-      setup.time.wall_limit = MPI_Wtime() - start + 0.3;
+      setup.time.wall_limit = MPI_Wtime() - start + 2;
       Run(setup, MPI_COMM_WORLD).execute(StartMode::fresh);
       const std::string status = read_status(directory / "summary.json");
       BOOST_TEST((status == "finished" || status == "stopped"));

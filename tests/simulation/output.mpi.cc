@@ -139,10 +139,12 @@ BOOST_AUTO_TEST_CASE(the_automatic_step_keeps_up_with_a_flow_that_surges) {
 BOOST_AUTO_TEST_CASE(a_blow_up_says_when_and_what_would_do) {
   expect_part(failure_of(heat, {"time={end: 100, step: 0.05, method: rk4}", "output={formats: []}"}),
               "beyond the stability limit");
-  const std::string steep = "{equation: {viscosity: 0.05}, initial: {expression: 4*sin(x)}, time: {end: 3}}";
-  const std::string message = failure_of(steep, {});
-  const std::size_t advice = message.find("about ");
-  BOOST_TEST_REQUIRE(advice != std::string::npos, message);
-  BOOST_TEST(failure_of(steep, {"domain.elements=" +
-                                std::to_string(std::stoi(message.substr(advice + 6)))}) == "no failure");
+  const std::string viscous = "{equation: {viscosity: 0.05}, time: {end: 1}}";
+  for (const char *cause : {"initial.expression=1 + 4*sin(x)", "forcing.expression=8*sin(x + 0.2)"}) {
+    const std::string message = failure_of(viscous, {cause});
+    const std::size_t advice = message.find("about ");
+    BOOST_TEST_REQUIRE(advice != std::string::npos, message);
+    const std::string enough = "domain.elements=" + std::to_string(std::stoi(message.substr(advice + 6)));
+    BOOST_TEST(failure_of(viscous, {cause, enough}) == "no failure");
+  }
 }

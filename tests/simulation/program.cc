@@ -118,7 +118,8 @@ BOOST_AUTO_TEST_CASE(a_signal_stops_the_run_in_order) {
   for (const auto &[number, name] :
        {std::pair(SIGTERM, "SIGTERM"), {SIGINT, "SIGINT"}, {SIGUSR1, "SIGUSR1"}}) {
     Process run({program, "run", file, "--restart"}, number == SIGUSR1 ? 2 : 1);
-    wait_for([&] { return count_of(run.output(), number == SIGTERM ? "afresh" : "Resuming") > 0; });
+    const char *start = number == SIGTERM ? "afresh" : "Resuming";
+    wait_for([&] { return count_of(run.output(), start) > 0; });
     run.signal(number);
     BOOST_TEST(run.wait() == 0);
     const std::string summary = contents_of(results_of(file) / "summary.json");

@@ -99,6 +99,19 @@ BOOST_AUTO_TEST_CASE(other_schemes_and_formats_restart_exactly) {
     expect_exact_restarts(overrides);
 }
 
+#ifdef HOLISTIC_WITH_FFTW
+BOOST_AUTO_TEST_CASE(the_spectral_scheme_restarts_exactly_on_its_one_rank) {
+  for (const std::string &forcing : {waves, noise}) {
+    const fs::path directory = scratch_directory("spectral");
+    const Overrides overrides{forcing, "scheme=spectral"};
+    run_on(1, base, directory / "unbroken", overrides);
+    run_on(1, base, directory / "pieces", overrides + "time.end=0.06");
+    run_on(1, base, directory / "pieces", overrides, StartMode::restart);
+    expect_same_frames(directory / "unbroken", directory / "pieces");
+  }
+}
+#endif
+
 BOOST_AUTO_TEST_CASE(error_controlled_and_implicit_steppers_restart_to_their_tolerance) {
   for (const char *method : {"time.method=adaptive", "time.method=imex", "time.method=implicit"}) {
     const Overrides overrides{waves, method, "time.step=auto", "time.relative_tolerance=1e-8"};
