@@ -259,8 +259,9 @@ std::string Simulation::advice() {
   if (reynolds > limit)
     return fmt::format(
         "The cell Reynolds number reached {:.3g}, and this scheme bears {:.3g}: about {:.0f} elements "
-        "would do{}.",
+        "would do{}{}.",
         reynolds, limit, std::ceil(1.5 * double(model.domain.n_elements) * reynolds / limit),
+        model.forcing ? " for the flow so far" : "",
         stepping.step ? ", with a step that is stable for them" : "");
   return fmt::format(
       "Check that the forcing, the boundary values and the true solution stay finite; else try {} "

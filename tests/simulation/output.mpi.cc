@@ -140,11 +140,15 @@ BOOST_AUTO_TEST_CASE(a_blow_up_says_when_and_what_would_do) {
   expect_part(failure_of(heat, {"time={end: 100, step: 0.05, method: rk4}", "output={formats: []}"}),
               "beyond the stability limit");
   const std::string viscous = "{equation: {viscosity: 0.05}, time: {end: 1}}";
-  for (const char *cause : {"initial.expression=1 + 4*sin(x)", "forcing.expression=8*sin(x + 0.2)"}) {
-    const std::string message = failure_of(viscous, {cause});
-    const std::size_t advice = message.find("about ");
-    BOOST_TEST_REQUIRE(advice != std::string::npos, message);
-    const std::string enough = "domain.elements=" + std::to_string(std::stoi(message.substr(advice + 6)));
-    BOOST_TEST(failure_of(viscous, {cause, enough}) == "no failure");
+  // A forcing goes on to steepen the flow after the first failure, so its advice may take two rounds.
+  for (const auto &[cause, n_rounds] :
+       {std::pair("initial.expression=1 + 4*sin(x)", 1), {"forcing.expression=8*sin(x + 0.2)", 2}}) {
+    std::string message = failure_of(viscous, {cause});
+    BOOST_TEST_REQUIRE(message.find("about ") != std::string::npos, message);
+    for (int round = 0; round < n_rounds && message != "no failure"; ++round) {
+      const int advised = std::stoi(message.substr(message.find("about ") + 6));
+      message = failure_of(viscous, {cause, "domain.elements=" + std::to_string(advised)});
+    }
+    BOOST_TEST(message == "no failure");
   }
 }
