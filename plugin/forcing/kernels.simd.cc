@@ -69,7 +69,7 @@ void sum_fields(const WaveBlock block, std::size_t first_field) {
   const double *centred = block.scratch + 2 * block.n_padded * first_field;
   for (std::size_t i = 0; i < half; i += n_packs * lanes) {
     Pack sums[2][n_fields][n_packs] = {};
-    for (std::size_t w = 0; w < block.n_waves; ++w)
+    for (std::size_t w = 0; w < block.n_waves; ++w) {
 #pragma GCC unroll 2
       for (std::size_t odd = 0; odd < 2; ++odd)
 #pragma GCC unroll 4
@@ -79,6 +79,7 @@ void sum_fields(const WaveBlock block, std::size_t first_field) {
           for (std::size_t f = 0; f < n_fields; ++f)
             sums[odd][f][p] += centred[(2 * f + 1 - odd) * block.n_padded + w] * entry;
         }
+    }
 #pragma GCC unroll 4
     for (std::size_t f = 0; f < n_fields; ++f)
 #pragma GCC unroll 4

@@ -6,6 +6,7 @@
 
 #include "forcing/gaussian.h"
 #include "forcing/intervals.h"
+#include "forcing/kernels.h"
 #include "forcing/moments.h"
 
 #include <holistic/errors.h>
@@ -14,7 +15,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
+#include <utility>
 
 namespace holistic {
 
@@ -125,34 +128,63 @@ public:
   void operator()(double t, Window intervals, Fields &values) {
     // A time that rounding leaves just short of a tick belongs to it.
     const auto tick = static_cast<std::int64_t>(std::floor(std::ldexp(t / noise.step, n_halvings) + 1e-6));
-    const std::int64_t step = tick >> n_halvings;
-    for (std::size_t k = 0; k < draws.n_fields(); ++k)
-      std::fill_n(draws[k], intervals.size, 0.);
-    add_wavelet(0, 1, step, intervals);
-    // The wavelets form a binary tree, numbered from 1, whose leaves are the ticks.
-    const auto leaf = static_cast<std::uint64_t>(tick - (step - 1) * (std::int64_t{1} << n_halvings));
-    for (int level = 0; level < n_halvings; ++level) {
-      const std::uint64_t child = leaf >> (n_halvings - level - 1);
-      add_wavelet(child / 2, (child % 2 == 0 ? 1 : -1) * std::exp2(level / 2.), step, intervals);
-    }
+    if (n_halvings == 0)
+      draw({tick, 0}, intervals, draws, 0, 1);
+    else
+      sum_wavelets(tick, intervals);
     multiply(weights, draws, intervals.size, values);
   }
 
 private:
-  void add_wavelet(std::uint64_t wavelet, double height, std::int64_t step, Window intervals) {
+  /// A step, and a wavelet in it. Number 0 is the constant, and the rest form a binary tree from 1.
+  using Wavelet = std::pair<std::int64_t, std::uint64_t>;
+
+  /// The wavelets over the tick last asked for, most of which the next tick shares.
+  struct Path {
+    std::vector<std::optional<Wavelet>> wavelets;
+    /// For each draw, a row for each level.
+    Fields gaussians;
+  };
+
+  void draw(Wavelet wavelet, Window intervals, Fields &to, std::size_t first_row,
+            std::size_t row_stride) const {
     for (std::size_t k = 0; k < draws.n_fields(); k += 4)
       for (std::size_t i = 0; i < intervals.size; ++i) {
-        const auto four =
-            gaussians(noise.seed, wavelet << 32 | k, intervals.first + static_cast<std::int64_t>(i), step);
+        const auto four = gaussians(noise.seed, wavelet.second << 32 | k,
+                                    intervals.first + static_cast<std::int64_t>(i), wavelet.first);
         for (std::size_t j = 0; j < four.size(); ++j)
-          draws[k + j][i] += height * four[j];
+          to[first_row + (k + j) * row_stride][i] = four[j];
       }
+  }
+
+  void sum_wavelets(std::int64_t tick, Window intervals) {
+    const auto n_levels = static_cast<std::size_t>(n_halvings) + 1;
+    Path &path = paths[{intervals.first, intervals.size}];
+    if (path.wavelets.empty())
+      path = {std::vector<std::optional<Wavelet>>(n_levels), Fields(n_levels * draws.n_fields(), intervals)};
+
+    const std::int64_t step = tick >> n_halvings;
+    const auto leaf = static_cast<std::uint64_t>(tick - (step - 1) * (std::int64_t{1} << n_halvings));
+    std::array<double, max_halvings + 1> heights{1};
+    for (std::size_t level = 0; level < n_levels; ++level) {
+      const std::uint64_t child = leaf >> (n_levels - 1 - level);
+      if (level > 0)
+        heights[level] = (child % 2 == 0 ? 1 : -1) * std::sqrt(static_cast<double>(1U << (level - 1)));
+      if (const Wavelet wavelet{step, child / 2}; std::exchange(path.wavelets[level], wavelet) != wavelet)
+        draw(wavelet, intervals, path.gaussians, level, n_levels);
+    }
+    const auto stride = static_cast<std::size_t>(path.gaussians[1] - path.gaussians[0]);
+    for (std::size_t k = 0; k < draws.n_fields(); ++k)
+      kernel(
+          {heights.data(), 1, n_levels, path.gaussians[k * n_levels], stride, draws[k], 0, intervals.size});
   }
 
   NoiseParameters noise;
   int n_halvings;
   std::vector<double> weights;
   Fields draws;
+  std::map<std::pair<std::int64_t, std::size_t>, Path> paths;
+  void (*kernel)(const RowProduct &) = HOLISTIC_DISPATCH(active_isa(), multiply_rows);
 };
 
 class WhiteNoiseSource final : public Source {

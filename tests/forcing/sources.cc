@@ -223,6 +223,10 @@ BOOST_AUTO_TEST_CASE(white_noise_has_the_true_covariance_at_every_resolution) {
     mean += (fine->evaluate(t, fields), fields[3][9] / 4);
   BOOST_TEST(mean == whole_step[3][9], boost::test_tools::tolerance(1e-12));
 
+  Fields afresh(modes.size(), window);
+  noise->project({domain, window, modes, 0.03})->evaluate(0.39, afresh);
+  BOOST_TEST(std::equal(afresh[2], afresh[2] + window.size, fields[2]));
+
   const Quadrature rule = gauss_quadrature(24, -1, 1, 4);
   for (std::size_t a = 0; a < modes.size(); ++a)
     for (std::size_t b = 0; b < modes.size(); ++b)
