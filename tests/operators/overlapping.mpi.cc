@@ -105,8 +105,8 @@ BOOST_AUTO_TEST_CASE(every_forcing_gives_the_same_bytes_on_any_ranks) {
       const Setup setup =
           parse_setup("equation: {type: burgers}\nscheme: {type: overlapping-elements, points: 9}\n"
                       "initial: {expression: cos(x)}\ntime: {end: 0.01, step: 0.001}\n"
-                      "domain: {elements: 71, boundary: " +
-                      boundary + "}\nforcing: " + forcing);
+                      "domain: {elements: 71}",
+                      "test.yaml", {"domain.boundary=" + boundary, "forcing=" + forcing});
       Simulation shared(setup, MPI_COMM_WORLD), alone(setup, MPI_COMM_SELF);
       shared.run();
       alone.run();

@@ -1,12 +1,6 @@
 // The parts of the public operators that need deal.II's vectors, functions and matrices, which are slow to
 // compile.
 
-#include "operators/facade/implementation.h"
-#include "operators/overlapping/scheme.h"
-
-#include <holistic/errors.h>
-#include <holistic/overlapping_element_operator.h>
-
 #include <deal.II/base/function.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -14,6 +8,12 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_vector.h>
 #include <deal.II/lac/vector.h>
+
+#include "operators/facade/implementation.h"
+#include "operators/overlapping/scheme.h"
+
+#include <holistic/errors.h>
+#include <holistic/overlapping_element_operator.h>
 
 #include <numeric>
 
