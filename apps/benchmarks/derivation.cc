@@ -52,7 +52,7 @@ int main(int argc, char **argv) {
   measure("quasi-linear", GeneralEquation{"((1 + u^2)*u_x)_x"}, {});
   measure("strong, whole-element", Burgers{}, {.forcing_order = 2});
   for (const Quadratic quadratic : {Quadratic::strong, Quadratic::drift})
-    for (const int n_modes : {3, 5, 8, 12, 16, 24})
+    for (const int n_modes : {3, 8, 16, 24})
       if (n_modes <= most_modes)
         measure(quadratic == Quadratic::strong ? "strong, total order 3" : "drift, total order 3", Burgers{},
                 {.forcing_order = 2,

@@ -120,12 +120,12 @@ void print_steps() {
 }
 
 void print_race(const std::string &title, const std::vector<Timed> &entries) {
-  fmt::print("| {} | Points a period | Steps | Error | Seconds | Ours over it | Likewise with set-up |\n",
+  fmt::print("| {} | Points a period | Steps | Error | µs a period | Ours over it | Likewise with set-up |\n",
              title);
   for (const auto &[scheme, choice, seconds, with_setup] : entries)
-    fmt::print("| {} | {} | {:.0f} | {:.1e} | {:.3f} | {:.2f} | {:.2f} |\n",
+    fmt::print("| {} | {} | {:.0f} | {:.1e} | {:.0f} | {:.2f} | {:.2f} |\n",
                scheme.front() == '{' ? "`" + scheme + "`" : "`MatrixFree`, degree " + scheme, choice.n_points,
-               choice.work / choice.n_points, choice.error, seconds, entries.front().seconds / seconds,
+               choice.work / choice.n_points, choice.error, 1e6 * seconds, entries.front().seconds / seconds,
                entries.front().seconds_with_setup / with_setup);
 }
 
@@ -135,15 +135,16 @@ void print_accuracy() {
                                112, 120, 128, 144, 160, 176, 192, 216, 240, 256, 288, 320, 360,
                                384, 432, 480, 512, 576, 640, 720, 768, 864, 960, 1024};
   const std::vector<int> fine(std::ranges::find(grids, 96), grids.end());
-  const AccuracyRace turbulence("parameters/benchmarks/turbulence.yaml", 1e-4, false, 128);
+  const AccuracyRace turbulence("parameters/benchmarks/turbulence.yaml", 1e-4, false, 64);
   print_race("Turbulence, mean error 1e-4",
              {turbulence.time(wide_flux, true, fine), turbulence.time(narrow_flux, true, fine),
               turbulence.time("{type: weno5}", true, fine),
               turbulence.time("{type: finite-difference, order: 6}", false, fine),
-              turbulence.time("{type: spectral}", false, fine), turbulence.time("1", true, fine),
-              turbulence.time("8", true, fine)});
+              turbulence.time("{type: spectral}", false, fine),
+              turbulence.time("1", true, {512, 768, 1024, 1280}), turbulence.time("8", true, fine)});
   fmt::print("\n");
-  const AccuracyRace subgrid("parameters/benchmarks/subgrid.yaml", 0.02, true, 4096);
+  std::fflush(stdout);
+  const AccuracyRace subgrid("parameters/benchmarks/subgrid.yaml", 0.02, true, 2048);
   std::vector<Timed> entries{subgrid.time("{highest_mode: 4}", false, grids)};
   for (const char *forcing : {"sampled", "hat-weighted"})
     for (const int order : {2, 4})

@@ -7,6 +7,7 @@
 
 #include <holistic/errors.h>
 
+#include <boost/algorithm/string/case_conv.hpp>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -164,7 +165,8 @@ private:
 
   template <typename Value, std::size_t n>
   Value choice(const YamlNode &node, const std::array<std::string_view, n> &words) {
-    const auto found = std::ranges::find(words, node.text);
+    const auto found =
+        std::ranges::find(words, boost::algorithm::to_lower_copy(node.text, std::locale::classic()));
     if (found == words.end())
       complain(node, fmt::format("must be one of {}", fmt::join(words, ", ")));
     return static_cast<Value>(found == words.end() ? 0 : found - words.begin());

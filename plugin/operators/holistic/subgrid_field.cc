@@ -51,31 +51,36 @@ struct SubgridField::View {
         reductions(std::move(reductions)), window{field.layout.owned.first, field.layout.owned.size + 1},
         function(model, window,
                  [&](const EdgeSite *site) {
-                   return lowered(site, model.lowering(site),
-                                  [&](Order order) { return field.factory || order.forcing == 0; });
+                   return lower(
+                       reduced(site, [&](Order order) { return field.factory || order.forcing == 0; }),
+                       model.lowering(site));
                  }),
         drives(function.n_drives() > 0 ? function.drives(*field.factory, false) : nullptr),
         drive_values(function.n_drives(), window) {}
 
-  LoweredClosure lowered(const EdgeSite *site, const Lowering &lowering,
-                         const std::function<bool(Order)> &keep) const {
-    const Polynomial field = summed(model.element(site).field, model.coupling, keep);
-    std::vector<Polynomial> outputs(reductions.size());
-    std::ranges::transform(reductions, outputs.begin(),
-                           [&](const Reduction &reduction) { return reduce_shapes(field, reduction); });
-    return lower(outputs, lowering);
+  std::vector<Polynomial> reduced(const EdgeSite *site, const std::function<bool(Order)> &keep) const {
+    std::vector<Polynomial> outputs;
+    for (const Reduction &reduction : reductions) {
+      Series series;
+      for (const auto &[order, polynomial] : model.element(site).field)
+        if (keep(order))
+          series[order] = reduce_shapes(polynomial, reduction);
+      outputs.push_back(summed(series, model.coupling));
+    }
+    return outputs;
   }
 
   /// What is left of the initial field's departure from the manifold, unless it has died away.
-  std::optional<ClosureFunction> transient(const Remainder &remainder, double t) const {
+  std::optional<ClosureFunction> transient(const Remainder &remainder, double t) {
     const DecayRates rates = decay_rates(model.specification());
     const double elapsed = t - remainder.time;
     if (remainder.amplitudes.empty() || rates.size() < 2 || elapsed < 0 ||
         elapsed * rates[1] > n_decay_times_remembered * model.time_unit)
       return std::nullopt;
     return ClosureFunction(model, window, [&](const EdgeSite *site) {
-      return lowered(site, model.impulse_lowering(site, elapsed),
-                     [](Order order) { return order.forcing == 1; });
+      if (!linear_terms.contains(site))
+        linear_terms[site] = reduced(site, [](Order order) { return order.forcing == 1; });
+      return lower(linear_terms[site], model.impulse_lowering(site, elapsed));
     });
   }
 
@@ -85,6 +90,7 @@ struct SubgridField::View {
   ClosureFunction function;
   std::unique_ptr<ProjectedSource> drives;
   Fields drive_values;
+  std::map<const EdgeSite *, std::vector<Polynomial>> linear_terms;
 };
 
 SubgridField::SubgridField(const Model &model, const Layout &layout, ShockBlend *blend)
