@@ -94,7 +94,7 @@ void print_steps() {
                                          "{type: finite-difference}"};
   constexpr std::size_t n_large = 1 << 22;
   std::vector<std::vector<double>> seconds;
-  for (const std::int64_t n_points : {std::size_t{8192}, n_large}) {
+  for (const std::int64_t n_points : {8192, int{n_large}}) {
     std::vector<Setup> setups(schemes.size());
     std::ranges::transform(schemes, setups.begin(), [&](const std::string &scheme) {
       return tiled_setup(scheme, n_points, {"initial.project=false"});
@@ -144,7 +144,7 @@ void print_accuracy() {
               turbulence.time("1", true, {512, 768, 1024, 1280}), turbulence.time("8", true, fine)});
   fmt::print("\n");
   std::fflush(stdout);
-  const AccuracyRace subgrid("parameters/benchmarks/subgrid.yaml", 0.02, true, 2048);
+  const AccuracyRace subgrid("parameters/benchmarks/subgrid.yaml", 0.02, true, 4096);
   std::vector<Timed> entries{subgrid.time("{highest_mode: 4}", false, grids)};
   for (const char *forcing : {"sampled", "hat-weighted"})
     for (const int order : {2, 4})

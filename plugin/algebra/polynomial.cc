@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
+#include <cstring>
 #include <string_view>
 
 namespace holistic {
@@ -14,6 +16,10 @@ namespace {
 
 /// A sum this small beside its parts is their rounding error.
 constexpr double cancellation = 1e-11;
+
+bool same_but_for_shape(const Monomial &a, const Monomial &b) {
+  return std::memcmp(&a, &b, offsetof(Monomial, shape)) == 0;
+}
 
 } // namespace
 
@@ -91,7 +97,23 @@ Polynomial map_shapes(const Polynomial &polynomial, const std::function<ShapeSum
 }
 
 Polynomial reduce_shapes(const Polynomial &polynomial, const std::function<double(Shape)> &functional) {
-  return map_shapes(polynomial, [&](Shape shape) { return ShapeSum{{{}, functional(shape)}}; });
+  // Terms that differ only in shape are neighbours, so no hashing or sorting is needed.
+  std::map<Shape, double> values;
+  Polynomial result;
+  for (auto term = polynomial.begin(); term != polynomial.end();) {
+    Term total{term->monomial.with(Shape()), 0};
+    double magnitude = 0;
+    for (; term != polynomial.end() && same_but_for_shape(term->monomial, total.monomial); ++term) {
+      const auto [value, is_new] = values.try_emplace(term->monomial.shape);
+      if (is_new)
+        value->second = functional(term->monomial.shape);
+      total.coefficient += value->second * term->coefficient;
+      magnitude += std::abs(value->second * term->coefficient);
+    }
+    if (std::abs(total.coefficient) > cancellation * magnitude)
+      result.push_back(total);
+  }
+  return result;
 }
 
 } // namespace holistic

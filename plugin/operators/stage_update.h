@@ -24,10 +24,17 @@ struct StageUpdate {
   double next_weight = 0;
   /// If there is a next, set to its least and greatest value, with its padding.
   double *range = nullptr;
+  /// If there is a next, a cache line from here is fetched for every third of its own, for the following
+  /// block.
+  const double *upcoming = nullptr;
 };
 
 template <Isa>
 void update_stage(const StageUpdate &update);
+
+/// Copies whole vectors, and widens [range[0], range[1]] to hold them.
+template <Isa>
+void copy_with_range(const double *from, std::size_t size, double *to, double *range);
 
 /// Widens [range[0], range[1]] to hold the values, which need no padding.
 template <Isa>

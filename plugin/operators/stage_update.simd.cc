@@ -23,6 +23,7 @@ void update(const StageUpdate stage) {
     Pack least = broadcast(__builtin_inf());
     Pack greatest = -least;
     for (std::size_t i = 0; i < stage.size; i += lanes) {
+      __builtin_prefetch(stage.upcoming + i * 3 / 8, 1, 2);
       const Pack k = rate(i);
       const Pack next = load(stage.start + i) + next_weight * k;
       store(stage.next + i, next);
@@ -48,6 +49,20 @@ void update_stage<isa>(const StageUpdate &stage) {
     stage.source ? update<true, true>(stage) : update<true, false>(stage);
   else
     stage.source ? update<false, true>(stage) : update<false, false>(stage);
+}
+
+template <>
+void copy_with_range<isa>(const double *from, std::size_t size, double *to, double *range) {
+  Pack least = broadcast(range[0]);
+  Pack greatest = broadcast(range[1]);
+  for (std::size_t i = 0; i < size; i += lanes) {
+    const Pack value = load(from + i);
+    store(to + i, value);
+    least = min(value, least);
+    greatest = max(value, greatest);
+  }
+  range[0] = -largest_lane(-least);
+  range[1] = largest_lane(greatest);
 }
 
 template <>

@@ -13,8 +13,10 @@ namespace {
 /// The arrays of a block. Together they fit the first-level cache.
 enum Scratch : std::size_t { start_state, stage_state, stencil_output, weighted_sum, n_scratch };
 
-/// Each array has this many entries before a block's first point, which keeps that point aligned.
-constexpr std::int64_t margin = 5 * StencilScheme::max_radius;
+/// Each array has this many entries to each side of a block. That keeps its first point aligned, and puts
+/// neighbouring arrays half a page apart, so that the processor does not confuse their loads and stores.
+constexpr std::int64_t margin = 184;
+static_assert(margin >= 5 * StencilScheme::max_radius && margin % simd_padding == 0);
 constexpr std::size_t block_size = StencilScheme::max_block_size - 8 * StencilScheme::max_radius;
 
 Window block_at(const Window &owned, std::size_t offset) {
@@ -86,11 +88,12 @@ void StencilScheme::evaluate(double t, std::span<const double> u, std::span<doub
 // out by whole vectors, which keeps the arrays aligned; what they compute beyond the valid part is never
 // used.
 void StencilScheme::step_block(Window block, const std::array<double, 3> &times,
-                               const std::array<const Fields *, 3> &forcing, double step, double *result) {
+                               const std::array<const Fields *, 3> &forcing, double step,
+                               std::optional<std::array<double, 2>> range, const double *upcoming,
+                               double *result) {
   constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
   constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
   constexpr std::array<double, 4> next_weight{0.5, 0.5, 1, 0};
-  std::optional<std::array<double, 2>> range;
   for (std::size_t stage = 0; stage < 4; ++stage) {
     const int extra = whole_vectors((3 - static_cast<int>(stage)) * radius);
     const auto array = [&](Scratch which) { return scratch.at(which, -extra); };
@@ -104,6 +107,7 @@ void StencilScheme::step_block(Window block, const std::array<double, 3> &times,
       update.next = array(stage_state);
       update.start = array(start_state);
       update.range = range.emplace().data();
+      update.upcoming = upcoming + stage * (block_size * 3 / 8);
       update.next_weight = step * next_weight[stage];
     }
     HOLISTIC_DISPATCH(isa, update_stage)(update);
@@ -121,10 +125,21 @@ bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double st
   step_halo.gather(u, -reach, n_reach, scratch.at(start_state, -reach));
   for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
     const Window block = block_at(points.owned, offset);
-    step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block.size + n_reach,
-                     scratch.at(start_state, 0));
+    std::optional<std::array<double, 2>> range;
+    if (const std::size_t size = block.size + static_cast<std::size_t>(whole_vectors(reach));
+        block.size == block_size && offset + size <= u.size()) {
+      range = {u[offset], u[offset]};
+      HOLISTIC_DISPATCH(isa, widen_range)(scratch.at(start_state, -reach), n_reach, range->data());
+      HOLISTIC_DISPATCH(isa, copy_with_range)(&u[offset], size, scratch.at(start_state, 0), range->data());
+    } else {
+      step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block.size + n_reach,
+                       scratch.at(start_state, 0));
+    }
+    const double *upcoming =
+        offset + 3 * block_size <= u.size() ? &u[offset + block_size] : scratch[start_state];
     const bool fills_vectors = block.size % simd_padding == 0;
-    step_block(block, times, forcing, step, fills_vectors ? &u[offset] : scratch.at(weighted_sum, 0));
+    step_block(block, times, forcing, step, range, upcoming,
+               fills_vectors ? &u[offset] : scratch.at(weighted_sum, 0));
     if (!fills_vectors)
       std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);
     std::copy_n(scratch.at(start_state, -reach) + block_size, reach, scratch.at(start_state, -reach));

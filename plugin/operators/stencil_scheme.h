@@ -67,7 +67,8 @@ private:
 
   StageUpdate apply_stage(const Block &block, double *sum);
   void step_block(Window block, const std::array<double, 3> &times,
-                  const std::array<const Fields *, 3> &forcing, double step, double *result);
+                  const std::array<const Fields *, 3> &forcing, double step,
+                  std::optional<std::array<double, 2>> range, const double *upcoming, double *result);
 
   struct CachedForcing {
     double time = std::numeric_limits<double>::quiet_NaN();
