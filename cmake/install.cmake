@@ -16,7 +16,7 @@ install(DIRECTORY plugin/precomputed/ DESTINATION ${data}/closures FILES_MATCHIN
 install(DIRECTORY parameters apps/examples DESTINATION ${data} PATTERN build EXCLUDE)
 install(PROGRAMS scripts/slurm_job DESTINATION ${data})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/holistic)
-install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/holistic)
+install(FILES README.md ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/holistic)
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/holistic)
 configure_file(cmake/holisticConfig.cmake.in package/holisticConfig.cmake @ONLY)

@@ -123,7 +123,7 @@ void print_race(const std::string &title, const std::vector<Timed> &entries) {
   fmt::print("| {} | Points a period | Steps | Error | µs a period | Ours over it | Likewise with set-up |\n",
              title);
   for (const auto &[scheme, choice, seconds, with_setup] : entries)
-    fmt::print("| {} | {} | {:.0f} | {:.1e} | {:.0f} | {:.2f} | {:.2f} |\n",
+    fmt::print("| {} | {} | {:.0f} | {:.1e} | {:.0f} | {:.2g} | {:.2g} |\n",
                scheme.front() == '{' ? "`" + scheme + "`" : "`MatrixFree`, degree " + scheme, choice.n_points,
                choice.work / choice.n_points, choice.error, 1e6 * seconds, entries.front().seconds / seconds,
                entries.front().seconds_with_setup / with_setup);

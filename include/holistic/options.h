@@ -21,7 +21,7 @@ enum class Projection {
 enum class Quadratic {
   strong, ///< As derived, with their fast memories.
   weak,   ///< Replaced by their long-time drift and noise. For waves and white noise.
-  drift   ///< Their long-time drift alone, which is far cheaper to derive. For waves and white noise.
+  drift   ///< Their long-time drift alone, which is cheaper to derive. For waves and white noise.
 };
 
 /// The models that Bunder and Roberts print, each derived with their modes and truncation.

@@ -12,7 +12,7 @@ namespace holistic {
 namespace {
 
 constexpr double max_estimated_terms = 3e7;
-constexpr double bytes_per_term = 200;
+constexpr double bytes_per_term = 150;
 
 /// The number of monomials of this degree in n variables.
 double n_monomials(double n, int degree) {
@@ -46,12 +46,9 @@ double estimate(const Specification &specification, Order order) {
   const double n_chains = std::max(1, specification.highest_mode);
   if (order.forcing == 1)
     return n_products * n_factors * n_modes * std::min(n_chains, 1. + order.coupling + order.nonlinear);
-  // With one γ or α each factor has spread over the rates, and the product has an outer rate too.
-  const bool has_field = specification.orders.contains({order.coupling + 1, order.nonlinear, 2}) ||
-                         specification.orders.contains({order.coupling, order.nonlinear + 1, 2});
-  const bool has_chains = has_field && specification.quadratic != QuadraticModel::drift;
+  // Beyond the first γ or α, a factor has spread over the rates. Means need no convolutions of products.
   const double n_pairs = order.nonlinear + forced_degree == 0 ? 0 : n_factors * n_factors / 2;
-  return n_products * n_pairs * n_modes * (has_chains ? n_chains : 1) *
+  return n_products * n_pairs * n_modes * (specification.quadratic == QuadraticModel::drift ? 1 : 1.5) *
          (order.coupling + order.nonlinear > 1 ? n_chains : 1);
 }
 

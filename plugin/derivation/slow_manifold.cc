@@ -196,7 +196,7 @@ Polynomial SlowManifold::factor(Site site, Factor factor, Order order) {
 }
 
 Polynomial SlowManifold::rate(Site site, Variable variable, Order order) {
-  const int offset = variable.offset;
+  const Small offset = variable.offset;
   Sum sum;
   if (variable.kind == Variable::Kind::boundary && order == first_coupling) {
     sum.add(polynomial_of(Variable::boundary(variable.index + 1)));

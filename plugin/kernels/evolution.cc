@@ -9,9 +9,9 @@ namespace holistic {
 namespace {
 
 Polynomial take_terms(Polynomial &polynomial, const std::function<bool(const Term &)> &is_taken) {
-  const auto tail = std::ranges::stable_partition(polynomial, std::not_fn(is_taken));
-  Polynomial taken(tail.begin(), tail.end());
-  polynomial.erase(tail.begin(), tail.end());
+  const auto tail = std::stable_partition(polynomial.begin(), polynomial.end(), std::not_fn(is_taken));
+  Polynomial taken(tail, polynomial.end());
+  polynomial.erase(tail, polynomial.end());
   return taken;
 }
 

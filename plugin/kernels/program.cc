@@ -81,8 +81,8 @@ private:
     };
     std::vector<std::pair<std::vector<Operand>, Coefficient>> terms(polynomial.begin(), polynomial.end());
     // Starting from a term that needs no multiplication saves one.
-    std::ranges::stable_partition(terms,
-                                  [&](const auto &term) { return term.first.empty() || is(term.second, 1); });
+    std::stable_partition(terms.begin(), terms.end(),
+                          [&](const auto &term) { return term.first.empty() || is(term.second, 1); });
     for (const auto &[operands, coefficient] : terms) {
       if (operands.empty())
         emit(started ? Operation::add_constant : Operation::set_constant, Operand::temporary(0),

@@ -119,7 +119,7 @@ BOOST_AUTO_TEST_CASE(the_weak_model_has_the_strong_statistics_under_noise) {
   BOOST_TEST(std::abs(covariance_of(strong, strong) / variance - 1) < 0.12);
   const auto neighbours = [&](std::vector<double> values) {
     const std::vector<double> unshifted = values;
-    std::ranges::rotate(values, values.begin() + 1);
+    std::rotate(values.begin(), values.begin() + 1, values.end());
     return covariance_of(values, unshifted) / variance;
   };
   BOOST_TEST(std::abs(neighbours(strong) - neighbours(weak)) < 0.09);
