@@ -135,7 +135,7 @@ void print_accuracy() {
                                112, 120, 128, 144, 160, 176, 192, 216, 240, 256, 288, 320, 360,
                                384, 432, 480, 512, 576, 640, 720, 768, 864, 960, 1024};
   const std::vector<int> fine(std::ranges::find(grids, 96), grids.end());
-  const AccuracyRace turbulence("parameters/benchmarks/turbulence.yaml", 1e-4, false, 64);
+  const AccuracyRace turbulence("parameters/benchmarks/turbulence.yaml", 1e-4, false, 1024);
   print_race("Turbulence, mean error 1e-4",
              {turbulence.time(wide_flux, true, fine), turbulence.time(narrow_flux, true, fine),
               turbulence.time("{type: weno5}", true, fine),
@@ -144,7 +144,7 @@ void print_accuracy() {
               turbulence.time("1", true, {512, 768, 1024, 1280}), turbulence.time("8", true, fine)});
   fmt::print("\n");
   std::fflush(stdout);
-  const AccuracyRace subgrid("parameters/benchmarks/subgrid.yaml", 0.02, true, 4096);
+  const AccuracyRace subgrid("parameters/benchmarks/subgrid.yaml", 0.02, true, 16384);
   std::vector<Timed> entries{subgrid.time("{highest_mode: 4}", false, grids)};
   for (const char *forcing : {"sampled", "hat-weighted"})
     for (const int order : {2, 4})

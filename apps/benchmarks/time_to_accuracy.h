@@ -54,8 +54,9 @@ public:
   Timed time(const std::string &scheme, bool averages, const std::vector<int> &grids) const {
     const Choice choice = cheapest(scheme, averages, grids);
     Timed timed{scheme, choice, choice.work, choice.work};
-    // The matrix-free solver would take minutes on them all. One period fits its cache, which favours it.
-    const int tiles = scheme.front() == '{' ? n_tiles : 1;
+    // A slow scheme gets fewer periods, or it would take minutes. They fit its cache better, which favours
+    // it.
+    const int tiles = scheme.front() == '{' ? std::clamp(static_cast<int>(5e8 / choice.work), 1, n_tiles) : 1;
     for (int repeat = 0; repeat < 2 && choice.n_points > 0; ++repeat) {
       double running = 0;
       const double total = seconds_for([&] { run(scheme, choice, tiles, &running); }) / tiles;

@@ -40,6 +40,9 @@ public:
   /// not on the window, nor on earlier calls.
   virtual void evaluate(double t, Fields &amplitudes) = 0;
 
+  /// Whether evaluate() also takes fields on any part of the window, at a cost in proportion.
+  virtual bool evaluates_parts() const { return false; }
+
   /// For white noise, the length Δ of the intervals [nΔ, (n + 1)Δ) on which it is constant; otherwise zero.
   virtual double tick() const { return 0; }
 

@@ -36,18 +36,25 @@ public:
       return;
     set_coefficients(t);
     const Piece *in_spare = nullptr;
-    for (const Piece &piece : pieces) {
-      if (piece.points.size == wave_block_size) {
-        sum_block(piece, amplitudes, piece.points.first);
+    const Window wanted = amplitudes.window();
+    auto piece = std::partition_point(pieces.begin(), pieces.end(),
+                                      [&](const Piece &p) { return p.points.end() <= wanted.first; });
+    for (; piece != pieces.end() && piece->points.first < wanted.end(); ++piece) {
+      const std::int64_t first = std::max(piece->points.first, wanted.first);
+      const std::int64_t size = std::min(piece->points.end(), wanted.end()) - first;
+      if (size == block_size) {
+        sum_block(*piece, amplitudes, first);
         continue;
       }
-      if (!in_spare || in_spare->block != piece.block)
-        sum_block(piece, spare, 0);
-      in_spare = &piece;
+      if (!in_spare || in_spare->block != piece->block)
+        sum_block(*piece, spare, 0);
+      in_spare = &*piece;
       for (std::size_t f = 0; f < n_fields; ++f)
-        std::copy_n(spare.at(f, piece.offset), piece.points.size, amplitudes.at(f, piece.points.first));
+        std::copy_n(spare.at(f, piece->offset + first - piece->points.first), size, amplitudes.at(f, first));
     }
   }
+
+  bool evaluates_parts() const override { return true; }
 
 private:
   /// A wave, and the angle per point that it shares with its aliases. A mirrored one has the opposite angle.

@@ -84,6 +84,8 @@ public:
     }
   }
 
+  bool evaluates_parts() const override { return !left_end; }
+
 private:
   void correct(ProjectedSource &end, double t, std::int64_t point, Fields &amplitudes) {
     if (point < window.first || point >= window.end())

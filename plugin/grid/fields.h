@@ -22,6 +22,9 @@ public:
   std::size_t n_fields() const { return count; }
   const Window &window() const { return range; }
 
+  /// Slides the window, and leaves the values as they are.
+  void move_to(std::int64_t first) { range.first = first; }
+
   /// The values of a field from the window's first point on.
   double *operator[](std::size_t field) { return values.data() + field * stride; }
   const double *operator[](std::size_t field) const { return values.data() + field * stride; }

@@ -19,6 +19,10 @@ constexpr std::int64_t margin = 184;
 static_assert(margin >= 5 * StencilScheme::max_radius && margin % simd_padding == 0);
 constexpr std::size_t block_size = StencilScheme::max_block_size - 8 * StencilScheme::max_radius;
 
+constexpr std::size_t tile_size = 3 * block_size;
+/// In numbers for one time.
+constexpr std::size_t max_cached_forcing = 300'000;
+
 Window block_at(const Window &owned, std::size_t offset) {
   return {owned.first + static_cast<std::int64_t>(offset), std::min(block_size, owned.size - offset)};
 }
@@ -32,15 +36,23 @@ StencilScheme::StencilScheme(const Problem &problem, Form form, int radius, std:
   assert(radius <= max_radius);
 }
 
-const Fields &StencilScheme::forcing_at(double t) {
+// Forcing that would not stay in cache from one step to the next is cheaper to compute again, tile by tile.
+const Fields &StencilScheme::forcing_at(double t, std::size_t offset) {
   if (n_forcing_fields == 0 || points.owned.size == 0)
     return cache[0].fields;
-  auto entry = std::find_if(cache.begin(), cache.end(), [t](const auto &cached) { return cached.time == t; });
+  Window window = forcing_window();
+  if (window.size * n_forcing_fields > max_cached_forcing && computes_forcing_in_parts())
+    window = {window.first + static_cast<std::int64_t>(offset - offset % tile_size),
+              window.size - points.owned.size + tile_size};
+  auto entry = std::find_if(cache.begin(), cache.end(), [&](const auto &cached) {
+    return cached.time == t && cached.fields.window().first == window.first;
+  });
   if (entry == cache.end()) {
     entry = std::min_element(cache.begin(), cache.end(),
                              [](const auto &a, const auto &b) { return a.last_use < b.last_use; });
     if (entry->fields.n_fields() == 0)
-      entry->fields = Fields(n_forcing_fields, forcing_window());
+      entry->fields = Fields(n_forcing_fields, window);
+    entry->fields.move_to(window.first);
     entry->time = std::numeric_limits<double>::quiet_NaN();
     compute_forcing(t, entry->fields);
     entry->time = t;
@@ -57,12 +69,12 @@ void StencilScheme::reset_forcing(std::size_t n_fields) {
 void StencilScheme::for_each_block(double t, std::span<const double> u,
                                    const std::function<void(const Block &)> &visit) {
   halo.exchange(u);
-  const Fields &forcing = forcing_at(t);
+
   for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
     const Window block = block_at(points.owned, offset);
     halo.gather(u, static_cast<std::ptrdiff_t>(offset) - radius, block.widened(radius).size,
                 scratch.at(start_state, -radius));
-    visit({t, block, scratch.at(start_state, 0), forcing});
+    visit({t, block, scratch.at(start_state, 0), forcing_at(t, offset)});
   }
 }
 
@@ -114,31 +126,41 @@ void StencilScheme::step_block(Window block, const std::array<double, 3> &times,
   }
 }
 
+std::optional<std::array<double, 2>> StencilScheme::load_block(std::span<const double> u,
+                                                               std::size_t offset) {
+  const int reach = 4 * radius;
+  const auto n_reach = static_cast<std::size_t>(reach);
+  const std::size_t size = block_size + static_cast<std::size_t>(whole_vectors(reach));
+  if (offset + size > u.size()) {
+    step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block_at(points.owned, offset).size + n_reach,
+                     scratch.at(start_state, 0));
+    return std::nullopt;
+  }
+  std::array range{u[offset], u[offset]};
+  HOLISTIC_DISPATCH(isa, widen_range)(scratch.at(start_state, -reach), n_reach, range.data());
+  HOLISTIC_DISPATCH(isa, copy_with_range)(&u[offset], size, scratch.at(start_state, 0), range.data());
+  return range;
+}
+
 bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
   step_halo.start(u);
-  const std::array forcing{&forcing_at(times[0]), &forcing_at(times[1]), &forcing_at(times[2])};
+  const auto forcing_for = [&](std::size_t offset) {
+    return std::array{&forcing_at(times[0], offset), &forcing_at(times[1], offset),
+                      &forcing_at(times[2], offset)};
+  };
+  forcing_for(0); // While the halo travels.
   step_halo.finish();
 
   // The state is updated in place, so a block inherits its left halo from the block before.
   const int reach = 4 * radius;
-  const auto n_reach = static_cast<std::size_t>(reach);
-  step_halo.gather(u, -reach, n_reach, scratch.at(start_state, -reach));
+  step_halo.gather(u, -reach, static_cast<std::size_t>(reach), scratch.at(start_state, -reach));
   for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
     const Window block = block_at(points.owned, offset);
-    std::optional<std::array<double, 2>> range;
-    if (const std::size_t size = block.size + static_cast<std::size_t>(whole_vectors(reach));
-        block.size == block_size && offset + size <= u.size()) {
-      range = {u[offset], u[offset]};
-      HOLISTIC_DISPATCH(isa, widen_range)(scratch.at(start_state, -reach), n_reach, range->data());
-      HOLISTIC_DISPATCH(isa, copy_with_range)(&u[offset], size, scratch.at(start_state, 0), range->data());
-    } else {
-      step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block.size + n_reach,
-                       scratch.at(start_state, 0));
-    }
+    const std::optional<std::array<double, 2>> range = load_block(u, offset);
     const double *upcoming =
         offset + 3 * block_size <= u.size() ? &u[offset + block_size] : scratch[start_state];
     const bool fills_vectors = block.size % simd_padding == 0;
-    step_block(block, times, forcing, step, range, upcoming,
+    step_block(block, times, forcing_for(offset), step, range, upcoming,
                fills_vectors ? &u[offset] : scratch.at(weighted_sum, 0));
     if (!fills_vectors)
       std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);

@@ -50,7 +50,8 @@ protected:
   /// Fills the forcing fields for time t, on forcing_window().
   virtual void compute_forcing(double t, Fields &fields) = 0;
   Window forcing_window() const { return points.owned.widened(whole_vectors(3 * radius + 1)); }
-  const Fields &forcing_at(double t);
+  /// Whether compute_forcing() can also fill fields on a part of that window.
+  virtual bool computes_forcing_in_parts() const { return false; }
   /// Forgets the cached forcing, which from now on has this many fields.
   void reset_forcing(std::size_t n_fields);
 
@@ -65,7 +66,11 @@ private:
     return (n + int{simd_padding} - 1) / int{simd_padding} * int{simd_padding};
   }
 
+  /// The forcing for the block that starts `offset` points into the owned ones.
+  const Fields &forcing_at(double t, std::size_t offset);
   StageUpdate apply_stage(const Block &block, double *sum);
+  /// Copies a block and its right halo to the scratch state. Returns their range, away from the rank's end.
+  std::optional<std::array<double, 2>> load_block(std::span<const double> u, std::size_t offset);
   void step_block(Window block, const std::array<double, 3> &times,
                   const std::array<const Fields *, 3> &forcing, double step,
                   std::optional<std::array<double, 2>> range, const double *upcoming, double *result);

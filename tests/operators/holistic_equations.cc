@@ -196,3 +196,52 @@ BOOST_AUTO_TEST_CASE(boundary_closures_are_stable_within_the_automatic_step) {
           BOOST_TEST(-eigenvalues.real().minCoeff() < 1.05 * scheme->spectral_bounds(u).decay);
         }
 }
+
+BOOST_AUTO_TEST_CASE(the_jacobian_is_the_derivative_of_the_rate) {
+  const std::string text = "{domain: {elements: 12}, initial: {expression: 1 + sin(x)}, time: {end: 1}}";
+  const std::string forcing = "forcing={expression: 9*sin(11*x - t)}";
+  const std::string ends = "domain.boundary={left: {value: 1 + t}, right: {gradient: 1}}";
+  const std::string nonlinear = "equation={type: general, rhs: ((1 + u^2)*u_x)_x - u^2*u_x}";
+  for (const char *form : {"scheme.form=grid-value", "scheme.form=finite-volume"})
+    for (Overrides overrides : std::vector<Overrides>{{},
+                                                      {forcing},
+                                                      {forcing, "scheme.forcing_order=2"},
+                                                      {forcing, ends},
+                                                      {nonlinear, ends, "scheme.width=2"}}) {
+      overrides.emplace_back(form);
+      const Simulation simulation(parse_setup(text, "test.yaml", overrides), MPI_COMM_SELF);
+      Scheme &scheme = simulation.scheme();
+      const std::vector<double> u(simulation.state().begin(), simulation.state().end());
+      const int n = int(u.size());
+      const int b = scheme.bandwidth();
+      std::vector<double> rows(n * (2 * b + 1));
+      scheme.jacobian(0.3, u, rows);
+      const auto rate_along = [&](double distance) {
+        std::vector<double> moved = u;
+        std::vector<double> rate = u;
+        for (int j = 0; j < n; ++j)
+          moved[j] += distance * std::cos(j * j);
+        scheme.evaluate(0.3, moved, rate);
+        return rate;
+      };
+      const std::vector<double> ahead = rate_along(1e-5);
+      const std::vector<double> behind = rate_along(-1e-5);
+      for (int i = 0; i < n; ++i) {
+        double product = 0;
+        for (int s = -b; s <= b; ++s)
+          product += rows[i * (2 * b + 1) + b + s] * std::cos(std::pow((i + s + n) % n, 2));
+        BOOST_TEST(std::abs(product - (ahead[i] - behind[i]) / 2e-5) < 1e-6);
+      }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(implicit_steppers_take_boundaries) {
+  for (const std::string &ends : {front_values, front_gradients})
+    for (const std::string method : {"imex", "implicit"})
+      for (const char *form : {"{width: 2}", "{width: 2, form: finite-volume}"}) {
+        // The step is five times the explicit limit.
+        Case stiff = make_case("{viscosity: 0.2}", front, "left: -1, right: 1", ends, "", 0.0125);
+        stiff.parameters.insert(stiff.parameters.find("end: 0.5"), "method: " + method + ", ");
+        BOOST_TEST(stiff.error(form, 64) < 3e-5);
+      }
+}

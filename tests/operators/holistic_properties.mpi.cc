@@ -35,6 +35,8 @@ BOOST_AUTO_TEST_CASE(results_do_not_depend_on_the_ranks) {
            {"domain.elements=2"},
            {ends},
            {ends, "scheme.form=finite-volume"},
+           // One rank computes this forcing tile by tile, and more ranks cache it whole.
+           {"domain={elements: 50001, right: 6000*pi}", "time.end=0.1", "initial.project=false"},
            {"domain={elements: 9001, right: 1000*pi}", "time.end=0.1"},
            {"domain={elements: 2003, right: 200*pi}", "scheme.form=finite-volume", "equation.viscosity=0.08",
             "time.step=auto"},

@@ -49,6 +49,10 @@ private:
     source = forcing()->project({problem.domain, forcing_window().widened(n_corrections), {seen}});
   }
 
+  bool computes_forcing_in_parts() const override {
+    return hat_averages.n_fields() == 0 && source->evaluates_parts();
+  }
+
   void project_forcing(double t, Fields &fields) override {
     const bool is_corrected = hat_averages.n_fields() > 0;
     source->evaluate(t, is_corrected ? hat_averages : fields);

@@ -29,6 +29,7 @@ public:
 private:
   void apply_stencil(const Block &block, double *out) override { faces(block, out); }
   void project_forcing(double t, Fields &fields) override { source->evaluate(t, fields); }
+  bool computes_forcing_in_parts() const override { return source->evaluates_parts(); }
 
   // A line with van Leer's limited slope, so that a picture shows no overshoot that the averages lack.
   double interpolate(const double *u, double fraction) const override {

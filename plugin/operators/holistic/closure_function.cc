@@ -19,6 +19,8 @@ public:
     }
   }
 
+  bool evaluates_parts() const override { return edges.empty() && interior->evaluates_parts(); }
+
   std::unique_ptr<ProjectedSource> interior;
   std::vector<std::pair<std::unique_ptr<ProjectedSource>, Fields>> edges;
 };

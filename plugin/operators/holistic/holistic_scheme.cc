@@ -116,6 +116,7 @@ private:
   }
 
   void compute_forcing(double t, Fields &fields) override { drives->evaluate(t, fields); }
+  bool computes_forcing_in_parts() const override { return drives->evaluates_parts(); }
 
   double *rows_of(const Block &block, std::span<double> rows) const {
     return rows.data() + (block.points.first - layout().owned.first) * (2 * radius + 1);

@@ -49,6 +49,8 @@ public:
       settled->evaluate(t, values);
   }
 
+  bool evaluates_parts() const override { return transient == 0; }
+
 private:
   using Responses = std::vector<std::vector<std::complex<double>>>;
 
