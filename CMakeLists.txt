@@ -21,6 +21,13 @@ include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(plugin)
+
+# GNU ld takes over half a minute for each program that links deal.II, and gold two seconds.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold HOLISTIC_HAS_GOLD)
+if(HOLISTIC_HAS_GOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
+  add_link_options(-fuse-ld=gold)
+endif()
 add_subdirectory(apps)
 include(cmake/install.cmake)
 
