@@ -2,6 +2,7 @@
 //     mpirun -n 2 build/benchmark_performance [kernels | steps | accuracy | ranks | size]...
 
 #include "derivation/derive.h"
+#include "grid/huge_pages.h"
 #include "grid/ranks.h"
 #include "kernels/evolution.h"
 #include "kernels/kernel.h"
@@ -41,9 +42,10 @@ std::vector<double> step_seconds(const std::vector<Setup> &setups, MPI_Comm comm
   std::vector<std::function<void()>> steps;
   for (const Setup &setup : setups) {
     Simulation &simulation = simulations.emplace_back(setup, communicator);
+    std::vector<double> state = zeros_on_huge_pages(simulation.state().size());
+    std::ranges::copy(simulation.state(), state.begin());
     // Short steps, so that the field does not decay to a constant.
-    steps.emplace_back([&simulation, t = 0.,
-                        u = std::vector(simulation.state().begin(), simulation.state().end())]() mutable {
+    steps.emplace_back([&simulation, t = 0., u = std::move(state)]() mutable {
       t = simulation.stepper().advance(t, 1e-7, t + 1e-7, u);
     });
   }

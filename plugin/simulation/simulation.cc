@@ -1,5 +1,6 @@
 #include "simulation/simulation.h"
 
+#include "grid/huge_pages.h"
 #include "grid/ranks.h"
 #include "operators/diagnostics.h"
 
@@ -50,7 +51,7 @@ double worst_place(const Scheme &scheme, std::span<const double> u) {
 }
 
 std::vector<double> initial_state(const Setup &setup, Scheme &scheme) {
-  std::vector<double> u(scheme.n_local_unknowns());
+  std::vector<double> u = zeros_on_huge_pages(scheme.n_local_unknowns());
   scheme.initialize(setup.initial(setup.domain), 0, setup.project, u);
   if (max_over_ranks(all_finite(u) ? 0 : 1, scheme.layout().communicator) > 0)
     throw InputError(fmt::format("{}: initial: the initial state is not finite near x = {:g}",

@@ -28,13 +28,13 @@ public:
              [&](const EdgeSite *site) { return lower_rate(*model, site, orders_in_use()); }),
         unforced_derivatives(*model, layout().owned, is_unforced), field(*model, layout(), blend.get()) {
     use_cached_code(rate.interior_kernel(), problem.communicator);
-    restart({});
+    start_memories(0);
   }
 
   std::string kernel_name() const override { return rate.interior_kernel().name(); }
 
   void initialize(const SpaceTimeFunction &initial, double t, bool project, std::span<double> u) override {
-    restart({t});
+    start_memories(t);
     // A closure that is forced in one mode alone cannot tell how the others project.
     if (project && !model->specification().forced_mode)
       field.restart(factory.get(), project_initial_field(*model, blend.get(), initial, t, layout().owned,
@@ -97,15 +97,14 @@ private:
     return [forced = problem.forcing != nullptr](Order order) { return forced || is_unforced(order); };
   }
 
-  void restart(Remainder remainder) {
-    start_time = remainder.time;
-    if (problem.forcing) {
-      factory = std::make_unique<DriveFactory>(*model, start_time);
-      if (!drives || model->specification().forcing_order() > 1)
-        drives = rate.drives(*factory, true);
+  void start_memories(double t) {
+    if (problem.forcing && (!factory || t != start_time)) {
+      factory = std::make_unique<DriveFactory>(*model, t);
+      drives = rate.drives(*factory, true);
       reset_forcing(rate.n_drives());
     }
-    field.restart(factory.get(), std::move(remainder));
+    start_time = t;
+    field.restart(factory.get(), {t});
   }
 
   void apply(const Block &block, double *out) override {
