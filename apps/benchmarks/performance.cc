@@ -6,6 +6,7 @@
 #include "grid/ranks.h"
 #include "kernels/evolution.h"
 #include "kernels/kernel.h"
+#include "kernels/native.h"
 #include "machine_limits.h"
 #include "time_to_accuracy.h"
 
@@ -70,24 +71,25 @@ void print_kernels() {
   const double multiply_add = seconds_per_multiply_add();
 
   fmt::print("| Kernel, {} | Operations | ns a point | Share of peak multiply-adds | Scalar build over it | "
-             "Interpreter over it |\n",
+             "Interpreter over it | `holistic compile` over it |\n",
              name(active_isa()));
   for (const std::string &scheme :
        {std::string("{width: 2}"), std::string("{width: 3}"), narrow_flux, wide_flux}) {
     const Stencil stencil =
         hot_stencils(derive(specify(make_pde(Burgers{}), {}, *tiled_setup(scheme, 16).scheme.holistic)))
             .front();
-    std::array kernels{Kernel(stencil), Kernel(stencil, Isa::scalar), Kernel(stencil)};
+    std::array kernels{Kernel(stencil), Kernel(stencil, Isa::scalar), Kernel(stencil), Kernel(stencil)};
     kernels[2].use(nullptr);
+    kernels[3].use(load_kernel(compile_kernel(kernels[3].program(), active_isa(), find_compiler())));
     std::vector<std::function<void()>> rivals(kernels.size());
     for (std::size_t i = 0; i < kernels.size(); ++i)
       rivals[i] = [&, i] { kernels[i](&input, &output, n_points); };
     const std::vector<double> seconds = best_seconds(rivals);
     const Program &program = kernels[0].program();
-    fmt::print("| `{}` | {} | {:.2f} | {:.0f}% | {:.1f} | {:.1f} |\n", scheme, program.n_operations(),
-               seconds[0] * 1e9 / n_points,
+    fmt::print("| `{}` | {} | {:.2f} | {:.0f}% | {:.1f} | {:.1f} | {:.2f} |\n", scheme,
+               program.n_operations(), seconds[0] * 1e9 / n_points,
                100 * static_cast<double>(program.n_multiplications()) * multiply_add * n_points / seconds[0],
-               seconds[1] / seconds[0], seconds[2] / seconds[0]);
+               seconds[1] / seconds[0], seconds[2] / seconds[0], seconds[3] / seconds[0]);
   }
 }
 
