@@ -113,7 +113,7 @@ private:
       base = result.stencil.add_temporary(mean);
     }
     StencilPolynomial polynomial;
-    const auto derivative = static_cast<std::size_t>(variable.index);
+    const std::size_t derivative = static_cast<unsigned char>(variable.index);
     for (std::size_t power = derivative; power < lowering.diffusivity.size(); ++power) {
       double coefficient = lowering.diffusivity[power];
       for (std::size_t n = 0; n < derivative; ++n)

@@ -135,7 +135,7 @@ BOOST_AUTO_TEST_CASE(forced_boundaries_converge) {
   const std::string forcing = "-cos(2*x - t) + 2*sin(2*x - t)*cos(2*x - t) + 2*sin(2*x - t)";
   for (const std::string form : {"grid-value", "finite-volume"})
     for (const std::string width : {"2", "3"}) {
-      const std::string scheme = "{width: " + width + ", form: " + form + "}";
+      const std::string scheme = fmt::format("{{width: {}, form: {}}}", width, form);
       make_case("{viscosity: 0.5}", "sin(2*x - T)", "left: 0, right: 2",
                 "left: {value: sin(-t)}, right: {value: sin(4 - t)}", forcing)
           .check(scheme, 16, 1.9);

@@ -98,8 +98,8 @@ BOOST_AUTO_TEST_CASE(the_field_between_grid_points_is_the_true_one) {
     const std::vector<double> values = final_field(simulation, fractions);
     const Layout &layout = simulation.scheme().layout();
     for (std::size_t i = 0; i < values.size(); ++i) {
-      const double x = (double(layout.owned.first + i / fractions.size()) + fractions[i % fractions.size()]) *
-                       layout.domain.spacing();
+      const std::size_t point = layout.owned.first + i / fractions.size();
+      const double x = (double(point) + fractions[i % fractions.size()]) * layout.domain.spacing();
       BOOST_TEST(std::abs(values[i] - exact(x, 0.2)) < 0.004);
     }
   }

@@ -166,7 +166,7 @@ private:
     std::vector<Functional> bare(sums.size());
     bool any_convolved = false;
     for (const auto &[factor, number] : factor_numbers) {
-      const auto mode = static_cast<std::size_t>(factor.mode);
+      const std::size_t mode = static_cast<unsigned char>(factor.mode);
       sums[number][Signal::of(factor)] = 1;
       memories[number] = {mode, rate_of(context, factor.convolution), factor.convolution.depth};
       bare[number] = context.functionals[mode];
