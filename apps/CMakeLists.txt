@@ -7,7 +7,7 @@ if(program_sources)
   holistic_warnings(holistic_program)
 endif()
 
-# What others would write instead of our schemes.
+# What others would write instead of our schemes, and the problems that they are compared on.
 file(GLOB peer_sources CONFIGURE_DEPENDS benchmarks/peers/*.cc)
 add_library(benchmark_peers STATIC EXCLUDE_FROM_ALL ${peer_sources})
 target_include_directories(benchmark_peers PUBLIC benchmarks)
@@ -22,7 +22,8 @@ foreach(source ${benchmark_sources})
   add_executable(benchmark_${name} ${source})
   set_target_properties(benchmark_${name} PROPERTIES EXCLUDE_FROM_ALL $<NOT:$<BOOL:${HOLISTIC_BUILD_TESTS}>>
                         RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-  target_link_libraries(benchmark_${name} PRIVATE holistic_internal $<$<STREQUAL:${name},performance>:benchmark_peers>)
+  target_link_libraries(benchmark_${name} PRIVATE holistic_internal
+                        $<$<OR:$<STREQUAL:${name},performance>,$<STREQUAL:${name},error_study>>:benchmark_peers>)
   holistic_warnings(benchmark_${name})
 endforeach()
 

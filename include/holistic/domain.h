@@ -1,5 +1,7 @@
 #pragma once
 
+#include <holistic/features.h>
+
 #include <cstdint>
 #include <functional>
 #include <numbers>
@@ -7,7 +9,8 @@
 
 namespace holistic {
 
-/// What is prescribed at one end of a bounded domain.
+/// What is prescribed at one end of a bounded domain. The data can only be sampled, so name their jumps and
+/// short pulses with with_features().
 struct BoundaryCondition {
   /// The prescribed quantity.
   enum class Kind {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <holistic/features.h>
 #include <holistic/wave.h>
 
 #include <array>
+#include <concepts>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -33,8 +35,17 @@ struct LorenzOptions {
   double speed = 1;                        ///< The systems' time for each unit of the PDE's.
 };
 
+/// How white noise that multiplies u is read. The two agree for noise that is simply added.
+enum class Calculus {
+  stratonovich, ///< As the limit of smooth noise. With noise that is white in x, fine grids have no limit.
+  ito           ///< Independent of the present u, so that it adds nothing to the mean.
+};
+
 /// The forcing φ(x, t) of an equation. It is immutable and cheap to copy, and can serve several operators.
 /// Each function that makes one throws InputError for bad arguments.
+///
+/// A formula is searched for its switches and pulses. A C++ function is opaque, and can only be sampled: name
+/// its short events and narrow places as Features, or they may be missed.
 class Forcing {
 public:
   /// No forcing.
@@ -50,11 +61,29 @@ public:
   /// As above, but the forcing shares the function's ownership.
   Forcing(std::shared_ptr<dealii::Function<1, double>> function);
 
+  /// Likewise with its features named, or for a const function. deal.II passes the time only through
+  /// `set_time()`, so that is called even then.
+  Forcing(const dealii::Function<1, double> &function, Features features = {});
+  /// A temporary function would not outlive the forcing.
+  Forcing(const dealii::Function<1, double> &&function, Features features = {}) = delete;
+  /// Likewise with shared ownership.
+  template <std::derived_from<dealii::Function<1, double>> Function>
+  Forcing(std::shared_ptr<const Function> function) : Forcing(std::move(function), Features{}) {}
+  /// With shared ownership, and its features named.
+  Forcing(std::shared_ptr<const dealii::Function<1, double>> function, Features features);
+
   /// φ = function(x, t), projected by quadrature that adapts to it. Its values must depend on x and t alone.
+  /// with_features() names its features.
   static Forcing function(std::function<double(double x, double t)> function);
 
   /// A formula in `x`, `t` and the `constants`, such as "cos(2*x) * sin(3*t)".
   static Forcing expression(const std::string &formula, const std::map<std::string, double> &constants = {});
+
+  /// A source at one place: φ = strength(t) δ(x − at). The strength is a formula in `t` and the `constants`.
+  static Forcing point(double at, const std::string &strength,
+                       const std::map<std::string, double> &constants = {});
+  /// Likewise for a function of time, whose events with_features() can name.
+  static Forcing point(double at, std::function<double(double t)> strength);
 
   /// Lorenz systems. They have their own clock, so the forcing does not depend on the time step.
   static Forcing lorenz(const LorenzOptions &options = {});
@@ -62,6 +91,8 @@ public:
   /// White noise with E[φ(x, t) φ(y, s)] = δ(x − y) δ(t − s), held constant on each [n step, (n + 1) step).
   /// Time steps must not straddle those intervals. The calculus is then Stratonovich's.
   static Forcing white_noise(double step, std::uint64_t seed = 1);
+  /// Likewise in either calculus. Itô's needs Operator::advance(), or a stepper that is made for it.
+  static Forcing white_noise(double step, std::uint64_t seed, Calculus calculus);
 
   /// Values from a CSV file, interpolated linearly. Its header is `t,x,phi`, or `t` and then the x of each
   /// column. Evaluating it outside the table's times throws RunError.

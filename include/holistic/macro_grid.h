@@ -25,11 +25,12 @@ public:
   /// The mesh must be uniform, and may be serial, shared or fully distributed. `FE_Q(1)` stands for grid
   /// values and `FE_DGQ(0)` for cell averages. Without `boundaries` the domain is periodic: then `FE_Q(1)`
   /// has a DoF at each end, of which operators read the left one and write both. Make a new grid after
-  /// refining or renumbering; this one keeps no reference to `dof_handler`.
+  /// refining or renumbering: operators on this one then refuse to work. It may outlive `dof_handler`.
   explicit MacroGrid(const dealii::DoFHandler<1, 1> &dof_handler,
                      const std::optional<Boundaries> &boundaries = std::nullopt);
 
-  /// A periodic grid, whose operators read the end DoF that `periodicity` leaves unconstrained.
+  /// A periodic grid, whose operators read the end DoF that `periodicity` leaves unconstrained. Any
+  /// constraint but u(left) = u(right) is refused.
   MacroGrid(const dealii::DoFHandler<1, 1> &dof_handler,
             const dealii::AffineConstraints<double> &periodicity);
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <holistic/error_estimate.h>
 #include <holistic/local_values.h>
 #include <holistic/macro_grid.h>
+#include <holistic/slip.h>
 
 #include <string>
 
@@ -14,7 +16,8 @@ class Jacobian;
 /// Vectors are in the grid's numbering, and are copied only if that differs from the operator's own. A method
 /// that takes a vector is collective. Its result depends neither on the rank count nor on earlier calls, so
 /// time steppers may reject steps and revisit times. Copies of an operator share their work space, and only
-/// one thread may use them at a time.
+/// one thread may use them at a time. Once the grid's mesh is refined or its DoFs are renumbered, every
+/// method that takes a vector throws InputError.
 class Operator {
 public:
   /// Operators may be owned through this base class.
@@ -35,23 +38,51 @@ public:
   /// Likewise on one rank.
   void initialize_dof_vector(dealii::Vector<double> &vector) const;
 
-  /// Sets `u` to the state that follows `field` from the start time t. The holistic operator projects, so
-  /// that subgrid structure does not alias into `u`, and starts its memories from the rest.
-  void project(const dealii::Function<1, double> &field, OutputVector u, double t = 0) const;
-  /// Sets `u` to the field's grid values or cell averages.
-  void interpolate(const dealii::Function<1, double> &field, OutputVector u, double t = 0) const;
+  /// Sets `u` to the state that follows `field`, as it is at time t, from that start on. The field's own time
+  /// is set for this and then put back. The holistic operator projects, so that subgrid structure does not
+  /// alias into `u`, and keeps the rest as the Slip of `u`. A function can only be sampled, so name its
+  /// narrow places.
+  void project(const dealii::Function<1, double> &field, OutputVector u, double t,
+               const Features &features = {}) const;
+  /// Likewise from the start time 0, for the field at whatever time it has.
+  void project(const dealii::Function<1, double> &field, OutputVector u) const;
+  /// Sets `u` to the grid values or cell averages of the field at the start time t.
+  void interpolate(const dealii::Function<1, double> &field, OutputVector u, double t) const;
+  /// Likewise from the start time 0, for the field at whatever time it has.
+  void interpolate(const dealii::Function<1, double> &field, OutputVector u) const;
+
+  /// The slip that belongs to `u`, to be saved with it.
+  ///
+  /// Each vector that was projected, interpolated, advanced or restored keeps its own. The operator knows it
+  /// by the entries that it last wrote there, and so knows a copy too, or failing that by its storage. Any
+  /// other vector has the latest slip. So if you step a copy of one of several states yourself, restore its
+  /// slip first.
+  Slip slip_of(InputVector u) const;
+  /// Makes `slip` belong to `u`. Throws InputError if it is from an operator of another kind or size.
+  void restore_slip(InputVector u, const Slip &slip) const;
 
   /// Sets `dudt` to g(t, u). It must be another vector than `u`.
   void evaluate(double t, InputVector u, OutputVector dudt) const;
 
-  /// A step with which classical Runge–Kutta is stable near this state.
+  /// A step with which classical Runge–Kutta is stable near this state, and the boundary values at time t.
+  double stable_step(double t, InputVector u) const;
+  /// Likewise at the start time.
   double stable_step(InputVector u) const;
 
   /// Integrates `u` from time `from` to `to`, by the method that the program's `time.method: auto` picks, in
-  /// steps of at most `step` if that is given. Throws RunError on every rank if the solution blows up.
+  /// steps of at most `step` if that is given. Steps end on the switches of formulas, and on the times that
+  /// Features name. Throws RunError on every rank, with the cause, if the solution blows up or the
+  /// diffusivity is negative.
   void advance(double from, double to, OutputVector u, std::optional<double> step = std::nullopt) const;
 
-  /// The largest |c(u)| H / D(u), for advection speed c and diffusivity D. Closures are series in it.
+  /// How wrong `u` is at time `to`, however it was stepped, if it started from the field `initial` at time
+  /// `from`. This solves the problem again on a grid twice as fine, which costs up to eight times as much as
+  /// advance().
+  ErrorEstimate estimate_error(const dealii::Function<1, double> &initial, double from, double to,
+                               InputVector u, const Features &features = {}) const;
+
+  /// The largest |c| H / D, for the speed c of advection and of terms such as u_x², and diffusivity D.
+  /// Closures are series in it.
   double cell_reynolds_number(double t, InputVector u) const;
 
   /// The field u(x, t) between and at the grid points, for `DataOut` or `VectorTools::integrate_difference`.

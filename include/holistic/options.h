@@ -46,10 +46,12 @@ struct HolisticOptions {
   Preset preset = Preset::none; ///< If set, decides the truncation and the modes.
   std::filesystem::path closure{}; ///< If set, the closure is read from this file instead of derived.
   double coupling = 1;             ///< γ in [0, 1]. The PDE is recovered at 1.
-  bool shock_blend = true;         ///< In finite-volume form, blends to WENO5 where the series fails.
+  bool shock_blend = true;         ///< Falls back on a robust scheme wherever the series fails.
   int refinement = 2;              ///< For a lattice, its points to each grid spacing of the next level.
   int levels = 1;                  ///< For a lattice, how often the fine-to-coarse map is applied.
-  /// For a diffusivity D(u), the value about which the forced terms expand. By default D(0), or else D(1).
+  /// For a diffusivity D(u), the value about which the forced terms expand. By default it is midway
+  /// between the extremes of D on the first field that is projected or interpolated, with its boundary
+  /// values.
   std::optional<double> reference_diffusivity{};
 };
 

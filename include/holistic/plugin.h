@@ -1,6 +1,7 @@
 #pragma once
 
 #include <holistic/errors.h>
+#include <holistic/features.h>
 #include <holistic/plugin_observer.h>
 #include <holistic/plugin_parameters.h>
 
@@ -13,10 +14,11 @@ struct PluginContext {
   std::uint64_t member = 0; ///< The member of an ensemble, from 0. Each needs its own random numbers.
 };
 
-/// φ(x, t). It must depend on its arguments alone: ranks and steppers call it in any order.
+/// φ(x, t). It must depend on its arguments alone: ranks and steppers call it in any order. It can only
+/// be sampled, so name its short events and narrow places with with_features().
 using ForcingFunction = std::function<double(double x, double t)>;
 
-/// u(x, 0).
+/// u(x, 0). Name its narrow places with with_features().
 using InitialFunction = std::function<double(double x)>;
 
 /// What a plugin adds its kinds to. A kind has a name, which a parameter file gives as `type`, one or two

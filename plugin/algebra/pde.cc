@@ -1,5 +1,6 @@
 #include "algebra/pde.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace holistic {
@@ -41,6 +42,11 @@ FieldPolynomial partial_derivative(const FieldPolynomial &polynomial, int variab
 
 FieldPolynomial diffusivity(const Pde &pde) {
   return cofactor(pde.rhs, 0, 1, 1);
+}
+
+bool multiplies_forcing(const Pde &pde) {
+  return std::ranges::any_of(partial_derivative(pde.forcing_factor, 0),
+                             [](const auto &term) { return term.second != 0; });
 }
 
 FieldPolynomial advection_speed(const Pde &pde) {

@@ -36,6 +36,9 @@ FieldPolynomial partial_derivative(const FieldPolynomial &polynomial, int variab
 /// D(u), from the terms D(u) u_xx of the right side.
 FieldPolynomial diffusivity(const Pde &pde);
 
+/// Whether the forcing's factor depends on u.
+bool multiplies_forcing(const Pde &pde);
+
 /// c(u), from the terms −c(u) u_x of the right side.
 FieldPolynomial advection_speed(const Pde &pde);
 

@@ -36,7 +36,7 @@ std::optional<FieldPolynomial> flux_of(const FieldPolynomial &rhs) {
 }
 
 bool is_positive_somewhere(const FieldPolynomial &polynomial) {
-  for (int i = -640; i <= 640; ++i)
+  for (int i = -3200; i <= 3200; ++i)
     if (const double u = std::exp2(i / 16.); evaluate(polynomial, u) > 0 || evaluate(polynomial, -u) > 0)
       return true;
   return false;

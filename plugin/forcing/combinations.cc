@@ -100,11 +100,19 @@ public:
     return std::make_unique<ProjectedSum>(request, terms);
   }
 
-  double time_scale(const Domain &domain) const override {
-    double shortest = std::numeric_limits<double>::infinity();
+  std::vector<Variation> variations(const Domain &domain) const override {
+    std::vector<Variation> all;
     for (const Term &term : terms)
-      shortest = std::min(shortest, term.source->time_scale(domain));
-    return shortest;
+      std::ranges::move(term.source->variations(domain), std::back_inserter(all));
+    return all;
+  }
+
+  bool is_narrow(const Domain &domain) const override {
+    return std::ranges::any_of(terms, [&](const Term &term) { return term.source->is_narrow(domain); });
+  }
+
+  bool is_ito() const override {
+    return std::ranges::any_of(terms, [](const Term &term) { return term.source->is_ito(); });
   }
 
   double epsilon() const override {

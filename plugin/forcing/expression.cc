@@ -9,9 +9,7 @@ namespace {
 constexpr std::size_t max_separated_terms = 12;
 
 SourcePointer by_quadrature(const Expression &expression) {
-  return function_source([expression](std::span<const double> x, double t, std::span<double> values) {
-    expression.evaluate(x, t, values);
-  });
+  return function_source(SpaceTimeFunction(expression));
 }
 
 class SeparatedSource final : public Source {
@@ -25,7 +23,8 @@ public:
   std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
     return project_modulated(request, terms);
   }
-  double time_scale(const Domain &domain) const override { return whole->time_scale(domain); }
+  std::vector<Variation> variations(const Domain &domain) const override { return whole->variations(domain); }
+  bool is_narrow(const Domain &domain) const override { return whole->is_narrow(domain); }
   std::vector<std::string> warnings(const Domain &domain) const override { return whole->warnings(domain); }
 
 private:

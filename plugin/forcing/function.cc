@@ -1,5 +1,7 @@
+#include "forcing/feature_finders.h"
 #include "forcing/function_rule.h"
 #include "forcing/intervals.h"
+#include "forcing/piecewise_rule.h"
 
 #include <fmt/core.h>
 
@@ -74,40 +76,111 @@ struct Survey {
   }
 };
 
-/// Starts from the survey's level, and refines each interval that needs it: at a jump, say, or a narrow peak.
+/// Starts from the survey's level, and refines each interval that needs it. One that is known to hold a
+/// switch or a narrow peak is cut into pieces instead.
 class FunctionSampler {
 public:
-  FunctionSampler(SpaceTimeFunction function, Domain domain, const Survey &survey,
+  FunctionSampler(SpaceTimeFunction function, const Domain &domain, std::size_t level,
                   const std::vector<Functional> &parts)
-      : function(std::move(function)), domain(std::move(domain)), survey(survey), ladder(parts),
-        refined(parts.size(), {0, 1}) {}
+      : function(std::move(function)), features(this->function.features_on(domain)), domain(domain),
+        level(level), parts(parts), ladder(parts), refined(parts.size(), {0, 1}),
+        probes(probe_places(domain)),
+        has_weights(std::ranges::any_of(parts, [](const Functional &part) { return bool(part.weight); })) {}
 
   void operator()(double t, Window intervals, Fields &values) {
-    FunctionRule &rule = ladder[survey.level];
+    FunctionRule &rule = ladder[level];
     rule.apply(function, domain, t, intervals, values);
-    for (std::size_t i = 0; i < intervals.size && survey.level < finest_level; ++i)
-      if (rule.unresolved_share(i, survey.scale) > 0) {
-        refine(t, intervals.first + static_cast<std::int64_t>(i));
-        for (std::size_t p = 0; p < refined.n_fields(); ++p)
-          values[p][i] = refined[p][0];
-      }
+    if (!has_weights)
+      return;
+    std::vector<bool> is_cut(intervals.size);
+    for (std::int64_t first = intervals.first - intervals.first % block_size; first < intervals.end();
+         first += block_size)
+      mark_narrow(t, {first, block_size}, intervals, is_cut);
+    const double scale = size_at(t);
+    for (std::size_t i = 0; i < intervals.size; ++i) {
+      const std::int64_t interval = intervals.first + static_cast<std::int64_t>(i);
+      if (is_cut[i])
+        cut(t, interval);
+      else if (level < finest_level && rule.unresolved_share(i, scale) > 0)
+        refine(t, interval, scale);
+      else
+        continue;
+      for (std::size_t p = 0; p < refined.n_fields(); ++p)
+        values[p][i] = refined[p][0];
+    }
   }
 
 private:
-  void refine(double t, std::int64_t interval) {
-    for (std::size_t level = survey.level + 1; level <= finest_level; ++level) {
-      ladder[level].apply(function, domain, t, {interval, 1}, refined);
-      if (ladder[level].unresolved_share(0, survey.scale) == 0)
+  static constexpr std::int64_t block_size = 128;
+
+  // The blocks are aligned, so that an interval's verdict does not depend on the window.
+  void mark_narrow(double t, Window block, Window intervals, std::vector<bool> &is_cut) const {
+    const auto place = [&](std::int64_t point) {
+      return std::min(domain.left + static_cast<double>(point) * domain.spacing(), domain.right);
+    };
+    // The coarsest rule has four points.
+    if (block.end() <= intervals.first || block.first >= intervals.end() ||
+        !features->may_be_narrow({Interval{place(block.first), place(block.end())}, {t, t}},
+                                 {domain.spacing() / 4}))
+      return;
+    if (block.size == 1) {
+      is_cut[static_cast<std::size_t>(block.first - intervals.first)] = true;
+      return;
+    }
+    const Window half{block.first, block.size / 2};
+    mark_narrow(t, half, intervals, is_cut);
+    mark_narrow(t, {half.end(), half.size}, intervals, is_cut);
+  }
+
+  double size_at(double t) const {
+    std::vector<double> samples(probes.size());
+    function(probes, t, samples);
+    double size = 0;
+    for (const double sample : samples)
+      size = std::isfinite(sample) ? std::max(size, std::abs(sample)) : size;
+    return size;
+  }
+
+  void cut(double t, std::int64_t interval) {
+    Schedule pieces(features->in_space(t));
+    for (std::size_t p = 0;
+         const double value : integrate_by_pieces(function, pieces, domain, t, interval, parts))
+      refined[p++][0] = value;
+  }
+
+  void refine(double t, std::int64_t interval, double scale) {
+    for (std::size_t finer = level + 1; finer <= finest_level; ++finer) {
+      ladder[finer].apply(function, domain, t, {interval, 1}, refined);
+      if (ladder[finer].unresolved_share(0, scale) == 0)
         return;
     }
   }
 
   SpaceTimeFunction function;
+  std::shared_ptr<const FeatureFinder> features;
   Domain domain;
-  Survey survey;
+  std::size_t level;
+  std::vector<Functional> parts;
   Ladder ladder;
   Fields refined;
+  std::vector<double> probes;
+  bool has_weights;
 };
+
+/// Bounds are loose over a wide range, so one that may be narrow is halved, as far as `budget` allows.
+bool is_narrow_within(const FeatureFinder &features, Interval x, Interval t, const Sampling &samples,
+                      int &budget) {
+  return features.may_be_narrow({x, t}, samples) &&
+         (x.width() < samples.spacing || --budget < 0 ||
+          is_narrow_within(features, {x.low, x.middle()}, t, samples, budget) ||
+          is_narrow_within(features, {x.middle(), x.high}, t, samples, budget));
+}
+
+bool is_narrow_during(const SpaceTimeFunction &function, const Domain &domain, Interval t, bool minds_waves) {
+  int budget = 1000;
+  return is_narrow_within(*function.features_on(domain), {domain.left, domain.right}, t,
+                          {domain.spacing(), minds_waves}, budget);
+}
 
 class FunctionSource final : public Source {
 public:
@@ -116,31 +189,16 @@ public:
   std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
     const Survey survey(function, request.domain);
     return project_by_intervals(request, [&](const std::vector<Functional> &parts) {
-      return FunctionSampler(function, request.domain, survey, parts);
+      return FunctionSampler(function, request.domain, survey.level, parts);
     });
   }
 
-  // The largest value over the largest rate of change, at times spread over four decades.
-  double time_scale(const Domain &domain) const override {
-    std::vector<double> x;
-    for (const std::int64_t interval : probe_intervals(domain))
-      for (const double fraction : {0.13, 0.47, 0.79})
-        x.push_back(domain.left + (static_cast<double>(interval) + fraction) * domain.spacing());
-    std::vector<double> now(x.size()), later(x.size());
-    constexpr double delay = 1e-7;
-    double size = 0;
-    double rate = 0;
-    for (int i = 0; i < 40; ++i) {
-      const double t = 1e-4 * std::pow(1.29, i);
-      function(x, t, now);
-      function(x, t + delay, later);
-      for (std::size_t q = 0; q < x.size(); ++q)
-        if (std::isfinite(later[q] - now[q])) {
-          size = std::max(size, std::abs(now[q]));
-          rate = std::max(rate, std::abs(later[q] - now[q]) / delay);
-        }
-    }
-    return rate > 0 && size > 0 ? size / rate : std::numeric_limits<double>::infinity();
+  std::vector<Variation> variations(const Domain &domain) const override {
+    return function.features_on(domain)->in_time();
+  }
+
+  bool is_narrow(const Domain &domain) const override {
+    return is_narrow_during(function, domain, all_times, false);
   }
 
   std::vector<std::string> warnings(const Domain &domain) const override {
@@ -172,6 +230,10 @@ private:
 
 SourcePointer function_source(SpaceTimeFunction function) {
   return std::make_shared<FunctionSource>(std::move(function));
+}
+
+bool is_narrow(const SpaceTimeFunction &field, const Domain &domain, double t, bool minds_waves) {
+  return is_narrow_during(field, domain, {t, t}, minds_waves);
 }
 
 } // namespace holistic

@@ -116,7 +116,10 @@ public:
     return project_piecewise_linear(request, {options.n_points + 1, position, std::move(values)});
   }
 
-  double time_scale(const Domain & /*domain*/) const override { return lorenz_time_scale / options.speed; }
+  std::vector<Variation> variations(const Domain & /*domain*/) const override {
+    return {{.steady_rate = options.speed / lorenz_time_scale}};
+  }
+  bool is_narrow(const Domain &domain) const override { return profile && profile->is_narrow(domain); }
 
   std::vector<std::string> warnings(const Domain &domain) const override {
     return profile ? profile->warnings(domain) : std::vector<std::string>{};

@@ -51,7 +51,7 @@ class Memories final : public ProjectedSource {
 public:
   Memories(std::unique_ptr<ProjectedSource> inputs, std::size_t n_inputs, Window window,
            std::vector<Memory> memories, const MemoryClock &clock)
-      : inputs(std::move(inputs)), memories(std::move(memories)), clock(clock),
+      : inputs(std::move(inputs)), memories(std::move(memories)), clock(clock), schedule(clock.variations),
         nodes(gauss_quadrature(clock.n_nodes).points), input_values(n_inputs, window) {
     for (const auto [input, rate, depth] : this->memories)
       if (depth > 0) {
@@ -61,16 +61,16 @@ public:
     std::size_t n_links = 0;
     for (auto &[key, chain] : chains)
       chain.first = std::exchange(n_links, n_links + chain.depth);
-    at_tick = now = Fields(n_links, window);
+    at_cut = now = Fields(n_links, window);
     whole_tick = propagators(clock.tick);
     epoch_length =
         static_cast<std::int64_t>(std::ceil(n_decay_times_remembered / (depths.begin()->first * clock.tick)));
   }
 
   void evaluate(double t, Fields &values) override {
-    advance_to_tick(static_cast<std::int64_t>(std::floor(t / clock.tick)));
-    now = at_tick;
-    advance(now, time_of(tick_number), t);
+    advance_to_cut(t);
+    now = at_cut;
+    advance(now, cut, t);
     if (std::ranges::any_of(memories, [](const Memory &memory) { return memory.depth == 0; }))
       inputs->evaluate(t, input_values);
     for (std::size_t i = 0; i < memories.size(); ++i) {
@@ -99,18 +99,35 @@ private:
 
   // Each epoch starts from nothing one epoch earlier. That skips what is forgotten between distant outputs,
   // and makes the rounding the same whichever times were asked for before.
-  void advance_to_tick(std::int64_t target) {
+  void advance_to_cut(double t) {
+    const auto target = static_cast<std::int64_t>(std::floor(t / clock.tick));
     const std::int64_t first = target - wrap(target, epoch_length) - epoch_length;
-    if (first != first_tick || target < tick_number) {
-      for (std::size_t link = 0; link < at_tick.n_fields(); ++link)
-        std::fill_n(at_tick[link], at_tick.window().size, 0.);
+    if (first != first_tick || target < tick_number ||
+        (target == tick_number && t < cut && cut > time_of(target))) {
+      for (std::size_t link = 0; link < at_cut.n_fields(); ++link)
+        std::fill_n(at_cut[link], at_cut.window().size, 0.);
       first_tick = tick_number = first;
+      move_to(time_of(first));
     }
-    for (; tick_number < target; ++tick_number)
-      if (time_of(tick_number) >= clock.start)
-        advance(at_tick, time_of(tick_number), clock.tick, whole_tick);
+    while (tick_number < target || (next_cut <= t && next_cut < time_of(tick_number + 1))) {
+      const bool ends_tick = next_cut == time_of(tick_number + 1);
+      if (ends_tick && cut == time_of(tick_number) && cut >= clock.start)
+        advance(at_cut, cut, clock.tick, whole_tick);
       else
-        advance(at_tick, time_of(tick_number), time_of(tick_number + 1));
+        advance(at_cut, cut, next_cut);
+      tick_number += ends_tick ? 1 : 0;
+      move_to(next_cut);
+    }
+  }
+
+  void move_to(double time) {
+    constexpr double radians_per_piece = 2;
+    const double end = time_of(tick_number + 1);
+    cut = time;
+    next_cut = cut < clock.smooth_until ? std::min(end, clock.smooth_until)
+                                        : schedule.first_piece(cut, end, radians_per_piece).end;
+    if (!(next_cut > cut))
+      next_cut = end;
   }
 
   void advance(Fields &links, double from, double to) {
@@ -145,6 +162,7 @@ private:
   std::unique_ptr<ProjectedSource> inputs;
   std::vector<Memory> memories;
   MemoryClock clock;
+  Schedule schedule;
   std::vector<double> nodes;
   /// By rate and input.
   std::map<std::pair<double, std::size_t>, Chain> chains;
@@ -153,8 +171,11 @@ private:
   std::int64_t epoch_length = 1;
   std::optional<std::int64_t> first_tick;
   std::int64_t tick_number = 0;
+  /// The piece of that tick at whose start `at_cut` holds.
+  double cut = 0;
+  double next_cut = 0;
   Fields input_values;
-  Fields at_tick;
+  Fields at_cut;
   Fields now;
 };
 

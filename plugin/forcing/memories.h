@@ -22,6 +22,10 @@ struct MemoryClock {
   /// that is integrated exactly against the exponentials.
   double tick;
   int n_nodes;
+  /// Ticks are cut where the inputs switch, or vary too fast for that polynomial.
+  std::vector<Variation> variations{};
+  /// The variations hold only from this time on, which is a cut too.
+  double smooth_until = start;
 };
 
 /// Field i of the result is memory i. Its value depends on t alone, bit for bit, so it needs no checkpoint.

@@ -1,10 +1,11 @@
 #pragma once
 
 #include "algebra/functional.h"
+#include "forcing/space_time_function.h"
 #include "grid/archive.h"
 #include "grid/fields.h"
 
-#include <holistic/wave.h>
+#include <holistic/forcing.h>
 
 #include <cstdint>
 #include <functional>
@@ -16,9 +17,6 @@
 #include <vector>
 
 namespace holistic {
-
-/// Sets values[i] to f(x[i], t).
-using SpaceTimeFunction = std::function<void(std::span<const double> x, double t, std::span<double> values)>;
 
 /// What a scheme needs of a forcing: some functionals of it, on each element of a window.
 struct ProjectionRequest {
@@ -55,6 +53,7 @@ struct NoiseParameters {
   double amplitude = 1;
   std::uint64_t seed = 1;
   double step = 0;
+  Calculus calculus = Calculus::stratonovich;
 };
 
 /// The forcing εφ(x, t). It is immutable, and can serve several schemes at once.
@@ -64,9 +63,10 @@ public:
 
   virtual std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const = 0;
 
-  /// The shortest time in which the forcing changes by about its size: 1/ω for a wave, and infinite if it is
-  /// steady or white noise. It is the same on every rank.
-  virtual double time_scale(const Domain &domain) const = 0;
+  /// How it varies in time, but for white noise. It is empty if the forcing is steady.
+  virtual std::vector<Variation> variations(const Domain & /*domain*/) const { return {}; }
+  /// Whether it may ever have a switch or a peak in x, whose mass samples at the grid points would misjudge.
+  virtual bool is_narrow(const Domain & /*domain*/) const { return false; }
 
   /// The size of the factor ε by which φ has been scaled. For a sum, the root of the sum of its terms'
   /// squares.
@@ -78,6 +78,8 @@ public:
   virtual std::optional<NoiseParameters> noise() const { return std::nullopt; }
   /// Whether any part of the forcing is white noise.
   virtual bool is_stochastic() const { return noise().has_value(); }
+  /// Whether any of that noise is read in Itô's sense.
+  virtual bool is_ito() const { return false; }
 
   /// Likely slips on this grid, such as structure too fine for the quadrature. The same on every rank.
   virtual std::vector<std::string> warnings(const Domain & /*domain*/) const { return {}; }
@@ -88,5 +90,9 @@ using SourcePointer = std::shared_ptr<const Source>;
 
 /// A function as a source. It is projected by quadrature that is chosen, alike on every rank, to resolve it.
 SourcePointer function_source(SpaceTimeFunction function);
+
+/// Whether the field has a switch or a peak at time t, as Source::is_narrow() tells of a forcing; or, if
+/// `minds_waves`, a wave that the grid points would alias.
+bool is_narrow(const SpaceTimeFunction &field, const Domain &domain, double t, bool minds_waves = false);
 
 } // namespace holistic

@@ -14,6 +14,11 @@ SourcePointer expression_source(const Expression &expression);
 /// A function of time. Each copy may keep its own state, but its values depend on t alone.
 using TimeFunction = std::function<double(double)>;
 
+/// strength(t) δ(x − at). Projecting it on a domain that lacks the place throws as require_inside() does.
+SourcePointer point_source(double at, TimeFunction strength);
+/// Throws InputError unless the place of a point source is in the domain.
+void require_inside(double at, const Domain &domain);
+
 /// A steady profile times a signal.
 struct Modulation {
   SourcePointer profile;

@@ -58,6 +58,23 @@ std::vector<Node> nodes_over(const Table &table, const Domain &domain) {
   return nodes;
 }
 
+/// The times at which the slope in time changes somewhere, by more than rounding.
+std::vector<double> corner_times(const Table &table) {
+  const std::vector<double> &t = table.t;
+  const std::size_t n = table.x.size();
+  std::vector<double> corners;
+  for (std::size_t row = 1; row + 1 < t.size(); ++row)
+    for (std::size_t i = row * n; i < (row + 1) * n; ++i) {
+      const double on_line = std::lerp(table.values[i - n], table.values[i + n],
+                                       (t[row] - t[row - 1]) / (t[row + 1] - t[row - 1]));
+      if (std::abs(table.values[i] - on_line) > 1e-14 * std::abs(on_line)) {
+        corners.push_back(t[row]);
+        break;
+      }
+    }
+  return corners;
+}
+
 class TableSource final : public Source {
 public:
   explicit TableSource(std::shared_ptr<const Table> table) : table(std::move(table)) {}
@@ -79,17 +96,16 @@ public:
     return project_piecewise_linear(request, {std::ssize(*nodes), position, values});
   }
 
-  double time_scale(const Domain & /*domain*/) const override {
-    const std::size_t n = table->x.size();
-    double size = 0;
-    double rate = 0;
-    for (std::size_t i = 0; i < table->values.size(); ++i) {
-      size = std::max(size, std::abs(table->values[i]));
-      if (i >= n)
-        rate = std::max(rate, std::abs(table->values[i] - table->values[i - n]) /
-                                  (table->t[i / n] - table->t[i / n - 1]));
-    }
-    return rate > 0 ? size / rate : std::numeric_limits<double>::infinity();
+  std::vector<Variation> variations(const Domain & /*domain*/) const override {
+    Variation rows = listed_switches(corner_times(*table));
+    rows.is_gentle = true;
+    return {rows};
+  }
+
+  bool is_narrow(const Domain &domain) const override {
+    return std::ranges::adjacent_find(table->x, [&](double a, double b) {
+             return b - a < 0.99 * domain.spacing();
+           }) != table->x.end();
   }
 
   // A table that stops short of an end is joined up, so only one that gives both can contradict itself.

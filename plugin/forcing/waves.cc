@@ -109,11 +109,11 @@ public:
     return std::make_unique<ProjectedWaves>(request, list);
   }
 
-  double time_scale(const Domain & /*domain*/) const override {
+  std::vector<Variation> variations(const Domain & /*domain*/) const override {
     double fastest = 0;
     for (const Wave &wave : list)
       fastest = std::max(fastest, std::abs(wave.frequency));
-    return 1 / fastest;
+    return {{.steady_rate = fastest}};
   }
 
   double epsilon() const override { return factor; }

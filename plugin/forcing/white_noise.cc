@@ -206,9 +206,7 @@ public:
     return project_by_intervals(spread, make_sampler, std::ldexp(parameters.step, -n_halvings));
   }
 
-  double time_scale(const Domain & /*domain*/) const override {
-    return std::numeric_limits<double>::infinity();
-  }
+  bool is_ito() const override { return parameters.calculus == Calculus::ito; }
   std::optional<NoiseParameters> noise() const override { return parameters; }
 
 private:
@@ -217,10 +215,11 @@ private:
 
 } // namespace
 
-SourcePointer white_noise_source(std::uint64_t seed, double step) {
+SourcePointer white_noise_source(std::uint64_t seed, double step, Calculus calculus) {
   if (!(step > 0) || !std::isfinite(step))
     throw InputError(fmt::format("the step of white noise must be positive and finite, not {}", step));
-  return std::make_shared<WhiteNoiseSource>(NoiseParameters{.seed = seed, .step = step});
+  return std::make_shared<WhiteNoiseSource>(
+      NoiseParameters{.seed = seed, .step = step, .calculus = calculus});
 }
 
 } // namespace holistic

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "grid/mesh_watch.h"
+
 #include <holistic/macro_grid.h>
 
 #include <cstdint>
@@ -24,6 +26,8 @@ struct MacroGrid::Description {
   Domain domain;
   MPI_Comm communicator;
   std::optional<UserNumbering> numbering{};
+  /// Of the DoFHandler that the numbering came from.
+  std::shared_ptr<const MeshWatch> watch{};
 };
 
 } // namespace holistic

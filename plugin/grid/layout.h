@@ -5,6 +5,7 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 
@@ -18,6 +19,12 @@ struct Window {
   std::int64_t end() const { return first + static_cast<std::int64_t>(size); }
   Window widened(int by) const { return {first - by, size + 2 * static_cast<std::size_t>(by)}; }
 };
+
+/// The indices that are in both.
+inline Window overlap(const Window &a, const Window &b) {
+  const std::int64_t first = std::max(a.first, b.first);
+  return {first, static_cast<std::size_t>(std::max<std::int64_t>(std::min(a.end(), b.end()) - first, 0))};
+}
 
 /// The image of `index` in [0, period).
 inline std::int64_t wrap(std::int64_t index, std::int64_t period) {

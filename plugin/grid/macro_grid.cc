@@ -97,6 +97,30 @@ UserNumbering numbering_of(const DoFHandler<1> &dof_handler, const Domain &domai
   return numbering;
 }
 
+/// Anything but u(left) = u(right) would be ignored, and so give a wrong answer.
+void require_plain_periodicity(const UserNumbering &numbering, std::int64_t n_elements,
+                               const AffineConstraints<double> &constraints, MPI_Comm communicator) {
+  std::uint64_t sum_of_ends = 0;
+  for (std::size_t i = 0; i < numbering.points.size(); ++i)
+    sum_of_ends += numbering.points[i] % n_elements == 0 ? numbering.dofs[i] : 0;
+  sum_of_ends = Utilities::MPI::sum(sum_of_ends, communicator);
+
+  bool is_plain = true;
+  for (std::size_t i = 0; i < numbering.points.size(); ++i) {
+    const auto dof = static_cast<types::global_dof_index>(numbering.dofs[i]);
+    if (!constraints.is_constrained(dof))
+      continue;
+    const auto &entries = *constraints.get_constraint_entries(dof);
+    is_plain = is_plain && numbering.form == Form::grid_value && numbering.points[i] % n_elements == 0 &&
+               entries.size() == 1 && entries[0].first == sum_of_ends - dof &&
+               std::abs(entries[0].second - 1) < 1e-12 && constraints.get_inhomogeneity(dof) == 0;
+  }
+  if (Utilities::MPI::min(is_plain ? 1 : 0, communicator) == 0)
+    throw InputError(
+        "the only constraint that MacroGrid takes is periodicity, u(left) = u(right), and these constraints "
+        "say something else. For prescribed values, give MacroGrid the Boundaries instead");
+}
+
 void join_ends(UserNumbering &numbering, std::int64_t n_elements,
                const AffineConstraints<double> *periodicity, MPI_Comm communicator) {
   int n_duplicates = 0;
@@ -125,10 +149,12 @@ std::shared_ptr<const MacroGrid::Description> describe(const DoFHandler<1> &dof_
   const Form form = form_of(dof_handler, communicator);
   const Domain domain = domain_of(dof_handler.get_triangulation(), boundaries);
   UserNumbering numbering = numbering_of(dof_handler, domain, form);
+  if (periodicity)
+    require_plain_periodicity(numbering, domain.n_elements, *periodicity, communicator);
   if (form == Form::grid_value && domain.periodic())
     join_ends(numbering, domain.n_elements, periodicity, communicator);
-  return std::make_shared<MacroGrid::Description>(
-      MacroGrid::Description{domain, communicator, std::move(numbering)});
+  return std::make_shared<MacroGrid::Description>(MacroGrid::Description{
+      domain, communicator, std::move(numbering), std::make_shared<const MeshWatch>(dof_handler)});
 }
 
 /// This rank's cells and their neighbours, from left to right, each with its owner.

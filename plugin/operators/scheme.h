@@ -1,9 +1,10 @@
 #pragma once
 
-#include "algebra/pde.h"
 #include "forcing/source.h"
 #include "grid/archive.h"
 #include "grid/layout.h"
+#include "operators/coefficients.h"
+#include "operators/remainder.h"
 
 #include <map>
 #include <span>
@@ -17,21 +18,35 @@ struct Problem {
   Domain domain;
   SourcePointer forcing;
   MPI_Comm communicator = MPI_COMM_WORLD;
+  /// The values that the field starts with, if they are known. They set the scale of a diffusivity D(u).
+  std::optional<Interval> initial_range{};
+  /// Whether a scheme that would sample the forcing must average it, as a check on another run does.
+  bool avoids_sampling = false;
 };
 
 /// The eigenvalues λ of a scheme's Jacobian have about −decay ≤ Re λ and |Im λ| ≤ oscillation.
 struct SpectralBounds {
   double decay = 0;
   double oscillation = 0;
+  /// Of the equation itself, for a method that treats some of its terms apart.
+  CoefficientBounds coefficients{};
 };
 
 /// How a run is faring. It is the same on every rank.
 struct Diagnostics {
-  /// The largest |c(u)| H / D(u), and the largest that the scheme can bear.
+  /// The largest speed times H / D(u), and the largest that the scheme can bear.
   double cell_reynolds = 0;
   double cell_reynolds_limit = std::numeric_limits<double>::infinity();
   /// Further entries for the summary, such as the share of faces blended.
   std::map<std::string, double> figures{};
+};
+
+/// What a scheme keeps of an initial field beside the state: when it started, and the part that is not on the
+/// slow manifold, which dies away.
+struct Start {
+  double time = 0;
+  /// Null if nothing was left.
+  std::shared_ptr<const Remainder> remainder{};
 };
 
 /// A spatial discretisation du/dt = g(t, u), as steppers and the run loop see it. A state `u` holds this
@@ -51,6 +66,9 @@ public:
   /// Sets `u` from the field at the start time t. Without `project` it is sampled or cell-averaged.
   virtual void initialize(const SpaceTimeFunction &field, double t, bool project, std::span<double> u) = 0;
 
+  /// Sets the unknowns that stand for prescribed boundary values. No rate reads them. It is not collective.
+  virtual void impose_boundary_values(double /*t*/, std::span<double> /*u*/) const {}
+
   virtual void evaluate(double t, std::span<const double> u, std::span<double> rate) = 0;
 
   /// Takes a classical Runge–Kutta step with the stage times given for its start, middle and end, if the
@@ -62,13 +80,14 @@ public:
 
   /// Whether the scheme integrates its stiff part itself, in exponential_step().
   virtual bool has_exponential_step() const { return false; }
-  virtual void exponential_step(double /*t*/, double /*step*/, std::span<double> /*u*/) {}
+  virtual void exponential_step(const std::array<double, 3> & /*times*/, double /*step*/,
+                                std::span<double> /*u*/) {}
 
   /// If the scheme resolves white noise more finely than its step, the length of the ticks on which g is
   /// constant in time. Otherwise zero.
   virtual double noise_tick() const { return 0; }
 
-  virtual SpectralBounds spectral_bounds(std::span<const double> u) = 0;
+  virtual SpectralBounds spectral_bounds(double t, std::span<const double> u) = 0;
 
   /// The number of points to each side on which a point's rate depends, or zero if there is no Jacobian.
   virtual int bandwidth() const { return 0; }
@@ -91,14 +110,25 @@ public:
   /// right face. The rate is (left flux − right flux)/H plus the cell average of the forcing.
   virtual void face_fluxes(double /*t*/, std::span<const double> /*u*/, std::span<double> /*fluxes*/) {}
 
-  /// Throws RunError on every rank, with the place, if the diffusivity is no longer positive.
+  /// Throws RunError on every rank, with the place, if the diffusivity is negative.
   virtual Diagnostics diagnose(double t, std::span<const double> u) = 0;
 
   /// What a restart needs besides `u`.
   virtual void archive(Archive &archive) = 0;
 
+  /// The start that initialize() made last, and the way back to an earlier one.
+  virtual Start start() const { return {}; }
+  virtual void return_to(const Start & /*start*/) {}
+  virtual std::size_t n_remainder_amplitudes() const { return 0; }
+
+  /// Why other grids say nothing of this scheme's error, if they do not.
+  virtual std::optional<std::string> why_grids_differ() const { return std::nullopt; }
+
   /// The time that this rank has spent exchanging halos.
   virtual double exchange_seconds() const { return 0; }
 };
+
+/// Collective. Throws InputError on every rank.
+using SchemeMaker = std::function<std::unique_ptr<Scheme>(const Problem &)>;
 
 } // namespace holistic

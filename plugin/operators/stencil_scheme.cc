@@ -1,7 +1,5 @@
 #include "operators/stencil_scheme.h"
 
-#include "operators/diagnostics.h"
-
 #include <algorithm>
 #include <cassert>
 #include <cmath>
@@ -30,9 +28,9 @@ Window block_at(const Window &owned, std::size_t offset) {
 } // namespace
 
 StencilScheme::StencilScheme(const Problem &problem, Form form, int radius, std::size_t n_forcing_fields)
-    : problem(problem), radius(radius), points(problem.domain, form, problem.communicator),
-      halo(points, radius), step_halo(points, 4 * radius), n_forcing_fields(n_forcing_fields),
-      scratch(n_scratch, Window{0, block_size}.widened(margin)) {
+    : problem(problem), radius(radius), monitor(problem.pde, {problem.domain, form, problem.communicator}),
+      points(problem.domain, form, problem.communicator), halo(points, radius), step_halo(points, 4 * radius),
+      n_forcing_fields(n_forcing_fields), scratch(n_scratch, Window{0, block_size}.widened(margin)) {
   assert(radius <= max_radius);
 }
 
@@ -169,11 +167,22 @@ bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double st
   return true;
 }
 
+// A field at rest takes its scale from what the data would make of it while diffusion crosses an element.
+double StencilScheme::perturbation(double t, std::span<const double> u) {
+  const StateRange range = monitor.range(t, u);
+  if (range.value.magnitude() > 0)
+    return 1e-6 * range.value.width() + 1e-7 * range.value.magnitude();
+  std::vector<double> rate(u.size());
+  evaluate(t, u, rate);
+  const double size = global_range(rate, points.communicator).magnitude() *
+                      std::pow(points.domain.spacing(), 2) / monitor.coefficients.within(range).diffusivity;
+  return std::isnormal(size) ? 1e-6 * size : 1e-30;
+}
+
 // Columns a full stencil apart share no row, so they are perturbed together.
 void StencilScheme::jacobian(double t, std::span<const double> u, std::span<double> rows) {
   const std::int64_t n_columns = 2 * radius + 1;
-  const auto [least, greatest] = global_range(u, points.communicator);
-  const double change = 1e-6 * std::max({-least, greatest, 1e-6});
+  const double change = perturbation(t, u);
   std::fill(rows.begin(), rows.end(), 0.);
   for_each_block(t, u, [&](const Block &block) {
     const auto size = static_cast<std::int64_t>(block.points.size);
@@ -200,7 +209,7 @@ void StencilScheme::face_fluxes(double t, std::span<const double> u, std::span<d
 }
 
 Diagnostics StencilScheme::diagnose(double t, std::span<const double> u) {
-  return diagnose_state(problem.pde, points, t, u);
+  return monitor.diagnose(t, u);
 }
 
 } // namespace holistic

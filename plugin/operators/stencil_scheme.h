@@ -1,7 +1,7 @@
 #pragma once
 
 #include "grid/halo.h"
-#include "operators/scheme.h"
+#include "operators/diagnostics.h"
 #include "operators/stage_update.h"
 
 #include <array>
@@ -60,6 +60,7 @@ protected:
 
   const Problem problem;
   const int radius;
+  StateMonitor monitor;
 
 private:
   static int whole_vectors(int n) {
@@ -68,6 +69,8 @@ private:
 
   /// The forcing for the block that starts `offset` points into the owned ones.
   const Fields &forcing_at(double t, std::size_t offset);
+  /// The change of an unknown for a difference quotient.
+  double perturbation(double t, std::span<const double> u);
   StageUpdate apply_stage(const Block &block, double *sum);
   /// Copies a block and its right halo to the scratch state. Returns their range, away from the rank's end.
   std::optional<std::array<double, 2>> load_block(std::span<const double> u, std::size_t offset);

@@ -1,5 +1,7 @@
 #include "simulation/command.h"
 
+#include "simulation/accuracy.h"
+
 namespace holistic {
 
 namespace {
@@ -10,6 +12,10 @@ std::map<std::string, Command> &registered_commands() {
 }
 
 } // namespace
+
+Setup Invocation::setup() const {
+  return with_chosen_grid(typed_setup(), communicator);
+}
 
 CommandRegistration::CommandRegistration(Command command) {
   const std::string name = command.name;

@@ -23,7 +23,9 @@ struct Invocation {
   MPI_Comm communicator = MPI_COMM_WORLD;
 
   /// The parameter file that the operand names, with the overrides. Collective.
-  Setup setup() const { return read_setup(operand, overrides, communicator); }
+  Setup typed_setup() const { return read_setup(operand, overrides, communicator); }
+  /// The same, with `elements: auto` resolved.
+  Setup setup() const;
 };
 
 /// A subcommand of the program.

@@ -41,11 +41,6 @@ double largest(const std::vector<std::unique_ptr<Simulation>> &members,
   return most;
 }
 
-Window overlap(const Window &a, const Window &b) {
-  const std::int64_t first = std::max(a.first, b.first);
-  return {first, static_cast<std::size_t>(std::max<std::int64_t>(std::min(a.end(), b.end()) - first, 0))};
-}
-
 } // namespace
 
 Ensemble::Ensemble(const Setup &setup, MPI_Comm communicator)
@@ -66,6 +61,11 @@ Ensemble::Ensemble(const Setup &setup, MPI_Comm communicator)
     shares.resize(static_cast<std::size_t>(n_ranks_of(communicator)));
     MPI_Allgather(&own, sizeof own, MPI_BYTE, shares.data(), sizeof own, MPI_BYTE, communicator);
   }
+}
+
+void Ensemble::watch_error(bool is_thorough) {
+  if (group == 0)
+    front().watch_error(is_thorough);
 }
 
 void Ensemble::advance(double pause) {
@@ -169,7 +169,7 @@ double Ensemble::stepping_seconds() const {
   return sum;
 }
 
-std::vector<CheckpointPart> Ensemble::parts() const {
+std::vector<CheckpointPart> Ensemble::member_parts() const {
   std::vector<CheckpointPart> all;
   for (std::size_t i = 0; i < members.size(); ++i) {
     Simulation &member = *members[i];
@@ -179,13 +179,59 @@ std::vector<CheckpointPart> Ensemble::parts() const {
     all.push_back({"stepper/" + member.stepper().name(), layout,
                    [&](Archive &archive) { member.stepper().archive(archive); }, number_of(i), n_members,
                    true});
+    all.push_back({"loop", layout, [&](Archive &archive) { member.integrator().archive_extras(archive); },
+                   number_of(i), n_members, true});
   }
+  if (ErrorEstimator *estimator = front().estimator())
+    all.push_back({"estimate", &front().scheme().layout(),
+                   [estimator](Archive &archive) { estimator->archive(archive); }, 0, 1, true});
   return all;
 }
 
-void Ensemble::resume() {
+std::vector<CheckpointPart> Ensemble::companion_parts() const {
+  std::vector<CheckpointPart> all;
+  if (const ErrorEstimator *estimator = front().estimator())
+    for (const auto &[name, companion] : estimator->companions()) {
+      Integrator &loop = *companion->integrator;
+      const Layout *layout = &companion->scheme->layout();
+      all.push_back({"estimate/" + name, layout, [&loop](Archive &archive) {
+                       loop.archive(archive);
+                       loop.archive_extras(archive);
+                     }});
+      all.push_back({fmt::format("estimate/{}/{}", name, loop.stepper().name()), layout,
+                     [&loop](Archive &archive) { loop.stepper().archive(archive); }, 0, 1, true});
+    }
+  return all;
+}
+
+std::vector<CheckpointPart> Ensemble::parts() const {
+  std::vector<CheckpointPart> all = member_parts();
+  std::ranges::move(companion_parts(), std::back_inserter(all));
+  return all;
+}
+
+// The estimate's findings tell which companions the checkpoint has.
+void Ensemble::restore(Checkpoints &checkpoints, std::vector<CheckpointPart> others) {
+  ErrorEstimator *estimator = front().estimator();
+  if (estimator)
+    estimator->lose_findings();
+  std::ranges::move(member_parts(), std::back_inserter(others));
+  checkpoints.restore(others);
   for (const auto &member : members)
     member->resume();
+  if (estimator)
+    estimator->revive_companions();
+  checkpoints.restore(companion_parts());
+  if (estimator)
+    for (const auto &[name, companion] : estimator->companions())
+      companion->integrator->resume();
+}
+
+bool Ensemble::is_doubtful() {
+  bool any = false;
+  for (const auto &member : members)
+    any = member->integrator().is_doubtful() || any;
+  return max_over_ranks(any ? 1 : 0, communicator) > 0;
 }
 
 } // namespace holistic

@@ -22,6 +22,9 @@ public:
   /// The points that this rank shows.
   const Layout &layout() const { return *points; }
 
+  /// As Simulation::watch_error(), for the first member.
+  void watch_error(bool is_thorough);
+
   /// Advances each member as Simulation::advance() does, unless it has reached `pause`.
   void advance(double pause);
   /// Shows the frame that every member has reached, if there is a viewer, and heads for the next.
@@ -35,9 +38,14 @@ public:
   double stepping_seconds() const;
 
   std::vector<CheckpointPart> parts() const;
-  void resume();
+  /// Restores those parts and some others from an open checkpoint, and resumes.
+  void restore(Checkpoints &checkpoints, std::vector<CheckpointPart> others);
+  /// Whether any member on any rank is, as Integrator::is_doubtful() tells.
+  bool is_doubtful();
 
 private:
+  std::vector<CheckpointPart> member_parts() const;
+  std::vector<CheckpointPart> companion_parts() const;
   void show_statistics(const Viewer &view);
   /// Sends each group's values to the ranks that show their points. They arrive group after group.
   std::vector<double> redistribute(std::span<const double> values, std::int64_t n_sending_groups) const;

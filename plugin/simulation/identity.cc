@@ -75,6 +75,10 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
   return lines;
 }
 
+std::int64_t elements_in(const std::string &identity) {
+  return std::stoll(parse_values(identity).at("domain.elements"));
+}
+
 void require_same_identity(const std::string &saved, const std::string &current) {
   Values before = parse_values(saved);
   Values now = parse_values(current);

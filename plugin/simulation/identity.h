@@ -7,6 +7,9 @@ namespace holistic {
 /// Lines of `key = value` for all that a run's state and files depend on. A file counts by its contents.
 std::string identity_of(const Setup &setup, const Simulation &simulation);
 
+/// The number of elements that an identity records.
+std::int64_t elements_in(const std::string &identity);
+
 /// Throws InputError, naming each key whose value differs.
 void require_same_identity(const std::string &saved, const std::string &current);
 

@@ -38,8 +38,7 @@ BoundaryCondition read_boundary_condition(Parameters keys) {
   BoundaryCondition condition;
   const auto read = [&](const std::string &key, BoundaryCondition::Kind kind, const std::string &help) {
     if (keys.has(key) || describing)
-      condition = {kind,
-                   [data = read_expression(keys, key, "none", help, "t")](double t) { return data(0, t); }};
+      condition = {kind, TimeFormula{read_expression(keys, key, "none", help, "t")}};
   };
   read("value", BoundaryCondition::Kind::value, "u at this end, as a formula in t.");
   read("gradient", BoundaryCondition::Kind::gradient, "Or else ∂u/∂x there.");
@@ -52,12 +51,28 @@ BoundaryCondition read_boundary_condition(Parameters keys) {
   return condition;
 }
 
-Domain read_domain(Parameters keys) {
-  Domain domain;
+void read_elements(Parameters &keys, Setup &setup) {
+  const YamlNode *given = keys.record().find("elements");
+  const std::string help = "The number of grid spacings H between the ends; or `auto`, for about the fewest "
+                           "that give the `accuracy`.";
+  setup.chooses_elements = given && match_name(given->text, {"auto"});
+  if (setup.chooses_elements)
+    keys.optional_integer("elements", "auto", help);
+  else
+    setup.domain.n_elements = keys.integer("elements", setup.domain.n_elements, help, {1});
+  // A number of elements may stand beside it, as in the parameters that a run records.
+  if (setup.chooses_elements || keys.has("accuracy") || keys.record().reading->describing)
+    setup.accuracy = keys.number(
+        "accuracy", 1e-3,
+        "For `elements: auto`, the largest error over the solution's range. Automatic steps follow it too.",
+        {1e-9, 0.5});
+}
+
+void read_domain(Parameters keys, Setup &setup) {
+  Domain &domain = setup.domain;
   domain.left = keys.number("left", domain.left, "The left end.");
   domain.right = keys.number("right", domain.right, "The right end; by default 2π.");
-  domain.n_elements =
-      keys.integer("elements", domain.n_elements, "The number of grid spacings H between the ends.", {1});
+  read_elements(keys, setup);
   // A layout knows how many this build can index.
   keys.check("elements", [&] { Layout({.n_elements = domain.n_elements}, Form::grid_value, MPI_COMM_SELF); });
   if (is_sound(keys, "left") && is_sound(keys, "right")) {
@@ -85,7 +100,6 @@ Domain read_domain(Parameters keys) {
     if (!is_sound(keys, "boundary"))
       keys.section("boundary", "").record().accepts_any_key = true;
   }
-  return domain;
 }
 
 void read_initial(Parameters keys, Setup &setup) {
@@ -97,7 +111,7 @@ void read_initial(Parameters keys, Setup &setup) {
                 "amplitudes. Otherwise it is sampled, or in finite-volume form averaged.");
 }
 
-TimeSettings read_time(Parameters keys) {
+TimeSettings read_time(Parameters keys, std::optional<double> accuracy) {
   TimeSettings time;
   SteppingOptions &stepping = time.stepping;
   stepping.duration = time.end =
@@ -108,10 +122,17 @@ TimeSettings read_time(Parameters keys) {
                            "stability or the tolerances decide.",
                            Range::positive());
   stepping.method = keys.choice("method", time_methods, "The time stepper.");
+  // An error of fourth order in each step adds up over many.
+  if (accuracy) {
+    stepping.pace = std::min(stepping.pace, std::sqrt(std::sqrt(*accuracy)));
+    stepping.relative_tolerance = std::min(stepping.relative_tolerance, *accuracy / 100);
+  }
   stepping.relative_tolerance = keys.number("relative_tolerance", stepping.relative_tolerance,
                                             "For a step that error control chooses.", {1e-15, 1});
-  stepping.absolute_tolerance = keys.number("absolute_tolerance", stepping.absolute_tolerance,
-                                            "Likewise, in the units of u.", Range::positive());
+  stepping.absolute_tolerance = keys.optional_number(
+      "absolute_tolerance", "auto",
+      "Likewise, in the units of u. With `auto`, both tolerances follow the solution's range.",
+      Range::positive());
   time.wall_limit = keys.optional_number(
       "wall_limit", "none", "Seconds of wall time after which the run writes a checkpoint and stops.",
       Range::positive());
@@ -137,6 +158,9 @@ OutputSettings read_output(Parameters keys, double end) {
   output.subgrid_points = static_cast<int>(keys.integer(
       "subgrid_points", 0,
       "Also writes the subgrid field, at this many equally spaced points in each element.", {0, 4096}));
+  output.estimates_error =
+      keys.flag("estimate_error", true,
+                "Checks the run against runs on other grids, and warns if the error is over 2%.");
   const bool has_vtu = std::count(output.formats.begin(), output.formats.end(), "vtu") > 0;
   if (const double limit = has_vtu ? max_vtu_frames : max_frames;
       output.interval && end / *output.interval > limit)
@@ -210,11 +234,11 @@ Setup read_keys(Parameters &root) {
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
   setup.equation = read_kind<Equation>(equation, "burgers");
   root.record().reading->equation_type = equation.record().entries.front().value.text;
-  setup.domain = read_domain(root.section("domain", "The interval and its grid."));
+  read_domain(root.section("domain", "The interval and its grid."), setup);
   setup.scheme = read_scheme(root.section("scheme", "The discretisation in space."));
   read_initial(root.section("initial", "The field at t = 0."), setup);
   setup.forcing = read_forcing(root, "forcing");
-  setup.time = read_time(root.section("time", "The stepping in time."));
+  setup.time = read_time(root.section("time", "The stepping in time."), setup.accuracy);
   setup.output = read_output(root.section("output", "What a run writes."), setup.time.end);
   setup.checkpoint =
       read_checkpoint(root.section("checkpoint", "When a run saves its state. An orderly stop always does."));

@@ -7,28 +7,15 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <set>
 
 namespace holistic {
-
-namespace {
-
-template <typename Function>
-SpaceTimeFunction in_batches(Function function) {
-  return [function](std::span<const double> x, double t, std::span<double> values) {
-    std::transform(x.begin(), x.end(), values.begin(),
-                   [&](double position) { return function(position, t); });
-  };
-}
-
-} // namespace
 
 void Registry::add_forcing(const std::string &name, const std::string &help,
                            const std::function<ForcingMaker(Parameters &)> &read) {
   const auto read_recipe = [read](Parameters &keys) -> ForcingRecipe {
     return [make = read(keys)](const ForcingContext &run) {
-      return function_source(in_batches(make({run.domain, run.end_time, run.member})));
+      return function_source(SpaceTimeFunction::pointwise(make({run.domain, run.end_time, run.member})));
     };
   };
   register_kind(typeid(ForcingRecipe), {name, help, read_recipe});
@@ -37,9 +24,7 @@ void Registry::add_forcing(const std::string &name, const std::string &help,
 void Registry::add_initial_field(const std::string &name, const std::string &help,
                                  const std::function<InitialMaker(Parameters &)> &read) {
   const auto read_recipe = [read](Parameters &keys) -> InitialRecipe {
-    return [make = read(keys)](const Domain &domain) {
-      return in_batches([field = make(domain)](double x, double /*t*/) { return field(x); });
-    };
+    return [make = read(keys)](const Domain &domain) { return SpaceTimeFunction::steady(make(domain)); };
   };
   register_kind(typeid(InitialRecipe), {name, help, read_recipe});
 }

@@ -115,6 +115,12 @@ std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simu
       slips.push_back(warning);
   else if (setup.n_members)
     slips.emplace_back("ensemble: without a forcing, all members are the same");
+  if (const Problem &problem = simulation.problem(); problem.forcing && problem.forcing->is_stochastic() &&
+                                                     !problem.forcing->is_ito() &&
+                                                     multiplies_forcing(problem.pde) && !problem.pde.lattice)
+    slips.emplace_back(
+        "forcing: white noise that multiplies u has no limit on fine grids in Stratonovich's sense, "
+        "since its drift grows as 1/H; set `calculus: ito` on the noise, which has one");
   if (const auto step = simulation.fixed_step(); step && *step > simulation.stability_limit())
     slips.push_back(
         fmt::format("time.step: {:g} is beyond the stability limit of {}, about {:.3g}; shorten it, set it "
@@ -122,7 +128,7 @@ std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simu
                     *step, simulation.stepper().name(), simulation.stability_limit()));
   if (const auto step = simulation.fixed_step();
       step && setup.time.stepping.method == TimeMethod::automatic && simulation.stepper().name() == "imex")
-    if (const double limit = rk4_stability_limit(simulation.scheme().spectral_bounds(simulation.state()));
+    if (const double limit = rk4_stability_limit(simulation.scheme().spectral_bounds(0, simulation.state()));
         *step > limit)
       slips.push_back(fmt::format("time.step: {:g} is beyond the stability limit of rk4, about {:.3g}, so "
                                   "the run takes imex; if you mean that, set time.method: imex",

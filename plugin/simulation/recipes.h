@@ -11,7 +11,7 @@
 namespace holistic {
 
 struct SchemeRecipe {
-  std::function<std::unique_ptr<Scheme>(const Problem &)> make{};
+  SchemeMaker make{};
   /// Set by the holistic scheme alone.
   std::optional<HolisticOptions> holistic{};
   /// About the most memory that an unforced explicit run takes, and what a forcing adds to it.

@@ -68,9 +68,7 @@ std::vector<double> Recorder::sample_subgrid_field() {
   std::vector<double> fractions(n + 1);
   for (std::size_t q = 0; q <= n; ++q)
     fractions[q] = static_cast<double>(q) / static_cast<double>(n);
-  Simulation &simulation = ensemble.front();
-  std::vector<double> values(ensemble.layout().owned.size * (n + 1));
-  simulation.scheme().reconstruct(simulation.clock().time(), simulation.state(), fractions, values);
+  std::vector<double> values = ensemble.front().subgrid_field(fractions);
   // An element's right end is the next one's left, and is kept only in the last cell of a bounded domain.
   const std::size_t n_rows = series.back().rows.size;
   for (std::size_t row = 0; row < n_rows; ++row)

@@ -1,5 +1,6 @@
 #include "simulation/run.h"
 
+#include "simulation/accuracy.h"
 #include "simulation/command.h"
 #include "simulation/failure.h"
 #include "simulation/identity.h"
@@ -35,9 +36,29 @@ double next_multiple(double time, std::optional<double> interval) {
 
 } // namespace
 
+Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
+  if (!setup.chooses_elements)
+    return setup;
+  std::string saved;
+  if (mode == StartMode::restart) {
+    OutputDirectory directory(setup.output.directory, communicator);
+    if (Checkpoints checkpoints(directory); checkpoints.exist())
+      saved = checkpoints.open();
+    broadcast(saved, communicator);
+  }
+  setup = saved.empty() ? with_chosen_grid(std::move(setup), communicator)
+                        : with_elements(std::move(setup), elements_in(saved));
+  say(communicator, fmt::format("Grid:    {} elements, {}", setup.domain.n_elements,
+                                saved.empty() ? fmt::format("chosen for an accuracy of {:g}", *setup.accuracy)
+                                              : "as in the checkpoint"));
+  return setup;
+}
+
 Run::Run(Setup given, MPI_Comm communicator)
     : setup(within_memory(std::move(given), communicator)), communicator(communicator),
       ensemble(setup, communicator), recorder(setup, ensemble) {
+  if (setup.output.estimates_error)
+    ensemble.watch_error(setup.accuracy.has_value());
   on_first_rank(communicator, [&] { identity = identity_of(setup, ensemble.front()); });
 }
 
@@ -81,8 +102,7 @@ void Run::start_afresh(StartMode mode) {
 void Run::resume() {
   const std::string saved = checkpoints->open();
   on_first_rank(communicator, [&] { require_same_identity(saved, identity); });
-  checkpoints->restore(parts());
-  ensemble.resume();
+  ensemble.restore(*checkpoints, {own_part()});
   const double now = max_over_ranks(ensemble.greatest_time(), communicator);
   if (setup.time.end < now * (1 - 1e-9))
     throw InputError(
@@ -127,7 +147,14 @@ void Run::execute(StartMode mode) {
   say(communicator, reason.empty()
                         ? fmt::format("Finished at {}.", totals)
                         : fmt::format("Stopped by {} at {}. Continue with --restart.", reason, totals));
+  report_error();
   say(communicator, fmt::format("Results are in {}", directory->path().string()));
+}
+
+void Run::report_error() const {
+  say(communicator, describe(ensemble.front().error_estimate()));
+  if (const auto warning = error_warning(setup, ensemble.front()))
+    warn(communicator, *warning);
 }
 
 Run::Poll Run::poll() const {
@@ -165,7 +192,9 @@ std::string Run::step_to_end() {
     const bool must_stop = state.signal != 0 || state.elapsed >= setup.time.wall_limit.value_or(infinity);
     if (must_stop || state.time >= pause * (1 - 1e-12) ||
         state.elapsed >= saved_at + setup.checkpoint.wall_interval.value_or(infinity)) {
-      save_checkpoint();
+      // A state that is probably blowing up must not replace a good one.
+      if (!ensemble.is_doubtful() || (must_stop && !checkpoints->exist()))
+        save_checkpoint();
       saved_at = poll().elapsed;
       pause = next_multiple(state.time, setup.checkpoint.interval);
     }
@@ -180,20 +209,20 @@ std::string Run::step_to_end() {
   return "";
 }
 
-std::vector<CheckpointPart> Run::parts() {
-  std::vector<CheckpointPart> all = ensemble.parts();
-  all.push_back({"run", &ensemble.layout(), [this](Archive &archive) {
-                   recorder.archive(archive);
-                   double seconds = earlier_seconds + ensemble.stepping_seconds();
-                   archive.shared("stepping_seconds", {&seconds, 1});
-                   earlier_seconds = seconds - ensemble.stepping_seconds();
-                 }});
-  return all;
+CheckpointPart Run::own_part() {
+  return {"run", &ensemble.layout(), [this](Archive &archive) {
+            recorder.archive(archive);
+            double seconds = earlier_seconds + ensemble.stepping_seconds();
+            archive.shared("stepping_seconds", {&seconds, 1});
+            earlier_seconds = seconds - ensemble.stepping_seconds();
+          }};
 }
 
 void Run::save_checkpoint() {
   recorder.secure();
-  checkpoints->save(parts(), identity);
+  std::vector<CheckpointPart> parts = ensemble.parts();
+  parts.push_back(own_part());
+  checkpoints->save(parts, identity);
 }
 
 void Run::write_summary(const std::string &status, const std::string &reason) const {
@@ -211,6 +240,14 @@ void Run::write_summary(const std::string &status, const std::string &reason) co
                   {"stepping_seconds", earlier_seconds + ensemble.stepping_seconds()},
                   {"wall_seconds", MPI_Wtime() - wall_start},
                   {"max_cell_reynolds", std::max(cell_reynolds, ensemble.cell_reynolds())}};
+  const ErrorEstimate estimate = simulation.error_estimate();
+  summary.emplace_back("estimated_error", nullptr);
+  if (estimate.relative) {
+    summary.back().second = *estimate.relative;
+    summary.insert(summary.end(),
+                   {{"estimated_error_x", estimate.x}, {"estimated_error_time", estimate.time}});
+  }
+  summary.emplace_back("estimate_seconds", simulation.timings().estimate);
   if (!reason.empty())
     summary.emplace_back("reason", reason);
   if (simulation.fixed_step())

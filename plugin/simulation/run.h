@@ -8,6 +8,10 @@ namespace holistic {
 /// What to do with the results that are in the output directory.
 enum class StartMode { fresh, restart, overwrite };
 
+/// Resolves `elements: auto`: as the checkpoint has it if the run is to resume, and otherwise by trial.
+/// Collective.
+Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator);
+
 /// A run as the program makes it: with a log, output files, checkpoints and orderly stops.
 class Run {
 public:
@@ -38,7 +42,8 @@ private:
   std::string step_to_end();
   Poll poll() const;
   void save_checkpoint();
-  std::vector<CheckpointPart> parts();
+  CheckpointPart own_part();
+  void report_error() const;
   void write_summary(const std::string &status, const std::string &reason) const;
 
   double wall_start = MPI_Wtime();

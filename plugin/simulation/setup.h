@@ -8,13 +8,6 @@
 
 namespace holistic {
 
-/// As a parameter file names them.
-inline const std::vector<std::pair<std::string, TimeMethod>> time_methods{
-    {"auto", TimeMethod::automatic},         {"rk4", TimeMethod::rk4},
-    {"adaptive", TimeMethod::adaptive},      {"imex", TimeMethod::imex},
-    {"implicit", TimeMethod::implicit},      {"stochastic", TimeMethod::stochastic},
-    {"exponential", TimeMethod::exponential}};
-
 struct TimeSettings {
   double end = 1;
   SteppingOptions stepping{};
@@ -29,6 +22,7 @@ struct OutputSettings {
   std::vector<std::string> formats{};
   /// Samples of the subgrid field in each element; zero for none.
   int subgrid_points = 0;
+  bool estimates_error = true;
 };
 
 struct CheckpointSettings {
@@ -42,6 +36,9 @@ struct Setup {
   std::filesystem::path file;
   Equation equation;
   Domain domain;
+  /// Whether the domain's elements are yet to be chosen, and the error that they are chosen for.
+  bool chooses_elements = false;
+  std::optional<double> accuracy;
   SchemeRecipe scheme;
   InitialRecipe initial;
   bool project = true;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "simulation/clock.h"
 #include "simulation/setup.h"
+#include "stepping/error_estimator.h"
 
 namespace holistic {
 
@@ -11,6 +11,7 @@ struct Timings {
   double compute = 0;
   double exchange = 0;
   double output = 0;
+  double estimate = 0;
 
   double stepping() const { return compute + exchange; }
 };
@@ -28,76 +29,62 @@ public:
   /// Builds the scheme, the initial state and the stepper. Throws InputError on every rank.
   Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t member = 0);
 
+  /// From now on, which must be the start, estimates the error at each output if that can be done. A thorough
+  /// estimate keeps the finer companion, whatever it costs.
+  void watch_error(bool is_thorough = false);
+
   /// Steps to the end, and shows the start and each output time to `observe`, if it is given. Throws RunError
   /// on every rank, with the place and time, if the state stops being finite.
   void run(const Observer &observe = {});
 
-  /// Takes a few steps towards the next output, and returns whether it is there. It stops once it has reached
-  /// `pause`. Where it stops has no effect on the solution.
+  /// As Integrator::advance().
   bool advance(double pause = std::numeric_limits<double>::infinity());
-  /// Shows the solution at the output time that has been reached.
+  /// Shows the solution at the output time that has been reached. At the start that is the initial field
+  /// itself.
   void show(const Observer &observe);
+  /// As Scheme::reconstruct(), and likewise.
+  std::vector<double> subgrid_field(std::span<const double> fractions);
   /// Heads for the next output.
   void pass_output();
 
-  /// Saves or restores all but the stepper's state. After restoring, call resume().
+  /// Saves or restores all but the optional state. After restoring, call resume().
   void archive(Archive &archive);
-  void resume();
+  void resume() { integrator().resume(); }
 
-  const Problem &problem() const { return model; }
-  Scheme &scheme() const { return *discretisation; }
-  Stepper &stepper() const { return *integrator; }
-  std::span<const double> state() const { return u; }
-  const Clock &clock() const { return times; }
+  const Problem &problem() const { return task.problem; }
+  Scheme &scheme() const { return *trajectory->scheme; }
+  Integrator &integrator() const { return *trajectory->integrator; }
+  Stepper &stepper() const { return integrator().stepper(); }
+  std::span<const double> state() const { return trajectory->u; }
+  const Clock &clock() const { return integrator().clock(); }
   /// The step, if it is given or if the forcing needs a fixed one; shortened to divide the output interval.
-  std::optional<double> fixed_step() const { return stepping.step; }
+  std::optional<double> fixed_step() const { return task.stepping.step; }
   /// The longest stable step from the initial state.
-  double stability_limit() const { return initial_stability_limit; }
-  std::int64_t n_steps() const { return static_cast<std::int64_t>(progress.n_steps); }
+  double stability_limit() const { return integrator().stability_limit(); }
+  std::int64_t n_steps() const { return integrator().n_steps(); }
   /// The number of frames that have been passed.
-  std::int64_t n_frames() const { return static_cast<std::int64_t>(progress.n_frames); }
+  std::int64_t n_frames() const { return static_cast<std::int64_t>(frames_passed); }
   /// The latest, but for the cell Reynolds number, which is the largest so far.
-  const Diagnostics &diagnostics() const { return latest; }
+  const Diagnostics &diagnostics() const { return integrator().diagnostics(); }
   const Timings &timings() const { return seconds; }
+  /// Null unless the error is being estimated.
+  ErrorEstimator *estimator() const { return watcher.get(); }
+  /// For the frames that have been passed.
+  ErrorEstimate error_estimate() const {
+    return watcher ? watcher->estimate() : ErrorEstimate{.note = why_unwatched};
+  }
 
 private:
-  void choose_step();
-  void take_step();
-  bool is_finite() const;
-  void diagnose();
-  [[noreturn]] void trace_failure();
-  std::string advice();
-
-  /// Counts are doubles, as they are stored.
-  struct Progress {
-    double n_steps = 0;
-    double n_frames = 0;
-    /// An automatic step is kept for a batch of steps. Its drift is the relative change in each.
-    double step = 0;
-    double drift = 0;
-    double batch_size = 0;
-    double left_in_batch = 0;
-  };
+  bool is_at_start() const { return frames_passed == 0; }
+  void show_initial_field(std::span<double> field) const;
 
   Timings seconds;
-  SteppingOptions stepping;
-  Problem model;
-  std::unique_ptr<Scheme> discretisation;
-  std::vector<double> u;
-  std::unique_ptr<Stepper> integrator;
-  bool controls_error = false;
-  double forcing_time_scale = std::numeric_limits<double>::infinity();
-  Clock times;
-  Progress progress;
-  /// As many as take a fraction of a second, so that a signal is seen soon.
-  std::int64_t steps_per_call = 1;
-  Diagnostics latest;
-  double credible_cell_reynolds = 0;
-  double initial_stability_limit = 0;
-  /// The last state that was seen to be sound, from which a failure is traced.
-  std::vector<double> good_u;
-  Clock good_times;
-  Progress good_progress;
+  Task task;
+  std::unique_ptr<Trajectory> trajectory;
+  /// A double, as it is stored.
+  double frames_passed = 0;
+  std::unique_ptr<ErrorEstimator> watcher;
+  std::string why_unwatched = "output.estimate_error is false";
 };
 
 } // namespace holistic

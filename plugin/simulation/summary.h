@@ -8,7 +8,8 @@
 
 namespace holistic {
 
-using Summary = std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double>>>;
+using Summary =
+    std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double, std::nullptr_t>>>;
 
 /// Replaces the file with the entries as JSON.
 void write_summary(const std::filesystem::path &file, const Summary &summary);

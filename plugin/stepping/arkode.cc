@@ -1,7 +1,5 @@
 #include "stepping/arkode.h"
 
-#include "operators/diagnostics.h"
-
 #include <holistic/errors.h>
 
 #include <arkode/arkode_arkstep.h>
@@ -53,8 +51,7 @@ struct Arkode::Implementation {
   SplitSystem system;
   MPI_Comm communicator = MPI_COMM_NULL;
   bool control_error = false;
-  double relative_tolerance = 0;
-  double absolute_tolerance = 0;
+  Tolerance tolerance;
   /// ARKode's clock starts from zero at each step.
   double start_time = 0;
   double end_time = 0;
@@ -92,6 +89,16 @@ struct Arkode::Implementation {
       (self.system.*part)(self.time(elapsed), entries(u), entries(rate));
       return 0;
     });
+  }
+
+  static int set_weights(N_Vector u, N_Vector weights, void *data) {
+    const Tolerance &allowed = static_cast<Implementation *>(data)->tolerance;
+    constexpr double rounding = 1e-14;
+    std::ranges::transform(entries(u), entries(weights).begin(), [&](double value) {
+      return 1 / std::max(allowed.absolute + allowed.relative * std::min(std::abs(value), allowed.largest),
+                          rounding * std::abs(value));
+    });
+    return 0;
   }
 
   static int solve(SUNLinearSolver solver, SUNMatrix /*matrix*/, N_Vector x, N_Vector b,
@@ -146,15 +153,12 @@ struct Arkode::Implementation {
   }
 };
 
-Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm communicator,
-               double relative_tolerance, double absolute_tolerance, bool control_error)
+Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm communicator, bool control_error)
     : implementation(std::make_unique<Implementation>()) {
   Implementation &self = *implementation;
   self.system = std::move(system);
   self.communicator = communicator;
   self.control_error = control_error;
-  self.relative_tolerance = relative_tolerance;
-  self.absolute_tolerance = std::max(absolute_tolerance, std::numeric_limits<double>::min());
 
   check(SUNContext_Create(nullptr, &self.context));
   self.state = N_VNew_Serial(static_cast<sunindextype>(n_local_unknowns), self.context);
@@ -172,6 +176,7 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
     throw std::bad_alloc();
   check(ARKStepSetErrFile(self.memory, nullptr));
   check(ARKStepSetUserData(self.memory, &self));
+  check(ARKStepWFtolerances(self.memory, &Implementation::set_weights));
 
   self.choose_method();
   if (self.system.implicit_part)
@@ -180,16 +185,15 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
 
 Arkode::~Arkode() = default;
 
-Arkode::Result Arkode::take_step(double t, double step, double end, std::span<double> u) {
+Arkode::Result Arkode::take_step(double t, double step, double end, const Tolerance &tolerance,
+                                 std::span<double> u) {
   Implementation &self = *implementation;
   norm_communicator = self.communicator;
   self.start_time = t;
   self.end_time = end;
   std::copy(u.begin(), u.end(), entries(self.state).begin());
-  // Rounding errors scale with the largest value, so Newton's iteration could stall where u crosses zero.
-  const auto [least, greatest] = self.control_error ? std::array{0., 0.} : global_range(u, self.communicator);
-  check(ARKStepSStolerances(self.memory, self.relative_tolerance,
-                            self.absolute_tolerance + self.relative_tolerance * std::max(-least, greatest)));
+  self.tolerance = tolerance;
+  self.tolerance.absolute = std::max(tolerance.absolute, std::numeric_limits<double>::min());
   check(ARKStepReset(self.memory, 0, self.state));
   check(self.control_error ? ARKStepSetInitStep(self.memory, step) : ARKStepSetFixedStep(self.memory, step));
 

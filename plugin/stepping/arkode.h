@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <functional>
+#include <limits>
 #include <memory>
 #include <span>
 
@@ -21,6 +22,13 @@ struct SplitSystem {
   std::function<bool(double t, std::span<const double> u, double scale, std::span<double> values)> solve{};
 };
 
+/// The error that a value u may have in a step: absolute + relative min(|u|, largest).
+struct Tolerance {
+  double relative = 0;
+  double absolute = 0;
+  double largest = std::numeric_limits<double>::infinity();
+};
+
 /// Single steps of SUNDIALS' additive Runge–Kutta methods. Nothing carries over from one step to the next,
 /// and errors are measured in the maximum norm, so that neither a restart nor the rank count changes which
 /// steps are taken. deal.II's own wrapper offers neither.
@@ -35,12 +43,11 @@ public:
     double next_step;
   };
 
-  Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm communicator, double relative_tolerance,
-         double absolute_tolerance, bool control_error);
+  Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm communicator, bool control_error);
   ~Arkode();
 
   /// Evaluates the system at no time beyond `end`. Leaves `u` alone on failure. Collective.
-  Result take_step(double t, double step, double end, std::span<double> u);
+  Result take_step(double t, double step, double end, const Tolerance &tolerance, std::span<double> u);
 
 private:
   struct Implementation;

@@ -23,24 +23,25 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 class ArkodeStepper : public Stepper {
 public:
   ArkodeStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : scheme(scheme), options(options), next_step(options.duration / 1000),
+      : scheme(scheme), domain(problem.domain), options(options), next_step(options.duration / 1000),
         // The error estimate cannot see what the forcing does between the stages.
-        longest_step(3 * forcing_step_limit(problem)) {}
+        longest_step(3 * forcing_step_limit(problem, options)) {}
 
-  double proposed_step(double /*t*/, std::span<const double> u) final {
-    return options.step ? *options.step : std::min({next_step, longest_step, stability_limit(u)});
+  bool controls_error() const final { return true; }
+
+  double proposed_step(double t, std::span<const double> u) final {
+    return options.step ? *options.step : std::min({next_step, longest_step, stability_limit(t, u)});
   }
 
   double advance(double t, double step, double end, std::span<double> u) final {
     if (!arkode)
-      arkode.emplace(system(), u.size(), scheme.layout().communicator, options.relative_tolerance,
-                     options.absolute_tolerance, !options.step);
+      arkode.emplace(system(), u.size(), scheme.layout().communicator, !options.step);
     begin_step(t, u);
-    const Arkode::Result result = arkode->take_step(t, step, end, u);
+    const Arkode::Result result = arkode->take_step(t, step, end, tolerance(t, step, end, u), u);
     constexpr double least_relative_step = 1e-13;
     if (result.status != Arkode::Status::success ||
         (!options.step && result.next_step < least_relative_step * std::abs(t)))
-      throw RunError(failure_message(result.status, t, step));
+      throw StepFailure(failure_message(result.status, t, step));
     end_step(u);
     // A step that was cut short for output must not slow the next ones.
     constexpr double greatest_growth = 5;
@@ -48,7 +49,10 @@ public:
     return result.step_taken < step ? t + result.step_taken : end;
   }
 
-  void archive(Archive &archive) final { archive.shared("stepper/next_step", {&next_step, 1}); }
+  void archive(Archive &archive) final {
+    archive.shared("stepper/next_step", {&next_step, 1});
+    archive.shared("stepper/largest_size", {&largest_size, 1});
+  }
 
 protected:
   virtual SplitSystem system() = 0;
@@ -63,18 +67,48 @@ protected:
   Scheme &scheme;
 
 private:
+  Tolerance tolerance(double t, double step, double end, std::span<const double> u) {
+    const double relative = options.relative_tolerance;
+    const Interval values = with_boundary_values(global_range(u, scheme.layout().communicator), domain, t);
+    // Rounding errors scale with the largest value, so Newton's iteration could stall where u crosses zero.
+    const double slack = options.step ? relative * values.magnitude() : 0;
+    if (options.absolute_tolerance)
+      return {relative, *options.absolute_tolerance + slack};
+
+    // An offset, as of temperatures in kelvin, is no reason to be less accurate; nor is a field that has died
+    // away a reason to be more so.
+    double size = std::max(values.width(), 1e-3 * values.magnitude());
+    largest_size = std::max(largest_size, size);
+    size = std::max(size, 1e-3 * largest_size);
+    if (size == 0)
+      size = change_from_rest(t, step, end, u);
+    return {relative, std::max(0.01 * relative, 1e-11) * std::max(size, 1e-100) + slack, size};
+  }
+
+  double change_from_rest(double t, double step, double end, std::span<const double> u) {
+    std::vector<double> rate(u.size());
+    double largest = 0;
+    for (const double time : {t, t + step / 2, end}) {
+      scheme.evaluate(time, u, rate);
+      largest = std::max(largest, global_range(rate, scheme.layout().communicator).magnitude());
+    }
+    return step * largest;
+  }
+
   std::string failure_message(Arkode::Status status, double t, double step) const {
     if (options.step && status == Arkode::Status::solver_failed)
       return fmt::format("the {} method's solver did not converge in the step of {:g} from t = {:g}. Reduce "
                          "time.step, or set it to auto so that error control chooses the steps",
                          name(), step, t);
     return fmt::format("the {} method cannot meet its tolerances at t = {:g}, however short the step. If the "
-                       "solution is not blowing up, use more elements, or loosen the tolerances (now {:g} "
-                       "relative and {:g} absolute)",
-                       name(), t, options.relative_tolerance, options.absolute_tolerance);
+                       "solution is not blowing up, use more elements, or loosen time.relative_tolerance "
+                       "(now {:g})",
+                       name(), t, options.relative_tolerance);
   }
 
+  Domain domain;
   SteppingOptions options;
+  double largest_size = 0;
   double next_step;
   double longest_step;
   std::optional<Arkode> arkode;
@@ -84,9 +118,9 @@ class AdaptiveStepper : public ArkodeStepper {
 public:
   using ArkodeStepper::ArkodeStepper;
 
-  std::string name() const override { return "adaptive"; }
-  double stability_limit(std::span<const double> u) override {
-    return rk4_stability_limit(scheme.spectral_bounds(u));
+  TimeMethod method() const override { return TimeMethod::adaptive; }
+  double stability_limit(double t, std::span<const double> u) override {
+    return rk4_stability_limit(scheme.spectral_bounds(t, u));
   }
 
 private:
@@ -99,16 +133,17 @@ private:
 class ImexStepper : public ArkodeStepper {
 public:
   ImexStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ArkodeStepper(scheme, problem, options), pde(problem.pde),
-        autonomous(!problem.forcing && problem.domain.periodic()), quasi_linear(is_quasi_linear(pde)),
-        linear_part(dynamic_cast<StiffPart *>(&scheme)), start(scheme.n_local_unknowns()),
-        start_rate(start.size()), stiff_rate(start.size()) {
+      : ArkodeStepper(scheme, problem, options), autonomous(!problem.forcing && problem.domain.periodic()),
+        quasi_linear(is_quasi_linear(problem.pde)), linear_part(dynamic_cast<StiffPart *>(&scheme)),
+        start(scheme.n_local_unknowns()), start_rate(start.size()), stiff_rate(start.size()) {
     if (!linear_part)
       linear_part = &banded_part.emplace(scheme, BandedStiffPart::Rows::linear_part);
   }
 
-  std::string name() const override { return "imex"; }
-  double stability_limit(std::span<const double> u) override { return imex_stability_limit(scheme, pde, u); }
+  TimeMethod method() const override { return TimeMethod::imex; }
+  double stability_limit(double t, std::span<const double> u) override {
+    return imex_stability_limit(scheme, t, u);
+  }
 
 private:
   SplitSystem system() override {
@@ -155,7 +190,6 @@ private:
     std::transform(rate.begin(), rate.end(), start_rate.begin(), rate.begin(), std::plus{});
   }
 
-  Pde pde;
   bool autonomous;
   bool quasi_linear;
   bool has_linear_part = false;
@@ -171,8 +205,8 @@ public:
   ImplicitStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
       : ArkodeStepper(scheme, problem, options), jacobian(scheme, BandedStiffPart::Rows::jacobian) {}
 
-  std::string name() const override { return "implicit"; }
-  double stability_limit(std::span<const double> /*u*/) override {
+  TimeMethod method() const override { return TimeMethod::implicit; }
+  double stability_limit(double /*t*/, std::span<const double> /*u*/) override {
     return std::numeric_limits<double>::infinity();
   }
 
@@ -202,11 +236,12 @@ private:
 
 } // namespace
 
-double imex_stability_limit(Scheme &scheme, const Pde &pde, std::span<const double> u) {
-  const CoefficientBounds bounds = coefficient_bounds(pde, global_range(u, scheme.layout().communicator));
+double imex_stability_limit(Scheme &scheme, double t, std::span<const double> u) {
+  const SpectralBounds spectrum = scheme.spectral_bounds(t, u);
+  const CoefficientBounds &bounds = spectrum.coefficients;
   // Diffusion damps the short waves, so steps up to 2D/c² are stable however fine the grid.
   const double oscillation =
-      std::min(scheme.spectral_bounds(u).oscillation, 1.4 * bounds.speed * bounds.speed_over_diffusivity);
+      std::min(spectrum.oscillation, 1.4 * bounds.speed * bounds.speed_over_diffusivity);
   return rk4_stability_limit({.decay = bounds.reaction_rate, .oscillation = oscillation});
 }
 

@@ -5,7 +5,7 @@
 namespace holistic {
 
 /// About the longest step for which advection and reaction can be explicit while diffusion is implicit.
-double imex_stability_limit(Scheme &scheme, const Pde &pde, std::span<const double> u);
+double imex_stability_limit(Scheme &scheme, double t, std::span<const double> u);
 
 /// The embedded pair of Cash and Karp, of order 5.
 std::unique_ptr<Stepper> make_adaptive_stepper(Scheme &scheme, const Problem &problem,

@@ -1,7 +1,5 @@
 #include "stepping/explicit_steppers.h"
 
-#include "operators/diagnostics.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -13,41 +11,43 @@ namespace {
 class ExplicitStepper : public Stepper {
 public:
   ExplicitStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options, bool exponential)
-      : scheme(scheme), pde(problem.pde), exponential(exponential), fixed_step(options.step),
-        longest_step(forcing_step_limit(problem)) {
+      : scheme(scheme), exponential(exponential), fixed_step(options.step), pace(options.pace),
+        longest_step(forcing_step_limit(problem, options)) {
     // With exact diffusion a field at rest sets no limit, though the forcing may soon stir it.
     constexpr double least_n_steps = 50;
     if (exponential && options.duration > 0)
       longest_step = std::min(longest_step, options.duration / least_n_steps);
+    const double diffusivity =
+        Coefficients(problem.pde).within({problem.initial_range.value_or(Interval{})}).diffusivity;
+    time_unit = diffusivity > 0 ? std::pow(problem.domain.spacing(), 2) / diffusivity : options.duration;
   }
 
-  std::string name() const override { return exponential ? "exponential" : "rk4"; }
+  TimeMethod method() const override { return exponential ? TimeMethod::exponential : TimeMethod::rk4; }
 
-  double proposed_step(double /*t*/, std::span<const double> u) override {
+  double proposed_step(double t, std::span<const double> u) override {
     if (fixed_step)
       return *fixed_step;
-    const double stable_step = step_safety_factor * stability_limit(u);
+    const SpectralBounds bounds = scheme.spectral_bounds(t, u);
+    // A step that is merely stable follows diffusion well enough, but not a reaction.
+    const double step =
+        std::min(step_safety_factor * limit_for(bounds), pace / bounds.coefficients.reaction_pace);
     // Each new step length costs new matrix exponentials, so it moves only in quarter octaves.
-    return std::min(exponential ? std::exp2(std::floor(4 * std::log2(stable_step)) / 4) : stable_step,
-                    longest_step);
+    return exponential && step < longest_step ? quarter_octave_below(step) : std::min(step, longest_step);
   }
 
-  double stability_limit(std::span<const double> u) override {
-    SpectralBounds bounds = scheme.spectral_bounds(u);
-    if (exponential)
-      bounds.decay = coefficient_bounds(pde, global_range(u, scheme.layout().communicator)).reaction_rate;
-    return rk4_stability_limit(bounds);
+  double stability_limit(double t, std::span<const double> u) override {
+    return limit_for(scheme.spectral_bounds(t, u));
   }
 
   double advance(double t, double step, double end, std::span<double> u) override {
-    take_step(t, step, {t, t + step / 2, end}, u);
+    take_step(step, {t, t + step / 2, end}, u);
     return end;
   }
 
 protected:
-  void take_step(double t, double step, const std::array<double, 3> &stage_times, std::span<double> u) {
+  void take_step(double step, const std::array<double, 3> &stage_times, std::span<double> u) {
     if (exponential)
-      scheme.exponential_step(t, step, u);
+      scheme.exponential_step(stage_times, step, u);
     else if (!scheme.fused_rk4_step(stage_times, step, u))
       plain_rk4_step(stage_times, step, u);
   }
@@ -55,6 +55,16 @@ protected:
   bool has_fixed_step() const { return fixed_step.has_value(); }
 
 private:
+  double limit_for(SpectralBounds bounds) const {
+    if (exponential)
+      bounds.decay = bounds.coefficients.reaction_rate;
+    return rk4_stability_limit(bounds);
+  }
+
+  double quarter_octave_below(double step) const {
+    return time_unit * std::exp2(std::floor(4 * std::log2(step / time_unit) + 1e-6) / 4);
+  }
+
   void plain_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
     constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
     constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
@@ -72,60 +82,64 @@ private:
   }
 
   Scheme &scheme;
-  Pde pde;
   bool exponential;
   std::optional<double> fixed_step;
+  double pace;
   double longest_step;
+  /// Of the problem, so that the octaves do not depend on its units.
+  double time_unit = 1;
   std::vector<double> start, stage_state, rate;
 };
-
-/// The length of the intervals on which the forcing's white noise is constant, or zero if it has none.
-double noise_step(const Problem &problem) {
-  if (!problem.forcing || !problem.forcing->is_stochastic())
-    return 0;
-  return problem.forcing->project({problem.domain, Window{0, 1}, {Functional::cell_average()}})->tick();
-}
 
 class StochasticStepper : public ExplicitStepper {
 public:
   StochasticStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ExplicitStepper(scheme, problem, options, scheme.has_exponential_step()), noise(noise_step(problem)),
-        tick(scheme.noise_tick() > 0 ? scheme.noise_tick() : noise) {}
+      : ExplicitStepper(scheme, problem, options, scheme.has_exponential_step()), noise(problem, scheme) {}
 
-  std::string name() const override { return "stochastic"; }
+  TimeMethod method() const override { return TimeMethod::stochastic; }
 
   double proposed_step(double t, std::span<const double> u) override {
     const double step = ExplicitStepper::proposed_step(t, u);
-    return has_fixed_step() || noise == 0 ? step : noise / std::max(1., std::ceil(noise / step));
+    return has_fixed_step() ? step : noise.fitted(step);
   }
 
-  // A step that straddles a jump of the noise is split there.
   double advance(double t, double step, double end, std::span<double> u) override {
-    constexpr double slack = 1e-6;
-    while (tick > 0) {
-      const double jump = (std::floor(t / tick + slack) + 1) * tick;
-      if (jump > end - slack * tick)
-        break;
-      hold_forcing_over(t, jump - t, u);
-      t = jump;
-      step = end - jump;
-    }
-    hold_forcing_over(t, step, u);
+    noise.for_each_tick(t, step, end, [&](double start, double length, double /*stop*/) {
+      const double middle = start + length / 2;
+      take_step(length, {middle, middle, middle}, u);
+    });
     return end;
   }
 
 private:
-  void hold_forcing_over(double t, double step, std::span<double> u) {
-    const double middle = t + step / 2;
-    take_step(t, step, {middle, middle, middle}, u);
-  }
-
-  /// The noise's own step, and the part of it on which the scheme holds it constant.
-  double noise;
-  double tick;
+  NoiseClock noise;
 };
 
 } // namespace
+
+NoiseClock::NoiseClock(const Problem &problem, const Scheme &scheme) {
+  if (problem.forcing && problem.forcing->is_stochastic())
+    noise = problem.forcing->project({problem.domain, Window{0, 1}, {Functional::cell_average()}})->tick();
+  tick = scheme.noise_tick() > 0 ? scheme.noise_tick() : noise;
+}
+
+double NoiseClock::fitted(double step) const {
+  return noise == 0 ? step : noise / std::max(1., std::ceil(noise / step));
+}
+
+void NoiseClock::for_each_tick(double t, double step, double end,
+                               const std::function<void(double, double, double)> &visit) const {
+  constexpr double slack = 1e-6;
+  while (tick > 0) {
+    const double jump = (std::floor(t / tick + slack) + 1) * tick;
+    if (jump > end - slack * tick)
+      break;
+    visit(t, jump - t, jump);
+    t = jump;
+    step = end - jump;
+  }
+  visit(t, step, end);
+}
 
 double rk4_stability_limit(const SpectralBounds &bounds) {
   constexpr double real_reach = 2.785;
@@ -133,10 +147,9 @@ double rk4_stability_limit(const SpectralBounds &bounds) {
   return 1 / std::hypot(bounds.decay / real_reach, bounds.oscillation / imaginary_reach);
 }
 
-double forcing_step_limit(const Problem &problem) {
-  constexpr double radians_per_step = 0.3;
-  return problem.forcing ? radians_per_step * problem.forcing->time_scale(problem.domain)
-                         : std::numeric_limits<double>::infinity();
+double forcing_step_limit(const Problem &problem, const SteppingOptions &options) {
+  return options.pace /
+         (problem.forcing ? Schedule(problem.forcing->variations(problem.domain)).steady_rate() : 0);
 }
 
 std::unique_ptr<Stepper> make_rk4_stepper(Scheme &scheme, const Problem &problem,

@@ -1,6 +1,8 @@
 // The methods of the public operators that need a stepper.
 
+#include "forcing/deal_ii_function.h"
 #include "operators/facade/implementation.h"
+#include "stepping/error_estimator.h"
 #include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
@@ -12,36 +14,14 @@
 
 namespace holistic {
 
-namespace {
-
-void require_finite(std::span<const double> u, double t, MPI_Comm communicator) {
-  int finite = std::all_of(u.begin(), u.end(), [](double value) { return std::isfinite(value); }) ? 1 : 0;
-  MPI_Allreduce(MPI_IN_PLACE, &finite, 1, MPI_INT, MPI_MIN, communicator);
-  if (finite == 0)
-    throw RunError(
-        fmt::format("the solution is not finite at t = {:g}; use more elements or a shorter step", t));
-}
-
-void integrate(Stepper &stepper, double t, double to, std::span<double> u, MPI_Comm communicator) {
-  double step = 0;
-  while (t < to) {
-    const double n_steps = std::max(1., std::ceil((to - t) / stepper.proposed_step(t, u) - 1e-9));
-    // A step that stays the same to the last bit keeps its factorisations.
-    if (const double even_step = (to - t) / n_steps; std::abs(even_step - step) > 1e-12 * step)
-      step = even_step;
-    if (!(t + step > t))
-      throw RunError(
-          fmt::format("the stable step has vanished at t = {:g}, as the solution is blowing up", t));
-    t = stepper.advance(t, step, n_steps == 1 ? to : t + step, u);
-    require_finite(u, t, communicator);
-  }
-}
-
-} // namespace
-
 double Operator::stable_step(InputVector u) const {
+  return stable_step(implementation->starts.of(u).time, u);
+}
+
+double Operator::stable_step(double t, InputVector u) const {
   Implementation &self = *implementation;
-  return step_safety_factor * rk4_stability_limit(self.scheme->spectral_bounds(self.read(u)));
+  self.prepare_rates_of(u);
+  return step_safety_factor * rk4_stability_limit(self.scheme->spectral_bounds(t, self.read(u)));
 }
 
 void Operator::advance(double from, double to, OutputVector u, std::optional<double> step) const {
@@ -49,14 +29,42 @@ void Operator::advance(double from, double to, OutputVector u, std::optional<dou
     throw InputError(fmt::format("advance() goes forward by positive steps, and not from {} to {}{}", from,
                                  to, step ? fmt::format(" by {}", *step) : ""));
   Implementation &self = *implementation;
-  const std::span<const double> start = self.read(u);
+  const Start start = self.prepare_field_of(u);
+  const std::span<const double> given = self.read(u);
   self.write(u, [&](std::span<double> state) {
-    if (state.data() != start.data())
-      std::copy(start.begin(), start.end(), state.begin());
-    const auto stepper =
-        make_stepper(*self.scheme, self.problem, {.step = step, .duration = to - from}, state);
-    integrate(*stepper, from, to, state, grid().communicator());
+    if (state.data() != given.data())
+      std::ranges::copy(given, state.begin());
+    if (from == to)
+      return;
+    const SteppingOptions options{.step = step ? std::optional(std::min(*step, to - from)) : std::nullopt,
+                                  .starts_gently = from == start.time,
+                                  .make_scheme = self.make_scheme};
+    Integrator integrator(*self.scheme, self.problem, options, Clock(to, std::nullopt, from), state);
+    for (integrator.pass_output(); !integrator.advance();)
+      ;
   });
+  self.starts.tie(u, start);
+}
+
+ErrorEstimate Operator::estimate_error(const dealii::Function<1> &initial, double from, double to,
+                                       InputVector u, const Features &features) const {
+  if (!(from < to) || !std::isfinite(to - from))
+    throw InputError(
+        fmt::format("estimate_error() needs a time after the start, and not {} after {}", to, from));
+  Implementation &self = *implementation;
+  self.prepare_field_of(u);
+  if (const auto reason = why_no_estimate(self.problem, *self.scheme))
+    return {.note = *reason};
+  std::vector<double> field(self.scheme->layout().owned.size), amplitudes(field.size());
+  self.scheme->report(to, self.read(u), field, amplitudes);
+  ErrorEstimator estimator({self.problem,
+                            field_at_time(initial, from, features),
+                            true,
+                            {.make_scheme = self.make_scheme},
+                            Clock(to, std::nullopt, from)},
+                           self.scheme->layout(), nullptr);
+  estimator.judge(to, field);
+  return estimator.estimate();
 }
 
 } // namespace holistic

@@ -3,6 +3,7 @@
 #include "operators/linear/stiff_part.h"
 #include "stepping/arkode_steppers.h"
 #include "stepping/explicit_steppers.h"
+#include "stepping/ito_stepper.h"
 
 #include <holistic/errors.h>
 
@@ -24,14 +25,14 @@ bool offers_imex(const Scheme &scheme, const Pde &pde) {
 bool imex_is_cheaper(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
                      std::span<const double> u) {
   const auto rival = scheme.has_exponential_step() ? make_exponential_stepper : make_rk4_stepper;
-  const double explicit_step = rival(scheme, problem, options)->stability_limit(u);
-  const double imex_step = imex_stability_limit(scheme, problem.pde, u);
+  const double explicit_step = rival(scheme, problem, options)->stability_limit(options.start, u);
+  const double imex_step = imex_stability_limit(scheme, options.start, u);
   if (options.step)
     return *options.step > explicit_step && *options.step <= imex_step;
   const double relative_cost_of_imex_step = scheme.has_exponential_step() ? 5 : 60;
   constexpr double usual_n_controlled_steps = 200;
-  return std::min({imex_step, forcing_step_limit(problem), options.duration / usual_n_controlled_steps}) >
-         relative_cost_of_imex_step * explicit_step;
+  return std::min({imex_step, forcing_step_limit(problem, options),
+                   options.duration / usual_n_controlled_steps}) > relative_cost_of_imex_step * explicit_step;
 }
 
 TimeMethod automatic_method(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
@@ -58,6 +59,10 @@ void require_suitable(TimeMethod method, const Scheme &scheme, const Problem &pr
 
 } // namespace
 
+std::string Stepper::name() const {
+  return std::ranges::find(time_methods, method(), &std::pair<std::string, TimeMethod>::second)->first;
+}
+
 std::unique_ptr<Stepper> make_stepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
                                       std::span<const double> u) {
   const TimeMethod method = options.method == TimeMethod::automatic
@@ -72,7 +77,9 @@ std::unique_ptr<Stepper> make_stepper(Scheme &scheme, const Problem &problem, co
   case TimeMethod::implicit:
     return make_implicit_stepper(scheme, problem, options);
   case TimeMethod::stochastic:
-    return make_stochastic_stepper(scheme, problem, options);
+    return is_stochastic(problem) && problem.forcing->is_ito() && multiplies_forcing(problem.pde)
+               ? make_ito_stepper(scheme, problem, options)
+               : make_stochastic_stepper(scheme, problem, options);
   case TimeMethod::exponential:
     return make_exponential_stepper(scheme, problem, options);
   default:

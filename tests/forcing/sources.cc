@@ -267,6 +267,4 @@ BOOST_AUTO_TEST_CASE(likely_slips_are_warned_of) {
   BOOST_TEST(n_warnings("exp(-t)*sin(1200*x)", 2 * pi) == 0U);
   BOOST_TEST(n_warnings("exp(-t)*sin(3000*x)", 2 * pi) == 1U);
   BOOST_TEST(n_warnings("abs(x - 3) < 1", 2 * pi) == 0U);
-  BOOST_TEST(Forcing::expression("x*sin(20*t)").source()->time_scale({}) == 0.05,
-             boost::test_tools::tolerance(0.1));
 }

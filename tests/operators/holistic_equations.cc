@@ -193,7 +193,7 @@ BOOST_AUTO_TEST_CASE(boundary_closures_are_stable_within_the_automatic_step) {
           const Eigen::VectorXcd eigenvalues = jacobian.eigenvalues();
           BOOST_TEST_INFO_SCOPE(form << " " << width << " " << kind << " " << reynolds);
           BOOST_TEST(eigenvalues.real().maxCoeff() < 1e-9);
-          BOOST_TEST(-eigenvalues.real().minCoeff() < 1.05 * scheme->spectral_bounds(u).decay);
+          BOOST_TEST(-eigenvalues.real().minCoeff() < 1.05 * scheme->spectral_bounds(0, u).decay);
         }
 }
 

@@ -157,6 +157,7 @@ BOOST_AUTO_TEST_CASE(adaptive_steps_depend_neither_on_the_ranks_nor_on_a_restart
   MemoryArchive archive;
   for (Simulation *run : {&first, &second}) {
     run->archive(archive);
+    run->integrator().archive_extras(archive);
     run->stepper().archive(archive);
   }
   second.resume();

@@ -1,7 +1,6 @@
 #include "operators/baselines/classical_scheme.h"
 
 #include "forcing/sources.h"
-#include "operators/diagnostics.h"
 
 #include <algorithm>
 #include <cmath>
@@ -99,35 +98,35 @@ void ClassicalScheme::compute_forcing(double t, Fields &fields) {
   }
 }
 
-// The stencil never reads a pinned unknown. It is kept up to date for the choice of step.
-void ClassicalScheme::pin_ends(double t, std::span<double> u) const {
+void ClassicalScheme::impose_boundary_values(double t, std::span<double> u) const {
   for (const DomainEnd &end : ends)
     if (end.is_pinned() && contains(layout().owned, end.point_at(0)))
       u[static_cast<std::size_t>(end.point_at(0) - layout().owned.first)] = end.condition.data(t);
 }
 
-void ClassicalScheme::initialize(const SpaceTimeFunction &field, double t, bool /*project*/,
+void ClassicalScheme::initialize(const SpaceTimeFunction &field, double t, bool project,
                                  std::span<double> u) {
-  const Functional unknown =
-      design.form == Form::grid_value ? Functional::value_at(0) : Functional::cell_average();
+  const bool keeps_mass = design.form == Form::grid_value && project && !problem.pde.lattice &&
+                          is_narrow(field, problem.domain, t, true);
+  const Functional unknown = design.form == Form::finite_volume ? Functional::cell_average()
+                             : keeps_mass                       ? Functional::hat_average()
+                                                                : Functional::value_at(0);
   Fields values(1, layout().owned);
   function_source(field)->project({problem.domain, layout().owned, {unknown}})->evaluate(t, values);
+  for (const DomainEnd &end : ends)
+    if (keeps_mass && contains(layout().owned, end.point_at(0)))
+      *values.at(0, end.point_at(0)) *= 2; // Half of the hat lies outside.
   std::copy_n(values[0], u.size(), u.begin());
-  pin_ends(t, u);
+  impose_boundary_values(t, u);
 }
 
-bool ClassicalScheme::fused_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
-  StencilScheme::fused_rk4_step(times, step, u);
-  pin_ends(times.back(), u);
-  return true;
-}
-
-SpectralBounds ClassicalScheme::spectral_bounds(std::span<const double> u) {
-  const CoefficientBounds bounds = coefficient_bounds(problem.pde, global_range(u, layout().communicator));
+SpectralBounds ClassicalScheme::spectral_bounds(double t, std::span<const double> u) {
+  const CoefficientBounds bounds = monitor.bounds(t, u);
   const double crossing_rate = bounds.speed / problem.domain.spacing();
   return {.decay = bounds.diffusivity * fastest_decay + bounds.reaction_rate +
                    crossing_rate * design.upwind_damping,
-          .oscillation = crossing_rate * design.advection_bound};
+          .oscillation = crossing_rate * design.advection_bound,
+          .coefficients = bounds};
 }
 
 void ClassicalScheme::linear_part(std::span<const double> u, std::span<double> rows) {
@@ -161,7 +160,7 @@ void ClassicalScheme::linear_part(std::span<const double> u, std::span<double> r
 void ClassicalScheme::report(double t, std::span<const double> u, std::span<double> field,
                              std::span<double> amplitude) {
   std::copy(u.begin(), u.end(), field.begin());
-  pin_ends(t, field);
+  impose_boundary_values(t, field);
   std::copy(field.begin(), field.end(), amplitude.begin());
 }
 

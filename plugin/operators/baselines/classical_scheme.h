@@ -11,8 +11,8 @@ namespace holistic {
 class ClassicalScheme : public StencilScheme {
 public:
   void initialize(const SpaceTimeFunction &field, double t, bool project, std::span<double> u) final;
-  bool fused_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) final;
-  SpectralBounds spectral_bounds(std::span<const double> u) final;
+  void impose_boundary_values(double t, std::span<double> u) const final;
+  SpectralBounds spectral_bounds(double t, std::span<const double> u) final;
   void linear_part(std::span<const double> u, std::span<double> rows) final;
   void report(double t, std::span<const double> u, std::span<double> field,
               std::span<double> amplitude) final;
@@ -50,7 +50,6 @@ protected:
 private:
   void apply(const Block &block, double *out) final;
   void compute_forcing(double t, Fields &fields) final;
-  void pin_ends(double t, std::span<double> u) const;
 
   Design design;
   /// For unit diffusivity.

@@ -9,7 +9,8 @@ namespace holistic {
 struct FiniteDifferenceOptions {
   /// 2, 4 or 6.
   int order = 2;
-  /// Whether the forcing is averaged with the hat function, in place of being sampled.
+  /// Whether the forcing is averaged with the hat function, in place of being sampled. One that has a
+  /// switch or a peak between the grid points always is.
   bool hat_weighted = false;
 };
 

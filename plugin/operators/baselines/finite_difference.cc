@@ -26,7 +26,8 @@ public:
         stencil(centred_stencil(options.order, problem.domain.spacing())), rhs(problem.pde.rhs),
         flux(problem.pde.flux ? as_quadratic(*problem.pde.flux) : std::nullopt) {
     if (problem.forcing)
-      prepare_forcing(options.hat_weighted);
+      prepare_forcing(options.hat_weighted || problem.avoids_sampling ||
+                      (!problem.pde.lattice && problem.forcing->is_narrow(problem.domain)));
   }
 
   std::string kernel_name() const override { return fmt::format("finite-difference {}", name(isa)); }

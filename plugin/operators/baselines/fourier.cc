@@ -12,7 +12,21 @@ namespace holistic {
 namespace {
 
 /// Samples for each element. Only waves shorter than a third of an element can alias.
-constexpr std::size_t oversampling = 4;
+constexpr std::size_t n_point_samples = 4;
+
+/// A narrow forcing is blurred by a Gaussian of this width in ξ before it is sampled, and sharpened again as
+/// modes. Both the Gaussian's cut tails and its aliases are then below 1e-5.
+constexpr double blur = 0.11;
+constexpr std::size_t n_blurred_samples = 8;
+
+Functional blurred_value_at(double position) {
+  return {.weight =
+              [position](double xi) {
+                return std::exp(-std::pow((xi - position) / blur, 2) / 2) /
+                       (blur * std::sqrt(2 * std::numbers::pi));
+              },
+          .wavenumber = 4 / blur};
+}
 
 fftw_complex *as_complex(AlignedVector &pairs) {
   return reinterpret_cast<fftw_complex *>(pairs.data());
@@ -50,8 +64,18 @@ FourierForcing::FourierForcing(const Source &source, const Domain &domain, std::
   if (take_harmonics(source, domain))
     return;
   ProjectionRequest request{domain, {0, static_cast<std::size_t>(domain.n_elements)}, {}};
-  for (std::size_t q = 0; q < oversampling; ++q)
-    request.functionals.push_back(Functional::value_at(static_cast<double>(q) / oversampling));
+  const bool is_blurred = source.is_narrow(domain);
+  const std::size_t oversampling = is_blurred ? n_blurred_samples : n_point_samples;
+  const double first = is_blurred ? 0.5 / n_blurred_samples - 0.5 : 0;
+  for (std::size_t q = 0; q < oversampling; ++q) {
+    const double position = first + static_cast<double>(q) / static_cast<double>(oversampling);
+    request.functionals.push_back(is_blurred ? blurred_value_at(position) : Functional::value_at(position));
+  }
+  for (std::size_t k = 0; is_blurred && k < n_modes; ++k) {
+    const double angle =
+        2 * std::numbers::pi * static_cast<double>(k) / static_cast<double>(domain.n_elements);
+    sharpening.push_back(std::polar(std::exp(std::pow(angle * blur, 2) / 2), -angle * first));
+  }
   sampler = source.project(request);
   samples = Fields(oversampling, request.window);
   interleaved.resize(oversampling * request.window.size);
@@ -86,8 +110,9 @@ void FourierForcing::add(double t, Modes &modes) {
   if (t != latest_time) {
     sampler->evaluate(t, samples);
     for (std::size_t i = 0; i < interleaved.size(); ++i)
-      interleaved[i] = samples[i % oversampling][i / oversampling];
+      interleaved[i] = samples[i % samples.n_fields()][i / samples.n_fields()];
     transform->to_modes(interleaved.data(), latest);
+    std::transform(sharpening.begin(), sharpening.end(), latest.begin(), latest.begin(), std::multiplies{});
     latest_time = t;
   }
   std::transform(modes.begin(), modes.end(), latest.begin(), modes.begin(), std::plus{});

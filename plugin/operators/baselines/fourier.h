@@ -52,6 +52,8 @@ private:
   std::optional<FourierTransform> transform;
   Fields samples;
   AlignedVector interleaved;
+  /// Undoes the blur of the samples, if they have one.
+  Modes sharpening;
   Modes latest;
   double latest_time = std::numeric_limits<double>::quiet_NaN();
 };

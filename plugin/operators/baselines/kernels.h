@@ -44,6 +44,8 @@ void centred_rates(const CentredStencil &stencil, const QuadraticFlux *flux, Ter
 
 struct Weno5Kernel {
   double inverse_spacing;
+  /// Of the field's variations. Zero makes the weights linear.
+  double inverse_size;
   /// If it is not null, the terms are not used.
   const QuadraticFlux *quadratic;
   /// The flux's terms without u_x, their derivative by u, and its other terms.

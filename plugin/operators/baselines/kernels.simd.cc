@@ -67,15 +67,16 @@ void rates(const CentredStencil &stencil, const QuadraticFlux *flux, TermList rh
        : general_rates<radius>(stencil, rhs, u, size, out);
 }
 
-/// The square of ε + β, for Jiang and Shu's indicator β = 13/12 curvature² + ¼ slope², all times 4.
-Pack roughness(Pack curvature, Pack slope) {
+/// The square of ε + β, for Jiang and Shu's indicator β = 13/12 curvature² + ¼ slope², all times 4. `scale`
+/// is the inverse square of the field's size, so that ε has no units.
+Pack roughness(Pack curvature, Pack slope, double scale) {
   constexpr double epsilon = 1e-6;
-  const Pack sum = 13. / 3 * curvature * curvature + (slope * slope + 4 * epsilon);
+  const Pack sum = (13. / 3 * curvature * curvature + slope * slope) * scale + 4 * epsilon;
   return sum * sum;
 }
 
 // Both edges of a cell share its three indicators, and with cleared denominators a single division.
-void reconstruct_edges(const double *u, std::size_t n_cells, double *left, double *right) {
+void reconstruct_edges(const double *u, std::size_t n_cells, double scale, double *left, double *right) {
   for (std::size_t i = 0; i < n_cells; i += lanes) {
     const Pack centre = load(u + i);
     const Pack d0 = load(u + i - 1) - load(u + i - 2);
@@ -85,9 +86,9 @@ void reconstruct_edges(const double *u, std::size_t n_cells, double *left, doubl
     const Pack c0 = d1 - d0;
     const Pack c1 = d2 - d1;
     const Pack c2 = d3 - d2;
-    const Pack r0 = roughness(c0, c0 + 2 * d1);
-    const Pack r1 = roughness(c1, d1 + d2);
-    const Pack r2 = roughness(c2, c2 - 2 * d2);
+    const Pack r0 = roughness(c0, c0 + 2 * d1, scale);
+    const Pack r1 = roughness(c1, d1 + d2, scale);
+    const Pack r2 = roughness(c2, c2 - 2 * d2, scale);
     const Pack w0 = r1 * r2;
     const Pack w1 = 6 * r0 * r2;
     const Pack w2 = r0 * r1;
@@ -104,14 +105,15 @@ void reconstruct_edges(const double *u, std::size_t n_cells, double *left, doubl
 
 /// Sets each flux to face(left state, right state, u_x), where the cell averages give u_x to fourth order.
 template <typename Face>
-void for_each_face(double inverse_spacing, const double *u, std::size_t n_faces, double *out, Face face) {
+void for_each_face(const Weno5Kernel &kernel, const double *u, std::size_t n_faces, double *out, Face face) {
+  const double inverse_spacing = kernel.inverse_spacing;
   constexpr std::size_t run = 256;
   alignas(64) double left[run + 2 * simd_padding];
   alignas(64) double right[run + 2 * simd_padding];
   for (std::size_t first = 0; first < n_faces; first += run, u += run, out += run) {
     const std::size_t n = n_faces - first < run ? n_faces - first : run;
     store(left + n, Pack{});
-    reconstruct_edges(u - 1, n + 1, left, right);
+    reconstruct_edges(u - 1, n + 1, kernel.inverse_size * kernel.inverse_size, left, right);
     for (std::size_t i = 0; i < n; i += lanes) {
       const Pack slope = 15. / 12 * inverse_spacing * (load(u + i) - load(u + i - 1)) -
                          inverse_spacing / 12 * (load(u + i + 1) - load(u + i - 2));
@@ -140,23 +142,22 @@ void centred_rates<isa>(const CentredStencil &stencil, const QuadraticFlux *flux
 template <>
 void weno5_fluxes<isa>(const Weno5Kernel &kernel, const double *u, std::size_t n_faces, double *out) {
   if (!kernel.quadratic)
-    return for_each_face(
-        kernel.inverse_spacing, u, n_faces, out, [kernel](Pack left, Pack right, Pack slope) {
-          const Pack middle = 0.5 * (left + right);
-          const Pack speed = max(max(abs(value_of(kernel.speed, left)), abs(value_of(kernel.speed, right))),
-                                 abs(value_of(kernel.speed, middle)));
-          return 0.5 * (value_of(kernel.advective, left) + value_of(kernel.advective, right) -
-                        speed * (right - left)) +
-                 value_of(kernel.diffusive, middle, slope);
-        });
+    return for_each_face(kernel, u, n_faces, out, [kernel](Pack left, Pack right, Pack slope) {
+      const Pack middle = 0.5 * (left + right);
+      const Pack speed = max(max(abs(value_of(kernel.speed, left)), abs(value_of(kernel.speed, right))),
+                             abs(value_of(kernel.speed, middle)));
+      return 0.5 * (value_of(kernel.advective, left) + value_of(kernel.advective, right) -
+                    speed * (right - left)) +
+             value_of(kernel.diffusive, middle, slope);
+    });
 
   const QuadraticFlux flux = *kernel.quadratic;
   if (flux.quadratic == 0)
-    return for_each_face(kernel.inverse_spacing, u, n_faces, out, [flux](Pack left, Pack right, Pack slope) {
+    return for_each_face(kernel, u, n_faces, out, [flux](Pack left, Pack right, Pack slope) {
       return flux.linear * (flux.linear > 0 ? left : right) - flux.viscosity * slope;
     });
   // Godunov's flux is that of the faster state that runs into the face, or else of the sonic one.
-  for_each_face(kernel.inverse_spacing, u, n_faces, out, [flux](Pack left, Pack right, Pack slope) {
+  for_each_face(kernel, u, n_faces, out, [flux](Pack left, Pack right, Pack slope) {
     const Pack rightward = flux.linear + 2 * flux.quadratic * left;
     const Pack leftward = -flux.linear - 2 * flux.quadratic * right;
     const Pack upwind = rightward > leftward ? left : right;

@@ -62,8 +62,8 @@ class SpectralScheme final : public Scheme {
 public:
   explicit SpectralScheme(const Problem &problem)
       : problem(problem), points(problem.domain, Form::grid_value, problem.communicator),
-        grid(points.owned.size), padded(n_padded_points(problem.pde, grid.n_points())),
-        values(n_rows, {0, padded.n_points()}),
+        monitor(problem.pde, points), grid(points.owned.size),
+        padded(n_padded_points(problem.pde, grid.n_points())), values(n_rows, {0, padded.n_points()}),
         fundamental(2 * std::numbers::pi / (problem.domain.right - problem.domain.left)),
         constant_factor(as_constant(problem.pde.forcing_factor)), forcing_factor(problem.pde.forcing_factor),
         is_conservative(problem.pde.flux && constant_factor) {
@@ -103,18 +103,17 @@ public:
 
   bool has_exponential_step() const override { return !uses(remainder, is_conservative ? 1 : 2); }
 
-  void exponential_step(double t, double step, std::span<double> u) override {
+  void exponential_step(const std::array<double, 3> &times, double step, std::span<double> u) override {
     if (step != weights_step) {
       weights.clear();
       for (std::size_t k = 0; k < state.size(); ++k)
         weights.emplace_back(-decay_rate(k) * step, step);
       weights_step = step;
     }
-    const double middle = t + step / 2;
-    const bool is_held = problem.forcing && problem.forcing->is_stochastic();
+    const auto [start, middle, end] = times;
     const std::size_t n = state.size();
     load(u);
-    find_rate(is_held ? middle : t, state, first_rate);
+    find_rate(start, state, first_rate);
     for (std::size_t k = 0; k < n; ++k)
       first_stage[k] = weights[k].half_decay * state[k] + weights[k].half_step * first_rate[k];
     find_rate(middle, first_stage, middle_rates);
@@ -126,17 +125,17 @@ public:
       stage[k] =
           weights[k].half_decay * first_stage[k] + weights[k].half_step * (2. * rate_now[k] - first_rate[k]);
     }
-    find_rate(is_held ? middle : t + step, stage, rate_now);
+    find_rate(end, stage, rate_now);
     for (std::size_t k = 0; k < n; ++k)
       state[k] = weights[k].decay * state[k] + weights[k].first * first_rate[k] +
                  weights[k].middle * middle_rates[k] + weights[k].last * rate_now[k];
     store(state, u);
   }
 
-  SpectralBounds spectral_bounds(std::span<const double> u) override {
-    const CoefficientBounds bounds = coefficient_bounds(problem.pde, global_range(u, points.communicator));
+  SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
+    const CoefficientBounds bounds = monitor.bounds(t, u);
     const double highest = wavenumber(state.size() - 1);
-    return {bounds.diffusivity * highest * highest + bounds.reaction_rate, bounds.speed * highest};
+    return {bounds.diffusivity * highest * highest + bounds.reaction_rate, bounds.speed * highest, bounds};
   }
 
   void report(double /*t*/, std::span<const double> u, std::span<double> field,
@@ -157,9 +156,7 @@ public:
     }
   }
 
-  Diagnostics diagnose(double t, std::span<const double> u) override {
-    return diagnose_state(problem.pde, points, t, u);
-  }
+  Diagnostics diagnose(double t, std::span<const double> u) override { return monitor.diagnose(t, u); }
   void archive(Archive & /*archive*/) override {}
 
 private:
@@ -221,6 +218,7 @@ private:
 
   Problem problem;
   Layout points;
+  StateMonitor monitor;
   FourierTransform grid, padded;
   Fields values;
   double fundamental;

@@ -19,7 +19,7 @@ public:
   explicit Weno5Scheme(const Problem &problem)
       : ClassicalScheme(problem, {Form::finite_volume, Weno5Flux::radius, Weno5Faces::diffusion_order,
                                   advection_bound, upwind_damping}),
-        faces(problem.pde, layout()) {
+        faces(problem, layout()) {
     if (problem.forcing)
       source = forcing()->project({problem.domain, forcing_window(), {Functional::cell_average()}});
   }

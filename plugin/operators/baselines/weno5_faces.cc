@@ -5,9 +5,9 @@
 
 namespace holistic {
 
-Weno5Faces::Weno5Faces(const Pde &pde, const Layout &layout)
-    : spacing(layout.domain.spacing()), flux(pde.flux.value_or(FieldPolynomial{})),
-      speed(advection_speed(pde)), diffusion(diffusivity(pde)), interior(flux, spacing),
+Weno5Faces::Weno5Faces(const Problem &problem, const Layout &layout)
+    : spacing(layout.domain.spacing()), flux(*problem.pde.flux), speed(advection_speed(problem.pde)),
+      diffusion(diffusivity(problem.pde)), interior(problem),
       ends(layout, diffusion_order, Weno5Flux::radius) {}
 
 void Weno5Faces::operator()(const Block &block, double *out) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "operators/baselines/polynomial_terms.h"
+#include "operators/scheme.h"
 
 namespace holistic {
 
@@ -11,7 +12,8 @@ public:
   /// A face reads this many cells to each side.
   static constexpr int radius = 3;
 
-  Weno5Flux(const FieldPolynomial &flux, double spacing);
+  /// The problem must have a flux.
+  explicit Weno5Flux(const Problem &problem);
 
   /// Sets out[i] to the flux through the left face of cell u[i]. Both arrays are padded. A value depends on
   /// its six cells alone, bit for bit.
@@ -19,6 +21,7 @@ public:
 
 private:
   double inverse_spacing;
+  double inverse_size;
   std::optional<QuadraticFlux> quadratic;
   PolynomialTerms advective, speed, diffusive;
   Isa isa = active_isa();

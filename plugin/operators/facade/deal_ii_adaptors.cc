@@ -9,6 +9,8 @@
 #include <deal.II/lac/trilinos_vector.h>
 #include <deal.II/lac/vector.h>
 
+#include "forcing/deal_ii_function.h"
+#include "operators/diagnostics.h"
 #include "operators/facade/implementation.h"
 #include "operators/overlapping/scheme.h"
 
@@ -34,6 +36,7 @@ IndexSet index_set(std::uint64_t size, const std::vector<std::uint64_t> &indices
 }
 
 IndexSet owned_entries(const Operator::Implementation &self) {
+  self.require_current_mesh(true);
   if (const UserNumbering *numbering = self.numbering())
     return index_set(numbering->n_dofs, numbering->dofs);
   const Layout &layout = self.scheme->layout();
@@ -48,12 +51,12 @@ IndexSet owned_entries(const Operator::Implementation &self) {
   return owned;
 }
 
-void initialize(Operator::Implementation &self, const Function<1> &field, double t, bool project,
+void initialize(Operator::Implementation &self, const SpaceTimeFunction &field, double t, bool project,
                 std::span<double> u) {
-  const SpaceTimeFunction sample = [&field](std::span<const double> x, double, std::span<double> values) {
-    std::transform(x.begin(), x.end(), values.begin(), [&](double at) { return field.value(Point<1>(at)); });
-  };
-  self.write(u, [&](std::span<double> state) { self.scheme->initialize(sample, t, project, state); });
+  self.require_current_mesh(true);
+  self.take_scale([&] { return typical_range(field, self.problem.domain, t); });
+  self.write(u, [&](std::span<double> state) { self.scheme->initialize(field, t, project, state); });
+  self.starts.tie(u, {t, self.scheme->start().remainder});
 }
 
 class SubgridFunction : public Function<1> {
@@ -127,16 +130,25 @@ void Operator::initialize_dof_vector(Vector<double> &vector) const {
   vector.reinit(owned_entries(*implementation).size());
 }
 
-void Operator::project(const Function<1> &field, OutputVector u, double t) const {
-  initialize(*implementation, field, t, true, u);
+void Operator::project(const Function<1> &field, OutputVector u) const {
+  initialize(*implementation, field_at_time(field, field.get_time(), {}), 0, true, u);
+}
+
+void Operator::project(const Function<1> &field, OutputVector u, double t, const Features &features) const {
+  initialize(*implementation, field_at_time(field, t, features), t, true, u);
+}
+
+void Operator::interpolate(const Function<1> &field, OutputVector u) const {
+  initialize(*implementation, field_at_time(field, field.get_time(), {}), 0, false, u);
 }
 
 void Operator::interpolate(const Function<1> &field, OutputVector u, double t) const {
-  initialize(*implementation, field, t, false, u);
+  initialize(*implementation, field_at_time(field, t, {}), t, false, u);
 }
 
 std::unique_ptr<Function<1>> Operator::subgrid_field(double t, InputVector u) const {
   Implementation &self = *implementation;
+  self.prepare_field_of(u);
   return std::make_unique<SubgridFunction>(
       PiecewiseField(*self.scheme, t, self.read(u), self.sampling, owned_cells(grid())), t);
 }

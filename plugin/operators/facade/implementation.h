@@ -3,6 +3,7 @@
 #include "grid/grid_description.h"
 #include "grid/redistribution.h"
 #include "operators/facade/piecewise_field.h"
+#include "operators/facade/starts.h"
 #include "operators/linear/band_matrix.h"
 #include "operators/scheme.h"
 
@@ -13,7 +14,7 @@ namespace holistic {
 /// A scheme, and the way between its vectors and the user's.
 struct Operator::Implementation {
   /// Throws InputError if the scheme's form is not that of the grid's finite element.
-  Implementation(MacroGrid grid, Problem problem, std::unique_ptr<Scheme> scheme, FieldSampling sampling);
+  Implementation(MacroGrid grid, Problem problem, SchemeMaker make_scheme, FieldSampling sampling);
 
   /// The user's DoFs, if vectors are in their numbering.
   const UserNumbering *numbering() const;
@@ -24,10 +25,22 @@ struct Operator::Implementation {
   /// Sets a user's vector to what `fill` writes in the scheme's order.
   void write(std::span<double> vector, const std::function<void(std::span<double>)> &fill);
 
+  /// Throws InputError on every rank if the program's mesh or numbering is no longer the grid's. Collective,
+  /// as are the next three.
+  void require_current_mesh(bool thorough) const;
+  /// Checks the mesh, and gives the scheme as much of a vector's start as its rates need, or as its field
+  /// needs.
+  void prepare_rates_of(std::span<const double> vector);
+  Start prepare_field_of(std::span<const double> vector);
+  /// Makes the scheme again for a range of values, if it takes a scale from one and has none yet.
+  void take_scale(const std::function<Interval()> &range);
+
   MacroGrid grid;
   Problem problem;
+  SchemeMaker make_scheme;
   std::unique_ptr<Scheme> scheme;
   FieldSampling sampling;
+  Starts starts;
 
 private:
   void require_size(std::size_t size) const;

@@ -24,18 +24,18 @@ std::shared_ptr<Operator::Implementation> holistic_operator(const MacroGrid &gri
                                                             HolisticOptions options) {
   if (!options.form)
     options.form = grid.form();
-  std::unique_ptr<Scheme> scheme = make_holistic_scheme(problem, options);
   FieldSampling sampling{.n_nodes = static_cast<std::size_t>(std::max(24, 12 + 2 * options.highest_mode))};
   if (problem.pde.lattice)
     sampling = {.n_pieces = static_cast<std::size_t>(std::pow(options.refinement, options.levels)),
                 .n_nodes = 2};
-  return std::make_shared<Operator::Implementation>(grid, problem, std::move(scheme), sampling);
+  return std::make_shared<Operator::Implementation>(
+      grid, problem, [options](const Problem &any) { return make_holistic_scheme(any, options); }, sampling);
 }
 
 std::shared_ptr<Operator::Implementation> overlapping_operator(const MacroGrid &grid, const Problem &problem,
                                                                const OverlappingOptions &options) {
   return std::make_shared<Operator::Implementation>(
-      grid, problem, make_overlapping_scheme(problem, options),
+      grid, problem, [options](const Problem &any) { return make_overlapping_scheme(any, options); },
       FieldSampling{.n_pieces = 1, .n_nodes = static_cast<std::size_t>(options.points) + 1});
 }
 
@@ -52,8 +52,9 @@ std::unique_ptr<Scheme> baseline_scheme(const Problem &problem, const BaselineOp
 
 std::shared_ptr<Operator::Implementation> baseline_operator(const MacroGrid &grid, const Problem &problem,
                                                             const BaselineOptions &options) {
-  return std::make_shared<Operator::Implementation>(grid, problem, baseline_scheme(problem, options),
-                                                    FieldSampling{});
+  return std::make_shared<Operator::Implementation>(
+      grid, problem, [options](const Problem &any) { return baseline_scheme(any, options); },
+      FieldSampling{});
 }
 
 } // namespace

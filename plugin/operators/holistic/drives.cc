@@ -78,6 +78,11 @@ bool is_quadratic(const SignalSum &sum) {
   return !sum.empty() && sum.rbegin()->first.n_factors == 2;
 }
 
+bool has_quadratic_terms(const Closure &closure) {
+  return std::ranges::any_of(closure.interior.evolution,
+                             [](const auto &part) { return part.first.forcing > 1; });
+}
+
 std::vector<SignalSum> take_quadratic(std::vector<SignalSum> &sums) {
   std::vector<SignalSum> quadratic(sums.size());
   for (std::size_t i = 0; i < sums.size(); ++i)
@@ -106,6 +111,10 @@ DriveFactory::DriveFactory(const Model &model, double start_time)
                ->tick();
 
   const Specification &specification = model.specification();
+  if (interior.forcing->is_ito() && has_quadratic_terms(*model.closure) &&
+      multiplies_forcing(model.problem.pde))
+    throw InputError("forcing_order: the terms quadratic in the noise are Stratonovich's; use forcing_order: "
+                     "1 with Itô's");
   const bool has_noise_model = interior.forcing->noise() && specification.refinement == 0;
   if ((specification.quadratic == QuadraticModel::weak || specification.quadratic == QuadraticModel::drift) &&
       !interior.forcing->waves() && !has_noise_model)

@@ -1,4 +1,3 @@
-#include "operators/diagnostics.h"
 #include "operators/holistic/closure_supply.h"
 #include "operators/holistic/factory.h"
 #include "operators/holistic/linearisation.h"
@@ -20,39 +19,63 @@ bool is_unforced(Order order) {
 
 class HolisticScheme final : public StencilScheme {
 public:
-  HolisticScheme(std::unique_ptr<Model> closure_model, bool blends)
+  HolisticScheme(std::unique_ptr<Model> closure_model, std::unique_ptr<Blend> robust)
       : StencilScheme(closure_model->problem, closure_model->specification().form,
-                      std::max(closure_model->width(), blends ? ShockBlend::radius : 0), 0),
-        model(std::move(closure_model)), blend(blends ? std::make_unique<ShockBlend>(*model) : nullptr),
+                      robust ? robust->radius() : closure_model->width(), 0),
+        model(std::move(closure_model)), blend(std::move(robust)),
         rate(*model, forcing_window(),
              [&](const EdgeSite *site) { return lower_rate(*model, site, orders_in_use()); }),
         unforced_derivatives(*model, layout().owned, is_unforced), field(*model, layout(), blend.get()) {
     use_cached_code(rate.interior_kernel(), problem.communicator);
-    start_memories(0);
+    return_to({});
   }
 
   std::string kernel_name() const override { return rate.interior_kernel().name(); }
 
   void initialize(const SpaceTimeFunction &initial, double t, bool project, std::span<double> u) override {
-    start_memories(t);
+    return_to({t});
     // A closure that is forced in one mode alone cannot tell how the others project.
-    if (project && !model->specification().forced_mode)
-      field.restart(factory.get(), project_initial_field(*model, blend.get(), initial, t, layout().owned,
-                                                         field.remainder_window(), u));
-    else
+    if (project && !model->specification().forced_mode) {
+      Remainder left =
+          project_initial_field(*model, blend.get(), initial, t, layout().owned, field.remainder_window(), u);
+      if (!left.patches.empty())
+        return_to({t, std::make_shared<const Remainder>(std::move(left))});
+    } else
       sample_initial_field(*model, initial, t, layout().owned, u);
     impose_boundary_values(t, u);
     blend_history = {t, t, 0};
   }
 
+  Start start() const override { return origin; }
+  std::size_t n_remainder_amplitudes() const override { return model->functionals.size(); }
+
+  void return_to(const Start &start) override {
+    if (start.time != origin.time)
+      model->start_boundaries(start.time);
+    if (problem.forcing && (!factory || start.time != origin.time)) {
+      factory = std::make_unique<DriveFactory>(*model, start.time);
+      drives = rate.drives(*factory, true);
+      reset_forcing(rate.n_drives());
+    }
+    origin = start;
+    field.restart(factory.get(), start);
+  }
+
+  void impose_boundary_values(double t, std::span<double> u) const override {
+    const Window owned = layout().owned;
+    for (const EdgeSite &site : model->edges)
+      if (model->is_prescribed(site.point) && owned.first <= site.point && site.point < owned.end())
+        u[static_cast<std::size_t>(site.point - owned.first)] = model->condition(site.side).data(t);
+  }
+
   double noise_tick() const override { return factory ? factory->noise_tick() : 0; }
 
-  SpectralBounds spectral_bounds(std::span<const double> u) override {
-    return unforced_derivatives.spectral_bounds(global_range(u, problem.communicator), blend.get());
+  SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
+    return unforced_derivatives.spectral_bounds(monitor.range(t, u), blend.get());
   }
 
   void jacobian(double t, std::span<const double> u, std::span<double> rows) override {
-    if (blend && !blend->is_idle(global_range(u, problem.communicator)))
+    if (blend && !blend->is_idle(monitor.range(t, u)))
       return StencilScheme::jacobian(t, u, rows);
     if (!derivatives)
       derivatives.emplace(*model, layout().owned, orders_in_use());
@@ -63,7 +86,7 @@ public:
   void linear_part(std::span<const double> u, std::span<double> rows) override {
     Linearisation diffusion(*model, layout().owned,
                             [](Order order) { return order.nonlinear + order.forcing == 0; });
-    for_each_block(start_time, u,
+    for_each_block(origin.time, u,
                    [&](const Block &block) { diffusion.fill_rows(block, radius, rows_of(block, rows)); });
   }
 
@@ -71,6 +94,7 @@ public:
               std::span<double> amplitude) override {
     field.report(t, u, values);
     std::ranges::copy(u, amplitude.begin());
+    impose_boundary_values(t, values);
     impose_boundary_values(t, amplitude);
   }
 
@@ -89,6 +113,14 @@ public:
     return diagnostics;
   }
 
+  std::optional<std::string> why_grids_differ() const override {
+    if (model->coupling != 1)
+      return "a coupling below 1 makes a different system on each grid";
+    if (model->specification().forced_mode)
+      return "this closure is forced in one mode, which differs on each grid";
+    return std::nullopt;
+  }
+
   // Memories depend on the time alone, and initialize() has given them their start.
   void archive(Archive &archive) override { archive.shared("blend_history", blend_history); }
 
@@ -97,21 +129,18 @@ private:
     return [forced = problem.forcing != nullptr](Order order) { return forced || is_unforced(order); };
   }
 
-  void start_memories(double t) {
-    if (problem.forcing && (!factory || t != start_time)) {
-      factory = std::make_unique<DriveFactory>(*model, t);
-      drives = rate.drives(*factory, true);
-      reset_forcing(rate.n_drives());
-    }
-    start_time = t;
-    field.restart(factory.get(), {t});
-  }
-
   void apply(const Block &block, double *out) override {
     const Window points{block.points.first, block.points.size + (model->conservative() ? 1 : 0)};
     rate(block.time, points, block.u, block.forcing, &out);
-    if (blend && !(block.range && problem.domain.periodic() && blend->is_idle(*block.range)))
-      blend->apply(block.time, points, block.u, out);
+    if (blend && !(block.range && problem.domain.periodic() && blend->is_idle(loosest_range(*block.range))))
+      blend->apply(block.time, points, block.u,
+                   problem.forcing && !model->conservative() ? block.forcing.at(0, points.first) : nullptr,
+                   out);
+  }
+
+  StateRange loosest_range(const std::array<double, 2> &values) const {
+    const double slope = (values[1] - values[0]) / problem.domain.spacing();
+    return {{values[0], values[1]}, slope, 2 * slope / problem.domain.spacing()};
   }
 
   void compute_forcing(double t, Fields &fields) override { drives->evaluate(t, fields); }
@@ -121,17 +150,10 @@ private:
     return rows.data() + (block.points.first - layout().owned.first) * (2 * radius + 1);
   }
 
-  void impose_boundary_values(double t, std::span<double> u) const {
-    const Window owned = layout().owned;
-    for (const EdgeSite &site : model->edges)
-      if (model->is_prescribed(site.point) && owned.first <= site.point && site.point < owned.end())
-        u[static_cast<std::size_t>(site.point - owned.first)] = *model->boundary_data(site.side, t);
-  }
-
-  /// The share of faces that the blend touches, averaged over the times at which it was asked for.
+  /// The share of points or faces that the blend touches, averaged over the times at which it was asked for.
   double mean_blended_share(double t, std::span<const double> u) {
     std::int64_t n_touched = 0;
-    if (!blend->is_idle(global_range(u, problem.communicator))) {
+    if (!blend->is_idle(monitor.range(t, u))) {
       std::vector<double> shares(max_block_size + simd_padding);
       for_each_block(t, u, [&](const Block &block) {
         blend->series_shares(t, block.points, block.u, shares.data());
@@ -148,12 +170,12 @@ private:
   }
 
   std::unique_ptr<Model> model;
-  std::unique_ptr<ShockBlend> blend;
+  std::unique_ptr<Blend> blend;
   ClosureFunction rate;
   Linearisation unforced_derivatives;
   std::optional<Linearisation> derivatives;
   SubgridField field;
-  double start_time = 0;
+  Start origin;
   std::unique_ptr<DriveFactory> factory;
   std::unique_ptr<ProjectedSource> drives;
   std::array<double, 3> blend_history{};
@@ -163,8 +185,8 @@ private:
 
 std::unique_ptr<Scheme> make_holistic_scheme(const Problem &problem, const HolisticOptions &options) {
   auto model = std::make_unique<Model>(problem, obtain_closure(problem, options), options);
-  const bool blends = model->conservative() && options.shock_blend;
-  return std::make_unique<HolisticScheme>(std::move(model), blends);
+  std::unique_ptr<Blend> blend = options.shock_blend ? make_blend(*model) : nullptr;
+  return std::make_unique<HolisticScheme>(std::move(model), std::move(blend));
 }
 
 } // namespace holistic

@@ -15,6 +15,8 @@ constexpr std::size_t chunk_size = 4096;
 constexpr int n_passes = 5;
 /// A relative change this small is rounding.
 constexpr double settled = 1e-14;
+/// So is a remainder this small beside the value.
+constexpr double negligible = 1e-12;
 
 void for_each_chunk(Window window, const std::function<void(Window)> &visit) {
   for (std::size_t offset = 0; offset < window.size; offset += chunk_size)
@@ -65,7 +67,7 @@ struct Iteration {
 /// keeps the total.
 class ChunkProjection {
 public:
-  ChunkProjection(const Model &model, ShockBlend *blend, Window window, double t)
+  ChunkProjection(const Model &model, Blend *blend, Window window, double t)
       : model(model), blend(blend), t(t), reach(2 * model.width() + 2), margin((2 * n_passes + 2) * reach),
         linear(model, window.widened(margin), 0),
         nonlinear(model, window.widened(margin), std::numeric_limits<int>::max()) {}
@@ -144,9 +146,9 @@ private:
     iteration.impulse_response(t, points, u, remainder, &changes);
     bool changed = false;
     for (std::size_t i = 0; i < points.size; ++i) {
-      const double change = !model.conservative() ? changes[i]
-                            : shares[i] > 0       ? shares[i] * changes[i] - corrections[i]
-                                                  : 0;
+      const double change = shares[i] == 0 ? 0
+                                           : shares[i] * changes[i] -
+                                                 (model.conservative() ? 1 : 1 - shares[i]) * corrections[i];
       changes[i] = std::abs(change) <= settled * std::abs(u[i]) ? 0 : change;
       corrections[i] += changes[i];
       changed |= changes[i] != 0;
@@ -167,7 +169,7 @@ private:
   }
 
   const Model &model;
-  ShockBlend *blend;
+  Blend *blend;
   double t;
   int reach;
   int margin;
@@ -180,35 +182,25 @@ private:
 
 } // namespace
 
-void Remainder::copy_to(Fields &to) const {
-  for (std::size_t m = 0; m < amplitudes.size(); ++m)
-    std::copy_n(amplitudes[m].begin() + (to.window().first - window.first), to.window().size, to[m]);
-}
-
-Remainder project_initial_field(const Model &model, ShockBlend *blend, const SpaceTimeFunction &field,
-                                double t, Window owned, Window window, std::span<double> u) {
+Remainder project_initial_field(const Model &model, Blend *blend, const SpaceTimeFunction &field, double t,
+                                Window owned, Window window, std::span<double> u) {
   const SourcePointer source = function_source(field);
   ChunkProjection projection(model, blend, window, t);
-  Remainder remainder{t, window, std::vector<std::vector<float>>(model.functionals.size())};
-  for (std::vector<float> &amplitude : remainder.amplitudes)
-    amplitude.reserve(window.size);
-  bool any_left = false;
+  Remainder remainder{model.functionals.size()};
   for_each_chunk(window, [&](Window chunk) {
     projection.project(*source, chunk);
     for (std::int64_t point = chunk.first; point < chunk.end(); ++point) {
       const double value = *projection.state_at(point);
       if (owned.first <= point && point < owned.end())
         u[static_cast<std::size_t>(point - owned.first)] = value;
-      for (std::size_t m = 0; m < remainder.amplitudes.size(); ++m) {
-        const double left = *projection.remainder.at(m, point);
-        const bool counts =
-            std::abs(left) > settled * std::abs(value) && std::abs(left) < std::numeric_limits<float>::max();
-        remainder.amplitudes[m].push_back(counts ? static_cast<float>(left) : 0);
-        any_left |= counts;
-      }
+      for (std::size_t m = 0; m < remainder.n_amplitudes; ++m)
+        if (double &left = *projection.remainder.at(m, point);
+            !std::isfinite(left) || std::abs(left) <= negligible * std::abs(value))
+          left = 0;
     }
+    remainder.append(projection.remainder, chunk);
   });
-  return any_left ? std::move(remainder) : Remainder{t};
+  return remainder;
 }
 
 void sample_initial_field(const Model &model, const SpaceTimeFunction &field, double t, Window owned,

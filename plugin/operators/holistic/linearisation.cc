@@ -18,10 +18,11 @@ LoweredClosure lower_derivatives(const Model &model, const EdgeSite *site,
   return {gradient(lower_rate(model, site, keep).stencil, unknowns), {}};
 }
 
-/// WENO5's eigenvalues in units of D/H² and c/H. A shock selects its more damped, one-sided stencils.
-SpectralBounds fallback_bounds(double diffusivity, double speed, double spacing) {
-  return {(16. / 3 * diffusivity / spacing + 2.5 * std::abs(speed)) / spacing,
-          1.6 * std::abs(speed) / spacing};
+/// WENO5's eigenvalues, which also bound the monotone scheme's. A shock selects its more damped, one-sided
+/// stencils.
+SpectralBounds fallback_bounds(const CoefficientBounds &terms, double spacing) {
+  return {(16. / 3 * terms.diffusivity / spacing + 2.5 * terms.speed) / spacing + terms.reaction_rate,
+          1.6 * terms.speed / spacing};
 }
 
 } // namespace
@@ -88,32 +89,41 @@ SpectralBounds Linearisation::bounds_about(double u) {
   return bounds;
 }
 
-SpectralBounds Linearisation::spectral_bounds(std::array<double, 2> range, ShockBlend *blend) {
-  // The range is rounded outwards by about 1%, so that most steps find their bounds ready.
-  const double size = std::max(-range[0], range[1]);
+SpectralBounds Linearisation::spectral_bounds(const StateRange &range, Blend *blend) {
+  // The range is rounded outwards by about 1%, so that most steps find their bounds ready. A diffusivity that
+  // is not constant may vanish just outside it.
+  const double size = range.value.magnitude();
   const double unit =
       size > 0 && std::isfinite(size) ? std::ldexp(1., std::max(std::ilogb(size) - 6, -1000)) : 1;
-  const std::array rounded{std::floor(range[0] / unit) * unit, std::ceil(range[1] / unit) * unit};
-  // A diffusivity may vanish just outside the range.
-  if (model.specification().diffusivity_degree == 0)
-    range = rounded;
-  if (!latest || latest->first != range)
-    latest = {range, bounds_within(range, blend)};
-  return latest->second;
+  const Interval values =
+      model.specification().diffusivity_degree > 0
+          ? range.value
+          : Interval{std::floor(range.value.low / unit) * unit, std::ceil(range.value.high / unit) * unit};
+  if (!latest || latest->first != values)
+    latest = {values, bounds_within(values, blend)};
+
+  // A uniform state shows nothing of the terms in u_x². The series turns their speed c into a diffusion
+  // c²H²/12D.
+  SpectralBounds bounds = latest->second;
+  const CoefficientBounds &terms = bounds.coefficients = model.coefficients.within(range);
+  const double spacing = model.problem.domain.spacing();
+  const double reynolds = terms.speed_over_diffusivity * spacing;
+  bounds.decay += terms.speed_from_slopes / spacing * std::min(reynolds / 2, blend ? 4 : reynolds) +
+                  6 * model.coefficients.rest_diffusivity(range) / (spacing * spacing);
+  bounds.oscillation += 2 * terms.speed_from_slopes / spacing;
+  return bounds;
 }
 
-SpectralBounds Linearisation::bounds_within(const std::array<double, 2> &range, ShockBlend *blend) {
-  const bool blends = blend && !blend->is_idle(range);
+SpectralBounds Linearisation::bounds_within(Interval range, Blend *blend) {
+  const bool blends = blend && !blend->is_idle({range});
   // The blend is stiffest just where the series starts to give way, so that must not fall between samples.
   const int n_intervals = blends ? 32 : 4;
-  const FieldPolynomial diffusion = diffusivity(model.problem.pde);
-  const FieldPolynomial speed = advection_speed(model.problem.pde);
   SpectralBounds bounds;
   for (int i = 0; i <= n_intervals; ++i) {
-    const double u = std::lerp(range[0], range[1], static_cast<double>(i) / n_intervals);
+    const double u = std::lerp(range.low, range.high, static_cast<double>(i) / n_intervals);
     const double share = blends ? blend->series_share(u) : 1;
     const SpectralBounds series = share > 0 ? bounds_about(u) : SpectralBounds();
-    const SpectralBounds other = share < 1 ? fallback_bounds(evaluate(diffusion, u), evaluate(speed, u),
+    const SpectralBounds other = share < 1 ? fallback_bounds(model.coefficients.within({Interval::point(u)}),
                                                              model.problem.domain.spacing())
                                            : SpectralBounds();
     bounds = {std::max(bounds.decay, std::lerp(other.decay, series.decay, share)),

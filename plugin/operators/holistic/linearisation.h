@@ -1,7 +1,7 @@
 #pragma once
 
+#include "operators/holistic/blend.h"
 #include "operators/holistic/closure_function.h"
-#include "operators/holistic/shock_blend.h"
 #include "operators/stencil_scheme.h"
 
 namespace holistic {
@@ -18,20 +18,20 @@ public:
   /// Fills the block's rows of a band that reaches `bandwidth` to each side. `rows` starts at its first.
   void fill_rows(const Block &block, int bandwidth, double *rows);
 
-  /// Bounds on the spectrum about uniform, unforced states in the range. `blend` may be null.
-  SpectralBounds spectral_bounds(std::array<double, 2> range, ShockBlend *blend);
+  /// Bounds on the spectrum of unforced states in the range. `blend` may be null.
+  SpectralBounds spectral_bounds(const StateRange &range, Blend *blend);
 
 private:
   /// The row's entry for an offset, from the derivatives at this point and, for fluxes, the next.
   double entry(std::size_t point, std::size_t next, int offset) const;
   SpectralBounds bounds_about(double u);
-  SpectralBounds bounds_within(const std::array<double, 2> &range, ShockBlend *blend);
+  SpectralBounds bounds_within(Interval range, Blend *blend);
 
   const Model &model;
   ClosureFunction function;
   /// By the offset of the unknown, from −width on.
   Fields derivatives;
-  std::optional<std::pair<std::array<double, 2>, SpectralBounds>> latest;
+  std::optional<std::pair<Interval, SpectralBounds>> latest;
 };
 
 } // namespace holistic

@@ -14,36 +14,26 @@ namespace holistic {
 
 namespace {
 
-double reference_diffusivity(const Pde &pde, const HolisticOptions &options) {
-  const FieldPolynomial diffusion = diffusivity(pde);
-  const bool constant = diffusion.size() == 1 && diffusion.contains({0, 0, 0});
-  const double fallback = evaluate(diffusion, 0) > 0 ? evaluate(diffusion, 0) : evaluate(diffusion, 1);
-  const double reference = constant ? fallback : options.reference_diffusivity.value_or(fallback);
-  if (!(reference > 0) || !std::isfinite(reference))
-    throw InputError("reference_diffusivity must be set to a typical, positive value of D(u)");
-  return reference;
-}
-
-const BoundaryCondition &condition_at(const Domain &domain, std::size_t side) {
-  return side == 0 ? domain.boundaries->left : domain.boundaries->right;
-}
-
-/// The Taylor coefficients at zero of the polynomial through the points, by Newton's divided differences.
-std::vector<double> taylor_coefficients(const std::vector<double> &nodes, std::vector<double> values) {
-  const std::size_t n = nodes.size();
-  for (std::size_t order = 1; order < n; ++order)
-    for (std::size_t i = n - 1; i >= order; --i)
-      values[i] = (values[i] - values[i - 1]) / (nodes[i] - nodes[i - order]);
-  for (std::size_t order = n - 1; order-- > 0;)
-    for (std::size_t i = order; i + 1 < n; ++i)
-      values[i] -= nodes[order] * values[i + 1];
-  return values;
+double reference_diffusivity(const Univariate &diffusivity, const Problem &problem,
+                             const HolisticOptions &options) {
+  if (diffusivity.is_constant())
+    return diffusivity(0);
+  if (options.reference_diffusivity) {
+    if (!(*options.reference_diffusivity > 0) || !std::isfinite(*options.reference_diffusivity))
+      throw InputError("reference_diffusivity must be set to a typical, positive value of D(u)");
+    return *options.reference_diffusivity;
+  }
+  const Interval values = problem.initial_range ? diffusivity(*problem.initial_range)
+                                                : Interval::point(diffusivity(diffusivity(0) > 0 ? 0 : 1));
+  return (std::max(values.low, 0.) + values.high) / 2;
 }
 
 } // namespace
 
 Model::Model(Problem problem_, std::shared_ptr<const Closure> closure_, const HolisticOptions &options)
     : problem(std::move(problem_)), closure(std::move(closure_)), coupling(options.coupling),
+      coefficients(problem.pde), is_the_pde(coupling == 1 && !problem.pde.lattice &&
+                                            specification().projection == Projection::whole_element),
       functionals(amplitude_functionals(specification())) {
   if (!(0 <= coupling && coupling <= 1) || (conservative() && coupling != 1))
     throw InputError(
@@ -51,7 +41,9 @@ Model::Model(Problem problem_, std::shared_ptr<const Closure> closure_, const Ho
   if (options.levels != 1)
     functionals = through_finer_levels(functionals, specification().refinement, options.levels);
   const double spacing = problem.domain.spacing();
-  const double reference = reference_diffusivity(problem.pde, options);
+  const double typical = reference_diffusivity(coefficients.diffusivity, problem, options);
+  reference_is_arbitrary = !(typical > 0) || !std::isfinite(typical);
+  const double reference = reference_is_arbitrary ? spacing * spacing : typical;
   time_unit = spacing * spacing / reference;
 
   numbers.centre = conservative() ? Centre::face : Centre::point;
@@ -71,6 +63,7 @@ Model::Model(Problem problem_, std::shared_ptr<const Closure> closure_, const Ho
                                  2 * width(), width(), n_elements));
   for (int distance = 0; distance < specification().n_edge_elements(); ++distance)
     edges.insert(edges.end(), {{distance, 0, distance}, {n_elements - distance, 1, distance}});
+  start_boundaries(0);
 }
 
 const ElementClosure &Model::element(const EdgeSite *site) const {
@@ -102,35 +95,27 @@ Lowering Model::impulse_lowering(const EdgeSite *site, double elapsed) const {
 bool Model::is_prescribed(std::int64_t point) const {
   const Domain &domain = problem.domain;
   return !conservative() && !domain.periodic() && (point == 0 || point == domain.n_elements) &&
-         condition_at(domain, point == 0 ? 0 : 1).kind == BoundaryCondition::Kind::value;
+         condition(point == 0 ? 0 : 1).kind == BoundaryCondition::Kind::value;
 }
 
-// Derivatives are those of a polynomial through times a fraction of the diffusion time apart. On that scale
-// neither rounding nor a kink in the data is amplified.
-const double *Model::boundary_data(std::size_t side, double t) const {
-  BoundaryData &data = latest_boundary_data[side];
-  if (data.time == t)
-    return data.values.data();
-  const BoundaryCondition &condition = condition_at(problem.domain, side);
-  const double unit = condition.kind == BoundaryCondition::Kind::gradient ? problem.domain.spacing() : 1;
-  constexpr double node_spacing = 0.02;
-  const int half = width() / 2 + 2;
-  // A datum such as √t need not exist before the start.
-  const double n_earlier = t < 0 ? half : std::min<double>(half, std::floor(t / (node_spacing * time_unit)));
-  std::vector<double> nodes;
-  std::vector<double> values;
-  for (int i = 0; i <= 2 * half; ++i) {
-    nodes.push_back((i - n_earlier) * node_spacing);
-    values.push_back(unit *
-                     condition.data(std::max(t + nodes.back() * time_unit, t < 0 ? 2 * t - time_unit : 0)));
-  }
-  const std::vector<double> coefficients = taylor_coefficients(nodes, values);
-  data.values[0] = values[static_cast<std::size_t>(n_earlier)];
-  double factorial = 1;
-  for (std::size_t n = 1; n < coefficients.size(); ++n)
-    data.values[n] = coefficients[n] * (factorial *= static_cast<double>(n));
-  data.time = t;
-  return data.values.data();
+const BoundaryCondition &Model::condition(std::size_t side) const {
+  return side == 0 ? problem.domain.boundaries->left : problem.domain.boundaries->right;
+}
+
+void Model::start_boundaries(double t) {
+  boundaries.clear();
+  for (std::size_t side = 0; side < 2 && !problem.domain.periodic(); ++side)
+    boundaries.emplace_back(
+        condition(side).data,
+        condition(side).kind == BoundaryCondition::Kind::gradient ? problem.domain.spacing() : 1, time_unit,
+        width(), t);
+}
+
+double Model::before_any_jump(double t) const {
+  double earliest = t;
+  for (BoundaryMemory &boundary : boundaries)
+    earliest = std::min(earliest, boundary.just_before(t));
+  return earliest;
 }
 
 } // namespace holistic

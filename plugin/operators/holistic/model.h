@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/lowering.h"
+#include "operators/holistic/boundary_memory.h"
 #include "operators/scheme.h"
 
 namespace holistic {
@@ -32,25 +33,31 @@ public:
   /// Whether the point's value is prescribed, so that it has no element.
   bool is_prescribed(std::int64_t point) const;
 
-  /// The boundary's datum and its time derivatives, in the closure's units, as a padded array.
-  const double *boundary_data(std::size_t side, double t) const;
+  const BoundaryCondition &condition(std::size_t side) const;
+  /// As BoundaryMemory::at(), in the closure's units.
+  const double *boundary_data(std::size_t side, double t) const { return boundaries[side].at(t); }
+  /// Just before t if the boundary data switch then, and otherwise t.
+  double before_any_jump(double t) const;
+  /// Makes the boundaries remember their data from this time on.
+  void start_boundaries(double t);
 
   Problem problem;
   std::shared_ptr<const Closure> closure;
   double coupling;
+  Coefficients coefficients;
+  /// Whether it stands for the PDE, and not for a lattice, a partly coupled system or one of the paper's
+  /// models.
+  bool is_the_pde;
   /// H²/ν, with ν the reference diffusivity.
   double time_unit;
+  /// Whether the problem had no scale for that, since D vanishes on all its initial values.
+  bool reference_is_arbitrary = false;
   std::vector<Functional> functionals;
   std::vector<EdgeSite> edges;
 
 private:
-  struct BoundaryData {
-    double time = std::numeric_limits<double>::quiet_NaN();
-    std::array<double, 3 * simd_padding> values{};
-  };
-
   Lowering numbers;
-  mutable std::array<BoundaryData, 2> latest_boundary_data;
+  mutable std::vector<BoundaryMemory> boundaries;
 };
 
 } // namespace holistic

@@ -90,8 +90,9 @@ MemoryClock clock_for(const SignalContext &context, double noise_tick, bool of_p
   if (noise_tick > 0)
     return {context.start, noise_tick, context.forcing->noise() && !of_products ? 1 : 3};
   const double longest = (of_products ? 2 : n_decay_times_remembered / 4) / context.rates[1];
-  return {context.start,
-          std::min(longest, context.forcing->time_scale(context.domain) / (of_products ? 2 : 1)), 8};
+  const std::vector<Variation> variations = context.forcing->variations(context.domain);
+  return {context.start, std::min(longest, (of_products ? 0.5 : 1) / Schedule(variations).steady_rate()), 8,
+          variations};
 }
 
 /// Evaluates sums as a stencil of their factors, and of their convolved products.

@@ -71,10 +71,10 @@ struct SubgridField::View {
   }
 
   /// What is left of the initial field's departure from the manifold, unless it has died away.
-  std::optional<ClosureFunction> transient(const Remainder &remainder, double t) {
+  std::optional<ClosureFunction> transient(const Start &start, double t) {
     const DecayRates rates = decay_rates(model.specification());
-    const double elapsed = t - remainder.time;
-    if (remainder.amplitudes.empty() || rates.size() < 2 || elapsed < 0 ||
+    const double elapsed = t - start.time;
+    if (!start.remainder || rates.size() < 2 || elapsed < 0 ||
         elapsed * rates[1] > n_decay_times_remembered * model.time_unit)
       return std::nullopt;
     return ClosureFunction(model, window, [&](const EdgeSite *site) {
@@ -93,15 +93,15 @@ struct SubgridField::View {
   std::map<const EdgeSite *, std::vector<Polynomial>> linear_terms;
 };
 
-SubgridField::SubgridField(const Model &model, const Layout &layout, ShockBlend *blend)
-    : model(model), layout(layout), blend(blend), radius(std::max(model.width(), ShockBlend::radius) + 1),
+SubgridField::SubgridField(const Model &model, const Layout &layout, Blend *blend)
+    : model(model), layout(layout), blend(blend), radius((blend ? blend->radius() : model.width()) + 1),
       halo(layout, radius), shapes(shapes_in(model)) {}
 
 SubgridField::~SubgridField() = default;
 
-void SubgridField::restart(const DriveFactory *new_factory, Remainder new_remainder) {
+void SubgridField::restart(const DriveFactory *new_factory, Start new_start) {
   factory = new_factory;
-  remainder = std::move(new_remainder);
+  start = std::move(new_start);
   centre.reset();
   by_shape.reset();
 }
@@ -110,7 +110,9 @@ void SubgridField::for_each_chunk(View &view, double t, std::span<const double> 
   halo.exchange(u);
   if (view.drives && !u.empty())
     view.drives->evaluate(t, view.drive_values);
-  std::optional<ClosureFunction> transient = view.transient(remainder, t);
+  std::optional<ClosureFunction> transient = view.transient(start, t);
+  // A jump of the boundary data has yet to reach the inside.
+  const double before = std::max(model.before_any_jump(t), std::min(t, start.time));
 
   for (std::size_t offset = 0; offset < u.size(); offset += chunk_size) {
     const Window points{layout.owned.first + static_cast<std::int64_t>(offset),
@@ -118,21 +120,25 @@ void SubgridField::for_each_chunk(View &view, double t, std::span<const double> 
     const Window elements{points.first, points.size + 1};
     Fields state(1, points.widened(radius));
     halo.gather(u, static_cast<std::ptrdiff_t>(offset) - radius, state.window().size, state[0]);
+    for (const EdgeSite &site : model.edges)
+      if (model.is_prescribed(site.point) && state.window().first <= site.point &&
+          site.point < state.window().end())
+        *state.at(0, site.point) = *model.boundary_data(site.side, before);
     const double *local = state.at(0, points.first);
 
     Fields outputs(view.reductions.size(), elements);
-    view.function(t, elements, local, view.drive_values, pointers_at(outputs, points.first).data());
+    view.function(before, elements, local, view.drive_values, pointers_at(outputs, points.first).data());
     if (transient) {
-      Fields impulse(remainder.amplitudes.size(), elements.widened(model.width()));
-      remainder.copy_to(impulse);
+      Fields impulse(start.remainder->n_amplitudes, elements.widened(model.width()));
+      start.remainder->copy_to(impulse);
       Fields decaying = outputs;
-      (*transient)(t, elements, local, impulse, pointers_at(decaying, points.first).data());
+      (*transient)(before, elements, local, impulse, pointers_at(decaying, points.first).data());
       for (std::size_t i = 0; i < outputs.n_fields(); ++i)
         std::transform(outputs[i], outputs[i] + elements.size, decaying[i], outputs[i], std::plus());
     }
     std::vector<double> shares(elements.size + simd_padding, 1.);
     if (blend)
-      blend->series_shares(t, elements, local, shares.data());
+      blend->series_shares(before, elements, local, shares.data());
     visit(points, local, outputs, shares.data());
   }
 }
@@ -141,15 +147,17 @@ void SubgridField::report(double t, std::span<const double> u, std::span<double>
   if (!centre)
     centre =
         std::make_unique<View>(*this, std::vector<View::Reduction>{[](Shape shape) { return shape(0); }});
-  for_each_chunk(
-      *centre, t, u, [&](Window points, const double *state, const Fields &centres, const double *shares) {
-        const auto integral = [&](std::size_t face) {
-          return shares[face] > 0 ? shares[face] * centres[0][face] : 0;
-        };
-        double *out = field.data() + (points.first - layout.owned.first);
-        for (std::size_t i = 0; i < points.size; ++i)
-          out[i] = model.conservative() ? state[i] + (integral(i + 1) - integral(i)) : centres[0][i];
-      });
+  for_each_chunk(*centre, t, u,
+                 [&](Window points, const double *state, const Fields &centres, const double *shares) {
+                   const auto integral = [&](std::size_t face) {
+                     return shares[face] > 0 ? shares[face] * centres[0][face] : 0;
+                   };
+                   double *out = field.data() + (points.first - layout.owned.first);
+                   for (std::size_t i = 0; i < points.size; ++i)
+                     out[i] = model.conservative() ? state[i] + (integral(i + 1) - integral(i))
+                              : shares[i] > 0      ? std::lerp(state[i], centres[0][i], shares[i])
+                                                   : state[i];
+                 });
 }
 
 // Whole elements overlap, so their fields are blended by hat functions, which makes the result continuous.
@@ -182,8 +190,10 @@ void SubgridField::reconstruct(double t, std::span<const double> u, std::span<co
             for (std::size_t side = 0; side < 2; ++side)
               for (std::size_t s = 0; s < shapes.size(); ++s)
                 value += weights[side][s] == 0 ? 0 : weights[side][s] * coefficients[s][i + side];
-            const double share = std::min(shares[i], shares[i + 1]);
-            out[i * fractions.size() + q] = share > 0 ? std::lerp(state[i], value, share) : state[i];
+            const double share =
+                f == 0 && !model.conservative() ? shares[i] : std::min(shares[i], shares[i + 1]);
+            const double plain = model.conservative() ? state[i] : std::lerp(state[i], state[i + 1], f);
+            out[i * fractions.size() + q] = share > 0 ? std::lerp(plain, value, share) : plain;
           }
         }
       });

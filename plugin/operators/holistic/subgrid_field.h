@@ -11,13 +11,13 @@ namespace holistic {
 class SubgridField {
 public:
   /// Collective. `blend` may be null.
-  SubgridField(const Model &model, const Layout &layout, ShockBlend *blend);
+  SubgridField(const Model &model, const Layout &layout, Blend *blend);
   ~SubgridField();
 
   /// The points on which restart() needs the remainder.
   Window remainder_window() const { return layout.owned.widened(model.width() + 1); }
   /// Starts the memories afresh. The factory is null without forcing, and must outlive its use here.
-  void restart(const DriveFactory *factory, Remainder remainder);
+  void restart(const DriveFactory *factory, Start start);
 
   /// As Scheme::report() and Scheme::reconstruct().
   void report(double t, std::span<const double> u, std::span<double> field);
@@ -34,13 +34,13 @@ private:
 
   const Model &model;
   const Layout &layout;
-  ShockBlend *blend;
+  Blend *blend;
   int radius;
   Halo halo;
   /// Every shape that the field has.
   std::vector<Shape> shapes;
   const DriveFactory *factory = nullptr;
-  Remainder remainder;
+  Start start;
   std::unique_ptr<View> centre;
   std::unique_ptr<View> by_shape;
 };

@@ -21,8 +21,8 @@ class OverlappingScheme final : public Scheme, public StiffPart {
 public:
   OverlappingScheme(const Problem &problem, const OverlappingOptions &options)
       : problem(problem), coupling(options.coupling), n_nodes(static_cast<std::size_t>(options.points)),
-        points(problem.domain, Form::grid_value, problem.communicator), halo(points, 1),
-        centres(points.owned.size), wide_centres(points.owned.size + 2) {
+        points(problem.domain, Form::grid_value, problem.communicator), monitor(problem.pde, points),
+        halo(points, 1), centres(points.owned.size), wide_centres(points.owned.size + 2) {
     const std::int64_t n_points = points.n_points();
     // The first family has every point. At the ends of a bounded domain the later ones overwrite its results.
     add_family(Place::inside, 0, n_points);
@@ -37,9 +37,11 @@ public:
   std::string kernel_name() const override { return fmt::format("batched {}", name(active_isa())); }
   double exchange_seconds() const override { return halo.seconds(); }
 
-  // The nodes resolve the field, so there is nothing to project.
-  void initialize(const SpaceTimeFunction &field, double t, bool /*project*/, std::span<double> u) override {
+  // The nodes resolve a smooth field, which leaves nothing to project.
+  void initialize(const SpaceTimeFunction &field, double t, bool project, std::span<double> u) override {
     const Domain &domain = points.domain;
+    if (project && is_narrow(field, domain, t))
+      return project_narrow_field(*function_source(field), t, u);
     std::vector<double> x(n_unknowns_per_point());
     for (std::size_t i = 0; i < points.owned.size; ++i) {
       const std::int64_t point = points.owned.first + static_cast<std::int64_t>(i);
@@ -63,15 +65,14 @@ public:
 
   bool has_exponential_step() const override { return true; }
 
-  void exponential_step(double t, double step, std::span<double> u) override {
-    const double diffusivity = reference_diffusivity(u);
-    const bool hold_forcing = problem.forcing && problem.forcing->is_stochastic();
+  void exponential_step(const std::array<double, 3> &times, double step, std::span<double> u) override {
+    const double diffusivity = reference_diffusivity(times[0], u);
     load(u);
     for (int stage = 0; stage < 4; ++stage) {
-      const double time = t + step * (stage == 0 ? 0 : stage == 3 ? 1 : 0.5);
+      const double time = times[stage == 0 ? 0 : stage == 3 ? 2 : 1];
       couple(time);
       for (ElementBatch &batch : batches) {
-        batch.find_rate(hold_forcing ? t + step / 2 : time);
+        batch.find_rate(time);
         batch.exponential_stage(stage, diffusivity, step);
       }
     }
@@ -81,8 +82,8 @@ public:
 
   // The oscillation bound is what limits an exponential step, so it covers all that is explicit there:
   // advection of the waves that diffusion does not damp, and the coupling.
-  SpectralBounds spectral_bounds(std::span<const double> u) override {
-    const CoefficientBounds bounds = coefficient_bounds(problem.pde, global_range(u, points.communicator));
+  SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
+    const CoefficientBounds bounds = monitor.bounds(t, u);
     const double spacing = points.domain.spacing();
     double radius = 0;
     for (const ElementFamily &family : families)
@@ -92,7 +93,8 @@ public:
         std::max(pi / spacing, std::min(bounds.speed_over_diffusivity, std::sqrt(radius)));
     return {.decay = bounds.diffusivity * radius + bounds.reaction_rate,
             .oscillation =
-                bounds.speed * wavenumber + coupling * bounds.diffusivity * std::pow(pi / spacing, 2)};
+                bounds.speed * wavenumber + coupling * bounds.diffusivity * std::pow(pi / spacing, 2),
+            .coefficients = bounds};
   }
 
   void report(double t, std::span<const double> u, std::span<double> field,
@@ -121,8 +123,11 @@ public:
       }
   }
 
-  Diagnostics diagnose(double t, std::span<const double> u) override {
-    return diagnose_state(problem.pde, points, t, u);
+  Diagnostics diagnose(double t, std::span<const double> u) override { return monitor.diagnose(t, u); }
+
+  std::optional<std::string> why_grids_differ() const override {
+    return coupling != 1 ? std::optional("a coupling below 1 makes a different system on each grid")
+                         : std::nullopt;
   }
 
   void archive(Archive &archive) override { families.front().archive(archive); }
@@ -148,8 +153,20 @@ public:
   }
 
 private:
-  void linearise(double /*t*/, std::span<const double> u) override {
-    stiff_diffusivity = reference_diffusivity(u);
+  void project_narrow_field(const Source &field, double t, std::span<double> u) const {
+    const std::size_t n_inner = n_unknowns_per_point();
+    for (const ElementFamily &family : families) {
+      Fields values(n_inner, family.window);
+      field.project({points.domain, family.window, family.element.forcing_functionals()})
+          ->evaluate(t, values);
+      const auto first = static_cast<std::size_t>(family.window.first - points.owned.first);
+      for (std::size_t i = 0; i < family.window.size * n_inner; ++i)
+        u[first * n_inner + i] = values[i % n_inner][i / n_inner];
+    }
+  }
+
+  void linearise(double t, std::span<const double> u) override {
+    stiff_diffusivity = reference_diffusivity(t, u);
   }
 
   // With each element solved for its data, a tridiagonal system for the centre values is left.
@@ -198,10 +215,10 @@ private:
   }
 
   /// The largest D(u), rounded up so that it seldom changes. What D(u) u_xx differs by is explicit.
-  double reference_diffusivity(std::span<const double> u) const {
+  double reference_diffusivity(double t, std::span<const double> u) {
     if (!is_quasi_linear(problem.pde))
       return holistic::evaluate(diffusivity(problem.pde), 0);
-    const double largest = coefficient_bounds(problem.pde, global_range(u, points.communicator)).diffusivity;
+    const double largest = monitor.bounds(t, u).diffusivity;
     return std::exp2(std::ceil(8 * std::log2(largest)) / 8);
   }
 
@@ -257,6 +274,7 @@ private:
   double coupling;
   std::size_t n_nodes;
   Layout points;
+  StateMonitor monitor;
   Halo halo;
   std::vector<double> centres, wide_centres;
   std::deque<ElementFamily> families;

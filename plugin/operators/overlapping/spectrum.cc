@@ -96,7 +96,7 @@ double distance_to_manifold(Scheme &elements, Scheme &closure, double t, std::sp
     const auto point = layout.owned.first + static_cast<std::int64_t>(i / fractions.size());
     difference[i] = point < layout.domain.n_elements ? std::abs(difference[i] - on_manifold[i]) : 0;
   }
-  return global_range(difference, layout.communicator)[1];
+  return global_range(difference, layout.communicator).high;
 }
 
 } // namespace holistic::overlapping

@@ -8,8 +8,7 @@ namespace holistic {
 namespace {
 
 /// A lattice is not a PDE, so a scheme for PDEs would quietly solve something else.
-SchemeRecipe for_pdes(std::function<std::unique_ptr<Scheme>(const Problem &)> make, double bytes,
-                      double forcing_bytes) {
+SchemeRecipe for_pdes(SchemeMaker make, double bytes, double forcing_bytes) {
   return {.make =
               [make = std::move(make)](const Problem &problem) {
                 if (problem.pde.lattice)
@@ -26,9 +25,10 @@ SchemeRecipe read_finite_difference(Parameters &keys) {
       static_cast<int>(keys.integer("order", options.order, "The order of accuracy: 2, 4 or 6.", {2, 6}));
   if (options.order % 2 != 0)
     keys.refuse("order", "centred differences have order 2, 4 or 6");
-  options.hat_weighted = keys.choice<bool>(
-      "forcing", {{"sampled", false}, {"hat-weighted", true}},
-      "Whether the forcing is taken at the grid points, or averaged with the hat function.");
+  options.hat_weighted =
+      keys.choice<bool>("forcing", {{"sampled", false}, {"hat-weighted", true}},
+                        "Whether the forcing is taken at the grid points, or averaged with the hat function. "
+                        "One with a switch in x or a narrow peak is always averaged.");
   return for_pdes(
       [options](const Problem &problem) { return make_finite_difference_scheme(problem, options); }, 48, 48);
 }

@@ -63,8 +63,21 @@ ForcingRecipe read_lorenz(Parameters &keys) {
 }
 
 ForcingRecipe read_white_noise(Parameters &keys) {
-  return [seed = read_seed(keys)](const ForcingContext &context) {
-    return white_noise_source(derived_seed(seed, context.member, context.term), context.step());
+  const std::uint64_t seed = read_seed(keys);
+  const auto calculus = keys.choice<Calculus>(
+      "calculus", {{"stratonovich", Calculus::stratonovich}, {"ito", Calculus::ito}},
+      "How noise that multiplies u is read. In Stratonovich's sense it has no limit on fine grids.");
+  return [seed, calculus](const ForcingContext &context) {
+    return white_noise_source(derived_seed(seed, context.member, context.term), context.step(), calculus);
+  };
+}
+
+ForcingRecipe read_point(Parameters &keys) {
+  const double at = keys.number("at", required, "The place x₀.");
+  const TimeFormula strength{read_expression(keys, "strength", "1", "s(t): the integral of φ over x.", "t")};
+  return [at, strength](const ForcingContext &context) {
+    require_inside(at, context.domain);
+    return point_source(at, strength);
   };
 }
 
@@ -82,10 +95,10 @@ ForcingRecipe read_table_file(Parameters &keys) {
 
 const Registration<ForcingRecipe> waves("waves", "A sum of travelling waves.", read_waves);
 const Registration<ForcingRecipe> formula("expression", "A formula in x and t.", read_formula);
+const Registration<ForcingRecipe> point("point", "A source at one place: s(t) δ(x − x₀).", read_point);
 const Registration<ForcingRecipe> lorenz("lorenz", "Chaotic forcing by ξ(t) of Lorenz systems.", read_lorenz);
-const Registration<ForcingRecipe>
-    noise("white-noise", "White noise of unit intensity in space and time, in Stratonovich's sense.",
-          read_white_noise);
+const Registration<ForcingRecipe> noise("white-noise", "White noise of unit intensity in space and time.",
+                                        read_white_noise);
 const Registration<ForcingRecipe> table("table", "Measured values, interpolated linearly in x and t.",
                                         read_table_file);
 

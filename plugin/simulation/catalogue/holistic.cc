@@ -62,10 +62,11 @@ SchemeRecipe read_holistic(Parameters &keys) {
   options.coupling = keys.number("coupling", options.coupling, "γ. The PDE is recovered at 1.", {0, 1});
   options.shock_blend = keys.flag(
       "shock_blend", options.shock_blend,
-      "In finite-volume form, blends to WENO5 where the cell Reynolds number is too high for the series.");
-  options.reference_diffusivity = keys.optional_number(
-      "reference_diffusivity", "auto",
-      "A typical D(u), about which the forced terms expand. auto is D(0), or else D(1).", Range::positive());
+      "Falls back on a robust scheme wherever the series does not hold, as at a shock or a sharp front.");
+  options.reference_diffusivity = keys.optional_number("reference_diffusivity", "auto",
+                                                       "A typical D(u), about which the forced terms expand. "
+                                                       "auto is midway between its extremes at the start.",
+                                                       Range::positive());
   options.refinement =
       small_integer(keys, "refinement", options.refinement,
                     "For a lattice, its points to each spacing of the next coarser level.", 2, 32);

@@ -58,7 +58,7 @@ void write_closure(const Closure &closure, const std::filesystem::path &file) {
 }
 
 void run_derive(const Invocation &invocation) {
-  const Setup setup = invocation.setup();
+  const Setup setup = invocation.typed_setup();
   on_first_rank(invocation.communicator, [&] {
     const Closure closure = closure_of(setup);
     const auto output = invocation.options.find("--output");

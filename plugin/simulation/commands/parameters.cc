@@ -11,7 +11,7 @@ void print_parameters(const Invocation &invocation) {
   if (const auto plugin = invocation.options.find("--plugin"); plugin != invocation.options.end())
     load_plugin(std::filesystem::absolute(plugin->second));
   if (!invocation.operand.empty())
-    invocation.setup();
+    invocation.typed_setup();
   say(invocation.communicator, parameter_reference(invocation.options.contains("--markdown")));
 }
 

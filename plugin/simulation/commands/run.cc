@@ -15,10 +15,12 @@ void run_file(const Invocation &invocation) {
   const bool overwrite = invocation.options.contains("--overwrite");
   if (restart && overwrite)
     throw InputError("--restart continues a run and --overwrite discards it; give only one");
+  const StartMode mode = restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh;
+  Setup setup = with_grid_for(mode, invocation.typed_setup(), invocation.communicator);
   catch_stop_signals();
-  Run run(invocation.setup(), invocation.communicator);
+  Run run(std::move(setup), invocation.communicator);
   try {
-    run.execute(restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh);
+    run.execute(mode);
   } catch (...) {
     exit_on_failure([&](const std::string &message) { run.record_failure(message); },
                     fmt::format("{:g}", run.time()));

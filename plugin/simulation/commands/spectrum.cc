@@ -127,9 +127,10 @@ std::string tabulate_emergence(Study &study) {
         previous * distance > 0 ? fmt::format(" {:12.5g}", std::log(previous / distance) / interval) : ""));
     csv += fmt::format("{},{}\n", t, distance);
     previous = distance;
+    const double length = interval / n_steps_per_row;
     for (int step = 0; step < n_steps_per_row; ++step)
-      study.elements->exponential_step(t + step * interval / n_steps_per_row, interval / n_steps_per_row,
-                                       study.u);
+      study.elements->exponential_step(
+          {t + step * length, t + (step + 0.5) * length, t + (step + 1) * length}, length, study.u);
   }
   return csv;
 }

@@ -1,4 +1,4 @@
-#include "simulation/clock.h"
+#include "stepping/clock.h"
 
 #include <algorithm>
 #include <array>

@@ -3,6 +3,7 @@
 #include "grid/archive.h"
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 
 namespace holistic {
@@ -14,12 +15,14 @@ double n_steps_over(double length, double step);
 double fitted_step(double length, double step);
 
 /// The times of a run. Steps are counted from an origin and never summed, and they land on the output times.
-/// It starts at the output for t = 0.
+/// It starts at an output.
 class Clock {
 public:
-  Clock(double end, std::optional<double> interval) : end(end), interval(interval) {}
+  Clock(double end, std::optional<double> interval, double start = 0)
+      : end(end), interval(interval), now(start), target(start) {}
 
   double time() const { return now; }
+  double last_time() const { return end; }
   /// Whether `other` is now or past, but for rounding.
   bool reached(double other) const { return !before(now, other); }
   /// Whether the output at the end has been passed.
@@ -40,19 +43,22 @@ public:
   double step_end() const;
   /// Moves to the time that a step reached, which may be short of step_end().
   void tick(double time);
+  /// Moves to a time short of step_end(), and keeps the plan.
+  void tick_within_step(double time) { now = time; }
+  bool is_between_steps() const { return now == origin + index * length; }
 
   /// A restored clock may have another end or interval, so resume() must follow.
   void archive(Archive &archive);
   void resume();
 
 private:
-  static bool before(double a, double b) { return a < b * (1 - 1e-12); }
+  static bool before(double a, double b) { return a < b * (b > 0 ? 1 - 1e-12 : 1 + 1e-12); }
   void aim_after(double time);
 
   double end;
   std::optional<double> interval;
   double now = 0;
-  double passed = -1;
+  double passed = std::numeric_limits<double>::lowest();
   double target = 0;
   bool target_is_multiple = true;
   bool arrived = true;

@@ -1,0 +1,133 @@
+#include "simulation/accuracy.h"
+
+#include "simulation/preflight.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double warning_level = 0.02;
+
+std::string percent(double share) {
+  return share < 1e-5 ? fmt::format("{:.1e}", share) : fmt::format("{:.3g}%", std::min(100 * share, 999.));
+}
+
+struct Trial {
+  std::int64_t n_elements;
+  double error = infinity;
+  /// Why it has no error.
+  std::string failure{};
+};
+
+Trial try_grid(const Setup &setup, std::int64_t n_elements, MPI_Comm communicator) {
+  const Setup fixed = with_elements(setup, n_elements);
+  Simulation simulation(fixed, communicator);
+  simulation.watch_error(true);
+  if (!simulation.estimator())
+    throw InputError(
+        fmt::format("{}: domain.elements: auto needs an estimate of the error, and there is none, since {}; "
+                    "give a number",
+                    setup.file.string(), simulation.error_estimate().note));
+  try {
+    simulation.run();
+  } catch (const RunError &error) {
+    return {n_elements, infinity, error.what()};
+  }
+  const ErrorEstimate estimate = simulation.error_estimate();
+  return {n_elements, estimate.relative.value_or(infinity), estimate.relative ? "" : estimate.note};
+}
+
+[[noreturn]] void give_up(const Setup &setup, const Trial &last) {
+  if (!last.failure.empty())
+    throw RunError(
+        fmt::format("domain.elements: auto found no grid on which the run succeeds. On {} elements, {}",
+                    last.n_elements, last.failure));
+  throw RunError(fmt::format(
+      "domain.accuracy: {:g} is out of reach, as the error is still {} on {} elements. Ask for less{}.",
+      *setup.accuracy, percent(last.error), last.n_elements,
+      setup.time.stepping.step ? ", or set time.step to auto" : ", or give the elements as a number"));
+}
+
+} // namespace
+
+std::string describe(const ErrorEstimate &estimate) {
+  return estimate.relative ? fmt::format("estimated_error: {:.2g} of the solution's range, {}",
+                                         *estimate.relative, estimate.note)
+                           : "estimated_error: none, since " + estimate.note;
+}
+
+std::optional<std::string> error_warning(const Setup &setup, const Simulation &simulation) {
+  const ErrorEstimate estimate = simulation.error_estimate();
+  if (simulation.estimator() && simulation.estimator()->has_failed())
+    return fmt::format("the result may be wrong, since {}", estimate.note);
+  if (estimate.relative.value_or(0) <= std::max(warning_level, setup.accuracy.value_or(0)))
+    return std::nullopt;
+
+  // Second order is the most that a rough solution allows.
+  const double n_elements = std::ceil(static_cast<double>(setup.domain.n_elements) *
+                                      std::max(2., std::sqrt(std::min(*estimate.relative, 1.) / 0.005)));
+  std::vector<std::string> changes;
+  if (setup.time.stepping.step)
+    changes.emplace_back("set time.step to auto");
+  if (simulation.stepper().controls_error() &&
+      (setup.time.stepping.relative_tolerance > 1e-4 || setup.time.stepping.absolute_tolerance))
+    changes.emplace_back("leave the tolerances in time at their defaults");
+  if (!setup.project)
+    changes.emplace_back("set initial.project to true");
+  changes.push_back(fmt::format("{}use about {:.0f} elements, or `elements: auto`",
+                                changes.empty() ? "" : "if that is not enough, ", n_elements));
+  return fmt::format("the estimated error is {} of the solution's range: about {:.3g} at x = {:g}, t = {:g}. "
+                     "To reduce it, {}",
+                     percent(*estimate.relative), estimate.absolute, estimate.x, estimate.time,
+                     fmt::join(changes, "; "));
+}
+
+Setup with_elements(Setup setup, std::int64_t n_elements) {
+  setup.domain.n_elements = n_elements;
+  setup.chooses_elements = false;
+  for (YamlNode &section : setup.resolved.children)
+    for (YamlNode &entry : section.children)
+      if (section.key == "domain" && entry.key == "elements")
+        entry.text = std::to_string(n_elements);
+  return setup;
+}
+
+Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
+  if (!setup.chooses_elements)
+    return setup;
+  const double accuracy = *setup.accuracy;
+  constexpr std::int64_t most_elements = 1 << 17;
+  constexpr std::int64_t most_elements_to_fail = 1 << 11;
+
+  // The first grid has room for the closures of both boundaries.
+  const int width =
+      setup.scheme.holistic ? setup.scheme.holistic->total_order.value_or(setup.scheme.holistic->width) : 0;
+  Trial fine = try_grid(setup, std::max(8, 2 * width + 2), communicator);
+  std::optional<Trial> coarse;
+  for (int n_stalls = 0; fine.error > accuracy;) {
+    coarse = fine;
+    if (fine.n_elements >= (fine.failure.empty() ? most_elements : most_elements_to_fail) || n_stalls >= 3 ||
+        memory_shortage(with_elements(setup, 6 * fine.n_elements), communicator))
+      give_up(setup, fine);
+    fine = try_grid(setup, 2 * fine.n_elements, communicator);
+    // A large error may stand until the grid resolves some feature. A small one that stands has another
+    // cause.
+    n_stalls = fine.error < 0.01 && fine.error > 0.8 * coarse->error ? n_stalls + 1 : 0;
+  }
+  // Two bisections leave it within a quarter of the least.
+  for (int pass = 0; pass < 2 && coarse && fine.n_elements - coarse->n_elements >= 4; ++pass) {
+    const Trial middle = try_grid(setup, (coarse->n_elements + fine.n_elements) / 2, communicator);
+    (middle.error <= accuracy ? fine : *coarse) = middle;
+  }
+  return with_elements(std::move(setup), fine.n_elements);
+}
+
+} // namespace holistic

@@ -1,0 +1,247 @@
+#include "stepping/error_estimator.h"
+
+#include "grid/ranks.h"
+#include "grid/restriction.h"
+#include "operators/diagnostics.h"
+#include "stepping/failure_cause.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+namespace holistic {
+
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// In explicit, unforced steps of one unknown. It is about a tenth of a second.
+constexpr double allowance = 1e7;
+
+/// A coarser companion's steps are this much longer, wherever accuracy and not stability limits them.
+constexpr double step_ratio = 2.5;
+
+/// Beyond this share of the range, a difference from the coarser companion is worth a second one.
+constexpr double large_difference = 0.01;
+
+bool is_implicit(TimeMethod method) {
+  return method == TimeMethod::imex || method == TimeMethod::implicit;
+}
+
+double work_of(const Problem &problem, double n_unknowns, double n_steps, TimeMethod method) {
+  constexpr double unknowns_for_overhead = 100;
+  constexpr double steps_for_setup = 100;
+  const double weight = (is_implicit(method)         ? 40
+                         : method == TimeMethod::rk4 ? 1
+                                                     : 4) *
+                        (problem.forcing ? 3 : 1);
+  return (n_unknowns + unknowns_for_overhead) * (weight * n_steps + steps_for_setup);
+}
+
+Interval range_of_first_frame(const Task &task, const Layout &layout) {
+  std::vector<double> frame = as_frame(task.initial, task.clock.time(), layout);
+  std::erase_if(frame, [](double value) { return !std::isfinite(value); });
+  return global_range(frame, layout.communicator);
+}
+
+/// The largest difference between a field and one on a coarser layout, and its place.
+std::array<double, 2> largest_difference(std::span<const double> fine_field, const Layout &fine,
+                                         std::span<const double> coarse_field, const Layout &coarse) {
+  std::vector<double> differences = restricted(fine_field, fine, coarse);
+  std::ranges::transform(differences, coarse_field, differences.begin(), std::minus{});
+  return largest_of(differences, coarse);
+}
+
+} // namespace
+
+std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme &scheme) {
+  if (problem.forcing && problem.forcing->is_stochastic())
+    return "white noise takes another path on each grid";
+  if (problem.pde.lattice)
+    return "a lattice is a different system on each grid";
+  return scheme.why_grids_differ();
+}
+
+ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
+    : task(std::move(given)), layout(std::move(points)), keeps_finer(run == nullptr),
+      method(run ? run->stepper().method() : TimeMethod::automatic) {
+  findings.range = range_of_first_frame(task, layout);
+  findings.time = findings.judged = task.clock.time();
+  if (!run)
+    return;
+  // A run that is plainly too long for the finer companion does not start one.
+  const double n_steps = is_implicit(method) ? 20 : 2 * run->options().duration / run->stability_limit();
+  const double n_points = 2 * static_cast<double>(layout.n_points());
+  if (std::min(work_of(task.problem, n_points, n_steps, method),
+               work_of(task.problem, n_points, 100, TimeMethod::imex)) > allowance)
+    hand_over_to_coarser();
+}
+
+std::unique_ptr<Trajectory> ErrorEstimator::make_companion(int level) const {
+  Task own = task;
+  std::int64_t &n_elements = own.problem.domain.n_elements;
+  n_elements = level < 0 ? 2 * n_elements : (n_elements + (1 << level) - 1) >> level;
+  own.problem.avoids_sampling = own.project = true;
+  SteppingOptions &stepping = own.stepping;
+  const double ratio = std::pow(step_ratio, level);
+  if (level < 0) {
+    stepping.method = TimeMethod::automatic;
+    stepping.step = stepping.absolute_tolerance = std::nullopt;
+    stepping.relative_tolerance = std::max(std::min(stepping.relative_tolerance, 1e-6) / 8, 1e-10);
+  } else {
+    stepping.method = method;
+    stepping.step =
+        stepping.step && is_implicit(method) ? std::optional(*stepping.step * ratio) : std::nullopt;
+    stepping.relative_tolerance = std::min(stepping.relative_tolerance * std::pow(ratio, 4), 0.1);
+  }
+  stepping.pace *= ratio;
+  constexpr std::int64_t least_elements = 4;
+  try {
+    return level < 0 || n_elements >= least_elements ? std::make_unique<Trajectory>(own) : nullptr;
+  } catch (const InputError &) {
+    if (level < 0)
+      throw;
+    return nullptr;
+  }
+}
+
+// A grid that is too coarse to be halved keeps the finer companion.
+void ErrorEstimator::hand_over_to_coarser() {
+  std::unique_ptr<Trajectory> companion = make_companion(1);
+  if (!companion) {
+    keeps_finer = true;
+    return;
+  }
+  first = std::move(companion);
+  findings.stage = coarser;
+}
+
+bool ErrorEstimator::is_over_allowance() const {
+  return findings.stage == finer && !keeps_finer &&
+         work_of(task.problem,
+                 static_cast<double>(first->scheme->layout().n_points()) *
+                     static_cast<double>(first->scheme->n_unknowns_per_point()),
+                 static_cast<double>(first->integrator->n_steps()),
+                 first->integrator->stepper().method()) > allowance;
+}
+
+// A companion that starts late passes the outputs that have been judged.
+void ErrorEstimator::bring_to(Trajectory &companion, double t) {
+  Integrator &integrator = *companion.integrator;
+  const Clock &clock = integrator.clock();
+  while (!clock.finished() && !is_over_allowance())
+    if (clock.at_output() && clock.next_output() <= findings.judged)
+      integrator.pass_output();
+    else if (!clock.at_output() && (!clock.reached(t) || clock.next_output() <= t))
+      integrator.advance(clock.next_output() <= t ? infinity : t);
+    else
+      break;
+}
+
+void ErrorEstimator::keep_up(double t) {
+  if (findings.stage >= failed)
+    return;
+  try {
+    if (!first)
+      first = make_companion(-1);
+    for (bring_to(*first, t); is_over_allowance(); bring_to(*first, t))
+      hand_over_to_coarser();
+  } catch (const std::runtime_error &error) {
+    failure = fmt::format("the check on a {} grid failed: {}", findings.stage == finer ? "finer" : "coarser",
+                          error.what());
+    findings.stage = failed;
+    first = nullptr;
+    second = nullptr;
+  }
+  keep_second_up(t);
+}
+
+void ErrorEstimator::keep_second_up(double t) {
+  try {
+    if (second)
+      bring_to(*second, t);
+  } catch (const RunError &) {
+    second = nullptr;
+    findings.stage = coarser_alone;
+  }
+}
+
+// If errors fall by a factor q with each halving, the two differences are in that ratio, and the run's error
+// is the first over q − 1.
+double ErrorEstimator::reduction(double t, double difference, std::span<const double> coarse_field) {
+  if (findings.stage == coarser && difference > large_difference * findings.range.width()) {
+    second = make_companion(2);
+    findings.stage = second ? two_coarser : coarser_alone;
+    keep_second_up(t);
+  }
+  if (!second)
+    return 3;
+  const double next =
+      largest_difference(coarse_field, first->scheme->layout(), second->field(), second->scheme->layout())[0];
+  return std::clamp(next / difference - 1, 1.5, 15.);
+}
+
+void ErrorEstimator::judge(double t, std::span<const double> field) {
+  keep_up(t);
+  findings.range = hull(findings.range, global_range(field, layout.communicator));
+  if (findings.stage < failed) {
+    const Layout &other = first->scheme->layout();
+    const std::vector<double> theirs = first->field();
+    auto [error, x] = findings.stage == finer ? largest_difference(theirs, other, field, layout)
+                                              : largest_difference(field, layout, theirs, other);
+    // The finer companion has a quarter of the error at second order, which is what a rough solution allows.
+    error /= findings.stage == finer ? 0.75 : error > 0 ? reduction(t, error, theirs) : 1;
+    if (error >= findings.error) {
+      findings.error = error;
+      findings.x = x;
+      findings.time = t;
+      findings.n_elements = static_cast<double>(other.domain.n_elements);
+    }
+  }
+  findings.judged = t;
+}
+
+ErrorEstimate ErrorEstimator::estimate() const {
+  if (findings.stage == lost)
+    return {.note = "the checkpoint was written without one"};
+  if (findings.stage == failed || !std::isfinite(findings.error))
+    return {.note = failure.empty() ? "the check on another grid failed" : failure};
+  if (findings.n_elements == 0)
+    return {.note = "the run has not reached an output time"};
+  // Rounding is no error, even in a solution that is constant.
+  const double range = std::max(findings.range.width(), 1e-7 * findings.range.magnitude());
+  return {findings.error == 0 ? 0 : findings.error / std::max(range, 1e-3 * findings.error), findings.error,
+          findings.x, findings.time, fmt::format("from a run on {:.0f} elements", findings.n_elements)};
+}
+
+void ErrorEstimator::archive(Archive &archive) {
+  auto &[stage, error, x, time, n_elements, range, judged] = findings;
+  std::array values{static_cast<double>(stage), error, x, time, n_elements, range.low, range.high, judged};
+  archive.shared("findings", values);
+  findings = {static_cast<Stage>(std::clamp<double>(values[0], finer, lost)),
+              values[1],
+              values[2],
+              values[3],
+              values[4],
+              {values[5], values[6]},
+              values[7]};
+}
+
+void ErrorEstimator::revive_companions() {
+  first = nullptr;
+  second = nullptr;
+  if (findings.stage < failed)
+    first = make_companion(findings.stage == finer ? -1 : 1);
+  if (findings.stage == two_coarser)
+    second = make_companion(2);
+}
+
+std::vector<std::pair<std::string, Trajectory *>> ErrorEstimator::companions() const {
+  std::vector<std::pair<std::string, Trajectory *>> all;
+  for (const auto &[name, companion] : {std::pair("first", first.get()), {"second", second.get()}})
+    if (companion)
+      all.emplace_back(name, companion);
+  return all;
+}
+
+} // namespace holistic

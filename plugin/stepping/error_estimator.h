@@ -1,0 +1,72 @@
+#pragma once
+
+#include "stepping/trajectory.h"
+
+#include <holistic/error_estimate.h>
+
+namespace holistic {
+
+/// Why a scheme's error on a problem cannot be estimated, or nothing if it can.
+std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme &scheme);
+
+/// Estimates a run's error by *companions*: the same task on other grids, with steps to match.
+///
+/// A companion with twice the elements is the better judge, and costs up to eight runs. So it runs only while
+/// its work stays below that of starting the program. After that one with half the elements takes over. If
+/// that differs much, one with a quarter shows how fast the differences fall. Work is counted and not timed,
+/// so the estimate repeats. Every method that is not const is collective.
+class ErrorEstimator {
+public:
+  /// Starts with the task's clock, for a run on `layout`. Given the run's loop, the effort is as above.
+  /// Without it, the finer companion stays whatever it costs.
+  ErrorEstimator(Task task, Layout layout, const Integrator *run);
+
+  /// Advances the companions to about time t, but not past the next output.
+  void keep_up(double t);
+  /// Judges the run's field at its next output.
+  void judge(double t, std::span<const double> field);
+
+  ErrorEstimate estimate() const;
+  /// Whether a companion has failed, which casts doubt on the run too.
+  bool has_failed() const { return findings.stage == failed; }
+
+  /// A checkpoint holds the findings, and each companion under its name. To restore, call lose_findings() and
+  /// archive(), then revive_companions(), and restore and resume those.
+  void archive(Archive &archive);
+  void lose_findings() { findings.stage = lost; }
+  void revive_companions();
+  std::vector<std::pair<std::string, Trajectory *>> companions() const;
+
+private:
+  enum Stage { finer, coarser, two_coarser, coarser_alone, failed, lost };
+
+  struct Findings {
+    Stage stage = finer;
+    double error = 0;
+    double x = 0;
+    double time = 0;
+    /// The elements of the companion that showed that error.
+    double n_elements = 0;
+    Interval range{};
+    /// The latest output that was judged.
+    double judged = 0;
+  };
+
+  /// `level` halvings of the elements; −1 doubles them. It is null if the scheme cannot take that grid.
+  std::unique_ptr<Trajectory> make_companion(int level) const;
+  void hand_over_to_coarser();
+  bool is_over_allowance() const;
+  void bring_to(Trajectory &companion, double t);
+  void keep_second_up(double t);
+  double reduction(double t, double difference, std::span<const double> coarse_field);
+
+  Task task;
+  Layout layout;
+  bool keeps_finer;
+  TimeMethod method;
+  Findings findings;
+  std::string failure;
+  std::unique_ptr<Trajectory> first, second;
+};
+
+} // namespace holistic

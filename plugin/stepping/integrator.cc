@@ -1,0 +1,310 @@
+#include "stepping/integrator.h"
+
+#include "grid/ranks.h"
+#include "operators/diagnostics.h"
+#include "stepping/failure_cause.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+constexpr double max_steps = 1e15;
+
+/// An abrupt change excites the grid's shortest waves, which a step near the stability limit hardly damps.
+constexpr double first_share_of_ramp = 1. / 16;
+constexpr double growth_of_ramp = 1.35;
+
+/// The state is diagnosed after 16, 32, 64 and 128 steps, and then after every 256.
+std::int64_t diagnosis_after(std::int64_t n_steps) {
+  const auto stride = std::clamp<std::int64_t>(std::int64_t(std::bit_floor(std::uint64_t(n_steps))), 16, 256);
+  return (n_steps / stride + 1) * stride;
+}
+
+/// Steps that differ only by rounding become the same, and so share their factorisations.
+double with_fewer_digits(double step) {
+  const double unit = std::ldexp(1., std::ilogb(step) - 40);
+  return std::round(step / unit) * unit;
+}
+
+} // namespace
+
+std::vector<Variation> variations_of(const Problem &problem) {
+  std::vector<Variation> all =
+      problem.forcing ? problem.forcing->variations(problem.domain) : std::vector<Variation>{};
+  if (const auto &ends = problem.domain.boundaries)
+    for (const BoundaryCondition *end : {&ends->left, &ends->right})
+      std::ranges::move(variations_of(end->data), std::back_inserter(all));
+  return all;
+}
+
+Integrator::Integrator(Scheme &scheme, Problem given, SteppingOptions options, const Clock &clock,
+                       std::span<double> u)
+    : scheme(scheme), problem(std::move(given)), coefficients(problem.pde), settings(std::move(options)),
+      u(u), times(clock), good_times(clock) {
+  settings.start = clock.time();
+  settings.duration = clock.last_time() - clock.time();
+  std::vector<Variation> variations = variations_of(problem);
+  // Samples are too rough a guide to overrule a step that the user chose.
+  for (Variation &variation : variations)
+    if (variation.is_sampled && settings.step)
+      variation.rate = nullptr;
+  schedule = Schedule(std::move(variations));
+  diagnose();
+  method = make_stepper(scheme, problem, settings, u);
+  controls_error = !settings.step && method->controls_error();
+  initial_stability_limit = method->stability_limit(times.time(), u);
+}
+
+// The step is kept for as long as the fastest recent drift needs to change it by 2%, well within its safety
+// margin. The latest drift alone would mislead, as it vanishes at each turning point.
+void Integrator::choose_step() {
+  const double t = times.time();
+  const double step =
+      std::min(method->proposed_step(schedule.just_after(t, times.next_output() - t), u), settings.duration);
+  if (!(step * max_steps > std::max(settings.duration, 10 * std::abs(t)))) {
+    if (!is_finite())
+      trace_failure();
+    fail(fmt::format("the time step has fallen to {:.3g} at t = {:g}, with the solution largest at x = {:g}",
+                     step, t, worst_place(scheme, u)));
+  }
+  if (progress.batch_size > 0 && step != progress.step)
+    progress.drift =
+        std::max(progress.drift, std::min(std::abs(step / progress.step - 1), 1.) / progress.batch_size);
+  progress.left_in_batch = progress.batch_size =
+      controls_error || progress.ramp > 0 ? 1 : std::max(std::floor(longest_batch(step)), 1.);
+  progress.drift *= 0.98;
+  progress.step = step;
+}
+
+// Drift foretells nothing of what the data are about to do, nor of what grows from a small seed.
+double Integrator::longest_batch(double step) {
+  const double growth = coefficients.reaction.is_constant()
+                            ? 0
+                            : coefficients.reaction_rate(global_range(u, problem.communicator)).high;
+  const double count = std::min({0.02 / progress.drift, 2 * progress.batch_size,
+                                 1 / (std::max(schedule.steady_rate(), growth) * step), 256.});
+  const double t = times.time();
+  const Schedule::Piece piece = schedule.first_piece(t, t + std::max(count, 1.) * step, 1);
+  return piece.starts_abruptly ? 1 : std::min(count, (piece.end - t) / step * (1 + 1e-9));
+}
+
+Schedule::Piece Integrator::next_piece() {
+  const double t = times.time();
+  const double end = times.step_end();
+  // Error control, or the user, vouches for the accuracy. It is then enough that nothing passes unseen.
+  const double radians = controls_error || settings.step ? std::max(1., settings.pace) : settings.pace;
+  Schedule::Piece piece = schedule.first_piece(t, end, radians);
+  if (piece.starts_abruptly ||
+      (progress.n_steps == 0 && settings.starts_gently && !settings.step && !controls_error)) {
+    const double first = first_share_of_ramp * (piece.inner_end == end ? times.step() : piece.end - t);
+    progress.ramp =
+        std::max(progress.ramp > 0 ? std::min(progress.ramp, first) : first, 8 * (piece.inner_start - t));
+  }
+  if (const double n_parts = progress.ramp > 0 ? std::ceil((piece.end - t) / progress.ramp) : 1; n_parts > 1)
+    piece.inner_end = piece.end = t + (piece.end - t) / n_parts;
+  return piece;
+}
+
+bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
+  const double t = times.time();
+  const bool is_whole = piece.end == times.step_end() && times.is_between_steps();
+  const double step = is_whole ? times.step() : with_fewer_digits(piece.end - t);
+  if (piece.inner_start != t)
+    scheme.impose_boundary_values(piece.inner_start, u);
+  double reached = 0;
+  try {
+    reached = method->advance(piece.inner_start, step, piece.inner_end, u);
+  } catch (const StepFailure &) {
+    if (const auto cause = fault_in_problem(problem, coefficients, scheme, u, t, piece.inner_end))
+      throw RunError(fmt::format("the {} method cannot go on from t = {:g}. {}", method->name(), t, *cause));
+    throw;
+  }
+  scheme.impose_boundary_values(reached, u);
+  // A field at rest allows a step far too long for the flow that the data make of it.
+  if (checks && !(is_finite() && step <= 1.5 * method->proposed_step(reached, u)) &&
+      step * max_steps > std::max(settings.duration, 100 * std::abs(t)))
+    return false;
+
+  reached = reached == piece.inner_end ? piece.end : reached;
+  if (settings.step && reached != times.step_end())
+    times.tick_within_step(reached);
+  else
+    times.tick(reached);
+  progress.ramp = progress.ramp * growth_of_ramp < settings.step.value_or(progress.step)
+                      ? progress.ramp * growth_of_ramp
+                      : 0;
+  ++progress.n_steps;
+  return true;
+}
+
+void Integrator::take_step() {
+  if (!settings.step && progress.left_in_batch == 0)
+    choose_step();
+  times.plan(settings.step.value_or(progress.step));
+  const bool checks = !settings.step && !controls_error && progress.batch_size == 1;
+  if (checks)
+    remember_state();
+  for (Schedule::Piece piece = next_piece(); !try_step(piece, checks); piece = next_piece()) {
+    recall_state();
+    progress.ramp = (piece.end - times.time()) / 4;
+  }
+  if (!settings.step)
+    --progress.left_in_batch;
+}
+
+void Integrator::remember_state() {
+  good_u.assign(u.begin(), u.end());
+  good_times = times;
+  good_progress = progress;
+}
+
+void Integrator::recall_state() {
+  std::ranges::copy(good_u, u.begin());
+  times = good_times;
+  progress = good_progress;
+}
+
+bool Integrator::is_finite() const {
+  return max_over_ranks(all_finite(u) ? 0 : 1, problem.communicator) == 0;
+}
+
+bool Integrator::advance(double pause) {
+  if (times.at_output())
+    return true;
+  const double start = MPI_Wtime();
+  remember_state();
+  const std::int64_t first = n_steps();
+  const std::int64_t next_diagnosis = controls_error ? first + 1 : diagnosis_after(first);
+  const std::int64_t last = std::min(next_diagnosis, first + steps_per_call);
+  do
+    take_step();
+  while (n_steps() < last && !times.at_output() && !times.reached(pause));
+
+  std::array worst{all_finite(u) ? 0. : 1., (MPI_Wtime() - start) / static_cast<double>(n_steps() - first)};
+  MPI_Allreduce(MPI_IN_PLACE, worst.data(), 2, MPI_DOUBLE, MPI_MAX, problem.communicator);
+  if (worst[0] > 0)
+    trace_failure();
+  constexpr double seconds_per_call = 0.25;
+  steps_per_call = static_cast<std::int64_t>(std::clamp(seconds_per_call / worst[1], 1., 1e6));
+  try {
+    if (n_steps() == next_diagnosis || times.at_output())
+      diagnose();
+  } catch (const RunError &) {
+    trace_failure();
+  }
+  if (is_unstable())
+    fail(fmt::format("the solution has become unstable by t = {:g}", times.time()));
+  return times.at_output();
+}
+
+void Integrator::diagnose() {
+  const double largest = latest.cell_reynolds;
+  latest = scheme.diagnose(times.time(), u);
+  latest.cell_reynolds = std::max(largest, latest.cell_reynolds);
+  // A blow-up inflates the number, so advice goes by its first value past the limit, within reason.
+  if (const double limit = latest.cell_reynolds_limit; credible_cell_reynolds <= limit)
+    credible_cell_reynolds =
+        n_steps() == 0 ? latest.cell_reynolds : std::min(latest.cell_reynolds, 10 * limit);
+}
+
+bool Integrator::is_doubtful() {
+  return std::isfinite(latest.cell_reynolds_limit) &&
+         scheme.spectral_bounds(times.time(), u).coefficients.speed_over_diffusivity *
+                 problem.domain.spacing() >
+             3 * latest.cell_reynolds_limit;
+}
+
+// The limit is an estimate, so a fixed step beyond it is put to the test: an unstable wave makes one step
+// differ from two of half its length, long before it overflows. The trial goes back over the latest step's
+// times.
+bool Integrator::is_unstable() {
+  const double end = times.time();
+  if (!settings.step || *settings.step <= method->stability_limit(end, u) ||
+      end - *settings.step < settings.start)
+    return false;
+  const double step = *settings.step;
+  const double start = end - step;
+  const Schedule::Piece piece = schedule.first_piece(start, end, 1);
+  if (piece.end != end)
+    return false;
+  std::vector<double> once(u.begin(), u.end()), twice = once;
+  method->advance(piece.inner_start, step, piece.inner_end, once);
+  method->advance(piece.inner_start, step / 2, start + step / 2, twice);
+  method->advance(start + step / 2, step / 2, piece.inner_end, twice);
+  std::ranges::transform(once, twice, once.begin(), std::minus{});
+  const Interval values = global_range(u, problem.communicator);
+  return max_over_ranks(all_finite(once) ? 0 : 1, problem.communicator) > 0 ||
+         global_range(once, problem.communicator).magnitude() >
+             0.05 * (values.width() + 1e-3 * values.magnitude());
+}
+
+// By now a NaN has spread, so the steps are taken again one by one to find where it began.
+void Integrator::trace_failure() {
+  const double seen = times.time();
+  for (recall_state(); is_finite(); take_step()) {
+    try {
+      diagnose();
+    } catch (const RunError &error) {
+      fail(error.what());
+    }
+    if (is_unstable())
+      fail(fmt::format("the solution has become unstable by t = {:g}", times.time()));
+    remember_state();
+    if (times.time() >= seen)
+      break;
+  }
+  // One step spreads it over a stencil, within which the largest value before is the likely source.
+  std::vector<double> suspects(u.size());
+  for (std::size_t i = 0; i < u.size(); ++i)
+    suspects[i] = std::isfinite(u[i]) ? 0 : 1 + std::abs(good_u[i]);
+  std::ranges::copy(good_u, u.begin());
+  fail(fmt::format("the solution is no longer finite at x = {:g}, t = {:g}", worst_place(scheme, suspects),
+                   times.time()));
+}
+
+void Integrator::fail(const std::string &symptom) {
+  const double t = times.time();
+  std::optional<std::string> cause = fault_in_data(problem, std::min(good_times.time(), t), t);
+  if (const double limit = std::min(initial_stability_limit, method->stability_limit(t, u));
+      !cause && settings.step && *settings.step > limit && !blows_up_by_reaction(problem, coefficients, u))
+    cause = fmt::format(
+        "The step {:g} is beyond the stability limit {:.3g}: shorten time.step, or set it to auto.",
+        *settings.step, *settings.step > initial_stability_limit ? initial_stability_limit : limit);
+  if (!cause)
+    cause = fault_in_problem(problem, coefficients, scheme, u, t, t);
+  const double reynolds =
+      std::max(credible_cell_reynolds, std::min(latest.cell_reynolds, 2 * latest.cell_reynolds_limit));
+  throw RunError(fmt::format("{}. {}", symptom,
+                             cause.value_or(advice_on_grid(problem, reynolds, latest.cell_reynolds_limit,
+                                                           settings.step.has_value()))));
+}
+
+void Integrator::archive(Archive &archive) {
+  archive.distributed("unknowns", scheme.layout().owned, scheme.n_unknowns_per_point(), u);
+  times.archive(archive);
+  for (const auto &[name, value] : {std::pair("steps", &progress.n_steps),
+                                    {"batch_size", &progress.batch_size},
+                                    {"left_in_batch", &progress.left_in_batch},
+                                    {"step", &progress.step},
+                                    {"step_drift", &progress.drift},
+                                    {"max_cell_reynolds", &latest.cell_reynolds}})
+    archive.shared(name, {value, 1});
+  scheme.archive(archive);
+}
+
+void Integrator::resume() {
+  times.resume();
+  if (controls_error || settings.step)
+    progress.left_in_batch = 0;
+  diagnose();
+}
+
+} // namespace holistic

@@ -1,0 +1,94 @@
+#pragma once
+
+#include "stepping/clock.h"
+#include "stepping/stepper.h"
+
+namespace holistic {
+
+/// How the problem's forcing and boundary data vary in time.
+std::vector<Variation> variations_of(const Problem &problem);
+
+/// The time loop. It advances a state from output to output, ends steps on the data's switches, resolves
+/// their pulses, and traces a failure to its cause. Every method that is not const is collective.
+class Integrator {
+public:
+  /// `u` is the state at the clock's time. It and the scheme must outlive this. Throws InputError if the
+  /// method does not suit, and RunError if the diffusivity is negative.
+  Integrator(Scheme &scheme, Problem problem, SteppingOptions options, const Clock &clock,
+             std::span<double> u);
+
+  /// Takes a few steps towards the next output, and returns whether it is there. It stops once it has reached
+  /// `pause`. Where it stops has no effect on the solution. It leaves a sound state, or throws RunError on
+  /// every rank with the place, the time and the cause.
+  bool advance(double pause = std::numeric_limits<double>::infinity());
+  /// Heads for the next output.
+  void pass_output() { times.pass_output(); }
+
+  /// Saves or restores the state, the clock and the scheme's own. After restoring, call resume().
+  void archive(Archive &archive);
+  /// Likewise what a restart can do without.
+  void archive_extras(Archive &archive) { archive.shared("ramp", {&progress.ramp, 1}); }
+  void resume();
+
+  Stepper &stepper() const { return *method; }
+  const Clock &clock() const { return times; }
+  const SteppingOptions &options() const { return settings; }
+  std::int64_t n_steps() const { return static_cast<std::int64_t>(progress.n_steps); }
+  /// The longest stable step from the initial state.
+  double stability_limit() const { return initial_stability_limit; }
+  /// The latest, but for the cell Reynolds number, which is the largest so far.
+  const Diagnostics &diagnostics() const { return latest; }
+  /// Whether the state is so far beyond what the scheme bears that it is probably blowing up.
+  bool is_doubtful();
+
+  /// Throws RunError with what was seen, followed by its cause.
+  [[noreturn]] void fail(const std::string &symptom);
+
+private:
+  /// Counts are doubles, as they are stored.
+  struct Progress {
+    double n_steps = 0;
+    /// An automatic step is kept for a batch of steps. Its drift is the relative change in each.
+    double step = 0;
+    double drift = 0;
+    double batch_size = 0;
+    double left_in_batch = 0;
+    /// After an abrupt change, steps start short and grow. This is the longest next one, or zero for no
+    /// limit.
+    double ramp = 0;
+  };
+
+  void choose_step();
+  double longest_batch(double step);
+  Schedule::Piece next_piece();
+  void take_step();
+  bool try_step(const Schedule::Piece &piece, bool checks);
+  void remember_state();
+  void recall_state();
+  bool is_finite() const;
+  void diagnose();
+  bool is_unstable();
+  [[noreturn]] void trace_failure();
+
+  Scheme &scheme;
+  Problem problem;
+  Coefficients coefficients;
+  SteppingOptions settings;
+  std::span<double> u;
+  std::unique_ptr<Stepper> method;
+  Schedule schedule;
+  bool controls_error = false;
+  Clock times;
+  Progress progress;
+  /// As many as take a fraction of a second, so that a signal is seen soon.
+  std::int64_t steps_per_call = 1;
+  Diagnostics latest;
+  double credible_cell_reynolds = 0;
+  double initial_stability_limit = 0;
+  /// The last state that was seen to be sound, from which a step is tried again or a failure is traced.
+  std::vector<double> good_u;
+  Clock good_times;
+  Progress good_progress;
+};
+
+} // namespace holistic

@@ -1,0 +1,50 @@
+#include "stepping/trajectory.h"
+
+#include "grid/huge_pages.h"
+#include "grid/ranks.h"
+#include "operators/diagnostics.h"
+#include "stepping/failure_cause.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+namespace holistic {
+
+std::vector<double> as_frame(const SpaceTimeFunction &field, double t, const Layout &layout) {
+  constexpr std::size_t chunk_size = 1 << 14;
+  const SourcePointer source = function_source(field);
+  const Functional shown =
+      layout.form == Form::grid_value ? Functional::value_at(0) : Functional::cell_average();
+  std::vector<double> frame(layout.owned.size);
+  for (std::size_t offset = 0; offset < frame.size(); offset += chunk_size) {
+    Fields values(1, {layout.owned.first + static_cast<std::int64_t>(offset),
+                      std::min(chunk_size, frame.size() - offset)});
+    source->project({layout.domain, values.window(), {shown}})->evaluate(t, values);
+    std::copy_n(values[0], values.window().size, &frame[offset]);
+  }
+  return frame;
+}
+
+Trajectory::Trajectory(const Task &task)
+    : scheme(task.stepping.make_scheme(task.problem)), u(zeros_on_huge_pages(scheme->n_local_unknowns())) {
+  scheme->initialize(task.initial, task.clock.time(), task.project, u);
+  if (max_over_ranks(all_finite(u) ? 0 : 1, task.problem.communicator) > 0)
+    throw StartError(
+        fmt::format("initial: the initial state is not finite near x = {:g}", worst_place(*scheme, u)));
+  try {
+    integrator.emplace(*scheme, task.problem, task.stepping, task.clock, u);
+  } catch (const InputError &error) {
+    throw StartError(error.what());
+  } catch (const RunError &error) {
+    throw StartError(fmt::format("initial: {}", error.what()));
+  }
+}
+
+std::vector<double> Trajectory::field() const {
+  std::vector<double> values(scheme->layout().owned.size), amplitudes(values.size());
+  scheme->report(integrator->clock().time(), u, values, amplitudes);
+  return values;
+}
+
+} // namespace holistic
