@@ -16,12 +16,18 @@ Enclosure variable(Axis axis, Interval range) {
   return result;
 }
 
-/// The mean value theorem undoes what plain interval arithmetic loses where a variable occurs twice.
-void tighten(Enclosure &enclosure, double at_centre, const Region &region) {
+/// The mean value theorem undoes what plain interval arithmetic loses where a variable occurs twice. It knows
+/// nothing of rounding, and so could hide a switch in a region of a few roundings.
+void tighten(Enclosure &enclosure, std::span<const Enclosure> operands, double at_centre,
+             const Region &region) {
   double reach = 1e-14 * enclosure.value.magnitude();
-  for (const Axis axis : {x_axis, t_axis})
-    reach += bounded_product(enclosure.slope[axis].magnitude(), 0.51 * region[axis].width());
-  if (!enclosure.jumps && std::isfinite(reach) && enclosure.value.contains(at_centre))
+  bool repeats = false;
+  for (const Axis axis : {x_axis, t_axis}) {
+    reach += bounded_product(enclosure.slope[axis].magnitude(), 0.55 * region[axis].width());
+    repeats |= operands.size() == 2 && operands[0].varies[axis] && operands[1].varies[axis] &&
+               region[axis].width() > 1e-9 * region[axis].magnitude();
+  }
+  if (repeats && !enclosure.jumps && std::isfinite(reach) && enclosure.value.contains(at_centre))
     enclosure.value = {std::max(enclosure.value.low, at_centre - reach),
                        std::min(enclosure.value.high, at_centre + reach)};
 }
@@ -54,7 +60,7 @@ Enclosure Encloser::enclose(const Region &region, std::vector<double> *sizes) co
                                              })
                              ? Enclosure{.value = Interval::between(centres[first], centres[first])}
                              : enclosure_rule(token.operation->name)(operands, size);
-      tighten(result, centres[first], region);
+      tighten(result, operands, centres[first], region);
       if (result.value.width() == 0)
         centres[first] = result.value.low;
       stack[first] = result;

@@ -1,6 +1,7 @@
 #include "kernels/program.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 
 namespace holistic {
@@ -102,6 +103,45 @@ private:
   bool looks_ahead;
 };
 
+bool is_unit(Coefficient coefficient) {
+  return coefficient.literal && std::abs(coefficient.value) == 1;
+}
+
+constexpr double first_number = 2;
+
+/// With each coefficient but a literal ±1 replaced by its number in order.
+Stencil numbered(Stencil stencil) {
+  double next = first_number;
+  const auto number = [&](StencilPolynomial &polynomial) {
+    for (auto &[operands, coefficient] : polynomial) {
+      coefficient.value = is_unit(coefficient) ? coefficient.value : next;
+      ++next;
+    }
+  };
+  for (Stencil::Temporary &temporary : stencil.temporaries)
+    number(temporary.polynomial);
+  std::ranges::for_each(stencil.outputs, number);
+  return stencil;
+}
+
+Program search(const Stencil &stencil) {
+  Factoriser factoriser(stencil.is_hot);
+  int number = 0;
+  for (const auto &[polynomial, inverted] : stencil.temporaries) {
+    factoriser.evaluate(polynomial);
+    if (inverted)
+      factoriser.emit(Operation::invert);
+    factoriser.emit(Operation::store_temporary, Operand::temporary(number++));
+  }
+  number = 0;
+  for (const StencilPolynomial &polynomial : stencil.outputs) {
+    factoriser.evaluate(polynomial);
+    factoriser.emit(Operation::store_output, Operand::temporary(number++));
+  }
+  factoriser.program.n_temporaries = stencil.temporaries.size();
+  return std::move(factoriser.program);
+}
+
 } // namespace
 
 std::uint64_t Program::fingerprint() const {
@@ -129,22 +169,38 @@ double Program::cost() const {
   return 0.3 * static_cast<double>(n_operations()) + 0.7 * static_cast<double>(n_multiplications());
 }
 
+// The search depends on the stencil's pattern alone. So it is done once, on numbers that stand for the
+// constants, and serves every grid and every member of an ensemble.
 Program factorise(const Stencil &stencil) {
-  Factoriser factoriser(stencil.is_hot);
-  int number = 0;
-  for (const auto &[polynomial, inverted] : stencil.temporaries) {
-    factoriser.evaluate(polynomial);
-    if (inverted)
-      factoriser.emit(Operation::invert);
-    factoriser.emit(Operation::store_temporary, Operand::temporary(number++));
-  }
-  number = 0;
-  for (const StencilPolynomial &polynomial : stencil.outputs) {
-    factoriser.evaluate(polynomial);
-    factoriser.emit(Operation::store_output, Operand::temporary(number++));
-  }
-  factoriser.program.n_temporaries = stencil.temporaries.size();
-  return std::move(factoriser.program);
+  constexpr std::size_t max_remembered = 512;
+  thread_local std::map<std::vector<int>, Program> known;
+  std::vector<int> key{stencil.is_hot ? 1 : 0};
+  std::vector<double> constants;
+  const auto note = [&](const StencilPolynomial &polynomial, int role) {
+    key.insert(key.end(), {role, static_cast<int>(polynomial.size())});
+    for (const auto &[operands, coefficient] : polynomial) {
+      key.insert(key.end(), {is_unit(coefficient) ? static_cast<int>(coefficient.value) : 0,
+                             static_cast<int>(operands.size())});
+      for (const Operand &operand : operands)
+        key.insert(key.end(), {operand.field, operand.offset});
+      constants.push_back(coefficient.value);
+    }
+  };
+  for (const auto &[polynomial, inverted] : stencil.temporaries)
+    note(polynomial, inverted ? 1 : 0);
+  for (const StencilPolynomial &polynomial : stencil.outputs)
+    note(polynomial, 2);
+
+  if (known.size() >= max_remembered)
+    known.clear();
+  auto entry = known.find(key);
+  if (entry == known.end())
+    entry = known.emplace(std::move(key), search(numbered(stencil))).first;
+  Program program = entry->second;
+  for (double &constant : program.constants)
+    constant =
+        constant >= first_number ? constants[static_cast<std::size_t>(constant - first_number)] : constant;
+  return program;
 }
 
 std::uint64_t content_hash(std::string_view bytes) {

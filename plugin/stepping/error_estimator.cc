@@ -3,6 +3,7 @@
 #include "grid/ranks.h"
 #include "grid/restriction.h"
 #include "operators/diagnostics.h"
+#include "operators/linear/stiff_part.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
@@ -21,7 +22,7 @@ constexpr double allowance = 1e7;
 /// A coarser companion's steps are this much longer, wherever accuracy and not stability limits them.
 constexpr double step_ratio = 2.5;
 
-/// Beyond this share of the range, a difference from the coarser companion is worth a second one.
+/// Beyond this share of the range, a difference from a companion is worth a second one.
 constexpr double large_difference = 0.01;
 
 bool is_implicit(TimeMethod method) {
@@ -29,12 +30,12 @@ bool is_implicit(TimeMethod method) {
 }
 
 double work_of(const Problem &problem, double n_unknowns, double n_steps, TimeMethod method) {
-  constexpr double unknowns_for_overhead = 100;
+  const double unknowns_for_overhead = problem.domain.periodic() ? 100 : 300;
   constexpr double steps_for_setup = 100;
   const double weight = (is_implicit(method)         ? 40
                          : method == TimeMethod::rk4 ? 1
                                                      : 4) *
-                        (problem.forcing ? 3 : 1);
+                        (problem.forcing ? 3 : 1) * (is_quasi_linear(problem.pde) ? 4 : 1);
   return (n_unknowns + unknowns_for_overhead) * (weight * n_steps + steps_for_setup);
 }
 
@@ -77,10 +78,11 @@ ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
     hand_over_to_coarser();
 }
 
-std::unique_ptr<Trajectory> ErrorEstimator::make_companion(int level) const {
+std::unique_ptr<Trajectory> ErrorEstimator::make_companion(Stage stage, int distance) const {
+  const int level = stage == finer ? -distance : distance;
   Task own = task;
   std::int64_t &n_elements = own.problem.domain.n_elements;
-  n_elements = level < 0 ? 2 * n_elements : (n_elements + (1 << level) - 1) >> level;
+  n_elements = level < 0 ? n_elements << distance : (n_elements + (1 << level) - 1) >> level;
   own.problem.avoids_sampling = own.project = true;
   SteppingOptions &stepping = own.stepping;
   const double ratio = std::pow(step_ratio, level);
@@ -99,7 +101,7 @@ std::unique_ptr<Trajectory> ErrorEstimator::make_companion(int level) const {
   try {
     return level < 0 || n_elements >= least_elements ? std::make_unique<Trajectory>(own) : nullptr;
   } catch (const InputError &) {
-    if (level < 0)
+    if (level == -1)
       throw;
     return nullptr;
   }
@@ -107,29 +109,31 @@ std::unique_ptr<Trajectory> ErrorEstimator::make_companion(int level) const {
 
 // A grid that is too coarse to be halved keeps the finer companion.
 void ErrorEstimator::hand_over_to_coarser() {
-  std::unique_ptr<Trajectory> companion = make_companion(1);
+  std::unique_ptr<Trajectory> companion = make_companion(coarser, 1);
   if (!companion) {
     keeps_finer = true;
     return;
   }
   first = std::move(companion);
+  second = nullptr;
   findings.stage = coarser;
+  findings.second = unneeded;
 }
 
-bool ErrorEstimator::is_over_allowance() const {
-  return findings.stage == finer && !keeps_finer &&
-         work_of(task.problem,
-                 static_cast<double>(first->scheme->layout().n_points()) *
-                     static_cast<double>(first->scheme->n_unknowns_per_point()),
-                 static_cast<double>(first->integrator->n_steps()),
-                 first->integrator->stepper().method()) > allowance;
+bool ErrorEstimator::is_too_costly(const Trajectory &companion) const {
+  const Scheme &scheme = *companion.scheme;
+  const double n_unknowns =
+      static_cast<double>(scheme.layout().n_points()) * static_cast<double>(scheme.n_unknowns_per_point());
+  return findings.stage == finer && (!keeps_finer || &companion != first.get()) &&
+         work_of(task.problem, n_unknowns, static_cast<double>(companion.integrator->n_steps()),
+                 companion.integrator->stepper().method()) > allowance;
 }
 
 // A companion that starts late passes the outputs that have been judged.
 void ErrorEstimator::bring_to(Trajectory &companion, double t) {
   Integrator &integrator = *companion.integrator;
   const Clock &clock = integrator.clock();
-  while (!clock.finished() && !is_over_allowance())
+  while (!clock.finished() && !is_too_costly(companion))
     if (clock.at_output() && clock.next_output() <= findings.judged)
       integrator.pass_output();
     else if (!clock.at_output() && (!clock.reached(t) || clock.next_output() <= t))
@@ -143,8 +147,8 @@ void ErrorEstimator::keep_up(double t) {
     return;
   try {
     if (!first)
-      first = make_companion(-1);
-    for (bring_to(*first, t); is_over_allowance(); bring_to(*first, t))
+      first = make_companion(finer, 1);
+    for (bring_to(*first, t); is_too_costly(*first); bring_to(*first, t))
       hand_over_to_coarser();
   } catch (const std::runtime_error &error) {
     failure = fmt::format("the check on a {} grid failed: {}", findings.stage == finer ? "finer" : "coarser",
@@ -157,45 +161,63 @@ void ErrorEstimator::keep_up(double t) {
 }
 
 void ErrorEstimator::keep_second_up(double t) {
+  if (!second)
+    return;
   try {
-    if (second)
-      bring_to(*second, t);
+    if (bring_to(*second, t); !is_too_costly(*second))
+      return;
   } catch (const RunError &) {
-    second = nullptr;
-    findings.stage = coarser_alone;
+    // The first companion's verdict stands.
   }
+  second = nullptr;
+  findings.second = given_up;
+}
+
+bool ErrorEstimator::has_second_opinion(double t, double difference) {
+  if (findings.second == unneeded && difference > large_difference * findings.range.width()) {
+    const auto n_points = static_cast<double>(layout.n_points());
+    if (findings.stage == coarser || work_of(task.problem, 4 * n_points, 0, method) < allowance)
+      second = make_companion(findings.stage, 2);
+    findings.second = second ? running : given_up;
+    keep_second_up(t);
+  }
+  return second != nullptr;
+}
+
+// A finer companion's own error is taken to fall at second order, which is what a rough solution allows.
+std::array<double, 2> ErrorEstimator::error_by_finer(double t, std::span<const double> field) {
+  const auto from = [&](const Trajectory &companion, double share) {
+    const auto [difference, x] =
+        largest_difference(companion.field(), companion.scheme->layout(), field, layout);
+    return std::array{difference / share, x};
+  };
+  const std::array<double, 2> by_first = from(*first, 3. / 4);
+  return has_second_opinion(t, by_first[0]) ? from(*second, 15. / 16) : by_first;
 }
 
 // If errors fall by a factor q with each halving, the two differences are in that ratio, and the run's error
-// is the first over q − 1.
-double ErrorEstimator::reduction(double t, double difference, std::span<const double> coarse_field) {
-  if (findings.stage == coarser && difference > large_difference * findings.range.width()) {
-    second = make_companion(2);
-    findings.stage = second ? two_coarser : coarser_alone;
-    keep_second_up(t);
-  }
-  if (!second)
-    return 3;
-  const double next =
-      largest_difference(coarse_field, first->scheme->layout(), second->field(), second->scheme->layout())[0];
-  return std::clamp(next / difference - 1, 1.5, 15.);
+// is the first over q − 1. With one difference, q is taken to be 4.
+std::array<double, 2> ErrorEstimator::error_by_coarser(double t, std::span<const double> field) {
+  const Layout &coarse = first->scheme->layout();
+  const std::vector<double> theirs = first->field();
+  const auto [difference, x] = largest_difference(field, layout, theirs, coarse);
+  if (difference == 0 || !has_second_opinion(t, difference))
+    return {difference / 3, x};
+  const double next = largest_difference(theirs, coarse, second->field(), second->scheme->layout())[0];
+  return {difference / std::clamp(next / difference - 1, 1.5, 15.), x};
 }
 
 void ErrorEstimator::judge(double t, std::span<const double> field) {
   keep_up(t);
   findings.range = hull(findings.range, global_range(field, layout.communicator));
   if (findings.stage < failed) {
-    const Layout &other = first->scheme->layout();
-    const std::vector<double> theirs = first->field();
-    auto [error, x] = findings.stage == finer ? largest_difference(theirs, other, field, layout)
-                                              : largest_difference(field, layout, theirs, other);
-    // The finer companion has a quarter of the error at second order, which is what a rough solution allows.
-    error /= findings.stage == finer ? 0.75 : error > 0 ? reduction(t, error, theirs) : 1;
-    if (error >= findings.error) {
-      findings.error = error;
+    const auto [error, x] = findings.stage == finer ? error_by_finer(t, field) : error_by_coarser(t, field);
+    if (!(error < findings.error)) {
+      findings.error = std::isnan(error) ? infinity : error;
       findings.x = x;
       findings.time = t;
-      findings.n_elements = static_cast<double>(other.domain.n_elements);
+      findings.n_elements = static_cast<double>(
+          (findings.stage == finer && second ? second : first)->scheme->layout().domain.n_elements);
     }
   }
   findings.judged = t;
@@ -215,25 +237,23 @@ ErrorEstimate ErrorEstimator::estimate() const {
 }
 
 void ErrorEstimator::archive(Archive &archive) {
-  auto &[stage, error, x, time, n_elements, range, judged] = findings;
-  std::array values{static_cast<double>(stage), error, x, time, n_elements, range.low, range.high, judged};
-  archive.shared("findings", values);
-  findings = {static_cast<Stage>(std::clamp<double>(values[0], finer, lost)),
-              values[1],
-              values[2],
-              values[3],
-              values[4],
-              {values[5], values[6]},
-              values[7]};
+  std::array stages{static_cast<double>(findings.stage), static_cast<double>(findings.second)};
+  archive.shared("stages", stages);
+  findings.stage = static_cast<Stage>(std::clamp<double>(stages[0], finer, lost));
+  findings.second = static_cast<Second>(std::clamp<double>(stages[1], unneeded, given_up));
+  for (const auto &[name, value] : {std::pair("error", &findings.error),
+                                    {"x", &findings.x},
+                                    {"time", &findings.time},
+                                    {"elements", &findings.n_elements},
+                                    {"least", &findings.range.low},
+                                    {"greatest", &findings.range.high},
+                                    {"judged", &findings.judged}})
+    archive.shared(name, {value, 1});
 }
 
 void ErrorEstimator::revive_companions() {
-  first = nullptr;
-  second = nullptr;
-  if (findings.stage < failed)
-    first = make_companion(findings.stage == finer ? -1 : 1);
-  if (findings.stage == two_coarser)
-    second = make_companion(2);
+  first = findings.stage < failed ? make_companion(findings.stage, 1) : nullptr;
+  second = first && findings.second == running ? make_companion(findings.stage, 2) : nullptr;
 }
 
 std::vector<std::pair<std::string, Trajectory *>> ErrorEstimator::companions() const {

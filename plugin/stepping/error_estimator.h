@@ -12,9 +12,9 @@ std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme 
 /// Estimates a run's error by *companions*: the same task on other grids, with steps to match.
 ///
 /// A companion with twice the elements is the better judge, and costs up to eight runs. So it runs only while
-/// its work stays below that of starting the program. After that one with half the elements takes over. If
-/// that differs much, one with a quarter shows how fast the differences fall. Work is counted and not timed,
-/// so the estimate repeats. Every method that is not const is collective.
+/// its work stays below that of starting the program, and then one with half the elements takes over. A large
+/// difference from either may be the companion's own error, so it starts a second one, a further step away.
+/// Work is counted and not timed, so the estimate repeats. Every method that is not const is collective.
 class ErrorEstimator {
 public:
   /// Starts with the task's clock, for a run on `layout`. Given the run's loop, the effort is as above.
@@ -28,20 +28,22 @@ public:
 
   ErrorEstimate estimate() const;
   /// Whether a companion has failed, which casts doubt on the run too.
-  bool has_failed() const { return findings.stage == failed; }
+  bool has_failed() const { return findings.stage == failed || std::isinf(findings.error); }
 
   /// A checkpoint holds the findings, and each companion under its name. To restore, call lose_findings() and
   /// archive(), then revive_companions(), and restore and resume those.
   void archive(Archive &archive);
-  void lose_findings() { findings.stage = lost; }
+  void lose_findings() { findings = {.stage = lost}; }
   void revive_companions();
   std::vector<std::pair<std::string, Trajectory *>> companions() const;
 
 private:
-  enum Stage { finer, coarser, two_coarser, coarser_alone, failed, lost };
+  enum Stage { finer, coarser, failed, lost };
+  enum Second { unneeded, running, given_up };
 
   struct Findings {
     Stage stage = finer;
+    Second second = unneeded;
     double error = 0;
     double x = 0;
     double time = 0;
@@ -52,13 +54,16 @@ private:
     double judged = 0;
   };
 
-  /// `level` halvings of the elements; −1 doubles them. It is null if the scheme cannot take that grid.
-  std::unique_ptr<Trajectory> make_companion(int level) const;
+  /// The first or the second of this stage. It is null if the scheme cannot take so coarse a grid.
+  std::unique_ptr<Trajectory> make_companion(Stage stage, int distance) const;
   void hand_over_to_coarser();
-  bool is_over_allowance() const;
+  bool is_too_costly(const Trajectory &companion) const;
   void bring_to(Trajectory &companion, double t);
   void keep_second_up(double t);
-  double reduction(double t, double difference, std::span<const double> coarse_field);
+  /// The run's error and its place, by the first companion or the second.
+  std::array<double, 2> error_by_finer(double t, std::span<const double> field);
+  std::array<double, 2> error_by_coarser(double t, std::span<const double> field);
+  bool has_second_opinion(double t, double difference);
 
   Task task;
   Layout layout;

@@ -95,11 +95,13 @@ std::optional<std::string> fault_in_data(const Problem &problem, double from, do
                : std::nullopt;
 }
 
-bool blows_up_by_reaction(const Problem &problem, const Coefficients &terms, std::span<const double> u) {
+bool blows_up_by_reaction(const Problem &problem, const Coefficients &terms, std::span<const double> u,
+                          double elapsed) {
   const Interval values = global_range(u, problem.communicator);
   const auto runs_away = [&](double value) {
     // Superlinear and outwards, both here and far beyond.
-    return terms.reaction(value) / value > 0 && terms.reaction(1e3 * value) / terms.reaction(value) > 1e4;
+    return terms.reaction(value) / value * elapsed > 1e3 &&
+           !(terms.reaction(1e3 * value) / terms.reaction(value) < 1e4);
   };
   // An unstable wave has both signs, and a true blow-up has one.
   const double largest = values.high >= -values.low ? values.high : values.low;
@@ -108,13 +110,13 @@ bool blows_up_by_reaction(const Problem &problem, const Coefficients &terms, std
 
 std::optional<std::string> fault_in_problem(const Problem &problem, const Coefficients &terms,
                                             const Scheme &scheme, std::span<const double> u, double from,
-                                            double to) {
+                                            double to, double elapsed) {
   if (auto fault = fault_in_data(problem, from, to))
     return fault;
   const Interval values = global_range(u, problem.communicator);
-  if (blows_up_by_reaction(problem, terms, u))
+  if (blows_up_by_reaction(problem, terms, u, elapsed))
     return fmt::format(
-        "The reaction makes the solution itself blow up, near x = {:g}, where |u| has reached {:.3g}: end "
+        "The solution itself is blowing up by its reaction, near x = {:g}, where |u| has reached {:.3g}: end "
         "the run before t = {:g}, or change the equation.",
         worst_place(scheme, u), values.magnitude(), from);
   if (terms.diffusivity(with_boundary_values(values, problem.domain, to)).low < 0)

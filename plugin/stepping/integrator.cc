@@ -123,7 +123,8 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
   try {
     reached = method->advance(piece.inner_start, step, piece.inner_end, u);
   } catch (const StepFailure &) {
-    if (const auto cause = fault_in_problem(problem, coefficients, scheme, u, t, piece.inner_end))
+    if (const auto cause =
+            fault_in_problem(problem, coefficients, scheme, u, t, piece.inner_end, t - settings.start))
       throw RunError(fmt::format("the {} method cannot go on from t = {:g}. {}", method->name(), t, *cause));
     throw;
   }
@@ -274,12 +275,14 @@ void Integrator::fail(const std::string &symptom) {
   const double t = times.time();
   std::optional<std::string> cause = fault_in_data(problem, std::min(good_times.time(), t), t);
   if (const double limit = std::min(initial_stability_limit, method->stability_limit(t, u));
-      !cause && settings.step && *settings.step > limit && !blows_up_by_reaction(problem, coefficients, u))
+      !cause && settings.step && *settings.step > limit &&
+      (*settings.step > initial_stability_limit ||
+       !blows_up_by_reaction(problem, coefficients, u, t - settings.start)))
     cause = fmt::format(
         "The step {:g} is beyond the stability limit {:.3g}: shorten time.step, or set it to auto.",
         *settings.step, *settings.step > initial_stability_limit ? initial_stability_limit : limit);
   if (!cause)
-    cause = fault_in_problem(problem, coefficients, scheme, u, t, t);
+    cause = fault_in_problem(problem, coefficients, scheme, u, t, t, t - settings.start);
   const double reynolds =
       std::max(credible_cell_reynolds, std::min(latest.cell_reynolds, 2 * latest.cell_reynolds_limit));
   throw RunError(fmt::format("{}. {}", symptom,

@@ -35,12 +35,20 @@ bool imex_is_cheaper(Scheme &scheme, const Problem &problem, const SteppingOptio
                    options.duration / usual_n_controlled_steps}) > relative_cost_of_imex_step * explicit_step;
 }
 
+// There D(u) changes within a step by as much as the wall does, which imex would leave to its explicit part.
+bool has_stiff_nonlinear_wall(const Scheme &scheme, const Problem &problem) {
+  const auto is_unsteady = [](const BoundaryCondition &end) { return !variations_of(end.data).empty(); };
+  const auto &ends = problem.domain.boundaries;
+  return scheme.bandwidth() > 0 && is_quasi_linear(problem.pde) && ends &&
+         (is_unsteady(ends->left) || is_unsteady(ends->right));
+}
+
 TimeMethod automatic_method(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
                             std::span<const double> u) {
   if (is_stochastic(problem))
     return TimeMethod::stochastic;
   if (offers_imex(scheme, problem.pde) && imex_is_cheaper(scheme, problem, options, u))
-    return TimeMethod::imex;
+    return has_stiff_nonlinear_wall(scheme, problem) ? TimeMethod::implicit : TimeMethod::imex;
   return scheme.has_exponential_step() ? TimeMethod::exponential : TimeMethod::rk4;
 }
 

@@ -105,13 +105,13 @@ BOOST_AUTO_TEST_CASE(quasi_linear_diffusion_converges) {
   conservative.check("{form: finite-volume, width: 2}", 24, 3.7);
 }
 
-BOOST_AUTO_TEST_CASE(a_vanishing_diffusivity_stops_the_run) {
+BOOST_AUTO_TEST_CASE(a_negative_diffusivity_stops_the_run) {
   const std::string text =
       "{equation: {type: general, rhs: u*u_xx - 1}, initial: {expression: 1 + sin(x)/10}, scheme: {width: 1},"
       "time: {end: 2, step: 0.01}}";
   BOOST_CHECK_EXCEPTION(solve(text), RunError, [](const RunError &error) {
     BOOST_TEST_MESSAGE(error.what());
-    return std::string(error.what()).find("no longer positive at x = 4.") != std::string::npos;
+    return std::string(error.what()).find("is negative at x = 4.") != std::string::npos;
   });
 }
 

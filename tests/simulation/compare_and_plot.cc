@@ -65,7 +65,7 @@ BOOST_AUTO_TEST_CASE(a_run_that_blows_up_is_a_row_and_noise_is_refused) {
       "elements: [8, 256], step: 0.1}";
   const Comparison comparison = compare(text, {"compare.exact=0"});
   BOOST_TEST(comparison.rows[0].failure.empty());
-  BOOST_TEST(comparison.rows[1].failure.find("no longer finite") != std::string::npos);
+  BOOST_TEST(comparison.rows[1].failure.find("beyond the stability limit") != std::string::npos);
   BOOST_CHECK_THROW(compare(text, {"forcing.type=white-noise"}), InputError);
 }
 

@@ -22,13 +22,13 @@ struct Cost {
 Cost cost_on(int n_ranks) {
   const auto directory = scratch_directory("cost");
   const std::string text = "scheme: {width: 2}\ninitial: {project: false}\nforcing: {waves: [{wavenumber: "
-                           "5}]}\ntime: {end: 0.2, step: 0.01}\n"
+                           "5}]}\ntime: {end: 4, step: 0.05}\n"
                            "output: {formats: [csv, vtu, hdf5]}";
   const std::string n_elements = std::to_string(4096 * n_ranks);
   n_messages = 0;
   const long before = peak_bytes = heap_bytes;
   run_on(n_ranks, text, directory, {"domain.elements=" + n_elements, "domain.right=2*pi/16*" + n_elements});
-  return {max_over_ranks(double(n_messages) / 20, MPI_COMM_WORLD),
+  return {max_over_ranks(double(n_messages) / 80, MPI_COMM_WORLD),
           max_over_ranks(double(peak_bytes - before), MPI_COMM_WORLD)};
 }
 

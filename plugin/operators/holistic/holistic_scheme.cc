@@ -84,10 +84,11 @@ public:
   }
 
   void linear_part(std::span<const double> u, std::span<double> rows) override {
-    Linearisation diffusion(*model, layout().owned,
-                            [](Order order) { return order.nonlinear + order.forcing == 0; });
+    if (!diffusion)
+      diffusion.emplace(*model, layout().owned,
+                        [](Order order) { return order.nonlinear + order.forcing == 0; });
     for_each_block(origin.time, u,
-                   [&](const Block &block) { diffusion.fill_rows(block, radius, rows_of(block, rows)); });
+                   [&](const Block &block) { diffusion->fill_rows(block, radius, rows_of(block, rows)); });
   }
 
   void report(double t, std::span<const double> u, std::span<double> values,
@@ -173,7 +174,7 @@ private:
   std::unique_ptr<Blend> blend;
   ClosureFunction rate;
   Linearisation unforced_derivatives;
-  std::optional<Linearisation> derivatives;
+  std::optional<Linearisation> derivatives, diffusion;
   SubgridField field;
   Start origin;
   std::unique_ptr<DriveFactory> factory;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace holistic {
 
@@ -80,6 +81,8 @@ public:
     field.project({model.problem.domain, targets.window(), model.functionals})->evaluate(t, targets);
     start();
     iterate(linear, chunk.widened((n_passes + 1) * reach));
+    if (blend)
+      give_way();
     std::copy_n(work[correction], work.window().size, work[linear_correction]);
     iterate(nonlinear, chunk.widened(reach));
     discard_divergence(chunk.widened(reach - 1));
@@ -113,12 +116,26 @@ private:
       blend->series_shares(t, range, work.at(average, range.first), work.at(series_share, range.first));
   }
 
-  void update_remainder(Iteration &iteration) {
-    const std::size_t size = work.window().size;
+  // Averages are smoother than the state, so the series may hold for them and yet not for it.
+  void give_way() {
+    update_state();
+    double *shares = work.at(last_change, range.first);
+    blend->series_shares(t, range, state_at(range.first), shares);
+    for (std::int64_t point = range.first; point < range.end(); ++point)
+      if (double &share = *work.at(series_share, point), lower = std::exchange(*shares++, 0); lower < share)
+        *work.at(correction, point) *= lower / std::exchange(share, lower);
+  }
+
+  void update_state() {
     const double *corrections = work[correction];
-    for (std::size_t i = 0; i + 1 < size; ++i)
+    for (std::size_t i = 0; i + 1 < work.window().size; ++i)
       work[state][i] =
           work[average][i] + (model.conservative() ? corrections[i + 1] - corrections[i] : corrections[i]);
+  }
+
+  void update_remainder(Iteration &iteration) {
+    const std::size_t size = work.window().size;
+    update_state();
     iteration.manifold_amplitudes(t, range, state_at(range.first), {},
                                   pointers_at(remainder, range.first).data());
     for (std::size_t m = 0; m < remainder.n_fields(); ++m)

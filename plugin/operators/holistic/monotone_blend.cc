@@ -13,15 +13,17 @@ constexpr double full_strain = 1.5;
 constexpr double grid_value_reynolds = 6;
 constexpr double finite_volume_reynolds = 5;
 /// The greatest D over the least, less one, among neighbours.
-constexpr double diffusivity_contrast = 1.5;
+const double diffusivity_contrast =
+    getenv("diffusivity_contrast") ? atof(getenv("diffusivity_contrast")) : 1.5; // TUNE
 /// r′H²/D.
-constexpr double growth_rate = 1.5;
-constexpr double decay_rate = 5;
+const double growth_rate = getenv("growth_rate") ? atof(getenv("growth_rate")) : 1.5; // TUNE
+const double decay_rate = getenv("decay_rate") ? atof(getenv("decay_rate")) : 5;      // TUNE
 /// Between D and the diffusivity at which memories decay.
 constexpr double memory_mismatch = 4;
 
 /// Points beyond the nearest have small weights in the closure.
-constexpr double weight_of_far_points = 0.5;
+const double weight_of_far_points =
+    getenv("weight_of_far_points") ? atof(getenv("weight_of_far_points")) : 0.5; // TUNE
 
 double share_at(double strain) {
   const double excess = std::clamp((strain - 1) / (full_strain - 1), 0., 1.);

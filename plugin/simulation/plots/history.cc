@@ -84,7 +84,7 @@ std::optional<History> reconstruct(const Setup &setup, const History &amplitudes
   const std::size_t n_fractions = std::min<std::size_t>(32, max_places / n_elements);
   if (n_fractions < 4)
     return std::nullopt;
-  const Simulation run(setup, MPI_COMM_SELF);
+  Simulation run(setup, MPI_COMM_SELF);
   if (run.state().size() != amplitudes.x.size() || run.scheme().n_unknowns_per_point() != 1)
     return std::nullopt;
 
@@ -97,7 +97,10 @@ std::optional<History> reconstruct(const Setup &setup, const History &amplitudes
     fractions[q] = static_cast<double>(q) * spacing;
   for (std::size_t n = 0; n < field.t.size(); ++n) {
     auto &row = field.rows.emplace_back(amplitudes.x.size() * n_fractions);
-    run.scheme().reconstruct(field.t[n], amplitudes.rows[n], fractions, row);
+    if (field.t[n] == 0)
+      row = run.subgrid_field(fractions);
+    else
+      run.scheme().reconstruct(field.t[n], amplitudes.rows[n], fractions, row);
     row.resize(field.x.size());
   }
   return field;
