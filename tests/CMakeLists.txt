@@ -35,6 +35,7 @@ foreach(source ${test_sources})
   set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 240)
 endforeach()
 target_link_libraries(benchmarks_peers PRIVATE benchmark_peers)
+target_link_libraries(benchmarks_error_study PRIVATE benchmark_peers)
 
 add_test(NAME package COMMAND ${PROJECT_SOURCE_DIR}/scripts/check_package prefix)
 set_tests_properties(package PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)

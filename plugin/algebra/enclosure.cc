@@ -36,6 +36,8 @@ void tighten(Enclosure &enclosure, std::span<const Enclosure> operands, double a
 
 Encloser::Encloser(Expression expression, const Region &whole)
     : formula(std::move(expression)), largest(formula.postfix().size()) {
+  for (const Token &token : formula.postfix())
+    rules.push_back(token.operation ? enclosure_rule(token.operation->name) : nullptr);
   std::vector<double> sizes;
   enclose(whole, &sizes);
   largest = std::move(sizes);
@@ -49,17 +51,17 @@ Enclosure Encloser::enclose(const Region &region, std::vector<double> *sizes) co
   boost::container::small_vector<Enclosure, 16> stack;
   boost::container::small_vector<double, 16> centres;
   for (std::size_t i = 0; const Token &token : formula.postfix()) {
+    const EnclosureRule rule = rules[i];
     DecayingSize size{.largest = largest[i++]};
     if (token.operation) {
       const std::size_t first = stack.size() - token.arity();
       const std::span<const Enclosure> operands(&stack[first], token.arity());
       token.operation->apply(&centres[first], 1, 1);
-      Enclosure result = std::ranges::all_of(operands,
-                                             [](const Enclosure &a) {
-                                               return a.varies == std::array{false, false};
-                                             })
-                             ? Enclosure{.value = Interval::between(centres[first], centres[first])}
-                             : enclosure_rule(token.operation->name)(operands, size);
+      Enclosure result =
+          std::ranges::all_of(operands,
+                              [](const Enclosure &a) { return !a.varies[x_axis] && !a.varies[t_axis]; })
+              ? Enclosure{.value = Interval::between(centres[first], centres[first])}
+              : rule(operands, size);
       tighten(result, operands, centres[first], region);
       if (result.value.width() == 0)
         centres[first] = result.value.low;
@@ -67,7 +69,7 @@ Enclosure Encloser::enclose(const Region &region, std::vector<double> *sizes) co
       stack.resize(first + 1);
       centres.resize(first + 1);
     } else {
-      const Axis axis = token.name == "x" ? x_axis : t_axis;
+      const Axis axis = token.name.starts_with('x') ? x_axis : t_axis;
       stack.push_back(token.kind == Token::Kind::name ? variable(axis, region[axis])
                                                       : Enclosure{.value = Interval::point(token.value)});
       centres.push_back(stack.back().value.middle());

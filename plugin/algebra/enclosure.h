@@ -32,6 +32,15 @@ struct Enclosure {
   bool jumps = false;
 };
 
+/// The size of the part of an operation that may decay: its largest anywhere, and what a rule found here.
+struct DecayingSize {
+  double largest = 0;
+  double here = 0;
+};
+
+/// Encloses an operation of the formulas, given the enclosures of its operands.
+using EnclosureRule = Enclosure (*)(std::span<const Enclosure> operands, DecayingSize &size);
+
 /// Bounds a formula by interval arithmetic, so that nothing is missed however narrow it is.
 class Encloser {
 public:
@@ -45,7 +54,8 @@ private:
   Enclosure enclose(const Region &region, std::vector<double> *sizes) const;
 
   Expression formula;
-  /// For each token, the largest size of the part that may decay.
+  /// For each token, its rule and the largest size of the part that may decay.
+  std::vector<EnclosureRule> rules;
   std::vector<double> largest;
 };
 

@@ -238,7 +238,8 @@ Enclosure negated(const Enclosure &a) {
 
 Enclosure maximum(const Enclosure &a, const Enclosure &b) {
   const Enclosure excess = sum(a, b, -1);
-  if (excess.value.low >= 0 || excess.value.high <= 0)
+  // A kink at the very end of a region counts, or it would belong to neither side.
+  if (!excess.value.contains(0) || is_zero(excess))
     return excess.value.low >= 0 ? a : b;
   Enclosure result = either(a, b);
   result.value.low = std::max(a.value.low, b.value.low);

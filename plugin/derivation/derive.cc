@@ -18,7 +18,8 @@ int n_sources(const Monomial &monomial, const Specification &specification) {
 
 // A boundary datum's time derivative counts as γ, but it includes what forcing and reaction do at γ⁰. To keep
 // their parts of the neighbours' rates and not of the boundary's would leave an error of order one. So in
-// grid-value form each of those also counts as γ next to a boundary.
+// grid-value form each of those also counts as γ next to a prescribed value. Next to a prescribed gradient
+// that would lose part of the forcing's mass.
 void drop_unpaired_sources(Series &series, const Specification &specification) {
   for (auto &[order, polynomial] : series) {
     const int allowed = specification.width() - order.coupling;
@@ -39,7 +40,8 @@ void drop_unseen_shift(Series &field, const Specification &specification) {
     }
 }
 
-ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Specification &specification) {
+ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Specification &specification,
+                       bool is_near_value = false) {
   const bool keeps_quadratic_field =
       specification.quadratic == QuadraticModel::strong || specification.quadratic == QuadraticModel::drift;
   ElementClosure closure;
@@ -53,7 +55,7 @@ ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Sp
   if (site != SlowManifold::interior)
     drop_unseen_shift(closure.field, specification);
   for (Series *series : {&closure.evolution, &closure.field}) {
-    if (site != SlowManifold::interior && specification.form == Form::grid_value)
+    if (is_near_value && specification.form == Form::grid_value)
       drop_unpaired_sources(*series, specification);
     std::erase_if(*series, [](const auto &entry) { return entry.second.empty(); });
   }
@@ -70,7 +72,9 @@ Closure derive(const Specification &specification) {
   for (std::size_t boundary = 0; specification.boundaries && boundary < 2; ++boundary) {
     SlowManifold edge(specification, boundary);
     for (int site = 0; site < specification.n_edge_elements(); ++site)
-      closure.edges[boundary].push_back(collect(edge, site, specification));
+      closure.edges[boundary].push_back(
+          collect(edge, site, specification,
+                  specification.boundaries->at(boundary) == BoundaryCondition::Kind::value));
   }
   return closure;
 }

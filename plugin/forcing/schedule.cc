@@ -73,7 +73,7 @@ double Schedule::Track::resolved_length(double from, double length, double radia
       return length;
     if (rate * size < 2 * radians && !variation.is_sampled)
       return radians / rate;
-    size /= 2;
+    size /= rate * size > 16 * radians ? 4 : 2;
   }
   return std::min(length, shortest);
 }

@@ -30,8 +30,9 @@ std::optional<std::string> fault_of(const SizeAt &size_at, double from, double t
         (size_at((good + bad) / 2)[0] == infinity ? bad : good) = (good + bad) / 2;
       return "is not finite at " + where(bad);
     }
-  if (const double near = size_at(to - 1e4 * moment)[0];
-      size_at(to)[0] > 10 * near && near > 10 * size_at(to - 1e8 * moment)[0])
+  // What grows more slowly than about 1/(time left) has an integral, and so a solution.
+  if (const double near = size_at(to - 1e4 * moment)[0], far = size_at(to - 1e7 * moment)[0];
+      far > 0 && near > 500 * far && size_at(to)[0] > 500 * near)
     return "grows without bound towards " + where(to);
   return std::nullopt;
 }

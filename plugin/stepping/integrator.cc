@@ -102,9 +102,13 @@ Schedule::Piece Integrator::next_piece() {
   // Error control, or the user, vouches for the accuracy. It is then enough that nothing passes unseen.
   const double radians = controls_error || settings.step ? std::max(1., settings.pace) : settings.pace;
   Schedule::Piece piece = schedule.first_piece(t, end, radians);
+  // Pieces shrink to nothing at a singularity, and would then step over it.
+  if (piece.end < end && piece.end - t < 1e-10 * std::abs(t))
+    if (const auto cause = fault_in_data(problem, t, t))
+      throw RunError(fmt::format("the run cannot go on from t = {:g}. {}", t, *cause));
   if (piece.starts_abruptly ||
       (progress.n_steps == 0 && settings.starts_gently && !settings.step && !controls_error)) {
-    const double first = first_share_of_ramp * (piece.inner_end == end ? times.step() : piece.end - t);
+    const double first = first_share_of_ramp * (schedule.first_piece(t, t + times.step(), radians).end - t);
     progress.ramp =
         std::max(progress.ramp > 0 ? std::min(progress.ramp, first) : first, 8 * (piece.inner_start - t));
   }

@@ -26,7 +26,9 @@ inline std::string run_on(int n_ranks, const std::string &text, const std::files
     };
     const std::array captured{capture(std::cout), capture(std::cerr)};
     if (ranks.get() != MPI_COMM_NULL)
-      Run(parse_setup(text, directory / "case.yaml", overrides), ranks.get()).execute(mode);
+      Run(with_grid_for(mode, parse_setup(text, directory / "case.yaml", overrides), ranks.get()),
+          ranks.get())
+          .execute(mode);
   });
   std::string log = printed.str();
   broadcast(log, MPI_COMM_WORLD);

@@ -15,7 +15,7 @@ namespace holistic {
 namespace {
 
 /// Raise it when a change to the derivation or to Term makes cached closures stale.
-constexpr int derivation_revision = 2;
+constexpr int derivation_revision = 3;
 
 std::string cached_terms(const Specification &specification) {
   const CacheEntry entry(

@@ -1,6 +1,7 @@
 #include "operators/holistic/initial_projection.h"
 
 #include "derivation/amplitudes.h"
+#include "operators/diagnostics.h"
 #include "operators/holistic/closure_function.h"
 
 #include <algorithm>
@@ -61,6 +62,31 @@ struct Iteration {
   ClosureFunction impulse_response;
 };
 
+/// How far the averages are corrected.
+enum class Depth { none, linear, nonlinear };
+
+// Corrections keep the mass only while every point has them in full, and the series in α converges. A switch
+// or a peak is as rough on every grid, so refining would never mend a loss. Such a field gets one depth
+// throughout.
+Depth depth_for(const Model &model, const Blend *blend, const SpaceTimeFunction &field, double t,
+                Window owned) {
+  const Domain &domain = model.problem.domain;
+  if (model.conservative() || !is_narrow(field, domain, t))
+    return Depth::nonlinear;
+  Fields averages(1, owned);
+  function_source(field)->project({domain, owned, {Functional::hat_average()}})->evaluate(t, averages);
+  const Interval values =
+      with_boundary_values(global_range({averages[0], owned.size}, model.problem.communicator), domain, t);
+  const double slope = values.width() / domain.spacing();
+  const StateRange range{{values.low, values.high + values.width() / 4}, slope, slope / domain.spacing()};
+  if (blend && !blend->is_idle(range))
+    return Depth::none;
+  const Interval diffusivity = model.coefficients.diffusivity(values);
+  const bool is_mild = model.coefficients.within(range).speed_over_diffusivity * domain.spacing() < 2 &&
+                       diffusivity.width() < diffusivity.low / 4;
+  return is_mild ? Depth::nonlinear : Depth::linear;
+}
+
 /// Iterates on a chunk and a margin round it. What is wrong at the margin's rim creeps inwards, but does not
 /// reach the chunk in time. So ranks need not communicate, and the result does not depend on them.
 ///
@@ -73,16 +99,20 @@ public:
         linear(model, window.widened(margin), 0),
         nonlinear(model, window.widened(margin), std::numeric_limits<int>::max()) {}
 
-  void project(const Source &field, Window chunk) {
+  void project(const Source &field, Window chunk, Depth depth) {
     range = chunk.widened(margin);
 
     targets = remainder = Fields(model.functionals.size(), range.widened(reach));
     work = Fields(n_arrays, range.widened(reach));
     field.project({model.problem.domain, targets.window(), model.functionals})->evaluate(t, targets);
     start();
+    if (depth == Depth::none)
+      return update_state();
     iterate(linear, chunk.widened((n_passes + 1) * reach));
     if (blend)
       give_way();
+    if (depth == Depth::linear)
+      return update_remainder(nonlinear);
     std::copy_n(work[correction], work.window().size, work[linear_correction]);
     iterate(nonlinear, chunk.widened(reach));
     discard_divergence(chunk.widened(reach - 1));
@@ -202,10 +232,11 @@ private:
 Remainder project_initial_field(const Model &model, Blend *blend, const SpaceTimeFunction &field, double t,
                                 Window owned, Window window, std::span<double> u) {
   const SourcePointer source = function_source(field);
+  const Depth depth = depth_for(model, blend, field, t, owned);
   ChunkProjection projection(model, blend, window, t);
   Remainder remainder{model.functionals.size()};
   for_each_chunk(window, [&](Window chunk) {
-    projection.project(*source, chunk);
+    projection.project(*source, chunk, depth);
     for (std::int64_t point = chunk.first; point < chunk.end(); ++point) {
       const double value = *projection.state_at(point);
       if (owned.first <= point && point < owned.end())

@@ -18,6 +18,17 @@ LoweredClosure lower_derivatives(const Model &model, const EdgeSite *site,
   return {gradient(lower_rate(model, site, keep).stencil, unknowns), {}};
 }
 
+/// The u at which the first nonlinear term matches diffusion across an element. Rounding in this unit does
+/// not depend on the user's.
+double natural_size_of(const Model &model) {
+  for (const auto &[powers, coefficient] : model.problem.pde.rhs)
+    if (const int degree = powers[0] + powers[1] + powers[2]; degree > 1 && coefficient != 0)
+      return std::pow(std::abs(coefficient) * model.time_unit /
+                          std::pow(model.problem.domain.spacing(), powers[1] + 2 * powers[2]),
+                      1. / (1 - degree));
+  return 1;
+}
+
 /// WENO5's eigenvalues, which also bound the monotone scheme's. A shock selects its more damped, one-sided
 /// stencils.
 SpectralBounds fallback_bounds(const CoefficientBounds &terms, double spacing) {
@@ -40,8 +51,9 @@ LoweredClosure lower_rate(const Model &model, const EdgeSite *site, const std::f
 }
 
 Linearisation::Linearisation(const Model &model, Window owned, const std::function<bool(Order)> &keep)
-    : model(model), function(model, owned.widened(1),
-                             [&](const EdgeSite *site) { return lower_derivatives(model, site, keep); }),
+    : model(model), natural_size(natural_size_of(model)),
+      function(model, owned.widened(1),
+               [&](const EdgeSite *site) { return lower_derivatives(model, site, keep); }),
       derivatives(2 * static_cast<std::size_t>(model.width()) + 1, {0, StencilScheme::max_block_size + 1}) {}
 
 double Linearisation::entry(std::size_t point, std::size_t next, int offset) const {
@@ -92,9 +104,10 @@ SpectralBounds Linearisation::bounds_about(double u) {
 SpectralBounds Linearisation::spectral_bounds(const StateRange &range, Blend *blend) {
   // The range is rounded outwards by about 1%, so that most steps find their bounds ready. A diffusivity that
   // is not constant may vanish just outside it.
-  const double size = range.value.magnitude();
+  const double size = range.value.magnitude() / natural_size;
   const double unit =
-      size > 0 && std::isfinite(size) ? std::ldexp(1., std::max(std::ilogb(size) - 6, -1000)) : 1;
+      natural_size *
+      (size > 0 && std::isfinite(size) ? std::ldexp(1., std::max(std::ilogb(size) - 6, -900)) : 1);
   const Interval values =
       model.specification().diffusivity_degree > 0
           ? range.value

@@ -28,6 +28,7 @@ private:
   SpectralBounds bounds_within(Interval range, Blend *blend);
 
   const Model &model;
+  double natural_size;
   ClosureFunction function;
   /// By the offset of the unknown, from −width on.
   Fields derivatives;

@@ -12,18 +12,15 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double full_strain = 1.5;
 constexpr double grid_value_reynolds = 6;
 constexpr double finite_volume_reynolds = 5;
-/// The greatest D over the least, less one, among neighbours.
-const double diffusivity_contrast =
-    getenv("diffusivity_contrast") ? atof(getenv("diffusivity_contrast")) : 1.5; // TUNE
+/// The greatest D over the least, less one, within the stencil.
+constexpr double diffusivity_contrast = 1.5;
+/// The second difference of D over D. Such roughness makes the series lose mass.
+constexpr double diffusivity_roughness = 0.3;
 /// r′H²/D.
-const double growth_rate = getenv("growth_rate") ? atof(getenv("growth_rate")) : 1.5; // TUNE
-const double decay_rate = getenv("decay_rate") ? atof(getenv("decay_rate")) : 5;      // TUNE
+constexpr double growth_rate = 2.5;
+constexpr double decay_rate = 5;
 /// Between D and the diffusivity at which memories decay.
 constexpr double memory_mismatch = 4;
-
-/// Points beyond the nearest have small weights in the closure.
-const double weight_of_far_points =
-    getenv("weight_of_far_points") ? atof(getenv("weight_of_far_points")) : 0.5; // TUNE
 
 double share_at(double strain) {
   const double excess = std::clamp((strain - 1) / (full_strain - 1), 0., 1.);
@@ -34,6 +31,7 @@ double share_at(double strain) {
 
 MonotoneBlend::MonotoneBlend(const Model &model)
     : model(model), fallback(model.problem.pde, model.problem.domain.spacing()),
+      diffusivity_slope(partial_derivative(diffusivity(model.problem.pde), 0)),
       reach(std::max(model.width(), MonotoneScheme::radius)), skew(model.conservative() ? -1 : 0),
       ghosts(model) {
   for (const std::size_t side : {0U, 1U})
@@ -54,6 +52,8 @@ double MonotoneBlend::strain(const StateRange &range, bool near_boundary) const 
   double most = std::max(reynolds / (model.conservative() ? finite_volume_reynolds : grid_value_reynolds),
                          (diffusivity.width() + 2 * terms.rest_diffusivity(range)) /
                              (diffusivity.low * diffusivity_contrast));
+  most = std::max(most, diffusivity_slope(range.value).magnitude() * range.curvature * time /
+                            diffusivity_roughness);
   // A linear reaction commutes with the diffusion, so the series for the two alone is exact.
   if (!terms.reaction_rate.is_constant() || model.problem.forcing || near_boundary) {
     const Interval rate = time * terms.reaction_rate(range.value);
@@ -74,7 +74,7 @@ StateRange MonotoneBlend::range_of(const double *first, std::size_t size) const 
   std::array values{infinity, -infinity};
   HOLISTIC_DISPATCH(isa, widen_range)(first, size, values.data());
   StateRange range{{values[0], values[1]}};
-  if (model.coefficients.rest.empty())
+  if (model.coefficients.rest.empty() && model.coefficients.diffusivity.is_constant())
     return range;
   const double spacing = model.problem.domain.spacing();
   for (std::size_t i = 1; i < size; ++i) {
@@ -94,17 +94,13 @@ bool MonotoneBlend::is_near_boundary(Window sites) const {
 
 bool MonotoneBlend::find_shares(Window sites, const double *u, double *shares) const {
   const bool near_boundary = is_near_boundary(sites);
-  const auto strain_within = [&](int margin) {
-    return strain(range_of(u - margin, sites.size + static_cast<std::size_t>(2 * margin + skew)),
-                  near_boundary);
-  };
-  const double far = strain_within(model.width());
-  if (far <= 0.99)
+  const int width = model.width();
+  const double most =
+      strain(range_of(u - width, sites.size + static_cast<std::size_t>(2 * width + skew)), near_boundary);
+  if (most <= 0.99)
     return false;
-  if (sites.size == 1) {
-    *shares = share_at(std::max(strain_within(1), weight_of_far_points * far));
-    return *shares < 1;
-  }
+  if (sites.size == 1)
+    return (*shares = share_at(most)) < 1;
   const std::size_t half = sites.size / 2;
   const bool any_before = find_shares({sites.first, half}, u, shares);
   return find_shares({sites.first + static_cast<std::int64_t>(half), sites.size - half}, u + half,

@@ -32,6 +32,7 @@ private:
 
   const Model &model;
   MonotoneScheme fallback;
+  Univariate diffusivity_slope;
   int reach;
   /// The cells to the right of a site that it reads, less those to the left.
   int skew;
