@@ -107,6 +107,13 @@ public:
     return all;
   }
 
+  double relative_cost(const Domain &domain) const override {
+    double cost = 0;
+    for (const Term &term : terms)
+      cost += term.source->relative_cost(domain);
+    return cost;
+  }
+
   bool is_narrow(const Domain &domain) const override {
     return std::ranges::any_of(terms, [&](const Term &term) { return term.source->is_narrow(domain); });
   }

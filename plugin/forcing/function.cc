@@ -197,6 +197,8 @@ public:
     return function.features_on(domain)->in_time();
   }
 
+  double relative_cost(const Domain &domain) const override { return is_narrow(domain) ? 100 : 10; }
+
   bool is_narrow(const Domain &domain) const override {
     return is_narrow_during(function, domain, all_times, false);
   }

@@ -11,6 +11,14 @@ namespace holistic {
 
 namespace {
 
+/// The numerator of Lagrange's polynomial for node q.
+double product_of_gaps(double place, std::size_t q, const std::vector<double> &nodes) {
+  double product = 1;
+  for (std::size_t other = 0; other < nodes.size(); ++other)
+    product *= other == q ? 1 : place - nodes[other];
+  return product;
+}
+
 /// The exact update of a chain of convolutions with one rate, over an interval.
 struct Propagator {
   Propagator(double rate, int depth, double length, const std::vector<double> &nodes)
@@ -26,14 +34,18 @@ struct Propagator {
       for (std::size_t i = 0; i < rule.points.size(); ++i)
         add_sample(rate, (panel + rule.points[i]) * reach / n_panels, length,
                    rule.weights[i] * reach / n_panels, nodes);
+    for (std::size_t q = 0; q < nodes.size(); ++q) {
+      const double denominator = product_of_gaps(nodes[q], q, nodes);
+      for (double &weight : weights[q])
+        weight /= denominator;
+    }
   }
 
   void add_sample(double rate, double age, double length, double weight, const std::vector<double> &nodes) {
     weight *= std::exp(-rate * age);
+    const double place = 1 - age / length;
     for (std::size_t q = 0; q < nodes.size(); ++q) {
-      double term = weight;
-      for (const double other : nodes)
-        term *= other == nodes[q] ? 1 : (1 - age / length - other) / (nodes[q] - other);
+      double term = weight * product_of_gaps(place, q, nodes);
       for (std::size_t n = 0; n < decays.size(); ++n) {
         weights[q][n] += term;
         term *= age / static_cast<double>(n + 1);

@@ -68,6 +68,9 @@ public:
   /// Whether it may ever have a switch or a peak in x, whose mass samples at the grid points would misjudge.
   virtual bool is_narrow(const Domain & /*domain*/) const { return false; }
 
+  /// About how many times longer a step takes with this forcing than without.
+  virtual double relative_cost(const Domain & /*domain*/) const { return 3; }
+
   /// The size of the factor ε by which φ has been scaled. For a sum, the root of the sum of its terms'
   /// squares.
   virtual double epsilon() const { return 1; }

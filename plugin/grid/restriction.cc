@@ -59,8 +59,18 @@ std::vector<double> restricted(std::span<const double> values, const Layout &fin
   const Window spanned{
       first, static_cast<std::size_t>(static_cast<std::int64_t>(place_of(coarse.owned.end())) - first)};
   const Window wanted = overlap(spanned.widened(4), {0, static_cast<std::size_t>(fine.n_points())});
-  const std::vector<double> near = fetched(values, fine, wanted);
-  const auto value = [&](std::int64_t point) { return near[static_cast<std::size_t>(point - wanted.first)]; };
+  // Nearly all of that is this rank's own.
+  const auto between = [](std::int64_t from, std::int64_t to) {
+    return Window{from, static_cast<std::size_t>(std::max<std::int64_t>(to - from, 0))};
+  };
+  const Window before = overlap(wanted, between(0, fine.owned.first));
+  const Window after = overlap(wanted, between(fine.owned.end(), fine.n_points()));
+  const std::vector<double> earlier = fetched(values, fine, before), later = fetched(values, fine, after);
+  const auto value = [&](std::int64_t point) {
+    return point < fine.owned.first   ? earlier[static_cast<std::size_t>(point - before.first)]
+           : point < fine.owned.end() ? values[static_cast<std::size_t>(point - fine.owned.first)]
+                                      : later[static_cast<std::size_t>(point - after.first)];
+  };
 
   std::vector<double> result;
   result.reserve(coarse.owned.size);

@@ -139,6 +139,10 @@ void Simulation::show(const Observer &observe) {
   const Layout &layout = scheme().layout();
   std::vector<double> field(layout.owned.size), amplitude(field.size());
   scheme().report(clock().time(), state(), field, amplitude);
+  // Mostly the amplitudes are the state itself, which saves their room.
+  const bool is_state = std::ranges::equal(amplitude, state());
+  if (is_state)
+    amplitude = std::vector<double>();
   if (is_at_start())
     show_initial_field(field);
   if (max_over_ranks(all_finite(field) ? 0 : 1, problem().communicator) > 0)
@@ -146,7 +150,7 @@ void Simulation::show(const Observer &observe) {
   std::vector<double> x(field.size());
   for (std::size_t i = 0; i < x.size(); ++i)
     x[i] = layout.position(layout.owned.first + static_cast<std::int64_t>(i));
-  observe({n_frames(), clock().next_output(), x, field, amplitude});
+  observe({n_frames(), clock().next_output(), x, field, is_state ? state() : amplitude});
 }
 
 std::vector<double> Simulation::subgrid_field(std::span<const double> fractions) {

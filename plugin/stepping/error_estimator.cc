@@ -29,20 +29,29 @@ bool is_implicit(TimeMethod method) {
   return method == TimeMethod::imex || method == TimeMethod::implicit;
 }
 
-double work_of(const Problem &problem, double n_unknowns, double n_steps, TimeMethod method) {
-  const double unknowns_for_overhead = problem.domain.periodic() ? 100 : 300;
-  constexpr double steps_for_setup = 100;
-  const double weight = (is_implicit(method)         ? 40
-                         : method == TimeMethod::rk4 ? 1
-                                                     : 4) *
-                        (problem.forcing ? 3 : 1) * (is_quasi_linear(problem.pde) ? 4 : 1);
-  return (n_unknowns + unknowns_for_overhead) * (weight * n_steps + steps_for_setup);
+/// Steps have a fixed cost beside that of their unknowns, most of all at a wall whose data must be
+/// remembered.
+double unknowns_for_overhead(const Problem &problem) {
+  const auto &ends = problem.domain.boundaries;
+  return !ends                                                                               ? 100
+         : variations_of(ends->left.data).empty() && variations_of(ends->right.data).empty() ? 300
+                                                                                             : 700;
 }
 
 Interval range_of_first_frame(const Task &task, const Layout &layout) {
   std::vector<double> frame = as_frame(task.initial, task.clock.time(), layout);
   std::erase_if(frame, [](double value) { return !std::isfinite(value); });
   return global_range(frame, layout.communicator);
+}
+
+/// A spike that happens to stand on a grid point would dwarf every later error, so it counts by its averages.
+Interval initial_range(const Task &task, const Layout &layout) {
+  const Interval shown = range_of_first_frame(task, layout);
+  if (layout.form != Form::grid_value || !is_narrow(task.initial, layout.domain, task.clock.time()))
+    return shown;
+  const Interval held =
+      range_of_first_frame(task, Layout(layout.domain, Form::finite_volume, layout.communicator));
+  return {std::max(shown.low, held.low - held.width()), std::min(shown.high, held.high + held.width())};
 }
 
 /// The largest difference between a field and one on a coarser layout, and its place.
@@ -63,18 +72,30 @@ std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme 
   return scheme.why_grids_differ();
 }
 
+double ErrorEstimator::work_of(double n_unknowns, double n_steps, TimeMethod by) const {
+  constexpr double steps_for_setup = 100;
+  return (n_unknowns + overhead) * (cost_of_terms *
+                                        (is_implicit(by)         ? 40
+                                         : by == TimeMethod::rk4 ? 1
+                                                                 : 4) *
+                                        n_steps +
+                                    steps_for_setup);
+}
+
 ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
     : task(std::move(given)), layout(std::move(points)), keeps_finer(run == nullptr),
-      method(run ? run->stepper().method() : TimeMethod::automatic) {
-  findings.range = range_of_first_frame(task, layout);
+      method(run ? run->stepper().method() : TimeMethod::automatic),
+      overhead(unknowns_for_overhead(task.problem)),
+      cost_of_terms((task.problem.forcing ? task.problem.forcing->relative_cost(task.problem.domain) : 1) *
+                    (is_quasi_linear(task.problem.pde) ? 4 : 1)) {
+  findings.range = initial_range(task, layout);
   findings.time = findings.judged = task.clock.time();
   if (!run)
     return;
   // A run that is plainly too long for the finer companion does not start one.
   const double n_steps = is_implicit(method) ? 20 : 2 * run->options().duration / run->stability_limit();
   const double n_points = 2 * static_cast<double>(layout.n_points());
-  if (std::min(work_of(task.problem, n_points, n_steps, method),
-               work_of(task.problem, n_points, 100, TimeMethod::imex)) > allowance)
+  if (std::min(work_of(n_points, n_steps, method), work_of(n_points, 100, TimeMethod::imex)) > allowance)
     hand_over_to_coarser();
 }
 
@@ -92,9 +113,10 @@ std::unique_ptr<Trajectory> ErrorEstimator::make_companion(Stage stage, int dist
     stepping.relative_tolerance = std::max(std::min(stepping.relative_tolerance, 1e-6) / 8, 1e-10);
   } else {
     stepping.method = method;
-    stepping.step =
-        stepping.step && is_implicit(method) ? std::optional(*stepping.step * ratio) : std::nullopt;
-    stepping.relative_tolerance = std::min(stepping.relative_tolerance * std::pow(ratio, 4), 0.1);
+    // Longer fixed steps could be just as wrong as the run's, and so agree with them.
+    stepping.relative_tolerance =
+        stepping.step ? 1e-4 : std::min(stepping.relative_tolerance * std::pow(ratio, 4), 0.1);
+    stepping.step = std::nullopt;
   }
   stepping.pace *= ratio;
   constexpr std::int64_t least_elements = 4;
@@ -125,7 +147,7 @@ bool ErrorEstimator::is_too_costly(const Trajectory &companion) const {
   const double n_unknowns =
       static_cast<double>(scheme.layout().n_points()) * static_cast<double>(scheme.n_unknowns_per_point());
   return findings.stage == finer && (!keeps_finer || &companion != first.get()) &&
-         work_of(task.problem, n_unknowns, static_cast<double>(companion.integrator->n_steps()),
+         work_of(n_unknowns, static_cast<double>(companion.integrator->n_steps()),
                  companion.integrator->stepper().method()) > allowance;
 }
 
@@ -176,7 +198,7 @@ void ErrorEstimator::keep_second_up(double t) {
 bool ErrorEstimator::has_second_opinion(double t, double difference) {
   if (findings.second == unneeded && difference > large_difference * findings.range.width()) {
     const auto n_points = static_cast<double>(layout.n_points());
-    if (findings.stage == coarser || work_of(task.problem, 4 * n_points, 0, method) < allowance)
+    if (findings.stage == coarser || work_of(4 * n_points, 0, method) < allowance)
       second = make_companion(findings.stage, 2);
     findings.second = second ? running : given_up;
     keep_second_up(t);
@@ -204,7 +226,9 @@ std::array<double, 2> ErrorEstimator::error_by_coarser(double t, std::span<const
   if (difference == 0 || !has_second_opinion(t, difference))
     return {difference / 3, x};
   const double next = largest_difference(theirs, coarse, second->field(), second->scheme->layout())[0];
-  return {difference / std::clamp(next / difference - 1, 1.5, 15.), x};
+  // A grid that is this far off shows no order of convergence.
+  const double most = difference > 8 * large_difference * findings.range.width() ? 3 : 15;
+  return {difference / std::clamp(next / difference - 1, 1.5, most), x};
 }
 
 void ErrorEstimator::judge(double t, std::span<const double> field) {

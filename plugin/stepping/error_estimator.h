@@ -57,6 +57,7 @@ private:
   /// The first or the second of this stage. It is null if the scheme cannot take so coarse a grid.
   std::unique_ptr<Trajectory> make_companion(Stage stage, int distance) const;
   void hand_over_to_coarser();
+  double work_of(double n_unknowns, double n_steps, TimeMethod by) const;
   bool is_too_costly(const Trajectory &companion) const;
   void bring_to(Trajectory &companion, double t);
   void keep_second_up(double t);
@@ -69,6 +70,8 @@ private:
   Layout layout;
   bool keeps_finer;
   TimeMethod method;
+  double overhead;
+  double cost_of_terms;
   Findings findings;
   std::string failure;
   std::unique_ptr<Trajectory> first, second;

@@ -89,10 +89,11 @@ double Integrator::longest_batch(double step) {
   const double growth = coefficients.reaction.is_constant()
                             ? 0
                             : coefficients.reaction_rate(global_range(u, problem.communicator)).high;
+  const double radians = 3.4 * settings.pace;
   const double count = std::min({0.02 / progress.drift, 2 * progress.batch_size,
-                                 1 / (std::max(schedule.steady_rate(), growth) * step), 256.});
+                                 radians / (std::max(schedule.steady_rate(), growth) * step), 256.});
   const double t = times.time();
-  const Schedule::Piece piece = schedule.first_piece(t, t + std::max(count, 1.) * step, 1);
+  const Schedule::Piece piece = schedule.first_piece(t, t + std::max(count, 1.) * step, radians);
   return piece.starts_abruptly ? 1 : std::min(count, (piece.end - t) / step * (1 + 1e-9));
 }
 
@@ -207,6 +208,9 @@ bool Integrator::advance(double pause) {
   }
   if (is_unstable())
     fail(fmt::format("the solution has become unstable by t = {:g}", times.time()));
+  // A frame needs the room.
+  if (times.at_output())
+    good_u = std::vector<double>();
   return times.at_output();
 }
 

@@ -71,6 +71,15 @@ BOOST_AUTO_TEST_CASE(a_forcing_that_differences_alias_on_both_grids_is_noticed) 
       "warning: the estimated error is");
 }
 
+// The exact peak is 89 at the end, and this grid gives 34. Both are as nothing beside the first frame's.
+BOOST_AUTO_TEST_CASE(an_initial_spike_on_a_grid_point_does_not_hide_a_later_error) {
+  expect_part(run_on(all(),
+                     "equation: {type: general, rhs: 0.02*u_xx - u_x}\ndomain: {left: -10, right: 10}\n"
+                     "initial: {expression: '1e4*max(0, 1 - abs(x)/0.01)'}\ntime: {end: 5}",
+                     scratch_directory("spike"), {"domain.elements=32"}),
+              "warning: the estimated error is");
+}
+
 BOOST_AUTO_TEST_CASE(without_an_estimate_it_is_null_and_the_log_says_why) {
   const fs::path directory = scratch_directory("null");
   for (const auto &[setting, reason] :
