@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace holistic {
 
@@ -54,6 +55,12 @@ Trial try_grid(const Setup &setup, std::int64_t n_elements, MPI_Comm communicato
       "domain.accuracy: {:g} is out of reach, as the error is still {} on {} elements. Ask for less{}.",
       *setup.accuracy, percent(last.error), last.n_elements,
       setup.time.stepping.step ? ", or set time.step to auto" : ", or give the elements as a number"));
+}
+
+/// Whether most of a trial's error comes from a fixed step, which no grid can make up for.
+bool is_limited_by_step(Setup setup, const Trial &trial, MPI_Comm communicator) {
+  return std::exchange(setup.time.stepping.step, std::nullopt) && trial.failure.empty() &&
+         try_grid(setup, trial.n_elements, communicator).error < trial.error / 4;
 }
 
 } // namespace
@@ -120,7 +127,10 @@ Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
     fine = try_grid(setup, 2 * fine.n_elements, communicator);
     // A large error may stand until the grid resolves some feature. A small one that stands has another
     // cause.
-    n_stalls = fine.error < 0.01 && fine.error > 0.8 * coarse->error ? n_stalls + 1 : 0;
+    const bool stands = fine.error > 0.8 * coarse->error;
+    n_stalls = stands && fine.error < 0.01 ? n_stalls + 1 : 0;
+    if (stands && fine.error > 2 * accuracy && is_limited_by_step(setup, fine, communicator))
+      give_up(setup, fine);
   }
   // Two bisections leave it within a quarter of the least.
   for (int pass = 0; pass < 2 && coarse && fine.n_elements - coarse->n_elements >= 4; ++pass) {

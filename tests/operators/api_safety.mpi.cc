@@ -110,7 +110,10 @@ BOOST_AUTO_TEST_CASE(a_saved_slip_serves_a_new_operator) {
                               {.form = form, .width = 2});
     };
     const HolisticOperator old = make(), fresh = make();
-    const State u = projected(old, rough, 3), loaded = u;
+    const State u = projected(old, rough, 3);
+    State loaded;
+    fresh.initialize_dof_vector(loaded);
+    loaded = u;
     std::stringstream file;
     {
       const Slip slip = old.slip_of(u);

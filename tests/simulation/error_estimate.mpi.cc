@@ -125,6 +125,23 @@ BOOST_AUTO_TEST_CASE(an_automatic_grid_is_accurate_and_not_needlessly_fine) {
                     InputError);
 }
 
+BOOST_AUTO_TEST_CASE(an_automatic_grid_gives_up_early_on_a_step_that_is_too_long) {
+  const std::string text = R"(
+equation: {type: general, rhs: 0.01*u_xx - u_x}
+domain: {elements: auto}
+initial: {expression: sin(4*x)}
+time: {end: 2, method: implicit, step: 1}
+)";
+  try {
+    with_chosen_grid(parse_setup(text, "case.yaml", {}), MPI_COMM_WORLD);
+    BOOST_ERROR("a grid was chosen");
+  } catch (const RunError &error) {
+    expect_part(error.what(), "set time.step to auto");
+    const std::string message = error.what();
+    BOOST_TEST(std::stoi(message.substr(message.find("% on ") + 5)) <= 256);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_restart_keeps_the_chosen_grid) {
   const fs::path directory = scratch_directory("auto");
   const std::string text = burgers + "domain: {elements: auto, accuracy: 1e-4}";
