@@ -37,5 +37,16 @@ endforeach()
 target_link_libraries(benchmarks_peers PRIVATE benchmark_peers)
 target_link_libraries(benchmarks_error_study PRIVATE benchmark_peers)
 
+# These see only the installed headers, or for a plugin that was not rebuilt, those of its own release.
+add_executable(released_program_1 released/version_1/program.cc)
+target_compile_options(released_program_1 PRIVATE -O1)
+target_link_libraries(released_program_1 PRIVATE holistic::holistic)
+foreach(plugin released_plugin_1_rebuilt released_plugin_1_as_built)
+  add_library(${plugin} MODULE released/version_1/plugin.cc)
+  set_target_properties(${plugin} PROPERTIES PREFIX "" SUFFIX .so)
+  target_link_libraries(${plugin} PRIVATE holistic::holistic)
+endforeach()
+target_include_directories(released_plugin_1_as_built BEFORE PRIVATE released/version_1/include)
+
 add_test(NAME package COMMAND ${PROJECT_SOURCE_DIR}/scripts/check_package prefix)
 set_tests_properties(package PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)

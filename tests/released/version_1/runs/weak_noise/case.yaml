@@ -1,0 +1,6 @@
+forcing: {type: white-noise, epsilon: 0.3}
+scheme: {preset: paper-strong, quadratic: weak}
+domain: {elements: 8}
+initial: {expression: 1 + sin(x) + 0.2*sin(7*x)}
+time: {end: 0.2, step: 0.01}
+output: {interval: 0.1}
