@@ -91,10 +91,13 @@ std::optional<std::string> error_warning(const Setup &setup, const Simulation &s
     changes.emplace_back("set initial.project to true");
   changes.push_back(fmt::format("{}use about {:.0f} elements, or `elements: auto`",
                                 changes.empty() ? "" : "if that is not enough, ", n_elements));
-  return fmt::format("the estimated error is {} of the solution's range: about {:.3g} at x = {:g}, t = {:g}. "
-                     "To reduce it, {}",
-                     percent(*estimate.relative), estimate.absolute, estimate.x, estimate.time,
-                     fmt::join(changes, "; "));
+  return fmt::format(
+      "the estimated error is {} of the solution's range: about {:.3g} at x = {:g}, t = {:g}. "
+      "To reduce it, {}{}",
+      percent(*estimate.relative), estimate.absolute, estimate.x, estimate.time, fmt::join(changes, "; "),
+      simulation.estimator()->is_cautious() ? ". The estimate is from a coarser grid, and may be too "
+                                              "cautious: set domain.accuracy to check on a finer one"
+                                            : "");
 }
 
 Setup with_elements(Setup setup, std::int64_t n_elements) {

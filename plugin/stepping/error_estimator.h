@@ -29,6 +29,8 @@ public:
   ErrorEstimate estimate() const;
   /// Whether a companion has failed, which casts doubt on the run too.
   bool has_failed() const { return findings.stage == failed || std::isinf(findings.error); }
+  /// Whether the largest error was shown by a coarser grid, and so may be that grid's own.
+  bool is_cautious() const { return findings.n_elements < static_cast<double>(layout.domain.n_elements); }
 
   /// A checkpoint holds the findings, and each companion under its name. To restore, call lose_findings() and
   /// archive(), then revive_companions(), and restore and resume those.

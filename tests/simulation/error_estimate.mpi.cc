@@ -63,6 +63,15 @@ BOOST_AUTO_TEST_CASE(a_large_error_warns_with_advice_that_works) {
   BOOST_TEST(true_error(advised) < 0.02);
 }
 
+BOOST_AUTO_TEST_CASE(a_warning_says_when_it_rests_on_a_coarser_grid) {
+  const Overrides long_run{"domain.elements=1501", "scheme=finite-difference",
+                           "time={end: 0.25, method: rk4}", "forcing.expression=1e5*cos(400*x)"};
+  expect_part(run_on(all(), burgers, scratch_directory("coarser"), long_run), "may be too cautious");
+  BOOST_TEST(
+      run_on(all(), burgers, scratch_directory("finer"), {"domain.elements=12", "scheme=finite-difference"})
+          .find("cautious") == std::string::npos);
+}
+
 BOOST_AUTO_TEST_CASE(a_forcing_that_differences_alias_on_both_grids_is_noticed) {
   expect_part(
       run_on(all(),
