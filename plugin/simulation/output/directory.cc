@@ -9,6 +9,7 @@
 
 #include <cstring>
 #include <sstream>
+#include <thread>
 
 namespace holistic {
 
@@ -25,6 +26,16 @@ bool is_plain(std::string_view name) {
   if (name.starts_with("frames/"))
     name.remove_prefix(std::strlen("frames/"));
   return !name.empty() && name[0] != '.' && name.find('/') == std::string_view::npos;
+}
+
+/// After an abort, the launcher may return a moment before the rank that holds the lock has died.
+bool locks_soon(File &file) {
+  for (int attempt = 0; attempt < 100; ++attempt) {
+    if (file.try_lock())
+      return true;
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  return false;
 }
 
 } // namespace
@@ -49,7 +60,7 @@ OutputDirectory::OutputDirectory(fs::path path, MPI_Comm communicator)
     if (fs::create_directories(root, error); error)
       throw InputError(fmt::format("output.directory: cannot create {}: {}", root.string(), error.message()));
     manifest.emplace(root / manifest_name, File::Mode::write);
-    if (!manifest->try_lock())
+    if (!locks_soon(*manifest))
       throw InputError(
           fmt::format("output.directory: another run is using {}; wait for it, or choose another directory",
                       root.string()));
