@@ -10,7 +10,7 @@ function(collect_sources plain simd)
 endfunction()
 
 # The core needs neither deal.II nor MPI, so the kernel generator can run during the build.
-collect_sources(core_sources core_simd_sources algebra closure derivation kernels)
+collect_sources(core_sources core_simd_sources support formulas algebra closure derivation kernels)
 add_library(holistic_core OBJECT ${core_sources})
 target_include_directories(holistic_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp Eigen3::Eigen Boost::headers ${CMAKE_DL_LIBS})
@@ -30,12 +30,12 @@ add_custom_command(OUTPUT ${generated_kernels} COMMAND generate_kernels ${genera
                    DEPENDS generate_kernels ${closures} COMMENT "Generating kernels from the closure files")
 add_custom_target(holistic_generated_kernels DEPENDS ${generated_kernels})
 
-collect_sources(sources simd_sources grid forcing operators stepping simulation)
+collect_sources(sources simd_sources parallel grid forcing solvers schemes stepping deal_ii parameters output
+                simulation studies plots commands)
 add_library(holistic SHARED ${sources})
 add_library(holistic::holistic ALIAS holistic)
 target_include_directories(holistic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_include_directories(holistic SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
-target_compile_definitions(holistic PRIVATE HOLISTIC_VERSION="${PROJECT_VERSION}")
 target_link_libraries(holistic PUBLIC holistic_deal_ii
                       PRIVATE holistic_core nlohmann_json::nlohmann_json Boost::filesystem)
 if(HOLISTIC_WITH_FFTW)

@@ -3,11 +3,12 @@
 
 #include "derivation/derive.h"
 #include "grid/huge_pages.h"
-#include "grid/ranks.h"
 #include "kernels/evolution.h"
 #include "kernels/kernel.h"
 #include "kernels/native.h"
 #include "machine_limits.h"
+#include "parallel/logging.h"
+#include "parallel/ranks.h"
 #include "time_to_accuracy.h"
 
 #include <deal.II/base/mpi.h>

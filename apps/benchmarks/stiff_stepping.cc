@@ -1,6 +1,7 @@
 // The cost of the implicit steppers and of the overlapping elements, as the grid grows.
 
-#include "grid/ranks.h"
+#include "parallel/logging.h"
+#include "parallel/ranks.h"
 #include "simulation/simulation.h"
 
 #include <fmt/core.h>

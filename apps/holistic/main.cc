@@ -1,7 +1,8 @@
-#include "grid/ranks.h"
-#include "simulation/command.h"
+#include "commands/command.h"
+#include "parallel/ranks.h"
+#include "parameters/record.h"
 #include "simulation/failure.h"
-#include "simulation/parameters/record.h"
+#include "support/version.h"
 
 #include <holistic/errors.h>
 

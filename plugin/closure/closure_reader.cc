@@ -1,9 +1,9 @@
-#include "algebra/text_file.h"
 #include "closure/closure_file.h"
 #include "closure/file_vocabulary.h"
 #include "closure/term_check.h"
 #include "closure/term_text.h"
-#include "closure/yaml_tree.h"
+#include "support/text_file.h"
+#include "support/yaml_tree.h"
 
 #include <holistic/errors.h>
 

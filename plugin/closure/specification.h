@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/pde.h"
+#include "formulas/pde.h"
 
 #include <holistic/domain.h>
 #include <holistic/options.h>

@@ -72,9 +72,9 @@ Functional on_derivative(const Functional &functional) {
 
 } // namespace
 
-double value_of(const Functional &functional, const ShapeSum &shape, Extent extent) {
-  const double from = extent == Extent::right_half ? 0 : -1;
-  const double to = extent == Extent::left_half ? 0 : 1;
+double value_of(const Functional &functional, const ShapeSum &shape, ElementPart extent) {
+  const double from = extent == ElementPart::right_half ? 0 : -1;
+  const double to = extent == ElementPart::left_half ? 0 : 1;
   double value = 0;
   for (const auto &[position, weight] : functional.points)
     if (from <= position && position <= to)
@@ -105,7 +105,7 @@ std::vector<Functional> adjoint_modes(const Specification &specification) {
 }
 
 std::vector<std::vector<double>> biorthogonalise(const std::vector<Functional> &adjoints,
-                                                 const std::vector<Shape> &modes, Extent extent) {
+                                                 const std::vector<Shape> &modes, ElementPart extent) {
   const Eigen::Index n = std::ssize(modes);
   Eigen::MatrixXd gram(n, n);
   for (Eigen::Index i = 0; i < n; ++i)
@@ -123,7 +123,7 @@ std::vector<Functional> amplitude_functionals(const Specification &specification
   const std::vector<Functional> adjoints = adjoint_modes(specification);
   std::vector<Functional> functionals;
   for (const std::vector<double> &row :
-       biorthogonalise(adjoints, element_modes(specification), Extent::whole)) {
+       biorthogonalise(adjoints, element_modes(specification), ElementPart::whole)) {
     const Functional amplitude = combination(adjoints, row);
     functionals.push_back(conservative ? on_derivative(amplitude) : amplitude);
   }

@@ -4,9 +4,9 @@
 
 namespace holistic {
 
-Element::Element(const Specification &specification, Extent extent, int prescribed_derivative)
-    : conditions{{{extent == Extent::left_half ? -1 : 1, 0},
-                  {extent == Extent::whole ? -1 : 0, prescribed_derivative}}},
+Element::Element(const Specification &specification, ElementPart extent, int prescribed_derivative)
+    : conditions{{{extent == ElementPart::left_half ? -1 : 1, 0},
+                  {extent == ElementPart::whole ? -1 : 0, prescribed_derivative}}},
       rates(decay_rates(specification)), refinement(specification.refinement), extent(extent) {
   choose_modes(specification, prescribed_derivative);
   for (std::size_t m = 1; m + 1 < modes.size(); ++m)
@@ -36,11 +36,11 @@ void Element::choose_modes(const Specification &specification, int prescribed_de
     const Shape shape = all_modes[m];
     const int amplitude = static_cast<int>(m);
     const bool odd = shape.sine && shape.power == 0;
-    const bool fits = extent == Extent::whole || odd == (prescribed_derivative == 2);
+    const bool fits = extent == ElementPart::whole || odd == (prescribed_derivative == 2);
     if (!fits && m > 0)
       continue;
     const bool forced = fits && specification.forced_mode.value_or(amplitude) == amplitude;
-    modes.push_back({shape, amplitude, !forced ? 0. : extent == Extent::whole ? 1. : 2.});
+    modes.push_back({shape, amplitude, !forced ? 0. : extent == ElementPart::whole ? 1. : 2.});
     shapes.push_back(shape);
     adjoints.push_back(fits ? all_adjoints[m] : Functional::value_at(0));
   }

@@ -27,7 +27,7 @@ public:
     double drive = 0;
   };
 
-  explicit Element(const Specification &specification, Extent extent = Extent::whole,
+  explicit Element(const Specification &specification, ElementPart extent = ElementPart::whole,
                    int prescribed_derivative = 0);
 
   ShapeSum derivative(Shape shape, int order) const;
@@ -47,7 +47,7 @@ private:
   void choose_modes(const Specification &specification, int prescribed_derivative);
 
   int refinement;
-  Extent extent;
+  ElementPart extent;
   std::vector<Functional> adjoints;
   std::vector<std::vector<double>> inverse_gram;
   mutable std::map<Shape, std::vector<double>> adjoint_values;

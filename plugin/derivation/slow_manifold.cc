@@ -35,8 +35,8 @@ SlowManifold::SlowManifold(const Specification &specification, std::optional<std
   // In finite-volume form the construction is on the integral of u.
   const bool gradient = specification.boundaries->at(*boundary) == BoundaryCondition::Kind::gradient;
   if (const int derivative = (gradient ? 1 : 0) + (conservative ? 1 : 0); derivative > 0)
-    halved = std::make_unique<Element>(specification, inward > 0 ? Extent::right_half : Extent::left_half,
-                                       derivative);
+    halved = std::make_unique<Element>(
+        specification, inward > 0 ? ElementPart::right_half : ElementPart::left_half, derivative);
 }
 
 const Correction &SlowManifold::at(Site site, Order order) {

@@ -1,5 +1,5 @@
-#include "algebra/expression_structure.h"
 #include "forcing/sources.h"
+#include "formulas/expression_structure.h"
 
 namespace holistic {
 

@@ -1,6 +1,6 @@
-#include "algebra/enclosure.h"
-#include "algebra/expression_structure.h"
 #include "forcing/feature_finders.h"
+#include "formulas/enclosure.h"
+#include "formulas/expression_structure.h"
 
 #include <queue>
 

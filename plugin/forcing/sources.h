@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algebra/expression.h"
 #include "forcing/source.h"
+#include "formulas/expression.h"
 
 namespace holistic {
 

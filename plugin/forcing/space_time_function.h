@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algebra/enclosure.h"
 #include "forcing/schedule.h"
+#include "formulas/enclosure.h"
 
 #include <holistic/domain.h>
 #include <holistic/features.h>

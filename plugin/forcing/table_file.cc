@@ -1,6 +1,6 @@
-#include "algebra/text_file.h"
 #include "forcing/table.h"
 #include "forcing/table_cells.h"
+#include "support/text_file.h"
 
 #include <holistic/errors.h>
 

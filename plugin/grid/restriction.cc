@@ -1,6 +1,6 @@
 #include "grid/restriction.h"
 
-#include "grid/ranks.h"
+#include "parallel/ranks.h"
 
 #include <algorithm>
 #include <array>

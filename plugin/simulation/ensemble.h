@@ -1,8 +1,8 @@
 #pragma once
 
-#include "grid/ranks.h"
-#include "simulation/checkpoint.h"
-#include "simulation/output/writer.h"
+#include "output/checkpoint.h"
+#include "output/writer.h"
+#include "parallel/ranks.h"
 #include "simulation/simulation.h"
 
 namespace holistic {

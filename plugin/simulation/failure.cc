@@ -1,7 +1,7 @@
 #include "simulation/failure.h"
 
-#include "grid/ranks.h"
-#include "simulation/output/hdf5_file.h"
+#include "output/hdf5_file.h"
+#include "parallel/ranks.h"
 
 #include <holistic/errors.h>
 

@@ -1,6 +1,6 @@
 #include "simulation/identity.h"
 
-#include "simulation/output/file.h"
+#include "output/file.h"
 
 #include <holistic/errors.h>
 

@@ -96,7 +96,7 @@ std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communic
 
 double output_size(const Setup &setup) {
   double per_frame = 0;
-  for (const Series &series : series_of(setup, Layout(setup.domain, Form::grid_value, MPI_COMM_SELF)))
+  for (const OutputSeries &series : series_of(setup, Layout(setup.domain, Form::grid_value, MPI_COMM_SELF)))
     for (const std::string &name : setup.output.formats) {
       const Format format = format_named(name);
       per_frame += double(series.n_rows) *

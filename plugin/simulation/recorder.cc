@@ -4,7 +4,7 @@ namespace holistic {
 
 namespace {
 
-Series subgrid_series(const Layout &layout, int per_element) {
+OutputSeries subgrid_series(const Layout &layout, int per_element) {
   const Domain &domain = layout.domain;
   // The right end of a bounded domain is one more row, for the rank with the last point.
   const std::int64_t n_rows = domain.n_elements * per_element + (domain.periodic() ? 0 : 1);
@@ -23,9 +23,10 @@ Series subgrid_series(const Layout &layout, int per_element) {
 
 } // namespace
 
-std::vector<Series> series_of(const Setup &setup, const Layout &layout) {
+std::vector<OutputSeries> series_of(const Setup &setup, const Layout &layout) {
   const auto position = [layout](std::int64_t point) { return layout.position(point); };
-  std::vector<Series> series{{"solution", {"u", "amplitude"}, layout.n_points(), layout.owned, position}};
+  std::vector<OutputSeries> series{
+      {"solution", {"u", "amplitude"}, layout.n_points(), layout.owned, position}};
   if (setup.n_members)
     series.push_back({"ensemble", Ensemble::statistics, layout.n_points(), layout.owned, position});
   else if (setup.output.subgrid_points > 0)
@@ -39,7 +40,7 @@ Recorder::Recorder(const Setup &setup, Ensemble &ensemble)
 
 std::vector<std::string> Recorder::file_names() const {
   std::vector<std::string> names;
-  for (const Series &one : series)
+  for (const OutputSeries &one : series)
     for (const std::string &format : setup.output.formats)
       for (const std::string &extension : format_named(format).extensions)
         names.push_back(one.name + extension);
@@ -49,7 +50,7 @@ std::vector<std::string> Recorder::file_names() const {
 void Recorder::open(OutputDirectory &directory) {
   const std::int64_t n_written = ensemble.front().n_frames();
   const std::int64_t n_frames = n_written + ensemble.front().clock().n_outputs_left();
-  for (const Series &one : series)
+  for (const OutputSeries &one : series)
     for (const std::string &format : setup.output.formats)
       writers.push_back(format_named(format).open(
           one, directory, {n_written, n_frames, static_cast<std::int64_t>(marks[writers.size()])}));

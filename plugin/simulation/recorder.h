@@ -6,7 +6,7 @@ namespace holistic {
 
 /// The series that a run on these points writes: the solution, and the subgrid field or an ensemble's
 /// statistics.
-std::vector<Series> series_of(const Setup &setup, const Layout &layout);
+std::vector<OutputSeries> series_of(const Setup &setup, const Layout &layout);
 
 /// Writes a run's frames in every format, and shows them to its observers. Every method is collective.
 class Recorder {
@@ -31,7 +31,7 @@ private:
 
   const Setup &setup;
   Ensemble &ensemble;
-  std::vector<Series> series;
+  std::vector<OutputSeries> series;
   /// For each series, each format.
   std::vector<std::unique_ptr<Writer>> writers;
   std::vector<double> marks;

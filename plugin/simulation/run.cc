@@ -1,11 +1,12 @@
 #include "simulation/run.h"
 
+#include "output/summary.h"
+#include "parallel/logging.h"
 #include "simulation/accuracy.h"
-#include "simulation/command.h"
 #include "simulation/failure.h"
 #include "simulation/identity.h"
 #include "simulation/preflight.h"
-#include "simulation/summary.h"
+#include "support/version.h"
 
 #include <holistic/errors.h>
 

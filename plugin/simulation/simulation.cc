@@ -1,7 +1,7 @@
 #include "simulation/simulation.h"
 
-#include "grid/ranks.h"
-#include "operators/diagnostics.h"
+#include "parallel/ranks.h"
+#include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/setup.h"
+#include "parameters/setup.h"
 #include "stepping/error_estimator.h"
 
 namespace holistic {

@@ -1,7 +1,7 @@
 #include "stepping/arkode_steppers.h"
 
-#include "operators/diagnostics.h"
-#include "operators/linear/stiff_part.h"
+#include "schemes/diagnostics.h"
+#include "schemes/stiff_part.h"
 #include "stepping/arkode.h"
 #include "stepping/explicit_steppers.h"
 

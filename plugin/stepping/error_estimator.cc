@@ -1,9 +1,9 @@
 #include "stepping/error_estimator.h"
 
-#include "grid/ranks.h"
 #include "grid/restriction.h"
-#include "operators/diagnostics.h"
-#include "operators/linear/stiff_part.h"
+#include "parallel/ranks.h"
+#include "schemes/diagnostics.h"
+#include "schemes/stiff_part.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>

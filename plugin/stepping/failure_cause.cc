@@ -1,7 +1,7 @@
 #include "stepping/failure_cause.h"
 
-#include "grid/ranks.h"
-#include "operators/diagnostics.h"
+#include "parallel/ranks.h"
+#include "schemes/diagnostics.h"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 // Why a run cannot go on, in sentences that say what to change. Every function but all_finite() is
 // collective.
 
-#include "operators/scheme.h"
+#include "schemes/scheme.h"
 
 namespace holistic {
 

@@ -1,6 +1,6 @@
 #include "stepping/stepper.h"
 
-#include "operators/linear/stiff_part.h"
+#include "schemes/stiff_part.h"
 #include "stepping/arkode_steppers.h"
 #include "stepping/explicit_steppers.h"
 #include "stepping/ito_stepper.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "operators/scheme.h"
+#include "schemes/scheme.h"
 
 #include <holistic/errors.h>
 

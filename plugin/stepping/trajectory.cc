@@ -1,8 +1,8 @@
 #include "stepping/trajectory.h"
 
 #include "grid/huge_pages.h"
-#include "grid/ranks.h"
-#include "operators/diagnostics.h"
+#include "parallel/ranks.h"
+#include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>

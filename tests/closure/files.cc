@@ -1,8 +1,8 @@
-#include "algebra/text_file.h"
 #include "closure/closure_file.h"
 #include "closure/printing.h"
 #include "support/closures.h"
 #include "support/data.h"
+#include "support/text_file.h"
 
 #include <holistic/errors.h>
 

@@ -1,7 +1,7 @@
 // What users wrote and stored with the first release, in the folder version_1.
 
-#include "simulation/output/file.h"
-#include "simulation/output/hdf5_file.h"
+#include "output/file.h"
+#include "output/hdf5_file.h"
 #include "simulation/runs.h"
 #include "support/data.h"
 

@@ -1,7 +1,7 @@
-#include "operators/baselines/factory.h"
-#include "simulation/comparison/comparison.h"
-#include "simulation/plots/figures.h"
-#include "simulation/plots/history.h"
+#include "plots/figures.h"
+#include "plots/history.h"
+#include "schemes/baselines/factory.h"
+#include "studies/comparison.h"
 #include "support/data.h"
 #include "support/program.h"
 

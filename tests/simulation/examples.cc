@@ -1,5 +1,5 @@
+#include "output/summary.h"
 #include "runs.h"
-#include "simulation/summary.h"
 #include "support/data.h"
 
 using namespace holistic;

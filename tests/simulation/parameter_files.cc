@@ -1,8 +1,8 @@
-#include "algebra/text_file.h"
-#include "simulation/parameters/reference.h"
-#include "simulation/setup.h"
+#include "parameters/reference.h"
+#include "parameters/setup.h"
 #include "support/data.h"
 #include "support/program.h"
+#include "support/text_file.h"
 
 #include <holistic/errors.h>
 

@@ -1,7 +1,7 @@
 // The program as a job sees it: its exit status, signals, kills, and failures on one rank.
 
+#include "commands/command.h"
 #include "runs.h"
-#include "simulation/command.h"
 #include "simulation/failure.h"
 #include "support/data.h"
 
@@ -209,12 +209,11 @@ BOOST_AUTO_TEST_CASE(a_disk_that_fills_under_the_hdf5_library_is_an_ordinary_fai
 
 BOOST_AUTO_TEST_CASE(a_plugin_adds_its_kinds) {
   const std::string file = build_path("apps/examples/custom_forcing/custom_forcing.yaml").string();
-  const std::string directory = "output.directory=" + scratch_directory("plugin").string();
+  const fs::path results = scratch_directory("plugin");
+  const std::string directory = "output.directory=" + results.string();
   Process reference({program, "parameters", file});
   Process mistaken({program, "check", file, "--set", "forcing.width=0"});
-  Process run({program, "run", file, "--set", directory, "--set", "forcing.epsilon=0", "--set",
-               "initial.project=false"},
-              2);
+  Process run({program, "run", file, "--set", directory, "--set", "scheme.form=finite-volume"}, 2);
   BOOST_TEST(reference.wait() == 0);
   for (const char *part :
        {"forcing.type: moving-source", "forcing.speed = 1", "initial.height", "observers.label"})
@@ -222,8 +221,17 @@ BOOST_AUTO_TEST_CASE(a_plugin_adds_its_kinds) {
   BOOST_TEST(mistaken.wait() == 2);
   expect_part(mistaken.errors(), "forcing.width: must be positive");
   BOOST_TEST(run.wait() == 0);
-  expect_part(run.output(), "peak at t = 0: 2\n");
   BOOST_TEST(count_of(run.output(), "peak at") == 9U);
+
+  // The hump, of height 2 and width π/6, gives the first mass. The source, of height 3 and width 0.1, adds to
+  // it.
+  std::map<double, double> mass;
+  for (const auto &row : read_csv(results / "solution.csv"))
+    mass[std::stod(row[0])] += std::stod(row[2]) * std::numbers::pi / 8;
+  BOOST_TEST(mass.size() == 9U);
+  for (const auto &[t, total] : mass)
+    BOOST_TEST(total == std::sqrt(2 * std::numbers::pi) * (std::numbers::pi / 3 + 0.3 * t),
+               boost::test_tools::tolerance(1e-4));
 }
 
 BOOST_AUTO_TEST_CASE(the_slurm_script_resubmits_itself_until_the_run_has_finished) {

@@ -1,4 +1,4 @@
-#include "simulation/scaling.h"
+#include "studies/scaling.h"
 #include "runs.h"
 #include "support/data.h"
 
@@ -94,10 +94,18 @@ BOOST_AUTO_TEST_CASE(the_study_has_a_row_for_each_rank_count_and_labels_predicti
                 3);
   BOOST_TEST_REQUIRE(scale.wait() == 0, scale.errors());
   std::string rows;
+  double alone = 0;
   for (const auto &row : read_csv(directory / "scale.csv")) {
     rows += row[0] + ' ' + row[1] + ' ' + row[2] + ' ' + row[3] + '\n';
-    BOOST_TEST(std::stod(row[4]) == std::stod(row[5]) + std::stod(row[6]),
-               boost::test_tools::tolerance(1e-4));
+    const double n_ranks = std::stod(row[2]), step = std::stod(row[4]), exchange = std::stod(row[6]);
+    alone = n_ranks == 1 ? step : alone;
+    const double ideal = row[0] == "strong" ? alone / n_ranks : alone;
+    BOOST_TEST(std::abs(std::stod(row[8]) - ideal / step) < 1e-4 * (1 + ideal / step));
+    BOOST_TEST((exchange > 0) == (n_ranks > 1));
+    // A prediction has no frame, and at least the manual's latencies for one exchange and the reductions.
+    BOOST_TEST(row[7].empty() == (row[1] == "predicted"));
+    if (row[1] == "predicted")
+      BOOST_TEST(exchange >= 2e-6 * (2 + std::log2(n_ranks) / 16));
   }
   expect_part(rows, "strong measured 1 12000\nstrong measured 2 12000\nstrong measured 3 12000\n");
   expect_part(rows, "weak measured 1 4000\nweak measured 2 8000\nweak measured 3 12000\n");

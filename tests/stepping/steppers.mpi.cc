@@ -1,6 +1,6 @@
-#include "grid/ranks.h"
-#include "operators/linear/band_solver.h"
+#include "parallel/ranks.h"
 #include "simulation/simulation.h"
+#include "solvers/band_solver.h"
 
 #include <holistic/errors.h>
 
@@ -106,7 +106,7 @@ BOOST_AUTO_TEST_CASE(error_control_meets_its_tolerance) {
     for (const std::string tolerance : {"1e-5", "1e-9"})
       BOOST_TEST(distance(exact, final_state({"time.method=" + method, "time.relative_tolerance=" + tolerance,
                                               "time.absolute_tolerance=" + tolerance})) <
-                 100 * std::stod(tolerance));
+                 3 * std::stod(tolerance));
 }
 
 BOOST_AUTO_TEST_CASE(implicit_methods_step_far_beyond_the_explicit_limit) {

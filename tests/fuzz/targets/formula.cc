@@ -1,5 +1,5 @@
-#include "algebra/expression_structure.h"
-#include "algebra/pde.h"
+#include "formulas/expression_structure.h"
+#include "formulas/pde.h"
 #include "input.h"
 
 using namespace holistic;

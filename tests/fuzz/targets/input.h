@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/text_file.h"
+#include "support/text_file.h"
 
 #include <holistic/errors.h>
 

@@ -1,6 +1,6 @@
 #include "input.h"
-#include "simulation/plugins.h"
-#include "simulation/setup.h"
+#include "parameters/plugins.h"
+#include "parameters/setup.h"
 
 using namespace holistic;
 

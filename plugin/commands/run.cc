@@ -1,0 +1,40 @@
+#include "simulation/run.h"
+#include "commands/command.h"
+#include "simulation/failure.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+namespace holistic {
+
+namespace {
+
+void run_file(const Invocation &invocation) {
+  const bool restart = invocation.options.contains("--restart");
+  const bool overwrite = invocation.options.contains("--overwrite");
+  if (restart && overwrite)
+    throw InputError("--restart continues a run and --overwrite discards it; give only one");
+  const StartMode mode = restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh;
+  Setup setup = with_grid_for(mode, invocation.typed_setup(), invocation.communicator);
+  catch_stop_signals();
+  Run run(std::move(setup), invocation.communicator);
+  try {
+    run.execute(mode);
+  } catch (...) {
+    exit_on_failure([&](const std::string &message) { run.record_failure(message); },
+                    fmt::format("{:g}", run.time()));
+  }
+}
+
+const CommandRegistration command({
+    .name = "run",
+    .help = "Run a simulation",
+    .options = {{"--restart", "Resume from the checkpoint in the output directory, if there is one"},
+                {"--overwrite", "Discard an unfinished run in the output directory"}},
+    .run = run_file,
+});
+
+} // namespace
+
+} // namespace holistic

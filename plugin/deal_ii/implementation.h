@@ -1,0 +1,62 @@
+#pragma once
+
+#include "deal_ii/grid_description.h"
+#include "deal_ii/piecewise_field.h"
+#include "deal_ii/redistribution.h"
+#include "deal_ii/starts.h"
+#include "schemes/scheme.h"
+#include "solvers/band_matrix.h"
+
+#include <holistic/operator.h>
+
+namespace holistic {
+
+/// A scheme, and the way between its vectors and the user's.
+struct Operator::Implementation {
+  /// Throws InputError if the scheme's form is not that of the grid's finite element.
+  Implementation(MacroGrid grid, Problem problem, SchemeMaker make_scheme, FieldSampling sampling);
+
+  /// The user's DoFs, if vectors are in their numbering.
+  const UserNumbering *numbering() const;
+  std::size_t n_local_entries() const;
+
+  /// A user's vector in the scheme's order. Valid until the next call.
+  std::span<const double> read(std::span<const double> vector);
+  /// Sets a user's vector to what `fill` writes in the scheme's order.
+  void write(std::span<double> vector, const std::function<void(std::span<double>)> &fill);
+
+  /// Throws InputError on every rank if the program's mesh or numbering is no longer the grid's. Collective,
+  /// as are the next three.
+  void require_current_mesh(bool thorough) const;
+  /// Checks the mesh, and gives the scheme as much of a vector's start as its rates need, or as its field
+  /// needs.
+  void prepare_rates_of(std::span<const double> vector);
+  Start prepare_field_of(std::span<const double> vector);
+  /// Makes the scheme again for a range of values, if it takes a scale from one and has none yet.
+  void take_scale(const std::function<Interval()> &range);
+
+  MacroGrid grid;
+  Problem problem;
+  SchemeMaker make_scheme;
+  std::unique_ptr<Scheme> scheme;
+  FieldSampling sampling;
+  Starts starts;
+
+private:
+  void require_size(std::size_t size) const;
+
+  /// Null where the two orders agree.
+  std::unique_ptr<Redistribution> redistribution;
+  std::optional<std::size_t> duplicate;
+  std::vector<double> input, output;
+};
+
+struct Jacobian::Implementation {
+  Implementation(std::shared_ptr<Operator::Implementation> of)
+      : owner(std::move(of)), matrix(owner->scheme->layout(), owner->scheme->bandwidth()) {}
+
+  std::shared_ptr<Operator::Implementation> owner;
+  BandMatrix matrix;
+};
+
+} // namespace holistic

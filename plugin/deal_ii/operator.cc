@@ -1,0 +1,153 @@
+#include "deal_ii/implementation.h"
+#include "parallel/ranks.h"
+#include "schemes/stiff_part.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace holistic {
+
+Operator::Implementation::Implementation(MacroGrid grid_, Problem problem_, SchemeMaker maker,
+                                         FieldSampling sampling)
+    : grid(std::move(grid_)), problem(std::move(problem_)), make_scheme(std::move(maker)),
+      scheme(make_scheme(problem)), sampling(sampling), starts(grid.communicator()) {
+  require_current_mesh(true);
+  const UserNumbering *dofs = numbering();
+  if (!dofs)
+    return;
+  if (dofs->form != scheme->layout().form)
+    throw InputError(
+        dofs->form == Form::grid_value
+            ? "this operator works on cell averages, which need FE_DGQ(0), but the grid has FE_Q(1)"
+            : "this operator works on grid values, which need FE_Q(1), but the grid has FE_DGQ(0)");
+  redistribution = std::make_unique<Redistribution>(scheme->layout(), dofs->points);
+  if (redistribution->is_identity()) {
+    redistribution.reset();
+    return;
+  }
+  duplicate = dofs->duplicate;
+  input.resize(scheme->n_local_unknowns());
+  output.resize(input.size());
+}
+
+void Operator::Implementation::require_current_mesh(bool thorough) const {
+  const std::shared_ptr<const MeshWatch> &watch = grid.description().watch;
+  if (watch && max_over_ranks(watch->has_changed(thorough) ? 1 : 0, grid.communicator()) > 0)
+    throw InputError(
+        "the mesh has been refined or moved, or its DoFs renumbered, since the MacroGrid was made; make a "
+        "new grid and a new operator. To carry a solution over, take its subgrid_field() before the change");
+}
+
+void Operator::Implementation::prepare_rates_of(std::span<const double> vector) {
+  require_current_mesh(false);
+  if (const Start start = starts.share_their_time() ? starts.latest() : starts.of(vector);
+      start.time != scheme->start().time)
+    scheme->return_to(start);
+}
+
+Start Operator::Implementation::prepare_field_of(std::span<const double> vector) {
+  require_current_mesh(true);
+  Start start = starts.of(vector);
+  if (start.time != scheme->start().time || start.remainder != scheme->start().remainder)
+    scheme->return_to(start);
+  return start;
+}
+
+void Operator::Implementation::take_scale(const std::function<Interval()> &range) {
+  const bool has_memories = scheme->n_remainder_amplitudes() > 0;
+  if (problem.initial_range ||
+      !(scheme->layout().form == Form::finite_volume || (has_memories && is_quasi_linear(problem.pde))))
+    return;
+  problem.initial_range = range();
+  scheme = make_scheme(problem);
+}
+
+const UserNumbering *Operator::Implementation::numbering() const {
+  const std::optional<UserNumbering> &dofs = grid.description().numbering;
+  return dofs && scheme->n_unknowns_per_point() == 1 ? &*dofs : nullptr;
+}
+
+std::size_t Operator::Implementation::n_local_entries() const {
+  return numbering() ? numbering()->dofs.size() : scheme->n_local_unknowns();
+}
+
+void Operator::Implementation::require_size(std::size_t size) const {
+  if (size != n_local_entries())
+    throw InputError(
+        fmt::format("a vector has {} entries on this rank, where the operator has {}; size it with "
+                    "initialize_dof_vector()",
+                    size, n_local_entries()));
+}
+
+std::span<const double> Operator::Implementation::read(std::span<const double> vector) {
+  require_size(vector.size());
+  if (!redistribution)
+    return vector;
+  redistribution->from_list(vector, input, duplicate);
+  return input;
+}
+
+void Operator::Implementation::write(std::span<double> vector,
+                                     const std::function<void(std::span<double>)> &fill) {
+  require_size(vector.size());
+  fill(redistribution ? output : vector);
+  if (redistribution)
+    redistribution->to_list(output, vector);
+}
+
+const MacroGrid &Operator::grid() const {
+  return implementation->grid;
+}
+
+Form Operator::form() const {
+  return implementation->scheme->layout().form;
+}
+
+std::string Operator::kernel_name() const {
+  return implementation->scheme->kernel_name();
+}
+
+void Operator::evaluate(double t, InputVector u, OutputVector dudt) const {
+  if (!u.empty() && u.data() == dudt.data())
+    throw InputError("evaluate() needs different vectors for u and du/dt");
+  Implementation &self = *implementation;
+  self.prepare_rates_of(u);
+  self.write(dudt, [&](std::span<double> rate) { self.scheme->evaluate(t, self.read(u), rate); });
+}
+
+double Operator::cell_reynolds_number(double t, InputVector u) const {
+  implementation->prepare_rates_of(u);
+  return implementation->scheme->diagnose(t, implementation->read(u)).cell_reynolds;
+}
+
+void Operator::face_fluxes(double t, InputVector u, OutputVector left, OutputVector right) const {
+  if (form() != Form::finite_volume)
+    throw InputError("only the finite-volume form has face fluxes");
+  Implementation &self = *implementation;
+  self.prepare_rates_of(u);
+  std::vector<double> fluxes(self.scheme->n_local_unknowns() + 1);
+  self.scheme->face_fluxes(t, self.read(u), fluxes);
+  self.write(left, [&](std::span<double> to) { std::copy(fluxes.begin(), fluxes.end() - 1, to.begin()); });
+  self.write(right, [&](std::span<double> to) { std::copy(fluxes.begin() + 1, fluxes.end(), to.begin()); });
+}
+
+Jacobian Operator::jacobian(double t, InputVector u) const {
+  if (implementation->scheme->bandwidth() == 0)
+    throw InputError("this operator has no Jacobian; step it with advance()");
+  implementation->prepare_rates_of(u);
+  auto jacobian = std::make_shared<Jacobian::Implementation>(implementation);
+  implementation->scheme->jacobian(t, implementation->read(u), jacobian->matrix.rows());
+  return Jacobian(std::move(jacobian));
+}
+
+void Jacobian::vmult(OutputVector product, InputVector vector) const {
+  Operator::Implementation &owner = *implementation->owner;
+  owner.require_current_mesh(false);
+  owner.write(product,
+              [&](std::span<double> to) { implementation->matrix.multiply(owner.read(vector), to); });
+}
+
+} // namespace holistic

@@ -1,0 +1,70 @@
+// The methods of the public operators that need a stepper.
+
+#include "deal_ii/implementation.h"
+#include "forcing/deal_ii_function.h"
+#include "stepping/error_estimator.h"
+#include "stepping/explicit_steppers.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+double Operator::stable_step(InputVector u) const {
+  return stable_step(implementation->starts.of(u).time, u);
+}
+
+double Operator::stable_step(double t, InputVector u) const {
+  Implementation &self = *implementation;
+  self.prepare_rates_of(u);
+  return step_safety_factor * rk4_stability_limit(self.scheme->spectral_bounds(t, self.read(u)));
+}
+
+void Operator::advance(double from, double to, OutputVector u, std::optional<double> step) const {
+  if (!(from <= to) || !std::isfinite(to - from) || !(step.value_or(1) > 0))
+    throw InputError(fmt::format("advance() goes forward by positive steps, and not from {} to {}{}", from,
+                                 to, step ? fmt::format(" by {}", *step) : ""));
+  Implementation &self = *implementation;
+  const Start start = self.prepare_field_of(u);
+  const std::span<const double> given = self.read(u);
+  self.write(u, [&](std::span<double> state) {
+    if (state.data() != given.data())
+      std::ranges::copy(given, state.begin());
+    if (from == to)
+      return;
+    const SteppingOptions options{.step = step ? std::optional(std::min(*step, to - from)) : std::nullopt,
+                                  .starts_gently = from == start.time,
+                                  .make_scheme = self.make_scheme};
+    Integrator integrator(*self.scheme, self.problem, options, Clock(to, std::nullopt, from), state);
+    for (integrator.pass_output(); !integrator.advance();)
+      ;
+  });
+  self.starts.tie(u, start);
+}
+
+ErrorEstimate Operator::estimate_error(const dealii::Function<1> &initial, double from, double to,
+                                       InputVector u, const Features &features) const {
+  if (!(from < to) || !std::isfinite(to - from))
+    throw InputError(
+        fmt::format("estimate_error() needs a time after the start, and not {} after {}", to, from));
+  Implementation &self = *implementation;
+  self.prepare_field_of(u);
+  if (const auto reason = why_no_estimate(self.problem, *self.scheme))
+    return {.note = *reason};
+  std::vector<double> field(self.scheme->layout().owned.size), amplitudes(field.size());
+  self.scheme->report(to, self.read(u), field, amplitudes);
+  ErrorEstimator estimator({self.problem,
+                            field_at_time(initial, from, features),
+                            true,
+                            {.make_scheme = self.make_scheme},
+                            Clock(to, std::nullopt, from)},
+                           self.scheme->layout(), nullptr);
+  estimator.judge(to, field);
+  return estimator.estimate();
+}
+
+} // namespace holistic

@@ -1,0 +1,98 @@
+// A scheme's start in the form that a program stores.
+
+#include "deal_ii/implementation.h"
+#include "parallel/ranks.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+bool has_extra_face(const Layout &layout) {
+  return layout.form == Form::finite_volume && !layout.domain.periodic();
+}
+
+void require_fit(const Slip &slip, const Operator::Implementation &self) {
+  const auto is_sound = [](const std::vector<double> &values, std::size_t size) {
+    return values.size() == size &&
+           std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+  };
+  if (slip.format != Slip{}.format)
+    throw InputError(
+        fmt::format("the slip has format {}, and this library reads format {}", slip.format, Slip{}.format));
+  const std::size_t n = slip.amplitudes.size();
+  if (!std::isfinite(slip.time) || (!slip.scale.empty() && !is_sound(slip.scale, 2)) ||
+      (n != 0 && n != self.scheme->n_remainder_amplitudes()) ||
+      !is_sound(slip.right_end, has_extra_face(self.scheme->layout()) ? n : 0) ||
+      !std::ranges::all_of(slip.amplitudes,
+                           [&](const auto &values) { return is_sound(values, self.n_local_entries()); }))
+    throw InputError(
+        "the slip is damaged, or is from an operator with another grid, partition or highest_mode");
+}
+
+} // namespace
+
+Slip Operator::slip_of(InputVector u) const {
+  Implementation &self = *implementation;
+  self.require_current_mesh(true);
+  const Start start = self.starts.of(u);
+  const Layout &layout = self.scheme->layout();
+  Slip slip{.time = start.time};
+  if (const auto &range = self.problem.initial_range)
+    slip.scale = {range->low, range->high};
+  if (max_over_ranks(start.remainder ? 1 : 0, layout.communicator) == 0)
+    return slip;
+
+  Fields values(self.scheme->n_remainder_amplitudes(), {layout.owned.first, layout.owned.size + 1});
+  if (start.remainder)
+    start.remainder->copy_to(values);
+  const bool has_end = layout.owned.size > 0 && layout.owned.end() == layout.n_points();
+  for (std::size_t m = 0; m < values.n_fields(); ++m) {
+    self.write(slip.amplitudes.emplace_back(self.n_local_entries()),
+               [&](std::span<double> to) { std::copy_n(values[m], to.size(), to.begin()); });
+    if (has_extra_face(layout))
+      slip.right_end.push_back(
+          max_over_ranks(has_end ? values[m][layout.owned.size] : -std::numeric_limits<double>::infinity(),
+                         layout.communicator));
+  }
+  return slip;
+}
+
+void Operator::restore_slip(InputVector u, const Slip &slip) const {
+  Implementation &self = *implementation;
+  self.require_current_mesh(true);
+  on_all_ranks(grid().communicator(), [&] { require_fit(slip, self); });
+  const auto n_amplitudes = static_cast<double>(slip.amplitudes.size());
+  if (max_over_ranks(n_amplitudes, grid().communicator()) !=
+      -max_over_ranks(-n_amplitudes, grid().communicator()))
+    throw InputError("the ranks were given parts of different slips");
+  if (!slip.scale.empty())
+    self.take_scale([&] { return Interval{slip.scale[0], slip.scale[1]}; });
+
+  const Layout &layout = self.scheme->layout();
+  const int reach = self.scheme->bandwidth() + 2;
+  Halo halo(layout, reach);
+  Fields values(slip.amplitudes.size(), layout.owned.widened(reach));
+  for (std::size_t m = 0; m < values.n_fields(); ++m) {
+    const std::span<const double> own = self.read(slip.amplitudes[m]);
+    halo.exchange(own);
+    if (own.empty())
+      continue;
+    halo.gather(own, -reach, values.window().size, values[m]);
+    if (has_extra_face(layout) && layout.n_points() < values.window().end())
+      *values.at(m, layout.n_points()) = slip.right_end[m];
+  }
+  Remainder remainder{values.n_fields()};
+  remainder.append(values, values.window());
+  self.starts.tie(u, {slip.time, remainder.patches.empty()
+                                     ? nullptr
+                                     : std::make_shared<const Remainder>(std::move(remainder))});
+}
+
+} // namespace holistic

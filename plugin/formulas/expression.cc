@@ -1,0 +1,121 @@
+#include "formulas/expression.h"
+
+#include "formulas/expression_syntax.h"
+
+#include <boost/container/small_vector.hpp>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace holistic {
+
+namespace {
+
+constexpr std::size_t batch_size = 128;
+
+/// Refuses derivatives, and every name that is not a letter of `variables`.
+void require_names(std::string_view text, const Postfix &tokens, std::string_view variables,
+                   std::string_view hint) {
+  for (const Token &token : tokens) {
+    if (token.kind == Token::Kind::x_derivative)
+      refuse(text, token.range, "a derivative can stand only in an equation");
+    if (token.kind == Token::Kind::name &&
+        (token.name.size() > 1 || variables.find(token.name) == std::string_view::npos))
+      refuse(text, token.range, fmt::format("'{}' is not known here; {}", token.name, hint));
+  }
+}
+
+} // namespace
+
+struct Expression::Implementation {
+  Postfix tokens;
+  std::size_t stack_depth = 0;
+  bool has_x = false;
+  bool has_t = false;
+
+  /// Leaves the values in the stack's first row. A row that does not vary with x is computed once.
+  void run(std::span<const double> x, double t, double *stack) const {
+    const std::size_t n = x.size();
+    boost::container::small_vector<bool, 32> varies(stack_depth);
+    const auto spread = [&](std::size_t row) {
+      if (!varies[row])
+        std::fill_n(stack + row * n + 1, n - 1, stack[row * n]);
+    };
+    std::size_t top = 0;
+    for (const Token &token : tokens) {
+      const std::size_t row = top - token.arity();
+      if (token.operation) {
+        const bool any_varies =
+            std::find(varies.data() + row, varies.data() + top, true) != varies.data() + top;
+        for (std::size_t operand = row; any_varies && operand < top; ++operand)
+          spread(operand);
+        token.operation->apply(stack + row * n, n, any_varies ? n : 1);
+        varies[row] = any_varies;
+      } else {
+        varies[row] = token.kind == Token::Kind::name && token.name[0] == 'x';
+        if (varies[row])
+          std::copy(x.begin(), x.end(), stack + row * n);
+        else
+          stack[row * n] = token.kind == Token::Kind::name ? t : token.value;
+      }
+      top = row + 1;
+    }
+    spread(0);
+  }
+};
+
+Expression::Expression(std::string_view text, const std::map<std::string, double> &constants) {
+  Postfix tokens = parse_formula(text, constants);
+  require_names(text, tokens, "xt", "the variables are x and t");
+  *this = from_postfix(std::move(tokens));
+}
+
+Expression Expression::from_postfix(Postfix tokens) {
+  Implementation program{std::move(tokens)};
+  std::size_t depth = 0;
+  for (const Token &token : program.tokens) {
+    depth = depth + 1 - token.arity();
+    program.stack_depth = std::max(program.stack_depth, depth);
+    program.has_x |= token.name == "x";
+    program.has_t |= token.name == "t";
+  }
+  Expression expression;
+  expression.implementation = std::make_shared<const Implementation>(std::move(program));
+  return expression;
+}
+
+double Expression::operator()(double x, double t) const {
+  double value = 0;
+  evaluate({&x, 1}, t, {&value, 1});
+  return value;
+}
+
+void Expression::evaluate(std::span<const double> x, double t, std::span<double> values) const {
+  boost::container::small_vector<double, 8 * batch_size> stack(
+      implementation->stack_depth * std::min(batch_size, x.size()), boost::container::default_init);
+  for (std::size_t first = 0; first < x.size(); first += batch_size) {
+    const std::size_t n = std::min(batch_size, x.size() - first);
+    implementation->run(x.subspan(first, n), t, stack.data());
+    std::copy_n(stack.data(), n, &values[first]);
+  }
+}
+
+bool Expression::depends_on_x() const {
+  return implementation->has_x;
+}
+
+bool Expression::depends_on_t() const {
+  return implementation->has_t;
+}
+
+const Postfix &Expression::postfix() const {
+  return implementation->tokens;
+}
+
+double evaluate_constant(std::string_view text) {
+  const Postfix tokens = parse_formula(text, {});
+  require_names(text, tokens, "", "give a number, or a formula such as 2*pi");
+  return tokens.back().value;
+}
+
+} // namespace holistic

@@ -1,0 +1,134 @@
+#include "formulas/expression_structure.h"
+#include "formulas/expression_syntax.h"
+
+#include <algorithm>
+
+namespace holistic {
+
+namespace {
+
+/// Products repeat their factors, so an expansion is given up beyond this.
+constexpr std::size_t max_tokens = 4096;
+
+/// f(x) g(t), where an empty factor is 1.
+struct Product {
+  Postfix space;
+  Postfix time;
+};
+
+using Sum = std::vector<Product>;
+
+struct Subformula {
+  std::span<const Token> tokens;
+  bool has_x = false;
+  bool has_t = false;
+  /// For one that has both variables. Empty if it does not separate.
+  Sum products{};
+
+  Sum as_sum() const {
+    if (has_x && has_t)
+      return products;
+    const Postfix whole(tokens.begin(), tokens.end());
+    return {has_x ? Product{whole, {}} : Product{{}, whole}};
+  }
+};
+
+Postfix or_one(Postfix factor) {
+  return factor.empty() ? Postfix{Token{.value = 1}} : std::move(factor);
+}
+
+Postfix applied(std::string_view operation, Postfix first, const Postfix &second = {}) {
+  first = or_one(std::move(first));
+  first.insert(first.end(), second.begin(), second.end());
+  first.push_back(Token::of(operation));
+  return first;
+}
+
+/// Multiplies ("*") or divides ("/") each product of `a` by each of `b`.
+Sum distribute(std::string_view operation, const Sum &a, const Sum &b) {
+  const auto join = [&](const Postfix &f, const Postfix &g) {
+    return g.empty() ? f : applied(operation, f, g);
+  };
+  Sum result;
+  for (const Product &first : a)
+    for (const Product &second : b)
+      result.push_back({join(first.space, second.space), join(first.time, second.time)});
+  return result;
+}
+
+Sum negated(Sum sum) {
+  for (Product &product : sum)
+    product.time = applied("~", product.time);
+  return sum;
+}
+
+bool has_variable(const Postfix &factor) {
+  return std::any_of(factor.begin(), factor.end(),
+                     [](const Token &token) { return token.kind == Token::Kind::name; });
+}
+
+/// The sine or cosine of a(x) + b(t), by the addition theorems.
+Sum split_angle(bool sine, const Sum &angle) {
+  Postfix a{Token{}};
+  Postfix b{Token{}};
+  for (const auto &[space, time] : angle) {
+    if (has_variable(space) && has_variable(time))
+      return {};
+    Postfix &part = has_variable(space) ? a : b;
+    part = applied("+", part, applied("*", space, or_one(time)));
+  }
+  const Postfix sin_b = applied("sin", b);
+  return {{applied(sine ? "sin" : "cos", a), applied("cos", b)},
+          {applied(sine ? "cos" : "sin", a), sine ? sin_b : applied("~", sin_b)}};
+}
+
+Sum expand(const Token &token, Sum a, Sum b) {
+  if (a.empty() || b.empty())
+    return {};
+  if (token.is("+") || token.is("-")) {
+    for (Product &product : token.is("+") ? std::move(b) : negated(std::move(b)))
+      a.push_back(std::move(product));
+    return a;
+  }
+  if (token.is("~"))
+    return negated(std::move(a));
+  if (token.is("*") || (token.is("/") && b.size() == 1))
+    return distribute(token.operation->name, a, b);
+  if (token.is("sin") || token.is("cos"))
+    return split_angle(token.is("sin"), a);
+  return {};
+}
+
+std::size_t n_tokens(const Sum &sum) {
+  std::size_t count = 0;
+  for (const auto &[space, time] : sum)
+    count += space.size() + time.size();
+  return count;
+}
+
+} // namespace
+
+std::optional<std::vector<SeparatedTerm>> separate(const Expression &expression, std::size_t max_terms) {
+  const auto combine = [&](const Token &token, std::span<Subformula> operands) {
+    Subformula result{.tokens = {operands.empty() ? &token : operands.front().tokens.data(), &token + 1},
+                      .has_x = token.name == "x",
+                      .has_t = token.name == "t"};
+    for (const Subformula &operand : operands) {
+      result.has_x |= operand.has_x;
+      result.has_t |= operand.has_t;
+    }
+    if (result.has_x && result.has_t)
+      result.products = expand(token, operands.front().as_sum(), operands.back().as_sum());
+    if (result.products.size() > max_terms || n_tokens(result.products) > max_tokens)
+      result.products.clear();
+    return result;
+  };
+  std::vector<SeparatedTerm> terms;
+  for (const auto &[space, time] : fold_postfix<Subformula>(expression.postfix(), combine).as_sum())
+    terms.push_back({Expression::from_postfix(or_one(space)), Expression::from_postfix(or_one(time))});
+  if (terms.empty())
+    return std::nullopt;
+  return terms;
+}
+
+} // namespace holistic

@@ -1,0 +1,109 @@
+#include "output/file.h"
+
+#include <holistic/errors.h>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstring>
+
+namespace holistic {
+
+File::File(std::filesystem::path file, Mode mode)
+    : path(std::move(file)),
+      descriptor(open(path.c_str(), O_CLOEXEC | (mode == Mode::read ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
+  if (descriptor < 0)
+    fail(mode == Mode::read ? "read" : "write");
+}
+
+File::~File() {
+  close(descriptor);
+}
+
+void File::fail(const char *verb) const {
+  const int cause = errno;
+  throw RunError(fmt::format("cannot {} {}: {}", verb, path.string(), std::strerror(cause)));
+}
+
+std::int64_t File::size() const {
+  const off_t end = lseek(descriptor, 0, SEEK_END);
+  if (end < 0)
+    fail("read");
+  return end;
+}
+
+void File::resize(std::int64_t new_size) {
+  if (size() != new_size && ftruncate(descriptor, new_size) != 0)
+    fail("write");
+}
+
+void File::write(std::int64_t offset, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = pwrite(descriptor, bytes.data(), bytes.size(), offset);
+    if (written < 0 && errno != EINTR)
+      fail("write");
+    if (written > 0) {
+      offset += written;
+      bytes.remove_prefix(static_cast<std::size_t>(written));
+    }
+  }
+}
+
+void File::write(std::int64_t offset, std::span<const double> values) {
+  write(offset, std::string_view(reinterpret_cast<const char *>(values.data()), values.size_bytes()));
+}
+
+void File::read(std::int64_t offset, char *to, std::size_t size) const {
+  for (const char *end = to + size; to < end;) {
+    const ssize_t got = pread(descriptor, to, static_cast<std::size_t>(end - to), offset);
+    if (got == 0)
+      throw RunError(fmt::format("cannot read {}: it is cut short", path.string()));
+    if (got < 0 && errno != EINTR)
+      fail("read");
+    if (got > 0) {
+      offset += got;
+      to += got;
+    }
+  }
+}
+
+std::string File::read(std::int64_t offset, std::size_t size) const {
+  std::string bytes(size, 0);
+  read(offset, bytes.data(), size);
+  return bytes;
+}
+
+void File::read(std::int64_t offset, std::span<double> values) const {
+  read(offset, reinterpret_cast<char *>(values.data()), values.size_bytes());
+}
+
+void File::sync() {
+  if (fsync(descriptor) != 0 && errno != EINVAL)
+    fail("write");
+}
+
+bool File::try_lock() {
+  return flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+std::filesystem::path draft_of(const std::filesystem::path &file) {
+  return file.string() + ".draft";
+}
+
+void move_file(const std::filesystem::path &from, const std::filesystem::path &to) {
+  std::filesystem::rename(from, to);
+  File(std::filesystem::absolute(to).parent_path(), File::Mode::read).sync();
+}
+
+void replace_file(const std::filesystem::path &file, std::string_view text) {
+  File draft(draft_of(file), File::Mode::write);
+  draft.resize(0);
+  draft.write(0, text);
+  draft.sync();
+  std::filesystem::rename(draft_of(file), file);
+}
+
+} // namespace holistic

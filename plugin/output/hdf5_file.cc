@@ -1,0 +1,151 @@
+#include "output/hdf5_file.h"
+
+#include "parallel/ranks.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+#include <hdf5.h>
+
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+namespace holistic {
+
+namespace {
+
+bool has_failed = false;
+
+template <typename Result>
+Result checked(Result result) {
+  if (result < 0)
+    throw RunError(errno != 0 ? std::strerror(errno) : "it is not a sound HDF5 file");
+  return result;
+}
+
+class Handle {
+public:
+  explicit Handle(hid_t id) : id(checked(id)) {}
+  Handle(const Handle &) = delete;
+  Handle &operator=(const Handle &) = delete;
+  ~Handle() {
+    if (id >= 0)
+      H5Idec_ref(id);
+  }
+
+  operator hid_t() const { return id; }
+  void close() { checked(H5Idec_ref(std::exchange(id, -1))); }
+
+private:
+  hid_t id;
+};
+
+/// Runs `action` on rank 0, with a list of properties for opening the file.
+void with_library(const char *verb, const std::filesystem::path &file, MPI_Comm communicator,
+                  const std::function<void(hid_t)> &action) {
+  on_first_rank(communicator, [&] {
+    try {
+      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+      const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+      // The output directory has its own lock, and a viewer must not keep a run from its file.
+      H5Pset_file_locking(access, false, true);
+#endif
+      errno = 0;
+      action(access);
+    } catch (const RunError &error) {
+      has_failed = true;
+      throw RunError(fmt::format("cannot {} {}: {}", verb, file.string(), error.what()));
+    }
+  });
+}
+
+void add_dataset(hid_t file, const std::string &name, hid_t type, const std::vector<std::int64_t> &shape,
+                 const char *contents) {
+  const std::vector<hsize_t> sizes(shape.begin(), shape.end());
+  const Handle space(H5Screate_simple(static_cast<int>(sizes.size()), sizes.data(), nullptr));
+  const Handle link(H5Pcreate(H5P_LINK_CREATE));
+  H5Pset_create_intermediate_group(link, 1);
+  const Handle creation(H5Pcreate(H5P_DATASET_CREATE));
+  H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+  H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+  H5Pset_obj_track_times(creation, false);
+  const Handle dataset(H5Dcreate2(file, name.c_str(), type, space, link, creation, H5P_DEFAULT));
+  if (contents)
+    checked(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, contents));
+}
+
+void list_dataset(hid_t file, const std::string &name, Hdf5Contents &contents) {
+  const Handle object(H5Oopen(file, name.c_str(), H5P_DEFAULT));
+  if (H5Iget_type(object) != H5I_DATASET)
+    return;
+  const Handle type(H5Dget_type(object));
+  const Handle space(H5Dget_space(object));
+  const hssize_t size = H5Sget_simple_extent_npoints(space);
+  if (H5Tget_class(type) == H5T_STRING && size == 1 && H5Tis_variable_str(type) == 0) {
+    std::string text(H5Tget_size(type), 0);
+    checked(H5Dread(object, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.data()));
+    contents.texts[name] = text.substr(0, text.find('\0'));
+  } else if (H5Tequal(type, H5T_NATIVE_DOUBLE) > 0 && (size == 0 || H5Dget_offset(object) != HADDR_UNDEF)) {
+    contents.arrays[name] = {size == 0 ? 0 : static_cast<std::int64_t>(H5Dget_offset(object)), size};
+  }
+}
+
+template <typename Value, typename Send>
+void broadcast_map(std::map<std::string, Value> &map, MPI_Comm communicator, const Send &send) {
+  std::vector<std::pair<std::string, Value>> entries(map.begin(), map.end());
+  entries.resize(static_cast<std::size_t>(max_over_ranks(static_cast<double>(map.size()), communicator)));
+  for (auto &[name, value] : entries) {
+    broadcast(name, communicator);
+    send(value);
+  }
+  map = {entries.begin(), entries.end()};
+}
+
+} // namespace
+
+bool hdf5_has_failed() {
+  return has_failed;
+}
+
+Hdf5Contents create_hdf5(const std::filesystem::path &file, const Shapes &shapes,
+                         const std::map<std::string, std::string> &texts, MPI_Comm communicator) {
+  with_library("write", file, communicator, [&](hid_t access) {
+    const Handle creation(H5Pcreate(H5P_FILE_CREATE));
+    H5Pset_userblock(creation, hdf5_user_block);
+    H5Pset_obj_track_times(creation, false);
+    Handle created(H5Fcreate(file.c_str(), H5F_ACC_TRUNC, creation, access));
+    for (const auto &[name, text] : texts) {
+      const Handle type(H5Tcopy(H5T_C_S1));
+      H5Tset_size(type, text.size() + 1);
+      H5Tset_cset(type, H5T_CSET_UTF8);
+      add_dataset(created, name, type, {}, text.c_str());
+    }
+    for (const auto &[name, shape] : shapes)
+      add_dataset(created, name, H5T_NATIVE_DOUBLE, shape, nullptr);
+    created.close();
+  });
+  return inspect_hdf5(file, communicator);
+}
+
+Hdf5Contents inspect_hdf5(const std::filesystem::path &file, MPI_Comm communicator) {
+  Hdf5Contents contents;
+  with_library("read", file, communicator, [&](hid_t access) {
+    const Handle opened(H5Fopen(file.c_str(), H5F_ACC_RDONLY, access));
+    std::vector<std::string> names;
+    const auto collect = [](hid_t, const char *name, const H5L_info_t *, void *list) -> herr_t {
+      static_cast<std::vector<std::string> *>(list)->emplace_back(name);
+      return 0;
+    };
+    checked(H5Lvisit(opened, H5_INDEX_NAME, H5_ITER_INC, collect, &names));
+    for (const std::string &name : names)
+      list_dataset(opened, name, contents);
+  });
+  broadcast_map(contents.texts, communicator, [&](std::string &text) { broadcast(text, communicator); });
+  broadcast_map(contents.arrays, communicator,
+                [&](Extent &extent) { MPI_Bcast(&extent, sizeof extent, MPI_BYTE, 0, communicator); });
+  return contents;
+}
+
+} // namespace holistic

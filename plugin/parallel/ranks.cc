@@ -1,0 +1,69 @@
+#include "parallel/ranks.h"
+
+#include <holistic/errors.h>
+
+#include <cstdint>
+#include <exception>
+
+namespace holistic {
+
+int rank_of(MPI_Comm communicator) {
+  int rank = 0;
+  MPI_Comm_rank(communicator, &rank);
+  return rank;
+}
+
+int n_ranks_of(MPI_Comm communicator) {
+  int n_ranks = 0;
+  MPI_Comm_size(communicator, &n_ranks);
+  return n_ranks;
+}
+
+double max_over_ranks(double value, MPI_Comm communicator) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, communicator);
+  return value;
+}
+
+void broadcast(std::string &text, MPI_Comm communicator, int root) {
+  int size = static_cast<int>(text.size());
+  MPI_Bcast(&size, 1, MPI_INT, root, communicator);
+  text.resize(static_cast<std::size_t>(size));
+  MPI_Bcast(text.data(), size, MPI_CHAR, root, communicator);
+}
+
+void on_all_ranks(MPI_Comm communicator, const std::function<void()> &action) {
+  // The first letter tells the kind of error.
+  std::string failure;
+  try {
+    action();
+  } catch (const InputError &error) {
+    failure = std::string("I") + error.what();
+  } catch (const std::bad_alloc &) {
+    failure = "Rout of memory; use fewer elements or more nodes";
+  } catch (const std::exception &error) {
+    failure = std::string("R") + error.what();
+  }
+  int first = failure.empty() ? n_ranks_of(communicator) : rank_of(communicator);
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, communicator);
+  if (first == n_ranks_of(communicator))
+    return;
+  broadcast(failure, communicator, first);
+  if (failure[0] == 'I')
+    throw InputError(failure.substr(1));
+  throw RunError(failure.substr(1));
+}
+
+void on_first_rank(MPI_Comm communicator, const std::function<void()> &action) {
+  on_all_ranks(communicator, [&] {
+    if (rank_of(communicator) == 0)
+      action();
+  });
+}
+
+SubCommunicator::~SubCommunicator() {
+  // Freeing is collective, and after an exception the other ranks may never come.
+  if (communicator != MPI_COMM_NULL && std::uncaught_exceptions() == 0)
+    MPI_Comm_free(&communicator);
+}
+
+} // namespace holistic

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <functional>
+#include <string>
+
+namespace holistic {
+
+int rank_of(MPI_Comm communicator);
+int n_ranks_of(MPI_Comm communicator);
+
+double max_over_ranks(double value, MPI_Comm communicator);
+void broadcast(std::string &text, MPI_Comm communicator, int root = 0);
+
+/// Runs `action`, which must not communicate, on every rank. If it throws on any, every rank throws the error
+/// of the first such: an InputError as it is, and anything else as a RunError.
+void on_all_ranks(MPI_Comm communicator, const std::function<void()> &action);
+/// Likewise, but only rank 0 runs it.
+void on_first_rank(MPI_Comm communicator, const std::function<void()> &action);
+
+/// The ranks of `parent` that give the same colour. MPI_UNDEFINED gives MPI_COMM_NULL.
+class SubCommunicator {
+public:
+  SubCommunicator(MPI_Comm parent, int colour) { MPI_Comm_split(parent, colour, 0, &communicator); }
+  SubCommunicator(const SubCommunicator &) = delete;
+  SubCommunicator &operator=(const SubCommunicator &) = delete;
+  ~SubCommunicator();
+
+  MPI_Comm get() const { return communicator; }
+
+private:
+  MPI_Comm communicator = MPI_COMM_NULL;
+};
+
+} // namespace holistic

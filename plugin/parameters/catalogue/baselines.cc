@@ -1,0 +1,48 @@
+#include "parameters/recipes.h"
+#include "schemes/baselines/factory.h"
+
+#include <holistic/errors.h>
+
+namespace holistic {
+
+namespace {
+
+/// A lattice is not a PDE, so a scheme for PDEs would quietly solve something else.
+SchemeRecipe for_pdes(SchemeMaker make, double bytes, double forcing_bytes) {
+  return {.make =
+              [make = std::move(make)](const Problem &problem) {
+                if (problem.pde.lattice)
+                  throw InputError("a lattice equation needs the scheme 'lattice' or 'holistic'");
+                return make(problem);
+              },
+          .bytes_per_element = bytes,
+          .forcing_bytes_per_element = forcing_bytes};
+}
+
+SchemeRecipe read_finite_difference(Parameters &keys) {
+  FiniteDifferenceOptions options;
+  options.order =
+      static_cast<int>(keys.integer("order", options.order, "The order of accuracy: 2, 4 or 6.", {2, 6}));
+  if (options.order % 2 != 0)
+    keys.refuse("order", "centred differences have order 2, 4 or 6");
+  options.hat_weighted =
+      keys.choice<bool>("forcing", {{"sampled", false}, {"hat-weighted", true}},
+                        "Whether the forcing is taken at the grid points, or averaged with the hat function. "
+                        "One with a switch in x or a narrow peak is always averaged.");
+  return for_pdes(
+      [options](const Problem &problem) { return make_finite_difference_scheme(problem, options); }, 48, 48);
+}
+
+const Registration<SchemeRecipe> differences("finite-difference",
+                                             "Centred differences of grid values, for any equation.",
+                                             read_finite_difference);
+const Registration<SchemeRecipe> weno5("weno5",
+                                       "Finite volumes with WENO5 advection, for a conservation law.",
+                                       [](Parameters &) { return for_pdes(make_weno5_scheme, 48, 48); });
+const Registration<SchemeRecipe>
+    spectral("spectral", "Dealiased Fourier modes with exponential steps, on one rank and a periodic domain.",
+             [](Parameters &) { return for_pdes(make_spectral_scheme, 320, 160); });
+
+} // namespace
+
+} // namespace holistic

@@ -1,0 +1,86 @@
+#include "parameters/recipes.h"
+#include "parameters/record.h"
+#include "schemes/series/factory.h"
+
+namespace holistic {
+
+namespace {
+
+int small_integer(Parameters &keys, const std::string &key, int fallback, const std::string &help, int least,
+                  int most) {
+  return static_cast<int>(
+      keys.integer(key, fallback, help, {static_cast<double>(least), static_cast<double>(most)}));
+}
+
+void read_truncation(Parameters &keys, HolisticOptions &options) {
+  options.width =
+      small_integer(keys, "width", options.width,
+                    "The highest power of the coupling γ, and the stencil's reach to each side.", 1, 8);
+  options.nonlinear_order = small_integer(keys, "nonlinear_order", options.nonlinear_order,
+                                          "The highest power of the nonlinearity α.", 1, 8);
+  if (const auto total = keys.optional_integer(
+          "total_order", "none",
+          "Keeps γ^a α^b for a + b up to this, as the paper does, in place of the two keys above.", {1, 8}))
+    options.total_order = static_cast<int>(*total);
+  options.forcing_order = small_integer(keys, "forcing_order", options.forcing_order,
+                                        "The highest power of the forcing ε.", 1, 2);
+  options.quadratic = keys.choice<Quadratic>(
+      "quadratic", {{"strong", Quadratic::strong}, {"weak", Quadratic::weak}, {"drift", Quadratic::drift}},
+      "The ε² terms: with their memories, as a drift and new noises, or as the drift alone.");
+  options.highest_mode =
+      small_integer(keys, "highest_mode", options.highest_mode,
+                    "The forcing is resolved up to the wavenumber kπ/H for this k.", 0, 32);
+  options.projection = keys.choice<Projection>(
+      "projection",
+      {{"whole-element", Projection::whole_element}, {"half-element", Projection::half_element}},
+      "The modes of the forcing. The paper's half-element ones are inaccurate for forcing shorter than the "
+      "grid.");
+  options.preset =
+      keys.choice<Preset>("preset",
+                          {{"none", Preset::none},
+                           {"paper-low-order", Preset::paper_low_order},
+                           {"paper-strong", Preset::paper_strong},
+                           {"paper-single-mode", Preset::paper_single_mode}},
+                          "One of the paper's models, in place of the orders, modes and projection.");
+}
+
+SchemeRecipe read_holistic(Parameters &keys) {
+  HolisticOptions options;
+  const YamlNode *closure = keys.record().find("closure");
+  const char *usual_form = closure && !match_name(closure->text, {"none"})              ? "auto"
+                           : keys.record().reading->equation_type == "conservation-law" ? "finite-volume"
+                                                                                        : "grid-value";
+  const std::string form =
+      keys.choice("form", usual_form, {"grid-value", "finite-volume", "auto"},
+                  "Whether the unknowns are grid values or cell averages. The default is finite-volume for a "
+                  "conservation-law, and with a closure file it is auto, which takes the file's form.");
+  if (form != "auto")
+    options.form = form == "grid-value" ? Form::grid_value : Form::finite_volume;
+  read_truncation(keys, options);
+  options.closure = keys.file("closure", false,
+                              "A file from `holistic derive`, in place of the orders, modes and projection.");
+  options.coupling = keys.number("coupling", options.coupling, "γ. The PDE is recovered at 1.", {0, 1});
+  options.shock_blend = keys.flag(
+      "shock_blend", options.shock_blend,
+      "Falls back on a robust scheme wherever the series does not hold, as at a shock or a sharp front.");
+  options.reference_diffusivity = keys.optional_number("reference_diffusivity", "auto",
+                                                       "A typical D(u), about which the forced terms expand. "
+                                                       "auto is midway between its extremes at the start.",
+                                                       Range::positive());
+  options.refinement =
+      small_integer(keys, "refinement", options.refinement,
+                    "For a lattice, its points to each spacing of the next coarser level.", 2, 32);
+  options.levels = small_integer(keys, "levels", options.levels,
+                                 "For a lattice, how often the fine-to-coarse map is applied.", 1, 10);
+  return {.make = [options](const Problem &problem) { return make_holistic_scheme(problem, options); },
+          .holistic = options,
+          .bytes_per_element = 48 + 8. * options.highest_mode,
+          .forcing_bytes_per_element = 64. * (2 * options.width + 2) * options.forcing_order};
+}
+
+const Registration<SchemeRecipe>
+    kind("holistic", "A closure derived from the equation, which feels the subgrid scales.", read_holistic);
+
+} // namespace
+
+} // namespace holistic

@@ -1,0 +1,22 @@
+#include "schemes/baselines/lattice.h"
+#include "parameters/recipes.h"
+
+namespace holistic {
+
+namespace {
+
+SchemeRecipe read_lattice(Parameters &keys) {
+  const std::int64_t refinement =
+      keys.integer("refinement", 2, "The lattice's points to each element.", {.least = 1, .most = 1 << 20});
+  const double bytes = 48 * static_cast<double>(refinement);
+  return {.make = [refinement](const Problem &problem) { return make_lattice_scheme(problem, refinement); },
+          .bytes_per_element = bytes,
+          .forcing_bytes_per_element = bytes};
+}
+
+const Registration<SchemeRecipe>
+    kind("lattice", "A lattice equation as it stands, with output at every point.", read_lattice);
+
+} // namespace
+
+} // namespace holistic

@@ -1,0 +1,27 @@
+#include "parameters/recipes.h"
+#include "schemes/overlapping/scheme.h"
+
+namespace holistic {
+
+namespace {
+
+SchemeRecipe read_overlapping_elements(Parameters &keys) {
+  OverlappingOptions options;
+  options.coupling = keys.number("coupling", options.coupling, "The coupling γ. The PDE is recovered at 1.",
+                                 {.least = 0, .most = 1});
+  options.points = static_cast<int>(keys.integer(
+      "points", options.points, "The nodes of each element, an odd number.", {.least = 5, .most = 257}));
+  keys.check("points", [&] { validate(options); });
+  const double bytes_per_array = 8. * options.points;
+  return {.make = [options](const Problem &problem) { return make_overlapping_scheme(problem, options); },
+          .bytes_per_element = 7 * bytes_per_array,
+          .forcing_bytes_per_element = 256 + 2 * bytes_per_array};
+}
+
+const Registration<SchemeRecipe> kind("overlapping-elements",
+                                      "The equation solved in full on each element, with no series.",
+                                      read_overlapping_elements);
+
+} // namespace
+
+} // namespace holistic

@@ -1,0 +1,132 @@
+#include "parameters/record.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace holistic {
+
+namespace {
+
+using Type = YamlNode::Type;
+
+std::string folded(std::string name) {
+  for (char &c : name)
+    c = c == '_' || c == ' ' ? '-' : c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return name;
+}
+
+std::size_t edit_distance(const std::string &a, const std::string &b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j)
+      diagonal =
+          std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter != b[j - 1])}));
+  }
+  return row.back();
+}
+
+/// In braces a comma ends a value, and what follows it becomes a key without one.
+bool is_rest_of_value(const YamlNode &entry) {
+  return entry.type == Type::null &&
+         (entry.key.find_first_of("0123456789") == 0 || entry.key.find(')') != std::string::npos);
+}
+
+} // namespace
+
+std::optional<std::string> match_name(const std::string &typed, const std::vector<std::string> &names) {
+  for (const std::string &name : names)
+    if (name.size() == typed.size() && folded(name) == folded(typed))
+      return name;
+  return std::nullopt;
+}
+
+std::string nearest_name(const std::string &typed, const std::vector<std::string> &names) {
+  const std::string start = folded(typed.substr(0, 40));
+  // The letters that an abbreviation leaves out count for little.
+  const auto distance = [&](const std::string &name) {
+    return folded(name).find(start) != std::string::npos && start.size() > 2
+               ? 1
+               : 2 * edit_distance(start, folded(name));
+  };
+  const auto nearest = std::min_element(
+      names.begin(), names.end(), [&](const auto &a, const auto &b) { return distance(a) < distance(b); });
+  return match_name(typed, names).value_or(nearest == names.end() ? "" : *nearest);
+}
+
+std::string join(const std::vector<std::string> &words, const std::string &separator) {
+  std::string text;
+  for (const std::string &word : words)
+    text += (&word == words.data() ? "" : separator) + word;
+  return text;
+}
+
+const YamlNode *Parameters::Record::find(const std::string &key) const {
+  if (node && accepts_bare_type && node->type == Type::scalar && key == "type")
+    return node;
+  return node ? node->find(key) : nullptr;
+}
+
+std::string Parameters::Record::full_name(const std::string &key) const {
+  return path.empty() || key.empty() ? path + key : path + '.' + key;
+}
+
+std::string Parameters::Record::locate(const std::string &key) const {
+  const int at = find(key) ? find(key)->line : line;
+  return fmt::format("{}{}: {}", reading->file.string(), at > 0 ? fmt::format(":{}", at) : "",
+                     full_name(key));
+}
+
+void Parameters::Record::refuse_unknown_keys() {
+  std::vector<std::string> known;
+  for (Entry &entry : entries) {
+    known.push_back(entry.key);
+    for (Record &map : entry.maps)
+      map.refuse_unknown_keys();
+  }
+  if (!node || node->type == Type::null || accepts_any_key ||
+      (node->type == Type::scalar && accepts_bare_type))
+    return;
+  if (node->type != Type::map) {
+    Parameters(*this).refuse(
+        "", fmt::format("expected lines of the form `key: value`, with the keys {}", join(known)));
+    return;
+  }
+  const YamlNode *previous = nullptr;
+  for (const YamlNode &given : node->children) {
+    if (std::find(known.begin(), known.end(), given.key) != known.end())
+      previous = &given;
+    else if (previous && is_rest_of_value(given))
+      reading->mistakes.push_back(
+          {given.line, full_name(previous->key),
+           fmt::format(
+               "in braces, the comma before '{:.60}' ends the value; write decimals with a point, and put "
+               "a formula that has commas in quotes",
+               given.key)});
+    else
+      reading->mistakes.push_back({given.line, full_name(given.key),
+                                   fmt::format("unknown key; did you mean '{}'? The keys here are {}",
+                                               nearest_name(given.key, known), join(known))});
+  }
+}
+
+YamlNode Parameters::Record::resolved() const {
+  YamlNode map{.type = Type::map};
+  for (const Entry &entry : entries) {
+    YamlNode value = entry.value;
+    for (const Record &nested : entry.maps)
+      if (value.type == Type::list)
+        value.children.push_back(nested.resolved());
+      else if (!nested.omitted)
+        value = nested.resolved();
+    value.key = entry.key;
+    if (value.type != Type::null)
+      map.children.push_back(std::move(value));
+  }
+  return map;
+}
+
+} // namespace holistic

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "support/yaml_tree.h"
+
+#include <holistic/plugin_parameters.h>
+
+#include <list>
+#include <set>
+
+namespace holistic {
+
+/// What the maps of one parameter file share while it is read.
+struct Reading {
+  std::filesystem::path file{};
+  /// Whether there is no file, and the keys are being collected for the reference.
+  bool describing = false;
+  /// Once it has been read, as a scheme's defaults may depend on it.
+  std::string equation_type{};
+  std::vector<Mistake> mistakes{};
+  /// The full names of the keys with a mistake.
+  std::set<std::string> refused{};
+  /// While describing, where each family of kinds was first listed.
+  std::map<std::string, std::string> described{};
+  /// The files that keys name, by the keys' full names.
+  std::map<std::string, std::filesystem::path> files{};
+};
+
+struct Parameters::Record {
+  /// A key that was read.
+  struct Entry {
+    std::string key;
+    std::string fallback;
+    std::string help;
+    /// The resolved value, unless it is made of `maps`. Null leaves the key out.
+    YamlNode value{};
+    std::list<Record> maps{};
+    /// While describing, whether this is no key but a kind, with its keys in `maps`.
+    bool is_kind = false;
+  };
+
+  Reading *reading;
+  /// What the user gave; null if nothing.
+  const YamlNode *node;
+  /// Such as "forcing.waves[2]".
+  std::string path;
+  /// That of the nearest enclosing map that was given.
+  int line = 0;
+  std::list<Entry> entries{};
+  /// Set where the right keys cannot be known, as after an unknown `type`.
+  bool accepts_any_key = false;
+  /// Whether `scheme: weno5` stands for `scheme: {type: weno5}`.
+  bool accepts_bare_type = false;
+  /// Set for a section that is left out of the resolved parameters.
+  bool omitted = false;
+
+  const YamlNode *find(const std::string &key) const;
+  std::string full_name(const std::string &key) const;
+  /// "file:line: key", for a mistake that shows only after reading.
+  std::string locate(const std::string &key) const;
+
+  /// Records a mistake for each key that was given but not read, here and in nested maps.
+  void refuse_unknown_keys();
+  /// Every key that was read, with its value.
+  YamlNode resolved() const;
+};
+
+/// The name that `typed` stands for, whatever its case and hyphens; or nothing.
+std::optional<std::string> match_name(const std::string &typed, const std::vector<std::string> &names);
+
+/// The name that takes the fewest edits to reach.
+std::string nearest_name(const std::string &typed, const std::vector<std::string> &names);
+
+std::string join(const std::vector<std::string> &words, const std::string &separator = ", ");
+
+} // namespace holistic

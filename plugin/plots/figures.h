@@ -1,0 +1,27 @@
+#pragma once
+
+#include "plots/chart.h"
+
+#include <map>
+
+namespace holistic {
+
+/// The panels of each picture, by its file's name without ".png".
+using Figures = std::map<std::string, std::vector<Chart>>;
+
+struct PlotOptions {
+  /// The x of each time series. By default there are three.
+  std::vector<double> probes{};
+  /// Other runs, whose profiles and time series are drawn with this one's.
+  std::vector<std::filesystem::path> beside{};
+};
+
+/// Each is empty unless the directory holds its CSV files. They throw InputError for a damaged one.
+Figures run_figures(const std::filesystem::path &directory, const PlotOptions &options);
+Figures study_figures(const std::filesystem::path &directory);
+
+/// Draws the figures into the directory, and returns their paths.
+std::vector<std::filesystem::path> draw_figures(const Figures &figures,
+                                                const std::filesystem::path &directory);
+
+} // namespace holistic

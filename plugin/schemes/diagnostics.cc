@@ -1,0 +1,118 @@
+#include "schemes/diagnostics.h"
+
+#include "parallel/ranks.h"
+#include "schemes/stage_update.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+} // namespace
+
+Interval global_range(std::span<const double> values, MPI_Comm communicator) {
+  std::array<double, 2> range{infinity, -infinity};
+  HOLISTIC_DISPATCH(active_isa(), widen_range)(values.data(), values.size(), range.data());
+  range[0] = -range[0];
+  MPI_Allreduce(MPI_IN_PLACE, range.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
+  return {-range[0], range[1]};
+}
+
+Interval with_boundary_values(Interval range, const Domain &domain, double t) {
+  if (domain.boundaries)
+    for (const BoundaryCondition *end : {&domain.boundaries->left, &domain.boundaries->right})
+      if (end->kind == BoundaryCondition::Kind::value)
+        range = hull(range, Interval::point(end->data(t)));
+  return range;
+}
+
+Interval typical_range(const SpaceTimeFunction &field, const Domain &domain, double t) {
+  // The points avoid simple fractions, at which a narrow peak would pass for a typical value.
+  constexpr std::size_t n_samples = 509;
+  std::vector<double> x(n_samples), values(n_samples);
+  for (std::size_t i = 0; i < n_samples; ++i)
+    x[i] = std::lerp(domain.left, domain.right, (static_cast<double>(i) + 0.382) / n_samples);
+  field(x, t, values);
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  const Interval range =
+      values.empty() ? Interval{} : Interval{std::ranges::min(values), std::ranges::max(values)};
+  return with_boundary_values(range, domain, t);
+}
+
+StateMonitor::StateMonitor(const Pde &pde, const Layout &layout) : coefficients(pde), layout(layout) {
+  if (!coefficients.rest.empty())
+    halo.emplace(layout, 1);
+}
+
+StateRange StateMonitor::range(double t, std::span<const double> u) {
+  const double spacing = layout.domain.spacing();
+  const Interval values = with_boundary_values(global_range(u, layout.communicator), layout.domain, t);
+  StateRange range{values, values.width() / spacing, 2 * values.width() / (spacing * spacing)};
+  if (halo)
+    measure_slopes(t, u, range);
+  return range;
+}
+
+void StateMonitor::measure_slopes(double t, std::span<const double> u, StateRange &range) {
+  const std::size_t n = layout.owned.size;
+  const double spacing = layout.domain.spacing();
+  std::vector<double> own(n), wide(n + 2);
+  for (std::size_t i = 0; i < n; ++i)
+    own[i] = u[(2 * i + 1) * (u.size() / n) / 2];
+  halo->exchange(own);
+  halo->gather(own, -1, wide.size(), wide.data());
+  if (const auto &ends = layout.domain.boundaries; ends && n > 0) {
+    const auto beyond = [&](const BoundaryCondition &end, double inside, double outwards) {
+      return end.kind == BoundaryCondition::Kind::value ? end.data(t) : inside + outwards * end.data(t);
+    };
+    if (layout.owned.first == 0)
+      wide.front() = beyond(ends->left, own.front(), -spacing);
+    if (layout.owned.end() == layout.n_points())
+      wide.back() = beyond(ends->right, own.back(), spacing);
+  }
+  std::array<double, 2> largest{};
+  for (std::size_t i = 1; i <= n; ++i) {
+    const double behind = wide[i] - wide[i - 1];
+    const double ahead = wide[i + 1] - wide[i];
+    largest = {std::max({largest[0], std::abs(behind), std::abs(ahead)}),
+               std::max(largest[1], std::abs(ahead - behind))};
+  }
+  MPI_Allreduce(MPI_IN_PLACE, largest.data(), 2, MPI_DOUBLE, MPI_MAX, layout.communicator);
+  range.slope = largest[0] / spacing;
+  range.curvature = largest[1] / (spacing * spacing);
+}
+
+// A front may undershoot a little where D vanishes, as it does ahead of a spreading drop.
+void StateMonitor::require_diffusion(double t, std::span<const double> u, Interval values) const {
+  const Interval diffusivities = coefficients.diffusivity(values);
+  const double least = -0.02 * std::max(diffusivities.high, 0.);
+  if (!(diffusivities.low < least))
+    return;
+  const auto is_backward = [&](double value) { return coefficients.diffusivity(value) < least; };
+  const auto first = std::ranges::find_if(u, is_backward);
+  const double own_place =
+      first == u.end() ? infinity
+                       : layout.position(layout.owned.first +
+                                         (first - u.begin()) / std::int64_t(u.size() / layout.owned.size));
+  const double place = -max_over_ranks(-own_place, layout.communicator);
+  throw RunError(fmt::format(
+      "the diffusivity D(u) is negative {}, t = {:g}: u and its boundary values range from {:g} to "
+      "{:g}, where D falls to {:g}",
+      place < infinity ? fmt::format("at x = {:g}", place) : "between the values of u", t, values.low,
+      values.high, diffusivities.low));
+}
+
+Diagnostics StateMonitor::diagnose(double t, std::span<const double> u) {
+  const StateRange state = range(t, u);
+  require_diffusion(t, u, state.value);
+  return {.cell_reynolds = coefficients.within(state).speed_over_diffusivity * layout.domain.spacing()};
+}
+
+} // namespace holistic

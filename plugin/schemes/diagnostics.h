@@ -1,0 +1,42 @@
+#pragma once
+
+#include "grid/halo.h"
+#include "schemes/scheme.h"
+
+namespace holistic {
+
+/// The least and greatest of the values over all ranks.
+Interval global_range(std::span<const double> values, MPI_Comm communicator);
+
+/// The values that the boundaries prescribe at time t, joined to `range`.
+Interval with_boundary_values(Interval range, const Domain &domain, double t);
+
+/// The range of a field's samples and of the boundary values at time t. It is the same on every rank.
+Interval typical_range(const SpaceTimeFunction &field, const Domain &domain, double t);
+
+/// Measures a scheme's states. Every method that takes one is collective.
+class StateMonitor {
+public:
+  /// Slopes are taken between the middle unknowns of neighbouring points.
+  StateMonitor(const Pde &pde, const Layout &layout);
+
+  /// It holds the boundary data too. Slopes and curvatures are measured only if the equation's speeds depend
+  /// on them, and are otherwise the most that the values allow.
+  StateRange range(double t, std::span<const double> u);
+  CoefficientBounds bounds(double t, std::span<const double> u) { return coefficients.within(range(t, u)); }
+
+  /// The cell Reynolds number. Throws RunError on every rank, with the place and time, if the diffusivity is
+  /// negative.
+  Diagnostics diagnose(double t, std::span<const double> u);
+
+  const Coefficients coefficients;
+
+private:
+  void measure_slopes(double t, std::span<const double> u, StateRange &range);
+  void require_diffusion(double t, std::span<const double> u, Interval values) const;
+
+  Layout layout;
+  std::optional<Halo> halo;
+};
+
+} // namespace holistic

@@ -1,0 +1,97 @@
+#include "schemes/series/closure_supply.h"
+
+#include "closure/closure_file.h"
+#include "derivation/derive.h"
+#include "kernels/native.h"
+#include "parallel/ranks.h"
+#include "support/text_file.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+namespace holistic {
+
+namespace {
+
+/// Raise it when a change to the derivation or to Term makes cached closures stale.
+constexpr int derivation_revision = 3;
+
+std::string cached_terms(const Specification &specification) {
+  const CacheEntry entry(
+      "closure", fmt::format("revision {}\n{}", derivation_revision, specification_text(specification)));
+  if (std::optional<std::string> terms = entry.read())
+    return std::move(*terms);
+  std::string terms = pack_terms(derive(specification));
+  entry.write(terms);
+  return terms;
+}
+
+/// The members of an ensemble hold one copy between them.
+std::shared_ptr<const Closure> shared(Closure closure) {
+  thread_local std::weak_ptr<const Closure> latest;
+  std::shared_ptr<const Closure> copy = latest.lock();
+  if (!copy || *copy != closure)
+    latest = copy = std::make_shared<const Closure>(std::move(closure));
+  return copy;
+}
+
+void require_match(const Specification &stored, const Pde &pde, const Domain &domain,
+                   const HolisticOptions &options) {
+  const Specification needed =
+      specify(pde, domain, {.form = options.form.value_or(stored.form), .refinement = options.refinement});
+  const char *difference =
+      needed.form != stored.form                                                               ? "form"
+      : needed.terms != stored.terms || needed.diffusivity_degree != stored.diffusivity_degree ? "equation"
+      : needed.refinement != stored.refinement                                                 ? "refinement"
+      : needed.boundaries != stored.boundaries ? "kind of boundary"
+                                               : nullptr;
+  if (difference)
+    throw InputError(fmt::format(
+        "{}: derived_for: the closure is for another {} than this run's; `holistic derive` writes "
+        "one that fits",
+        options.closure.string(), difference));
+}
+
+} // namespace
+
+Closure read_matching_closure(const Pde &pde, const Domain &domain, const HolisticOptions &options) {
+  Closure closure = read_closure(options.closure);
+  require_match(closure.specification, pde, domain, options);
+  return closure;
+}
+
+Closure cached_closure(const Specification &specification) {
+  return unpack_terms(specification, cached_terms(specification));
+}
+
+std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const HolisticOptions &options) {
+  std::string bytes;
+  if (options.closure.empty()) {
+    const Specification specification = specify(problem.pde, problem.domain, options);
+    on_first_rank(problem.communicator, [&] { bytes = cached_terms(specification); });
+    broadcast(bytes, problem.communicator);
+    return shared(unpack_terms(specification, bytes));
+  }
+  on_first_rank(problem.communicator, [&] { bytes = read_text_file(options.closure, max_closure_bytes); });
+  broadcast(bytes, problem.communicator);
+  Closure closure = parse_closure(bytes, options.closure.string());
+  require_match(closure.specification, problem.pde, problem.domain, options);
+  return shared(std::move(closure));
+}
+
+void use_cached_code(Kernel &kernel, MPI_Comm communicator) {
+  const auto isa = static_cast<double>(active_isa());
+  if (kernel.is_compiled() || max_over_ranks(isa, communicator) != -max_over_ranks(-isa, communicator))
+    return;
+  std::string library;
+  on_first_rank(communicator, [&] { library = cached_kernel(kernel.program(), active_isa()).value_or(""); });
+  broadcast(library, communicator);
+  if (library.empty())
+    return;
+  std::shared_ptr<KernelFunction *const> code = load_kernel(library);
+  if (max_over_ranks(code ? 0 : 1, communicator) == 0)
+    kernel.use(std::move(code));
+}
+
+} // namespace holistic

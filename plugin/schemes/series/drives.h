@@ -1,0 +1,28 @@
+#pragma once
+
+#include "schemes/series/model.h"
+#include "schemes/series/signals.h"
+
+namespace holistic {
+
+/// Turns a lowered closure's drives into fields, by the model's treatment of the quadratic terms.
+class DriveFactory {
+public:
+  /// The model must have a forcing. Throws InputError if a weak model does not suit it.
+  DriveFactory(const Model &model, double start_time);
+
+  /// The sums are in the closure's units. With `over_step`, what varies within a noise_tick() is
+  /// averaged over it, as the evolution needs.
+  std::unique_ptr<ProjectedSource> make(std::vector<SignalSum> sums, Window window, bool at_edge,
+                                        bool over_step) const;
+
+  /// The time for which the evolution holds white noise constant, or zero if there is none.
+  double noise_tick() const { return tick; }
+
+private:
+  const Model &model;
+  SignalContext interior;
+  double tick = 0;
+};
+
+} // namespace holistic

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "schemes/scheme.h"
+
+#include <holistic/options.h>
+
+namespace holistic {
+
+/// The holistic scheme for a problem. Its closure is precomputed, read, cached or derived on rank 0.
+/// Collective; throws InputError on every rank.
+std::unique_ptr<Scheme> make_holistic_scheme(const Problem &problem, const HolisticOptions &options);
+
+} // namespace holistic

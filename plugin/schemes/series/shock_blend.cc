@@ -1,0 +1,91 @@
+#include "schemes/series/shock_blend.h"
+
+#include "schemes/series/blend_kernels.h"
+#include "schemes/stage_update.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+/// The cell Reynolds numbers between which the blend goes from the series to WENO5.
+constexpr double blend_start = 5;
+constexpr double blend_end = 8.5;
+
+/// A shock makes this many faces round it pay for the blend.
+constexpr std::size_t run_length = 128;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+Stencil reynolds_stencil(const Model &model) {
+  const double scale = model.problem.domain.spacing() / model.coefficients.diffusivity(0);
+  Stencil stencil{.outputs = std::vector<StencilPolynomial>(1)};
+  for (const auto &[powers, coefficient] : advection_speed(model.problem.pde))
+    add_term(stencil.outputs[0], std::vector<Operand>(static_cast<std::size_t>(powers[0])),
+             {scale * coefficient});
+  return stencil;
+}
+
+} // namespace
+
+ShockBlend::ShockBlend(const Model &model)
+    : model(model), reach(std::max(model.width(), 2)), reynolds_number(reynolds_stencil(model)),
+      fallback(model.problem),
+      safe_speed(0.99 * blend_start * model.coefficients.diffusivity(0) / model.problem.domain.spacing()),
+      inviscid(model.coefficients.speed(model.problem.initial_range.value_or(Interval{1, 1})).magnitude() >
+               1e20 * safe_speed),
+      ghosts(model) {}
+
+bool ShockBlend::is_idle(const StateRange &range) const {
+  return !inviscid && model.coefficients.speed(range.value).magnitude() <= safe_speed;
+}
+
+bool ShockBlend::is_idle(const double *u, std::size_t n_faces) const {
+  std::array range{infinity, -infinity};
+  HOLISTIC_DISPATCH(isa, widen_range)(u - reach, Window{0, n_faces - 1}.widened(reach).size, range.data());
+  return is_idle({{range[0], range[1]}});
+}
+
+void ShockBlend::shares_of_cells(const double *u, std::size_t n_faces, double *shares) {
+  if (inviscid) {
+    std::fill_n(shares, n_faces, 0.); // The series' own coefficients may overflow.
+    return;
+  }
+  const std::size_t n_cells = Window{0, n_faces - 1}.widened(reach).size;
+  reynolds.resize(std::max(reynolds.size(), n_cells + 2 * simd_padding));
+  const double *input = u - reach;
+  double *output = reynolds.data();
+  reynolds_number(&input, &output, n_cells);
+  HOLISTIC_DISPATCH(isa, series_shares_of)(output + reach, reach, blend_start, blend_end, shares, n_faces);
+}
+
+void ShockBlend::apply(double t, Window faces, const double *u, const double * /*forcing*/, double *fluxes) {
+  u = ghosts.continued(t, {faces.first, faces.size - 1}, radius(), u);
+  if (is_idle(u, faces.size))
+    return;
+  alignas(64) std::array<double, run_length> shares{};
+  alignas(64) std::array<double, run_length> others{};
+  for (std::size_t first = 0; first < faces.size; first += run_length) {
+    const std::size_t size = std::min(run_length, faces.size - first);
+    if (is_idle(u + first, size))
+      continue;
+    shares_of_cells(u + first, size, shares.data());
+    fallback(u + first, size, others.data());
+    HOLISTIC_DISPATCH(isa, blend_fluxes)(shares.data(), others.data(), fluxes + first, size);
+  }
+}
+
+void ShockBlend::series_shares(double t, Window faces, const double *u, double *shares) {
+  shares_of_cells(ghosts.continued(t, {faces.first, faces.size - 1}, radius(), u), faces.size, shares);
+}
+
+double ShockBlend::series_share(double u) {
+  std::array<double, 4 * simd_padding> cells{};
+  std::array<double, simd_padding> share{};
+  cells.fill(u);
+  shares_of_cells(cells.data() + reach, 1, share.data());
+  return share[0];
+}
+
+} // namespace holistic

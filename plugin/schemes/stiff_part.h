@@ -1,0 +1,82 @@
+#pragma once
+
+#include "schemes/scheme.h"
+#include "solvers/band_solver.h"
+
+#include <cmath>
+
+namespace holistic {
+
+/// Whether the diffusivity depends on u.
+inline bool is_quasi_linear(const Pde &pde) {
+  return !partial_derivative(diffusivity(pde), 0).empty();
+}
+
+/// A linear operator L that an implicit stage inverts. Every method is collective. A scheme whose L is not a
+/// band matrix offers it, for a constant diffusivity, by deriving from this class as well.
+class StiffPart {
+public:
+  virtual ~StiffPart() = default;
+
+  /// Takes L from this state.
+  void update(double t, std::span<const double> u) {
+    factored_scale = std::numeric_limits<double>::quiet_NaN();
+    linearise(t, u);
+  }
+
+  /// The part of g(t, u) that goes with L into the implicit stages: at least the diffusion with its boundary
+  /// data, and the forcing.
+  virtual void stiff_rate(double t, std::span<const double> u, std::span<double> rate) = 0;
+
+  /// `vector` and `product` may be the same.
+  virtual void multiply(std::span<const double> vector, std::span<double> product) = 0;
+
+  /// Replaces `values` by (I − scale L)⁻¹ values, or returns false if that is singular. It factors only when
+  /// L or the scale has changed by more than rounding.
+  bool solve(double scale, std::span<double> values) {
+    if (!(std::abs(scale - factored_scale) <= 1e-13 * scale))
+      factored_scale = factor(scale) ? scale : std::numeric_limits<double>::quiet_NaN();
+    if (std::isnan(factored_scale))
+      return false;
+    apply_inverse(values);
+    return true;
+  }
+
+private:
+  virtual void linearise(double t, std::span<const double> u) = 0;
+  virtual bool factor(double scale) = 0;
+  virtual void apply_inverse(std::span<double> values) = 0;
+
+  double factored_scale = std::numeric_limits<double>::quiet_NaN();
+};
+
+/// A scheme's linear part or its whole Jacobian, from its band of rows.
+class BandedStiffPart : public StiffPart {
+public:
+  enum class Rows { linear_part, jacobian };
+
+  BandedStiffPart(Scheme &scheme, Rows rows)
+      : scheme(scheme), rows(rows), matrix(scheme.layout(), scheme.bandwidth()),
+        solver(scheme.layout(), scheme.bandwidth()) {}
+
+  void stiff_rate(double t, std::span<const double> u, std::span<double> rate) override {
+    scheme.evaluate(t, u, rate);
+  }
+  void multiply(std::span<const double> vector, std::span<double> product) override {
+    matrix.multiply(vector, product);
+  }
+
+private:
+  void linearise(double t, std::span<const double> u) override {
+    rows == Rows::jacobian ? scheme.jacobian(t, u, matrix.rows()) : scheme.linear_part(u, matrix.rows());
+  }
+  bool factor(double scale) override { return solver.factor(matrix, scale); }
+  void apply_inverse(std::span<double> values) override { solver.solve(values); }
+
+  Scheme &scheme;
+  Rows rows;
+  BandMatrix matrix;
+  BandSolver solver;
+};
+
+} // namespace holistic

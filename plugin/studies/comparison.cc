@@ -1,0 +1,199 @@
+#include "studies/comparison.h"
+
+#include "schemes/baselines/factory.h"
+#include "schemes/baselines/polynomial_terms.h"
+#include "schemes/series/factory.h"
+#include "simulation/simulation.h"
+
+#include <holistic/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+constexpr double max_stored_values = 2e8;
+
+/// What a holistic run owes to its modes, under forcing.
+void add_holistic_variants(const Setup &setup, std::vector<SchemeRecipe> &schemes) {
+  const auto &own = setup.scheme.holistic;
+  if (!own || !setup.forcing || own->form == Form::finite_volume || own->preset != Preset::none ||
+      !own->closure.empty())
+    return;
+  for (const Projection projection : {Projection::whole_element, Projection::half_element}) {
+    HolisticOptions options = *own;
+    options.highest_mode = 2;
+    options.projection = projection;
+    if (options.highest_mode != own->highest_mode || projection != own->projection)
+      schemes.push_back(
+          {.make = [options](const Problem &problem) { return make_holistic_scheme(problem, options); },
+           .label = projection == Projection::half_element ? "holistic highest_mode=2 projection=half-element"
+                                                           : "holistic highest_mode=2"});
+  }
+}
+
+std::vector<SchemeRecipe> default_schemes(const Setup &setup, const Pde &pde) {
+  std::vector<SchemeRecipe> schemes{setup.scheme};
+  add_holistic_variants(setup, schemes);
+  const auto add = [&](const std::string &label,
+                       std::function<std::unique_ptr<Scheme>(const Problem &)> make) {
+    if (label != setup.scheme.label)
+      schemes.push_back({.make = std::move(make), .label = label});
+  };
+  for (const FiniteDifferenceOptions options :
+       {FiniteDifferenceOptions{2, false}, {4, false}, {2, true}, {4, true}})
+    if (setup.forcing || !options.hat_weighted)
+      add(fmt::format("finite-difference order={}{}", options.order,
+                      options.hat_weighted ? " forcing=hat-weighted" : ""),
+          [options](const Problem &problem) { return make_finite_difference_scheme(problem, options); });
+  if (pde.flux && as_constant(pde.forcing_factor))
+    add("weno5", make_weno5_scheme);
+  if (setup.domain.periodic() && has_spectral_scheme())
+    add("spectral", make_spectral_scheme);
+  return schemes;
+}
+
+void require_comparable(const Setup &setup, const Problem &problem, double n_values_a_frame) {
+  const auto refuse = [&](const std::string &cause) {
+    throw InputError(fmt::format("{}: compare: {}", setup.file.string(), cause));
+  };
+  if (problem.pde.lattice)
+    refuse("the other schemes are for PDEs; for a lattice, run scheme.type: lattice and draw both with plot "
+           "--beside");
+  if (problem.forcing && problem.forcing->is_stochastic())
+    refuse("white noise differs from grid to grid, so there is no one solution to converge to; compare "
+           "ensembles");
+  if (n_values_a_frame * setup.time.end / setup.output.interval.value_or(setup.time.end) > max_stored_values)
+    refuse(fmt::format(
+        "the runs would hold more than {:g} values; lengthen output.interval, or use fewer elements",
+        max_stored_values));
+}
+
+/// A short run is repeated, and its least time taken.
+void run_case(const Setup &setup, ComparisonRow &row) {
+  constexpr double enough_seconds = 0.05;
+  constexpr int max_runs = 5;
+  double total = 0;
+  for (int count = 0; count < max_runs && total < enough_seconds; ++count) {
+    Simulation simulation(setup, MPI_COMM_SELF);
+    const Observer record = [&](const Frame &frame) {
+      if (frame.index > 0) {
+        row.snapshots.times.push_back(frame.time);
+        row.snapshots.values.emplace_back(frame.u.begin(), frame.u.end());
+      }
+    };
+    simulation.run(count == 0 ? record : Observer{});
+    const Timings &timings = simulation.timings();
+    row.form = simulation.scheme().layout().form;
+    row.method = simulation.stepper().name();
+    row.n_steps = simulation.n_steps();
+    row.seconds = count == 0 ? timings.stepping() : std::min(row.seconds, timings.stepping());
+    row.setup_seconds = count == 0 ? timings.setup : row.setup_seconds;
+    total += timings.stepping() + (count == 0 ? 0 : timings.setup);
+  }
+}
+
+/// Returns the least error.
+double measure(std::vector<ComparisonRow> &rows, Domain domain, const CompareSettings &settings,
+               const SpaceTimeFunction &truth) {
+  double least = std::numeric_limits<double>::infinity();
+  for (ComparisonRow &row : rows)
+    if (row.failure.empty()) {
+      domain.n_elements = row.n_elements;
+      row.errors = measure_error(row.snapshots, domain, row.form, truth);
+      if (std::isnan(row.errors.mean))
+        throw InputError("compare.exact: the solution is not finite everywhere");
+      least = std::min(least, settings.chosen(row.errors));
+    }
+  return least;
+}
+
+/// Refines the reference until its change is small beside every error, or as small as is worth the time.
+std::string measure_by_resolved_run(std::vector<ComparisonRow> &rows, const Setup &setup,
+                                    const CompareSettings &settings, std::int64_t n_elements) {
+  constexpr double margin = 30;
+  constexpr double good_enough = 1e-9;
+  ResolvedRun reference(setup, n_elements);
+  std::optional<double> change;
+  for (bool has_converged = false; !has_converged && reference.refine();)
+    if (const auto &norms = reference.change()) {
+      change = settings.chosen(*norms);
+      has_converged = margin * *change <= measure(rows, setup.domain, settings, reference.field()) ||
+                      norms->relative_rms < good_enough;
+    }
+  if (!change)
+    throw RunError("no resolved run could be made to measure against: it blows up, or costs too much. Give "
+                   "compare.exact, or shorten time.end");
+  for (ComparisonRow &row : rows)
+    row.is_at_floor = row.failure.empty() && settings.chosen(row.errors) < 3 * *change;
+  return fmt::format("{}, which differs by {:.1e} from a run with half the elements", reference.description(),
+                     *change);
+}
+
+void observe_orders(std::span<ComparisonRow> rows, const CompareSettings &settings) {
+  for (std::size_t i = 1; i < rows.size(); ++i) {
+    const ComparisonRow &coarse = rows[i - 1];
+    ComparisonRow &fine = rows[i];
+    const double order =
+        std::log(settings.chosen(coarse.errors) / settings.chosen(fine.errors)) /
+        std::log(static_cast<double>(fine.n_elements) / static_cast<double>(coarse.n_elements));
+    if (fine.n_elements > coarse.n_elements && !fine.is_at_floor && std::isfinite(order))
+      fine.order = order;
+  }
+}
+
+} // namespace
+
+Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
+                           const std::function<void(const std::string &)> &progress) {
+  const Problem problem = make_problem(setup, MPI_COMM_SELF);
+  const std::vector<SchemeRecipe> schemes =
+      settings.schemes.empty() ? default_schemes(setup, problem.pde) : settings.schemes;
+  const std::int64_t n = setup.domain.n_elements;
+  std::vector<std::int64_t> grids =
+      settings.elements.empty() ? std::vector{n, 2 * n, 4 * n} : settings.elements;
+  std::sort(grids.begin(), grids.end());
+  grids.erase(std::unique(grids.begin(), grids.end()), grids.end());
+  require_comparable(setup, problem,
+                     2 * static_cast<double>(schemes.size()) * static_cast<double>(grids.back()));
+
+  Comparison comparison;
+  for (const SchemeRecipe &scheme : schemes) {
+    progress("Running " + scheme.label);
+    for (const std::int64_t n_elements : grids) {
+      Setup variant = setup;
+      variant.scheme = scheme;
+      variant.domain.n_elements = n_elements;
+      variant.time.stepping.method = TimeMethod::automatic;
+      variant.time.stepping.step = settings.step;
+      ComparisonRow &row = comparison.rows.emplace_back(ComparisonRow{scheme.label, n_elements});
+      try {
+        run_case(variant, row);
+      } catch (const RunError &error) {
+        row.failure = error.what();
+      } catch (const InputError &error) {
+        // A scheme that we chose, and not the user, is no mistake of theirs.
+        if (!scheme.type.empty())
+          throw;
+        row.failure = error.what();
+      }
+    }
+  }
+
+  if (const auto &exact = settings.exact) {
+    measure(comparison.rows, setup.domain, settings,
+            [&](std::span<const double> x, double t, std::span<double> u) { exact->evaluate(x, t, u); });
+    comparison.reference = "the exact solution";
+  } else {
+    progress("Running the reference");
+    comparison.reference = measure_by_resolved_run(comparison.rows, setup, settings, grids.back());
+  }
+  observe_orders(comparison.rows, settings);
+  return comparison;
+}
+
+} // namespace holistic

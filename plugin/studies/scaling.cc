@@ -1,0 +1,165 @@
+#include "studies/scaling.h"
+
+#include "simulation/preflight.h"
+#include "simulation/recorder.h"
+
+#include <holistic/errors.h>
+
+#include <sched.h>
+
+#include <algorithm>
+#include <cmath>
+#include <thread>
+
+namespace holistic {
+
+namespace {
+
+bool has_more_ranks_than_cores(MPI_Comm communicator) {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  cpu_set_t cores{};
+  sched_getaffinity(0, sizeof cores, &cores);
+  MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, node);
+  const bool is_crowded = n_ranks_of(node) > CPU_COUNT(&cores);
+  MPI_Comm_free(&node);
+  return max_over_ranks(is_crowded ? 1 : 0, communicator) > 0;
+}
+
+/// A barrier that leaves the cores to those still working.
+void sleep_until_all_arrive(MPI_Comm communicator) {
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(communicator, &request);
+  for (int arrived = 0; MPI_Test(&request, &arrived, MPI_STATUS_IGNORE), arrived == 0;)
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+}
+
+double time_output(const Setup &setup, Ensemble &ensemble, MPI_Comm communicator) {
+  OutputDirectory directory(setup.output.directory / "scale_frame", communicator);
+  directory.clear({});
+  Recorder recorder(setup, ensemble);
+  recorder.open(directory);
+  const double start = MPI_Wtime();
+  recorder.record();
+  const double seconds = max_over_ranks(MPI_Wtime() - start, communicator);
+  directory.dissolve();
+  return seconds;
+}
+
+} // namespace
+
+double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks) {
+  if (n_ranks == 1)
+    return 0;
+  // A run checks its state about every 64 steps, with about four reductions over a tree.
+  constexpr double reductions_per_step = 4. / 64;
+  return traffic.n_exchanges * 2 * (network.latency + traffic.bytes_per_message / network.bandwidth) +
+         reductions_per_step * std::ceil(std::log2(n_ranks)) * network.latency;
+}
+
+ScalingStudy::ScalingStudy(Setup given, MPI_Comm communicator, std::optional<std::int64_t> n_steps)
+    : setup(std::move(given)), communicator(communicator), n_steps(n_steps) {
+  setup.n_members.reset();
+  setup.observers.clear();
+  setup.output.interval.reset();
+  if (const auto shortage = memory_shortage(setup, communicator))
+    throw InputError(*shortage);
+  const Simulation own(setup, communicator);
+  method_name = own.stepper().name();
+  for (const auto &[name, method] : time_methods)
+    if (name == method_name)
+      setup.time.stepping.method = method;
+  // The file's step need not be stable on another grid.
+  if (method_name != "imex" && method_name != "implicit")
+    setup.time.stepping.step.reset();
+  if (method_name == "rk4" || method_name == "stochastic") {
+    std::vector<double> u(own.state().begin(), own.state().end());
+    const bool is_fused = own.scheme().fused_rk4_step({0, 0, 0}, 0, u);
+    const int reach = std::max(own.scheme().bandwidth(), 1) * (is_fused ? 4 : 1);
+    messages = Traffic{is_fused ? 1 : 4, static_cast<double>(reach) * sizeof(double)};
+  }
+}
+
+ScalingRow ScalingStudy::time_steps(MPI_Comm ranks, const Setup &trial) const {
+  if (const auto shortage = memory_shortage(trial, ranks))
+    throw InputError(*shortage);
+  Ensemble ensemble(trial, ranks);
+  Simulation &simulation = ensemble.front();
+  ScalingRow row{.n_ranks = n_ranks_of(ranks)};
+  row.is_oversubscribed = has_more_ranks_than_cores(ranks);
+  if (!trial.output.formats.empty())
+    row.output = time_output(trial, ensemble, ranks);
+  else
+    simulation.pass_output();
+
+  // The first timings are slower, while the run still checks its state after every few steps.
+  constexpr int n_timings = 4;
+  double best = std::numeric_limits<double>::infinity();
+  for (int timing = 0; timing < n_timings && !simulation.clock().at_output(); ++timing) {
+    const Timings before = simulation.timings();
+    const std::int64_t first_step = simulation.n_steps();
+    double seconds = 0;
+    while (!simulation.clock().at_output() &&
+           (n_steps ? simulation.n_steps() - first_step < *n_steps : seconds < 0.1)) {
+      simulation.advance();
+      seconds = max_over_ranks(simulation.timings().stepping() - before.stepping(), ranks);
+    }
+    double exchange = simulation.timings().exchange - before.exchange;
+    MPI_Allreduce(MPI_IN_PLACE, &exchange, 1, MPI_DOUBLE, MPI_SUM, ranks);
+    if (const auto count = static_cast<double>(simulation.n_steps() - first_step); seconds / count < best) {
+      best = seconds / count;
+      row.exchange = exchange / row.n_ranks / count;
+      row.compute = best - row.exchange;
+    }
+  }
+  return row;
+}
+
+ScalingRow ScalingStudy::measure(int n_ranks, std::int64_t n_elements) const {
+  Setup trial = setup;
+  trial.domain.n_elements = n_elements;
+  return measure(n_ranks, trial);
+}
+
+ScalingRow ScalingStudy::measure_share(std::int64_t n_local, std::int64_t n_elements) const {
+  // The share keeps the spacing of its grid, as a coarser one might not bear the problem.
+  Setup trial = setup;
+  trial.domain.right =
+      std::lerp(setup.domain.left, setup.domain.right, std::min(1., double(n_local) / double(n_elements)));
+  trial.domain.n_elements = n_local;
+  trial.output.formats.clear();
+  return measure(1, trial);
+}
+
+ScalingRow ScalingStudy::measure(int n_ranks, const Setup &trial) const {
+  const SubCommunicator active(communicator, rank_of(communicator) < n_ranks ? 0 : MPI_UNDEFINED);
+  ScalingRow row;
+  if (active.get() != MPI_COMM_NULL)
+    row = time_steps(active.get(), trial);
+  row.n_ranks = n_ranks;
+  row.n_elements = trial.domain.n_elements;
+  sleep_until_all_arrive(communicator);
+  for (double *time : {&row.compute, &row.exchange, &row.output})
+    *time = max_over_ranks(*time, communicator);
+  row.is_oversubscribed = max_over_ranks(row.is_oversubscribed ? 1 : 0, communicator) > 0;
+  return row;
+}
+
+std::optional<double> ScalingStudy::measure_latency() const {
+  const int last = n_ranks_of(communicator) - 1;
+  const int rank = rank_of(communicator);
+  if (last == 0)
+    return std::nullopt;
+  std::vector<double> times(rank == 0 || rank == last ? 201 : 0);
+  for (double &time : times) {
+    const double start = MPI_Wtime();
+    MPI_Sendrecv_replace(&time, 1, MPI_DOUBLE, last - rank, 0, last - rank, 0, communicator,
+                         MPI_STATUS_IGNORE);
+    time = MPI_Wtime() - start;
+  }
+  std::sort(times.begin(), times.end());
+  sleep_until_all_arrive(communicator);
+  return max_over_ranks(times.empty() ? 0 : times[times.size() / 2], communicator);
+}
+
+} // namespace holistic

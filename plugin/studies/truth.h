@@ -1,0 +1,52 @@
+#pragma once
+
+#include "parameters/setup.h"
+
+namespace holistic {
+
+/// A run's values at its output times after the start.
+struct Snapshots {
+  std::vector<double> times;
+  std::vector<std::vector<double>> values;
+};
+
+struct ErrorNorms {
+  /// The RMS difference over the RMS deviation of the truth from its spatial mean; or, if the truth is
+  /// uniform in space, the RMS difference itself.
+  double relative_rms = 0;
+  double mean = 0;
+  double maximum = 0;
+};
+
+/// Compares values with the truth's point values or cell averages, whichever the form holds.
+ErrorNorms measure_error(const Snapshots &run, const Domain &domain, Form form,
+                         const SpaceTimeFunction &truth);
+
+/// Ever finer runs of a high-order scheme, on this rank alone. Each has twice the points, and at most half
+/// the step, of the one before.
+class ResolvedRun {
+public:
+  /// The first run has at least this many elements, and resolves the forcing and the initial field.
+  ResolvedRun(Setup setup, std::int64_t n_elements);
+
+  /// Makes the next run, unless that would cost too much.
+  bool refine();
+
+  /// The finest solution, at its output times. Empty before a run has succeeded.
+  const SpaceTimeFunction &field() const { return finest; }
+  /// How far the last two runs differ. Empty before there are two.
+  const std::optional<ErrorNorms> &change() const { return last_change; }
+  /// Such as "spectral, 512 elements".
+  const std::string &description() const { return label; }
+
+private:
+  void run();
+
+  Setup setup;
+  double next_cost = 0;
+  SpaceTimeFunction finest;
+  std::optional<ErrorNorms> last_change;
+  std::string label;
+};
+
+} // namespace holistic

@@ -1,0 +1,9 @@
+#include "support/version.h"
+
+namespace holistic {
+
+std::string version() {
+  return HOLISTIC_VERSION;
+}
+
+} // namespace holistic
