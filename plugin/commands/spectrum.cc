@@ -130,7 +130,7 @@ std::string tabulate_emergence(Study &study) {
     previous = distance;
     const double length = interval / n_steps_per_row;
     for (int step = 0; step < n_steps_per_row; ++step)
-      study.elements->exponential_step(
+      study.elements->offers().exponential_step->exponential_step(
           {t + step * length, t + (step + 0.5) * length, t + (step + 1) * length}, length, study.u);
   }
   return csv;

@@ -56,7 +56,8 @@ void initialize(Operator::Implementation &self, const SpaceTimeFunction &field, 
   self.require_current_mesh(true);
   self.take_scale([&] { return typical_range(field, self.problem.domain, t); });
   self.write(u, [&](std::span<double> state) { self.scheme->initialize(field, t, project, state); });
-  self.starts.tie(u, {t, self.scheme->start().remainder});
+  const SubgridMemory *memory = self.scheme->offers().memory;
+  self.starts.tie(u, memory ? memory->start() : Start{t});
 }
 
 class SubgridFunction : public Function<1> {

@@ -53,7 +53,8 @@ private:
 
 struct Jacobian::Implementation {
   Implementation(std::shared_ptr<Operator::Implementation> of)
-      : owner(std::move(of)), matrix(owner->scheme->layout(), owner->scheme->bandwidth()) {}
+      : owner(std::move(of)),
+        matrix(owner->scheme->layout(), owner->scheme->offers().derivatives->bandwidth()) {}
 
   std::shared_ptr<Operator::Implementation> owner;
   BandMatrix matrix;

@@ -43,21 +43,22 @@ void Operator::Implementation::require_current_mesh(bool thorough) const {
 
 void Operator::Implementation::prepare_rates_of(std::span<const double> vector) {
   require_current_mesh(false);
-  if (const Start start = starts.share_their_time() ? starts.latest() : starts.of(vector);
-      start.time != scheme->start().time)
-    scheme->return_to(start);
+  const Start start = starts.share_their_time() ? starts.latest() : starts.of(vector);
+  if (SubgridMemory *memory = scheme->offers().memory; memory && start.time != memory->start().time)
+    memory->return_to(start);
 }
 
 Start Operator::Implementation::prepare_field_of(std::span<const double> vector) {
   require_current_mesh(true);
   Start start = starts.of(vector);
-  if (start.time != scheme->start().time || start.remainder != scheme->start().remainder)
-    scheme->return_to(start);
+  if (SubgridMemory *memory = scheme->offers().memory;
+      memory && (start.time != memory->start().time || start.remainder != memory->start().remainder))
+    memory->return_to(start);
   return start;
 }
 
 void Operator::Implementation::take_scale(const std::function<Interval()> &range) {
-  const bool has_memories = scheme->n_remainder_amplitudes() > 0;
+  const bool has_memories = scheme->offers().memory != nullptr;
   if (problem.initial_range ||
       !(scheme->layout().form == Form::finite_volume || (has_memories && is_quasi_linear(problem.pde))))
     return;
@@ -124,22 +125,23 @@ double Operator::cell_reynolds_number(double t, InputVector u) const {
 }
 
 void Operator::face_fluxes(double t, InputVector u, OutputVector left, OutputVector right) const {
-  if (form() != Form::finite_volume)
+  if (!implementation->scheme->offers().fluxes)
     throw InputError("only the finite-volume form has face fluxes");
   Implementation &self = *implementation;
   self.prepare_rates_of(u);
   std::vector<double> fluxes(self.scheme->n_local_unknowns() + 1);
-  self.scheme->face_fluxes(t, self.read(u), fluxes);
+  self.scheme->offers().fluxes->face_fluxes(t, self.read(u), fluxes);
   self.write(left, [&](std::span<double> to) { std::copy(fluxes.begin(), fluxes.end() - 1, to.begin()); });
   self.write(right, [&](std::span<double> to) { std::copy(fluxes.begin() + 1, fluxes.end(), to.begin()); });
 }
 
 Jacobian Operator::jacobian(double t, InputVector u) const {
-  if (implementation->scheme->bandwidth() == 0)
+  BandedDerivatives *derivatives = implementation->scheme->offers().derivatives;
+  if (!derivatives)
     throw InputError("this operator has no Jacobian; step it with advance()");
   implementation->prepare_rates_of(u);
   auto jacobian = std::make_shared<Jacobian::Implementation>(implementation);
-  implementation->scheme->jacobian(t, implementation->read(u), jacobian->matrix.rows());
+  derivatives->jacobian(t, implementation->read(u), jacobian->matrix.rows());
   return Jacobian(std::move(jacobian));
 }
 

@@ -18,6 +18,10 @@ bool has_extra_face(const Layout &layout) {
   return layout.form == Form::finite_volume && !layout.domain.periodic();
 }
 
+std::size_t n_amplitudes_of(const Scheme &scheme) {
+  return scheme.offers().memory ? scheme.offers().memory->n_remainder_amplitudes() : 0;
+}
+
 void require_fit(const Slip &slip, const Operator::Implementation &self) {
   const auto is_sound = [](const std::vector<double> &values, std::size_t size) {
     return values.size() == size &&
@@ -28,7 +32,7 @@ void require_fit(const Slip &slip, const Operator::Implementation &self) {
         fmt::format("the slip has format {}, and this library reads format {}", slip.format, Slip{}.format));
   const std::size_t n = slip.amplitudes.size();
   if (!std::isfinite(slip.time) || (!slip.scale.empty() && !is_sound(slip.scale, 2)) ||
-      (n != 0 && n != self.scheme->n_remainder_amplitudes()) ||
+      (n != 0 && n != n_amplitudes_of(*self.scheme)) ||
       !is_sound(slip.right_end, has_extra_face(self.scheme->layout()) ? n : 0) ||
       !std::ranges::all_of(slip.amplitudes,
                            [&](const auto &values) { return is_sound(values, self.n_local_entries()); }))
@@ -49,7 +53,7 @@ Slip Operator::slip_of(InputVector u) const {
   if (max_over_ranks(start.remainder ? 1 : 0, layout.communicator) == 0)
     return slip;
 
-  Fields values(self.scheme->n_remainder_amplitudes(), {layout.owned.first, layout.owned.size + 1});
+  Fields values(n_amplitudes_of(*self.scheme), {layout.owned.first, layout.owned.size + 1});
   if (start.remainder)
     start.remainder->copy_to(values);
   const bool has_end = layout.owned.size > 0 && layout.owned.end() == layout.n_points();
@@ -76,7 +80,8 @@ void Operator::restore_slip(InputVector u, const Slip &slip) const {
     self.take_scale([&] { return Interval{slip.scale[0], slip.scale[1]}; });
 
   const Layout &layout = self.scheme->layout();
-  const int reach = self.scheme->bandwidth() + 2;
+  const BandedDerivatives *derivatives = self.scheme->offers().derivatives;
+  const int reach = (derivatives ? derivatives->bandwidth() : 0) + 2;
   Halo halo(layout, reach);
   Fields values(slip.amplitudes.size(), layout.owned.widened(reach));
   for (std::size_t m = 0; m < values.n_fields(); ++m) {

@@ -20,6 +20,10 @@ struct Window {
   Window widened(int by) const { return {first - by, size + 2 * static_cast<std::size_t>(by)}; }
 };
 
+inline bool contains(const Window &window, std::int64_t point) {
+  return window.first <= point && point < window.end();
+}
+
 /// The indices that are in both.
 inline Window overlap(const Window &a, const Window &b) {
   const std::int64_t first = std::max(a.first, b.first);

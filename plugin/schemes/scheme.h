@@ -3,8 +3,8 @@
 #include "forcing/source.h"
 #include "grid/archive.h"
 #include "grid/layout.h"
+#include "schemes/capabilities.h"
 #include "schemes/coefficients.h"
-#include "schemes/remainder.h"
 
 #include <map>
 #include <span>
@@ -41,20 +41,17 @@ struct Diagnostics {
   std::map<std::string, double> figures{};
 };
 
-/// What a scheme keeps of an initial field beside the state: when it started, and the part that is not on the
-/// slow manifold, which dies away.
-struct Start {
-  double time = 0;
-  /// Null if nothing was left.
-  std::shared_ptr<const Remainder> remainder{};
-};
-
 /// A spatial discretisation du/dt = g(t, u), as steppers and the run loop see it. A state `u` holds this
 /// rank's unknowns, point after point, without halo or padding. Every method that takes one is collective,
 /// and its result does not depend on the ranks or on earlier calls.
 class Scheme {
 public:
+  Scheme() = default;
+  Scheme(const Scheme &) = delete;
+  Scheme &operator=(const Scheme &) = delete;
   virtual ~Scheme() = default;
+
+  const Capabilities &offers() const { return capabilities; }
 
   virtual const Layout &layout() const = 0;
   virtual std::size_t n_unknowns_per_point() const { return 1; }
@@ -71,31 +68,7 @@ public:
 
   virtual void evaluate(double t, std::span<const double> u, std::span<double> rate) = 0;
 
-  /// Takes a classical Runge–Kutta step with the stage times given for its start, middle and end, if the
-  /// scheme can do so faster than by four evaluations. Otherwise returns false.
-  virtual bool fused_rk4_step(const std::array<double, 3> & /*times*/, double /*step*/,
-                              std::span<double> /*u*/) {
-    return false;
-  }
-
-  /// Whether the scheme integrates its stiff part itself, in exponential_step().
-  virtual bool has_exponential_step() const { return false; }
-  virtual void exponential_step(const std::array<double, 3> & /*times*/, double /*step*/,
-                                std::span<double> /*u*/) {}
-
-  /// If the scheme resolves white noise more finely than its step, the length of the ticks on which g is
-  /// constant in time. Otherwise zero.
-  virtual double noise_tick() const { return 0; }
-
   virtual SpectralBounds spectral_bounds(double t, std::span<const double> u) = 0;
-
-  /// The number of points to each side on which a point's rate depends, or zero if there is no Jacobian.
-  virtual int bandwidth() const { return 0; }
-  /// Sets rows[i (2b + 1) + b + s] to ∂g_i/∂u_{i+s}, for the owned points i and the bandwidth b. Columns wrap
-  /// round a periodic domain, so two may coincide. Those beyond a boundary are zero.
-  virtual void jacobian(double /*t*/, std::span<const double> /*u*/, std::span<double> /*rows*/) {}
-  /// Likewise the stiff linear part of g, frozen at `u` if the diffusivity depends on it.
-  virtual void linear_part(std::span<const double> /*u*/, std::span<double> /*rows*/) {}
 
   /// For each owned point, the field's value there or its cell average, and the scheme's own amplitude.
   virtual void report(double t, std::span<const double> u, std::span<double> field,
@@ -106,26 +79,21 @@ public:
   virtual void reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                            std::span<double> values) = 0;
 
-  /// In finite-volume form, the flux through the left face of each owned cell, and through the last one's
-  /// right face. The rate is (left flux − right flux)/H plus the cell average of the forcing.
-  virtual void face_fluxes(double /*t*/, std::span<const double> /*u*/, std::span<double> /*fluxes*/) {}
-
   /// Throws RunError on every rank, with the place, if the diffusivity is negative.
   virtual Diagnostics diagnose(double t, std::span<const double> u) = 0;
 
   /// What a restart needs besides `u`.
   virtual void archive(Archive &archive) = 0;
 
-  /// The start that initialize() made last, and the way back to an earlier one.
-  virtual Start start() const { return {}; }
-  virtual void return_to(const Start & /*start*/) {}
-  virtual std::size_t n_remainder_amplitudes() const { return 0; }
-
   /// Why other grids say nothing of this scheme's error, if they do not.
   virtual std::optional<std::string> why_grids_differ() const { return std::nullopt; }
 
   /// The time that this rank has spent exchanging halos.
   virtual double exchange_seconds() const { return 0; }
+
+protected:
+  /// A scheme's constructor fills it.
+  Capabilities capabilities;
 };
 
 /// Collective. Throws InputError on every rank.

@@ -32,6 +32,8 @@ StencilScheme::StencilScheme(const Problem &problem, Form form, int radius, std:
       points(problem.domain, form, problem.communicator), halo(points, radius), step_halo(points, 4 * radius),
       n_forcing_fields(n_forcing_fields), scratch(n_scratch, Window{0, block_size}.widened(margin)) {
   assert(radius <= max_radius);
+  capabilities = {
+      .fused_step = this, .derivatives = this, .fluxes = form == Form::finite_volume ? this : nullptr};
 }
 
 // Forcing that would not stay in cache from one step to the next is cheaper to compute again, tile by tile.
@@ -140,7 +142,7 @@ std::optional<std::array<double, 2>> StencilScheme::load_block(std::span<const d
   return range;
 }
 
-bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
+void StencilScheme::fused_rk4_step(const StageTimes &times, double step, std::span<double> u) {
   step_halo.start(u);
   const auto forcing_for = [&](std::size_t offset) {
     return std::array{&forcing_at(times[0], offset), &forcing_at(times[1], offset),
@@ -164,7 +166,6 @@ bool StencilScheme::fused_rk4_step(const std::array<double, 3> &times, double st
       std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);
     std::copy_n(scratch.at(start_state, -reach) + block_size, reach, scratch.at(start_state, -reach));
   }
-  return true;
 }
 
 // A field at rest takes its scale from what the data would make of it while diffusion crosses an element.

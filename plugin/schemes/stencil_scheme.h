@@ -23,7 +23,7 @@ struct Block {
 
 /// A scheme whose rate at a point depends on the state within a fixed radius. This class exchanges halos,
 /// caches the forcing, and blocks all four Runge–Kutta stages in cache, so that a subclass is just a stencil.
-class StencilScheme : public Scheme {
+class StencilScheme : public Scheme, public FusedStep, public BandedDerivatives, public FaceFluxes {
 public:
   /// No block has more points than this.
   static constexpr std::size_t max_block_size = 1024;
@@ -31,7 +31,7 @@ public:
 
   const Layout &layout() const final { return points; }
   void evaluate(double t, std::span<const double> u, std::span<double> rate) final;
-  bool fused_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) override;
+  void fused_rk4_step(const StageTimes &times, double step, std::span<double> u) final;
   int bandwidth() const final { return radius; }
   /// By differences of apply(), unless a subclass knows better.
   void jacobian(double t, std::span<const double> u, std::span<double> rows) override;

@@ -12,8 +12,7 @@ inline bool is_quasi_linear(const Pde &pde) {
   return !partial_derivative(diffusivity(pde), 0).empty();
 }
 
-/// A linear operator L that an implicit stage inverts. Every method is collective. A scheme whose L is not a
-/// band matrix offers it, for a constant diffusivity, by deriving from this class as well.
+/// A linear operator L that an implicit stage inverts. Every method is collective.
 class StiffPart {
 public:
   virtual ~StiffPart() = default;
@@ -50,14 +49,14 @@ private:
   double factored_scale = std::numeric_limits<double>::quiet_NaN();
 };
 
-/// A scheme's linear part or its whole Jacobian, from its band of rows.
+/// A scheme's linear part or its whole Jacobian, from its band of rows. The scheme must offer them.
 class BandedStiffPart : public StiffPart {
 public:
   enum class Rows { linear_part, jacobian };
 
   BandedStiffPart(Scheme &scheme, Rows rows)
-      : scheme(scheme), rows(rows), matrix(scheme.layout(), scheme.bandwidth()),
-        solver(scheme.layout(), scheme.bandwidth()) {}
+      : scheme(scheme), derivatives(*scheme.offers().derivatives), rows(rows),
+        matrix(scheme.layout(), derivatives.bandwidth()), solver(scheme.layout(), derivatives.bandwidth()) {}
 
   void stiff_rate(double t, std::span<const double> u, std::span<double> rate) override {
     scheme.evaluate(t, u, rate);
@@ -68,12 +67,14 @@ public:
 
 private:
   void linearise(double t, std::span<const double> u) override {
-    rows == Rows::jacobian ? scheme.jacobian(t, u, matrix.rows()) : scheme.linear_part(u, matrix.rows());
+    rows == Rows::jacobian ? derivatives.jacobian(t, u, matrix.rows())
+                           : derivatives.linear_part(u, matrix.rows());
   }
   bool factor(double scale) override { return solver.factor(matrix, scale); }
   void apply_inverse(std::span<double> values) override { solver.solve(values); }
 
   Scheme &scheme;
+  BandedDerivatives &derivatives;
   Rows rows;
   BandMatrix matrix;
   BandSolver solver;

@@ -134,7 +134,7 @@ class ImexStepper : public ArkodeStepper {
 public:
   ImexStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
       : ArkodeStepper(scheme, problem, options), autonomous(!problem.forcing && problem.domain.periodic()),
-        quasi_linear(is_quasi_linear(problem.pde)), linear_part(dynamic_cast<StiffPart *>(&scheme)),
+        quasi_linear(is_quasi_linear(problem.pde)), linear_part(scheme.offers().stiff_part),
         start(scheme.n_local_unknowns()), start_rate(start.size()), stiff_rate(start.size()) {
     if (!linear_part)
       linear_part = &banded_part.emplace(scheme, BandedStiffPart::Rows::linear_part);

@@ -45,10 +45,12 @@ public:
   }
 
 protected:
-  void take_step(double step, const std::array<double, 3> &stage_times, std::span<double> u) {
+  void take_step(double step, const StageTimes &stage_times, std::span<double> u) {
     if (exponential)
-      scheme.exponential_step(stage_times, step, u);
-    else if (!scheme.fused_rk4_step(stage_times, step, u))
+      scheme.offers().exponential_step->exponential_step(stage_times, step, u);
+    else if (FusedStep *fused = scheme.offers().fused_step)
+      fused->fused_rk4_step(stage_times, step, u);
+    else
       plain_rk4_step(stage_times, step, u);
   }
 
@@ -65,7 +67,7 @@ private:
     return time_unit * std::exp2(std::floor(4 * std::log2(step / time_unit) + 1e-6) / 4);
   }
 
-  void plain_rk4_step(const std::array<double, 3> &times, double step, std::span<double> u) {
+  void plain_rk4_step(const StageTimes &times, double step, std::span<double> u) {
     constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
     constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
     constexpr std::array<double, 4> next_weight{0.5, 0.5, 1, 0};
@@ -94,7 +96,8 @@ private:
 class StochasticStepper : public ExplicitStepper {
 public:
   StochasticStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ExplicitStepper(scheme, problem, options, scheme.has_exponential_step()), noise(problem, scheme) {}
+      : ExplicitStepper(scheme, problem, options, scheme.offers().exponential_step != nullptr),
+        noise(problem, scheme) {}
 
   TimeMethod method() const override { return TimeMethod::stochastic; }
 
@@ -120,7 +123,8 @@ private:
 NoiseClock::NoiseClock(const Problem &problem, const Scheme &scheme) {
   if (problem.forcing && problem.forcing->is_stochastic())
     noise = problem.forcing->project({problem.domain, Window{0, 1}, {Functional::cell_average()}})->tick();
-  tick = scheme.noise_tick() > 0 ? scheme.noise_tick() : noise;
+  const SubgridMemory *memory = scheme.offers().memory;
+  tick = memory ? memory->noise_tick().value_or(noise) : noise;
 }
 
 double NoiseClock::fitted(double step) const {

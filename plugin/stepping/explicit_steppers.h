@@ -39,7 +39,7 @@ std::unique_ptr<Stepper> make_rk4_stepper(Scheme &scheme, const Problem &problem
 std::unique_ptr<Stepper> make_stochastic_stepper(Scheme &scheme, const Problem &problem,
                                                  const SteppingOptions &options);
 
-/// Calls the scheme's own exponential_step().
+/// Takes the ExponentialStep that the scheme offers.
 std::unique_ptr<Stepper> make_exponential_stepper(Scheme &scheme, const Problem &problem,
                                                   const SteppingOptions &options);
 

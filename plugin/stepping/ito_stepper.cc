@@ -13,9 +13,10 @@ public:
     Problem quiet = problem;
     quiet.forcing = nullptr;
     unforced = options.make_scheme(quiet);
-    unforced->return_to({scheme.start().time});
-    halves = (unforced->has_exponential_step() ? make_exponential_stepper : make_rk4_stepper)(*unforced,
-                                                                                              quiet, options);
+    if (const SubgridMemory *memory = scheme.offers().memory)
+      unforced->offers().memory->return_to({memory->start().time});
+    halves = (unforced->offers().exponential_step ? make_exponential_stepper
+                                                  : make_rk4_stepper)(*unforced, quiet, options);
     has_fixed_step = options.step.has_value();
   }
 

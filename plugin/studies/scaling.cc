@@ -73,9 +73,9 @@ ScalingStudy::ScalingStudy(Setup given, MPI_Comm communicator, std::optional<std
   if (method_name != "imex" && method_name != "implicit")
     setup.time.stepping.step.reset();
   if (method_name == "rk4" || method_name == "stochastic") {
-    std::vector<double> u(own.state().begin(), own.state().end());
-    const bool is_fused = own.scheme().fused_rk4_step({0, 0, 0}, 0, u);
-    const int reach = std::max(own.scheme().bandwidth(), 1) * (is_fused ? 4 : 1);
+    const Capabilities &offers = own.scheme().offers();
+    const bool is_fused = offers.fused_step != nullptr;
+    const int reach = (offers.derivatives ? offers.derivatives->bandwidth() : 1) * (is_fused ? 4 : 1);
     messages = Traffic{is_fused ? 1 : 4, static_cast<double>(reach) * sizeof(double)};
   }
 }

@@ -150,10 +150,10 @@ BOOST_AUTO_TEST_CASE(the_linear_part_is_the_jacobian_of_pure_diffusion) {
     const Simulation run(
         setup_for(front, scheme, 9, {"equation.alpha=0", "domain.boundary.right={gradient: 1}"}),
         MPI_COMM_WORLD);
-    std::vector<double> linear(run.state().size() * (2 * run.scheme().bandwidth() + 1)),
+    std::vector<double> linear(run.state().size() * (2 * run.scheme().offers().derivatives->bandwidth() + 1)),
         jacobian(linear.size());
-    run.scheme().linear_part(run.state(), linear);
-    run.scheme().jacobian(0, run.state(), jacobian);
+    run.scheme().offers().derivatives->linear_part(run.state(), linear);
+    run.scheme().offers().derivatives->jacobian(0, run.state(), jacobian);
     for (std::size_t i = 0; i < linear.size(); ++i)
       BOOST_TEST(std::abs(linear[i] - jacobian[i]) < 1e-6);
   }

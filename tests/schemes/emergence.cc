@@ -28,7 +28,7 @@ double rate_difference(double alpha, const HolisticOptions &options) {
       },
       0, false, u);
   for (int step = 0; step < 3000; ++step)
-    elements->exponential_step({0, 0.0005, 0.001}, 0.001, u);
+    elements->offers().exponential_step->exponential_step({0, 0.0005, 0.001}, 0.001, u);
   elements->evaluate(0, u, rates);
 
   std::vector<double> centres(6), centre_rates(6), unused(6), model(6);

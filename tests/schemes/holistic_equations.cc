@@ -189,10 +189,10 @@ BOOST_AUTO_TEST_CASE(boundary_closures_are_stable_within_the_automatic_step) {
               reynolds, form, width, n_elements, kind));
           const auto scheme = setup.scheme.make(make_problem(setup, MPI_COMM_SELF));
           const int n = int(scheme->n_local_unknowns());
-          const int b = scheme->bandwidth();
+          const int b = scheme->offers().derivatives->bandwidth();
           const std::vector<double> u(n, 1.);
           std::vector<double> rows(n * (2 * b + 1));
-          scheme->jacobian(0, u, rows);
+          scheme->offers().derivatives->jacobian(0, u, rows);
           Eigen::MatrixXd jacobian = Eigen::MatrixXd::Zero(n, n);
           for (int i = 0; i < n; ++i)
             for (int j = std::max(0, i - b); j <= std::min(n - 1, i + b); ++j)
@@ -220,9 +220,9 @@ BOOST_AUTO_TEST_CASE(the_jacobian_is_the_derivative_of_the_rate) {
       Scheme &scheme = simulation.scheme();
       const std::vector<double> u(simulation.state().begin(), simulation.state().end());
       const int n = int(u.size());
-      const int b = scheme.bandwidth();
+      const int b = scheme.offers().derivatives->bandwidth();
       std::vector<double> rows(n * (2 * b + 1));
-      scheme.jacobian(0.3, u, rows);
+      scheme.offers().derivatives->jacobian(0.3, u, rows);
       // The blend has corners, and is differentiated by differences.
       const bool is_blended = simulation.diagnostics().figures.at("blended_face_share") > 0;
       const auto rate_along = [&](double distance) {

@@ -66,8 +66,4 @@ private:
   Fields copy;
 };
 
-inline bool contains(Window window, std::int64_t point) {
-  return window.first <= point && point < window.end();
-}
-
 } // namespace holistic

@@ -58,7 +58,7 @@ std::size_t n_padded_points(const Pde &pde, std::size_t n_points) {
 }
 
 /// The state is the grid values. Their mode at the grid's shortest wave is dropped, as it has no derivative.
-class SpectralScheme final : public Scheme {
+class SpectralScheme final : public Scheme, public ExponentialStep {
 public:
   explicit SpectralScheme(const Problem &problem)
       : problem(problem), points(problem.domain, Form::grid_value, problem.communicator),
@@ -73,6 +73,8 @@ public:
     viscosity = holistic::evaluate(diffusivity(problem.pde), 0);
     remainder.erase(is_conservative ? FieldPowers{0, 1, 0} : FieldPowers{0, 0, 1});
     remainder_terms = PolynomialTerms(remainder);
+    if (!uses(remainder, is_conservative ? 1 : 2))
+      capabilities.exponential_step = this;
     if (problem.forcing)
       forcing.emplace(*scaled_source(constant_factor.value_or(1), problem.forcing), problem.domain,
                       state.size());
@@ -101,9 +103,7 @@ public:
     store(rate_now, rate);
   }
 
-  bool has_exponential_step() const override { return !uses(remainder, is_conservative ? 1 : 2); }
-
-  void exponential_step(const std::array<double, 3> &times, double step, std::span<double> u) override {
+  void exponential_step(const StageTimes &times, double step, std::span<double> u) override {
     if (step != weights_step) {
       weights.clear();
       for (std::size_t k = 0; k < state.size(); ++k)

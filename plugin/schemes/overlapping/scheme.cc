@@ -17,12 +17,13 @@ namespace {
 
 using namespace overlapping;
 
-class OverlappingScheme final : public Scheme, public StiffPart {
+class OverlappingScheme final : public Scheme, public ExponentialStep, public StiffPart {
 public:
   OverlappingScheme(const Problem &problem, const OverlappingOptions &options)
       : problem(problem), coupling(options.coupling), n_nodes(static_cast<std::size_t>(options.points)),
         points(problem.domain, Form::grid_value, problem.communicator), monitor(problem.pde, points),
         halo(points, 1), centres(points.owned.size), wide_centres(points.owned.size + 2) {
+    capabilities = {.exponential_step = this, .stiff_part = is_quasi_linear(problem.pde) ? nullptr : this};
     const std::int64_t n_points = points.n_points();
     // The first family has every point. At the ends of a bounded domain the later ones overwrite its results.
     add_family(Place::inside, 0, n_points);
@@ -63,9 +64,7 @@ public:
     }
   }
 
-  bool has_exponential_step() const override { return true; }
-
-  void exponential_step(const std::array<double, 3> &times, double step, std::span<double> u) override {
+  void exponential_step(const StageTimes &times, double step, std::span<double> u) override {
     const double diffusivity = reference_diffusivity(times[0], u);
     load(u);
     for (int stage = 0; stage < 4; ++stage) {

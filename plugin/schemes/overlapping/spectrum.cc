@@ -57,10 +57,11 @@ std::vector<double> coupled_eigenvalues(const Element &element, double coupling,
 
 std::vector<double> linear_eigenvalues(Scheme &scheme, double level) {
   const Domain &domain = scheme.layout().domain;
-  const Index reach = scheme.bandwidth();
+  BandedDerivatives &derivatives = *scheme.offers().derivatives;
+  const Index reach = derivatives.bandwidth();
   const Index n_points = scheme.layout().n_points();
   std::vector<double> rows(static_cast<std::size_t>(n_points * (2 * reach + 1)));
-  scheme.linear_part(std::vector<double>(scheme.n_local_unknowns(), level), rows);
+  derivatives.linear_part(std::vector<double>(scheme.n_local_unknowns(), level), rows);
   const auto entry = [&](Index row, Index offset) {
     return rows.data()[row * (2 * reach + 1) + reach + offset];
   };

@@ -13,7 +13,7 @@ std::vector<double> mode_phases(const Domain &domain);
 std::vector<double> coupled_eigenvalues(const Element &element, double coupling, double phase);
 
 /// The eigenvalues of a scheme's linear part about the uniform state `level`, for each of mode_phases(). The
-/// scheme must be on one rank.
+/// scheme must be on one rank, and offer its derivatives.
 std::vector<double> linear_eigenvalues(Scheme &scheme, double level);
 
 /// The largest difference between the elements' field and the closure's field for the same centre values.

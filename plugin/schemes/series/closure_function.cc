@@ -4,10 +4,6 @@ namespace holistic {
 
 namespace {
 
-bool contains(Window window, std::int64_t point) {
-  return window.first <= point && point < window.end();
-}
-
 class PiecewiseDrives final : public ProjectedSource {
 public:
   void evaluate(double t, Fields &values) override {

@@ -16,8 +16,8 @@ public:
   std::unique_ptr<ProjectedSource> make(std::vector<SignalSum> sums, Window window, bool at_edge,
                                         bool over_step) const;
 
-  /// The time for which the evolution holds white noise constant, or zero if there is none.
-  double noise_tick() const { return tick; }
+  /// The time for which the evolution holds white noise constant, if there is any.
+  std::optional<double> noise_tick() const { return tick > 0 ? std::optional(tick) : std::nullopt; }
 
 private:
   const Model &model;

@@ -17,7 +17,7 @@ bool is_unforced(Order order) {
   return order.forcing == 0;
 }
 
-class HolisticScheme final : public StencilScheme {
+class HolisticScheme final : public StencilScheme, public SubgridMemory {
 public:
   HolisticScheme(std::unique_ptr<Model> closure_model, std::unique_ptr<Blend> robust)
       : StencilScheme(closure_model->problem, closure_model->specification().form,
@@ -27,6 +27,7 @@ public:
              [&](const EdgeSite *site) { return lower_rate(*model, site, orders_in_use()); }),
         unforced_derivatives(*model, layout().owned, is_unforced), field(*model, layout(), blend.get()) {
     use_cached_code(rate.interior_kernel(), problem.communicator);
+    capabilities.memory = this;
     return_to({});
   }
 
@@ -64,11 +65,11 @@ public:
   void impose_boundary_values(double t, std::span<double> u) const override {
     const Window owned = layout().owned;
     for (const EdgeSite &site : model->edges)
-      if (model->is_prescribed(site.point) && owned.first <= site.point && site.point < owned.end())
+      if (model->is_prescribed(site.point) && contains(owned, site.point))
         u[static_cast<std::size_t>(site.point - owned.first)] = model->condition(site.side).data(t);
   }
 
-  double noise_tick() const override { return factory ? factory->noise_tick() : 0; }
+  std::optional<double> noise_tick() const override { return factory ? factory->noise_tick() : std::nullopt; }
 
   SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
     return unforced_derivatives.spectral_bounds(monitor.range(t, u), blend.get());

@@ -1,0 +1,87 @@
+#pragma once
+
+// What a scheme may offer beyond its rate and its field. States and collectiveness are as for Scheme.
+
+#include "schemes/remainder.h"
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+
+namespace holistic {
+
+/// The times that a step gives to the stages at its start, middle and end.
+using StageTimes = std::array<double, 3>;
+
+/// A classical Runge–Kutta step that is faster than four evaluations.
+class FusedStep {
+public:
+  virtual ~FusedStep() = default;
+  virtual void fused_rk4_step(const StageTimes &times, double step, std::span<double> u) = 0;
+};
+
+/// A step in which the scheme integrates its stiff part exactly.
+class ExponentialStep {
+public:
+  virtual ~ExponentialStep() = default;
+  virtual void exponential_step(const StageTimes &times, double step, std::span<double> u) = 0;
+};
+
+/// The derivatives of a rate that depends on nearby points alone.
+class BandedDerivatives {
+public:
+  virtual ~BandedDerivatives() = default;
+
+  /// The number of points to each side on which a point's rate depends.
+  virtual int bandwidth() const = 0;
+  /// Sets rows[i (2b + 1) + b + s] to ∂g_i/∂u_{i+s}, for the owned points i and the bandwidth b. Columns wrap
+  /// round a periodic domain, so two may coincide. Those beyond a boundary are zero.
+  virtual void jacobian(double t, std::span<const double> u, std::span<double> rows) = 0;
+  /// Likewise the stiff linear part of g, frozen at `u` if the diffusivity depends on it.
+  virtual void linear_part(std::span<const double> u, std::span<double> rows) = 0;
+};
+
+/// The fluxes of a finite-volume form, whose rate is (left − right)/H plus the cell average of the forcing.
+class FaceFluxes {
+public:
+  virtual ~FaceFluxes() = default;
+  /// Through the left face of each owned cell, and through the last one's right face.
+  virtual void face_fluxes(double t, std::span<const double> u, std::span<double> fluxes) = 0;
+};
+
+/// What a scheme keeps of an initial field beside the state: when it started, and the part that is not on the
+/// slow manifold, which dies away.
+struct Start {
+  double time = 0;
+  /// Null if nothing was left.
+  std::shared_ptr<const Remainder> remainder{};
+};
+
+/// The subgrid modes' memories, which run from a start.
+class SubgridMemory {
+public:
+  virtual ~SubgridMemory() = default;
+
+  /// The start that initialize() made last, and the way back to an earlier one.
+  virtual Start start() const = 0;
+  virtual void return_to(const Start &start) = 0;
+  virtual std::size_t n_remainder_amplitudes() const = 0;
+  /// If white noise feeds them, the length of the ticks on which g is constant in time.
+  virtual std::optional<double> noise_tick() const = 0;
+};
+
+class StiffPart;
+
+/// Each is null unless the scheme offers it for its problem, and lives as long as the scheme.
+struct Capabilities {
+  FusedStep *fused_step = nullptr;
+  ExponentialStep *exponential_step = nullptr;
+  BandedDerivatives *derivatives = nullptr;
+  /// A linear part that is not a band matrix.
+  StiffPart *stiff_part = nullptr;
+  FaceFluxes *fluxes = nullptr;
+  SubgridMemory *memory = nullptr;
+};
+
+} // namespace holistic
