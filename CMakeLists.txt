@@ -4,6 +4,7 @@ project(holistic VERSION 0.1.0 LANGUAGES CXX C
 
 option(HOLISTIC_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HOLISTIC_WERROR "Treat warnings in the library and programs as errors" OFF)
+option(HOLISTIC_CHECKED "Build with assertions, and the address and undefined-behaviour sanitizers" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Debug or Release" FORCE)
@@ -14,6 +15,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # A parent project without a build type still gets an optimised library.
 add_compile_options("$<$<CONFIG:>:-O2;-DNDEBUG>")
+if(HOLISTIC_CHECKED)
+  add_compile_options(-O1 -UNDEBUG -D_GLIBCXX_ASSERTIONS -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 

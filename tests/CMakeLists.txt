@@ -13,7 +13,12 @@ set(test_environment
     OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
     OMPI_MCA_hwloc_base_binding_policy=none
     HOLISTIC_SOURCE_DIR=${PROJECT_SOURCE_DIR} HOLISTIC_BUILD_DIR=${PROJECT_BINARY_DIR}
-    HOLISTIC_MPIEXEC=${MPIEXEC_EXECUTABLE} XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache)
+    HOLISTIC_MPIEXEC=${MPIEXEC_EXECUTABLE} XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache
+    ASAN_OPTIONS=detect_leaks=0) # MPI leaks.
+
+# What CI also runs with assertions and sanitizers. Between them they pass through every folder's boundary.
+set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
+    schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts)
 
 # FOLDER/NAME.cc is the test FOLDER_NAME. FOLDER/NAME.mpi.cc also runs on two and three ranks.
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cc)
@@ -25,7 +30,11 @@ foreach(source ${test_sources})
   add_test(NAME ${name} COMMAND ${name})
   set(runs ${name})
   if(source MATCHES "\\.mpi\\.cc$")
-    foreach(ranks 2 3)
+    set(rank_counts 2 3)
+    if(name MATCHES "^(grid|output)_") # It takes eight to cut all three axes.
+      list(APPEND rank_counts 8)
+    endif()
+    foreach(ranks ${rank_counts})
       add_test(NAME ${name}.${ranks}
                COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
       set_tests_properties(${name}.${ranks} PROPERTIES PROCESSORS 2)
@@ -33,7 +42,12 @@ foreach(source ${test_sources})
     endforeach()
   endif()
   set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 240)
+  if(name IN_LIST quick_tests)
+    set_tests_properties(${runs} PROPERTIES LABELS quick)
+  endif()
 endforeach()
+add_custom_target(quick_tests)
+add_dependencies(quick_tests ${quick_tests})
 target_link_libraries(benchmarks_peers PRIVATE benchmark_peers)
 target_link_libraries(benchmarks_error_study PRIVATE benchmark_peers)
 

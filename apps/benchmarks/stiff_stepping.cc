@@ -44,7 +44,7 @@ Outcome measure(std::vector<std::string> overrides) {
     for (std::size_t i = 0; i < frame.x.size(); ++i)
       error = std::max(error, std::abs(frame.u[i] - solution(frame.x[i], frame.time)));
   });
-  return {run.stepper().name(), static_cast<double>(run.n_steps()),
+  return {run.method().name, static_cast<double>(run.n_steps()),
           max_over_ranks(run.timings().stepping(), MPI_COMM_WORLD), max_over_ranks(error, MPI_COMM_WORLD),
           max_over_ranks(heap_bytes() - before, MPI_COMM_WORLD) * n_ranks_of(MPI_COMM_WORLD)};
 }

@@ -1,4 +1,5 @@
 #include "commands/command.h"
+#include "output/hdf5_file.h"
 #include "parallel/ranks.h"
 #include "parameters/record.h"
 #include "simulation/failure.h"
@@ -68,6 +69,7 @@ void run_command_line(int argc, char **argv) {
 } // namespace
 
 int main(int argc, char **argv) {
+  start_hdf5();
   // PETSc, which deal.II starts, would take options such as -h for its own.
   int n_passed = 1;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_passed, argv, 1);

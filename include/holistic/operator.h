@@ -4,6 +4,7 @@
 #include <holistic/local_values.h>
 #include <holistic/macro_grid.h>
 #include <holistic/slip.h>
+#include <holistic/time_options.h>
 
 #include <string>
 
@@ -74,6 +75,9 @@ public:
   /// Features name. Throws RunError on every rank, with the cause, if the solution blows up or the
   /// diffusivity is negative.
   void advance(double from, double to, OutputVector u, std::optional<double> step = std::nullopt) const;
+  /// Likewise by a method of your choice, such as `{.method = "imex"}`. Throws InputError if that does not
+  /// suit the scheme or the forcing.
+  void advance_with(double from, double to, OutputVector u, const TimeOptions &options) const;
 
   /// How wrong `u` is at time `to`, however it was stepped, if it started from the field `initial` at time
   /// `from`. This solves the problem again on a grid twice as fine, which costs up to eight times as much as

@@ -2,8 +2,9 @@
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
-#include "simulation/preflight.h"
+#include "simulation/footprint.h"
 #include "simulation/progress.h"
+#include "simulation/warnings.h"
 
 #include <holistic/errors.h>
 
@@ -32,7 +33,7 @@ std::string describe_steps(const Setup &setup, const Simulation &trial) {
   const auto n_whole = static_cast<double>(Clock(setup.time.end, interval).n_outputs_left() - 2);
   const double count =
       n_whole * n_steps_over(interval, step) + n_steps_over(setup.time.end - n_whole * interval, step);
-  return fmt::format("{}{:.0f} of {}{}", trial.fixed_step() ? "" : "about ", count, trial.stepper().name(),
+  return fmt::format("{}{:.0f} of {}{}", trial.fixed_step() ? "" : "about ", count, trial.method().name,
                      trial.fixed_step() ? "" : ", if the first step holds");
 }
 

@@ -14,6 +14,27 @@
 
 namespace holistic {
 
+namespace {
+
+SteppingOptions checked(const TimeOptions &given) {
+  if (!(given.relative_tolerance >= 1e-15 && given.relative_tolerance <= 1) ||
+      !(given.absolute_tolerance.value_or(1) > 0))
+    throw InputError("relative_tolerance must be from 1e-15 to 1, and absolute_tolerance must be positive");
+  SteppingOptions options{.relative_tolerance = given.relative_tolerance,
+                          .absolute_tolerance = given.absolute_tolerance};
+  std::string names = "auto";
+  for (const auto &[name, method] : time_methods()) {
+    names += ", " + name;
+    if (name == given.method)
+      options.method = method;
+  }
+  if (!options.method && given.method != "auto")
+    throw InputError(fmt::format("there is no time method '{}'; the methods are {}", given.method, names));
+  return options;
+}
+
+} // namespace
+
 double Operator::stable_step(InputVector u) const {
   return stable_step(implementation->starts.of(u).time, u);
 }
@@ -25,9 +46,15 @@ double Operator::stable_step(double t, InputVector u) const {
 }
 
 void Operator::advance(double from, double to, OutputVector u, std::optional<double> step) const {
+  advance_with(from, to, u, {.step = step});
+}
+
+void Operator::advance_with(double from, double to, OutputVector u, const TimeOptions &given_options) const {
+  const std::optional<double> &step = given_options.step;
   if (!(from <= to) || !std::isfinite(to - from) || !(step.value_or(1) > 0))
     throw InputError(fmt::format("advance() goes forward by positive steps, and not from {} to {}{}", from,
                                  to, step ? fmt::format(" by {}", *step) : ""));
+  SteppingOptions options = checked(given_options);
   Implementation &self = *implementation;
   const Start start = self.prepare_field_of(u);
   const std::span<const double> given = self.read(u);
@@ -36,10 +63,11 @@ void Operator::advance(double from, double to, OutputVector u, std::optional<dou
       std::ranges::copy(given, state.begin());
     if (from == to)
       return;
-    const SteppingOptions options{.step = step ? std::optional(std::min(*step, to - from)) : std::nullopt,
-                                  .starts_gently = from == start.time,
-                                  .make_scheme = self.make_scheme};
-    Integrator integrator(*self.scheme, self.problem, options, Clock(to, std::nullopt, from), state);
+    if (step)
+      options.step = std::min(*step, to - from);
+    options.starts_gently = from == start.time;
+    Integrator integrator(*self.scheme, self.problem, self.make_scheme, options,
+                          Clock(to, std::nullopt, from), state);
     for (integrator.pass_output(); !integrator.advance();)
       ;
   });
@@ -58,9 +86,10 @@ ErrorEstimate Operator::estimate_error(const dealii::Function<1> &initial, doubl
   std::vector<double> field(self.scheme->layout().owned.size), amplitudes(field.size());
   self.scheme->report(to, self.read(u), field, amplitudes);
   ErrorEstimator estimator({self.problem,
+                            self.make_scheme,
                             field_at_time(initial, from, features),
                             true,
-                            {.make_scheme = self.make_scheme},
+                            {},
                             Clock(to, std::nullopt, from)},
                            self.scheme->layout(), nullptr);
   estimator.judge(to, field);

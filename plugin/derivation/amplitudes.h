@@ -18,7 +18,7 @@ std::vector<Functional> adjoint_modes(const Specification &specification);
 std::vector<std::vector<double>> biorthogonalise(const std::vector<Functional> &adjoints,
                                                  const std::vector<Shape> &modes, ElementPart extent);
 
-/// The functionals of the forcing φ that a closure's amplitudes stand for.
+/// The functionals of the forcing φ that a closure's amplitudes stand for, as in the paper's expansion (12).
 std::vector<Functional> amplitude_functionals(const Specification &specification);
 
 } // namespace holistic

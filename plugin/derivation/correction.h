@@ -4,7 +4,8 @@
 
 namespace holistic {
 
-/// One order of the construction: ∂v/∂t − v'' + g = residual, with the element's two conditions.
+/// One order of the construction: ∂v/∂t − v'' + g = residual, with the element's two conditions. It is the
+/// paper's equation (14), and for terms quadratic in the forcing (18).
 struct CorrectionProblem {
   Polynomial residual;
   std::array<Polynomial, 2> conditions;

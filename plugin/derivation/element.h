@@ -6,7 +6,8 @@ namespace holistic {
 
 /// The linear problem on one element: diffusion, on a continuum or a lattice, under two conditions. An
 /// interior element is coupled at both ends. One that a boundary halves is coupled at its inner end, and has
-/// a derivative prescribed at its centre.
+/// a derivative prescribed at its centre. The interior one is the paper's equation (9), with the modes (10)
+/// or (11).
 class Element {
 public:
   /// Fixes a derivative of v − v(0) at one place.

@@ -6,7 +6,8 @@
 
 namespace holistic {
 
-/// Constructs the slow manifold order by order, each order when it is first needed.
+/// Constructs the slow manifold u_j = v(U, x, t), dU_j/dt = g(U, t) of the paper's equation (13), order by
+/// order, each order when it is first needed.
 class SlowManifold {
 public:
   /// An element's distance from the boundary, in grid spacings.

@@ -136,9 +136,12 @@ public:
     return parameters;
   }
 
-  bool is_stochastic() const override {
-    return std::any_of(terms.begin(), terms.end(),
-                       [](const Term &term) { return term.source->is_stochastic(); });
+  std::optional<double> noise_tick(double time_resolution) const override {
+    std::optional<double> shortest;
+    for (const Term &term : terms)
+      if (const auto tick = term.source->noise_tick(time_resolution))
+        shortest = std::min(*tick, shortest.value_or(*tick));
+    return shortest;
   }
 
   std::vector<std::string> warnings(const Domain &domain) const override {

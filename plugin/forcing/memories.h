@@ -4,7 +4,8 @@
 
 namespace holistic {
 
-/// An input field convolved `depth` times with exp(−rate t). Depth zero is the field itself.
+/// An input field convolved `depth` times with exp(−rate t). Depth zero is the field itself. These are the
+/// paper's equations (15) and (16), and they evolve by (17).
 struct Memory {
   std::size_t input;
   double rate;

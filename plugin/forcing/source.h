@@ -79,8 +79,11 @@ public:
   virtual std::optional<std::vector<Wave>> waves() const { return std::nullopt; }
   /// The noise, if the forcing is nothing else.
   virtual std::optional<NoiseParameters> noise() const { return std::nullopt; }
-  /// Whether any part of the forcing is white noise.
-  virtual bool is_stochastic() const { return noise().has_value(); }
+  /// If any part of the forcing is white noise, the shortest tick that a projection with this
+  /// `time_resolution` has.
+  virtual std::optional<double> noise_tick(double /*time_resolution*/) const { return std::nullopt; }
+  std::optional<double> noise_step() const { return noise_tick(std::numeric_limits<double>::infinity()); }
+  bool is_stochastic() const { return noise_step().has_value(); }
   /// Whether any of that noise is read in Itô's sense.
   virtual bool is_ito() const { return false; }
 

@@ -192,9 +192,7 @@ public:
   explicit WhiteNoiseSource(const NoiseParameters &parameters) : parameters(parameters) {}
 
   std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
-    int n_halvings = 0;
-    while (n_halvings < max_halvings && std::ldexp(parameters.step, -n_halvings) > request.time_resolution)
-      ++n_halvings;
+    const int n_halvings = halvings_for(request.time_resolution);
     const std::vector<double> edges = cell_edges(request.functionals);
     const std::vector<double> ends = panel_ends(request.functionals, edges);
     ProjectionRequest spread = request;
@@ -208,8 +206,18 @@ public:
 
   bool is_ito() const override { return parameters.calculus == Calculus::ito; }
   std::optional<NoiseParameters> noise() const override { return parameters; }
+  std::optional<double> noise_tick(double time_resolution) const override {
+    return std::ldexp(parameters.step, -halvings_for(time_resolution));
+  }
 
 private:
+  int halvings_for(double time_resolution) const {
+    int n_halvings = 0;
+    while (n_halvings < max_halvings && std::ldexp(parameters.step, -n_halvings) > time_resolution)
+      ++n_halvings;
+    return n_halvings;
+  }
+
   NoiseParameters parameters;
 };
 

@@ -9,7 +9,7 @@ namespace holistic {
 
 namespace {
 
-Enclosure variable(Axis axis, Interval range) {
+Enclosure variable(Coordinate axis, Interval range) {
   Enclosure result{.value = range};
   result.varies[axis] = range.width() > 0;
   result.slope[axis] = Interval::point(result.varies[axis] ? 1 : 0);
@@ -22,7 +22,7 @@ void tighten(Enclosure &enclosure, std::span<const Enclosure> operands, double a
              const Region &region) {
   double reach = 1e-14 * enclosure.value.magnitude();
   bool repeats = false;
-  for (const Axis axis : {x_axis, t_axis}) {
+  for (const Coordinate axis : {x_axis, t_axis}) {
     reach += bounded_product(enclosure.slope[axis].magnitude(), 0.55 * region[axis].width());
     repeats |= operands.size() == 2 && operands[0].varies[axis] && operands[1].varies[axis] &&
                region[axis].width() > 1e-9 * region[axis].magnitude();
@@ -69,7 +69,7 @@ Enclosure Encloser::enclose(const Region &region, std::vector<double> *sizes) co
       stack.resize(first + 1);
       centres.resize(first + 1);
     } else {
-      const Axis axis = token.name.starts_with('x') ? x_axis : t_axis;
+      const Coordinate axis = token.name.starts_with('x') ? x_axis : t_axis;
       stack.push_back(token.kind == Token::Kind::name ? variable(axis, region[axis])
                                                       : Enclosure{.value = Interval::point(token.value)});
       centres.push_back(stack.back().value.middle());

@@ -7,7 +7,7 @@
 
 namespace holistic {
 
-enum Axis : std::size_t { x_axis, t_axis };
+enum Coordinate : std::size_t { x_axis, t_axis };
 
 /// An interval on each axis.
 using Region = std::array<Interval, 2>;

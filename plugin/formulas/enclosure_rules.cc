@@ -26,7 +26,7 @@ bool is_zero(const Enclosure &a) {
 /// Whatever either may do.
 Enclosure either(Enclosure a, const Enclosure &b) {
   a.value = hull(a.value, b.value);
-  for (const Axis axis : {x_axis, t_axis}) {
+  for (const Coordinate axis : {x_axis, t_axis}) {
     a.slope[axis] = hull(a.slope[axis], b.slope[axis]);
     a.varies[axis] |= b.varies[axis];
     a.rate[axis] = std::max(a.rate[axis], b.rate[axis]);
@@ -42,7 +42,7 @@ Enclosure either(Enclosure a, const Enclosure &b) {
 Enclosure combined(const Enclosure &a, const Enclosure &b, Interval value, Interval by_a, Interval by_b) {
   Enclosure result = either(a, b);
   result.value = value;
-  for (const Axis axis : {x_axis, t_axis})
+  for (const Coordinate axis : {x_axis, t_axis})
     result.slope[axis] = by_a * a.slope[axis] + by_b * b.slope[axis];
   return result;
 }
@@ -55,7 +55,7 @@ Enclosure product(const Enclosure &a, const Enclosure &b) {
   if (is_zero(a) || is_zero(b))
     return constant(0);
   Enclosure result = combined(a, b, a.value * b.value, b.value, a.value);
-  for (const Axis axis : {x_axis, t_axis})
+  for (const Coordinate axis : {x_axis, t_axis})
     result.rate[axis] = a.rate[axis] + b.rate[axis];
   return result;
 }
@@ -76,9 +76,11 @@ struct Shape {
 Enclosure composed(const Shape &shape, Enclosure a) {
   constexpr double negligible = 1e-40;
   const double weight = shape.share < negligible ? 0 : std::sqrt(std::sqrt(std::min(shape.share, 1.)));
-  const auto own_rate = [&](Axis axis) { return bounded_product(shape.rate, a.slope[axis].magnitude()); };
+  const auto own_rate = [&](Coordinate axis) {
+    return bounded_product(shape.rate, a.slope[axis].magnitude());
+  };
   a.peak_rate = bounded_product(weight, std::max(a.peak_rate, shape.is_wave ? 0 : own_rate(x_axis)));
-  for (const Axis axis : {x_axis, t_axis}) {
+  for (const Coordinate axis : {x_axis, t_axis}) {
     a.rate[axis] = bounded_product(weight, std::max(a.rate[axis], own_rate(axis)));
     a.slope[axis] = shape.derivative * a.slope[axis];
   }
@@ -158,7 +160,7 @@ Enclosure power(const Enclosure &a, double n, DecayingSize &size) {
   if (sharpens && a.rate == std::array{0., 0.})
     shape.rate = std::sqrt(n) / a.value.magnitude();
   Enclosure result = composed(shape, a);
-  for (const Axis axis : {x_axis, t_axis})
+  for (const Coordinate axis : {x_axis, t_axis})
     result.rate[axis] = std::max(result.rate[axis], std::sqrt(2 * n) * a.rate[axis]);
   result.peak_rate = sharpens ? result.rate[x_axis] : result.peak_rate;
   return result;
@@ -192,7 +194,7 @@ Enclosure tangent(const Enclosure &a) {
 
 /// `result` changes its branch where `test` passes some level.
 Enclosure switching(Enclosure result, const Enclosure &test, bool jumps) {
-  for (const Axis axis : {x_axis, t_axis}) {
+  for (const Coordinate axis : {x_axis, t_axis}) {
     result.varies[axis] |= test.varies[axis];
     result.switches[axis] |= test.switches[axis] || (test.varies[axis] && !test.varies[1 - axis]);
   }

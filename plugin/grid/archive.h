@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/layout.h"
+#include "grid/grid.h"
 
 #include <span>
 #include <string>
@@ -16,10 +16,8 @@ public:
   /// Numbers that are the same on every rank.
   virtual void shared(const std::string &name, std::span<double> values) = 0;
 
-  /// `per_point` consecutive numbers for each point of `window`, which must cover the points that this rank
-  /// owns. Only those are saved. All are restored: wrapped round a periodic domain, and left alone beyond
-  /// the ends of a bounded one.
-  virtual void distributed(const std::string &name, Window window, std::size_t per_point,
+  /// `per_point` consecutive numbers for each point of `grid` that this rank owns.
+  virtual void distributed(const std::string &name, const Grid &grid, std::size_t per_point,
                            std::span<double> values) = 0;
 };
 

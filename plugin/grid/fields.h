@@ -5,6 +5,7 @@
 
 #include <boost/align/aligned_allocator.hpp>
 
+#include <cassert>
 #include <vector>
 
 namespace holistic {
@@ -26,16 +27,21 @@ public:
   void move_to(std::int64_t first) { range.first = first; }
 
   /// The values of a field from the window's first point on.
-  double *operator[](std::size_t field) { return values.data() + field * stride; }
-  const double *operator[](std::size_t field) const { return values.data() + field * stride; }
+  double *operator[](std::size_t field) { return at(field, range.first); }
+  const double *operator[](std::size_t field) const { return at(field, range.first); }
 
   /// The values of a field from the global index `point` on.
-  double *at(std::size_t field, std::int64_t point) { return (*this)[field] + (point - range.first); }
+  double *at(std::size_t field, std::int64_t point) { return values.data() + offset_of(field, point); }
   const double *at(std::size_t field, std::int64_t point) const {
-    return (*this)[field] + (point - range.first);
+    return values.data() + offset_of(field, point);
   }
 
 private:
+  std::size_t offset_of(std::size_t field, std::int64_t point) const {
+    assert(field < count && range.first <= point && point <= range.end());
+    return field * stride + range.offset_of(point);
+  }
+
   Window range;
   std::size_t count = 0;
   std::size_t stride = 0;

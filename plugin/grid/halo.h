@@ -1,40 +1,25 @@
 #pragma once
 
 #include "grid/layout.h"
-
-#include <memory>
-#include <span>
-#include <vector>
+#include "grid/transfer.h"
 
 namespace holistic {
 
-/// The values at the `width` points on either side of a rank's own. They wrap round a periodic domain, and
-/// are zero beyond the ends of a bounded one.
-class Halo {
+/// The values at the `width` points on every side of a rank's own, with edges and corners. They wrap round
+/// periodic axes, and are zero beyond the ends of bounded ones. A rank that owns nothing has none.
+class Halo : public Transfer {
 public:
   /// Collective.
-  Halo(const Layout &layout, int width);
-  ~Halo();
+  Halo(const Grid &grid, int width, std::size_t n_fields = 1);
+  Halo(const Layout &layout, int width) : Halo(layout.grid(), width) {}
 
-  /// Starts the exchange of `owned`, and copies what it sends. Collective.
-  void start(std::span<const double> owned);
-  void finish();
-  void exchange(std::span<const double> owned) {
-    start(owned);
-    finish();
-  }
-
-  /// Copies the local points [first, first + size) from `owned` and from the last exchange.
+  /// Copies one field on `box`, from the state `owned` and from the last exchange.
+  void gather(std::span<const double> owned, std::size_t field, const Box &box, double *to) const;
+  /// Likewise on one axis, for the points [first, first + size) counted from the first owned one.
   void gather(std::span<const double> owned, std::ptrdiff_t first, std::size_t size, double *to) const;
 
-  /// The time spent in exchanges so far.
-  double seconds() const;
-  /// The number of messages that this rank sends in an exchange.
-  std::size_t n_messages() const;
-
 private:
-  struct Implementation;
-  std::unique_ptr<Implementation> implementation;
+  Box inside;
 };
 
 } // namespace holistic

@@ -1,5 +1,7 @@
 #include "grid/layout.h"
 
+#include "parallel/ranks.h"
+
 #include <holistic/errors.h>
 
 #include <deal.II/base/types.h>
@@ -24,23 +26,7 @@ Layout::Layout(Domain domain_, Form form, MPI_Comm communicator)
         fmt::format("the number of elements must be from 1 to {} with this build of deal.II, not {}",
                     max_elements, domain.n_elements));
 
-  int rank = 0;
-  int n_ranks = 1;
-  MPI_Comm_rank(communicator, &rank);
-  MPI_Comm_size(communicator, &n_ranks);
-  const std::int64_t share = n_points() / n_ranks;
-  const std::int64_t remainder = n_points() % n_ranks;
-  owned = {share * rank + std::min<std::int64_t>(rank, remainder),
-           static_cast<std::size_t>(share + (rank < remainder ? 1 : 0))};
-}
-
-std::int64_t Layout::n_points() const {
-  return domain.n_elements + (form == Form::grid_value && !domain.periodic() ? 1 : 0);
-}
-
-double Layout::position(std::int64_t point) const {
-  return domain.left +
-         (static_cast<double>(point) + (form == Form::finite_volume ? 0.5 : 0)) * domain.spacing();
+  owned = even_share(n_points(), rank_of(communicator), n_ranks_of(communicator));
 }
 
 } // namespace holistic

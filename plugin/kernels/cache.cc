@@ -1,6 +1,9 @@
 #include "kernels/cache.h"
 
 #include "kernels/program.h"
+#include "support/text_file.h"
+
+#include <holistic/errors.h>
 
 #include <fmt/core.h>
 
@@ -9,7 +12,6 @@
 
 #include <cstdlib>
 #include <fstream>
-#include <sstream>
 
 namespace holistic {
 
@@ -44,9 +46,13 @@ std::optional<std::string> CacheEntry::read() const {
   struct stat status {};
   if (stat(file.c_str(), &status) != 0 || !S_ISREG(status.st_mode) || status.st_uid != geteuid())
     return std::nullopt;
-  std::ostringstream stream;
-  stream << std::ifstream(file, std::ios::binary).rdbuf();
-  const std::string_view bytes = stream.view();
+  std::string contents;
+  try {
+    contents = read_bytes(file);
+  } catch (const InputError &) {
+    return std::nullopt;
+  }
+  const std::string_view bytes = contents;
   const std::size_t start = header.size() + checksum("").size();
   if (bytes.size() < start || !bytes.starts_with(header + checksum(bytes.substr(start))))
     return std::nullopt;

@@ -1,6 +1,7 @@
 #include "kernels/native.h"
 
 #include "kernels/code_generation.h"
+#include "support/text_file.h"
 
 #include <holistic/errors.h>
 
@@ -16,7 +17,6 @@
 #include <algorithm>
 #include <cstdlib>
 #include <fstream>
-#include <sstream>
 
 namespace holistic {
 
@@ -56,12 +56,6 @@ bool succeeds(std::vector<std::string> words, const fs::path &log) {
     waitpid(child, &status, 0);
   posix_spawn_file_actions_destroy(&actions);
   return status == 0;
-}
-
-std::string contents(const fs::path &file) {
-  std::ostringstream stream;
-  stream << std::ifstream(file, std::ios::binary).rdbuf();
-  return stream.str();
 }
 
 struct LoadedLibrary {
@@ -120,8 +114,8 @@ std::string compile_kernel(const Program &program, Isa isa, const fs::path &comp
     command.insert(command.end(), {"-mfma", isa == Isa::avx512 ? "-mavx512f" : "-mavx2"});
   if (!succeeds(command, log))
     throw RunError(
-        fmt::format("{} could not compile the kernel\n{:.2000}", compiler.string(), contents(log)));
-  return contents(library);
+        fmt::format("{} could not compile the kernel\n{:.2000}", compiler.string(), read_bytes(log)));
+  return read_bytes(library);
 }
 
 std::optional<std::string> cached_kernel(const Program &program, Isa isa) {

@@ -1,15 +1,18 @@
 #include "output/checkpoint.h"
 
+#include "output/collect.h"
+#include "output/seal.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <array>
+#include <cassert>
+#include <utility>
 
 namespace holistic {
 
@@ -19,140 +22,124 @@ namespace fs = std::filesystem;
 
 constexpr int format_version = 1;
 
-/// The CRC-32 of all that follows the user block. Each rank reads a share.
-unsigned long checksum(const fs::path &path, MPI_Comm communicator) {
-  constexpr std::int64_t start = hdf5_user_block;
-  const int n_ranks = n_ranks_of(communicator);
-  std::array<std::int64_t, 2> own{};
-  on_all_ranks(communicator, [&] {
-    const File file(path, File::Mode::read);
-    const std::int64_t share = (file.size() - start) / n_ranks + 1;
-    const std::int64_t first = start + share * rank_of(communicator);
-    const std::int64_t end = std::min(first + share, file.size());
-    for (std::int64_t at = first; at < end; at = first + own[1]) {
-      const std::string bytes =
-          file.read(at, static_cast<std::size_t>(std::min<std::int64_t>(end - at, 1 << 20)));
-      own[0] =
-          std::int64_t(crc32_z(uLong(own[0]), reinterpret_cast<const Bytef *>(bytes.data()), bytes.size()));
-      own[1] += std::ssize(bytes);
-    }
-  });
-  std::vector<std::array<std::int64_t, 2>> shares(static_cast<std::size_t>(n_ranks));
-  MPI_Allgather(own.data(), 2, MPI_INT64_T, shares.data(), 2, MPI_INT64_T, communicator);
-  uLong sum = 0;
-  for (const auto &[crc, size] : shares)
-    sum = crc32_combine(sum, uLong(crc), size);
-  return sum;
-}
-
-/// The user block. It can be checked before HDF5 is shown a damaged file.
-std::string seal(const fs::path &path, MPI_Comm communicator) {
-  std::string text = fmt::format("holistic checkpoint\ncrc32 {:08x}\n", checksum(path, communicator));
-  text.resize(hdf5_user_block);
-  return text;
-}
-
-bool is_sound(const fs::path &path, MPI_Comm communicator) {
-  try {
-    const std::string expected = seal(path, communicator);
-    on_first_rank(communicator, [&] {
-      if (File(path, File::Mode::read).read(0, hdf5_user_block) != expected)
-        throw RunError("wrong checksum");
-    });
-    return true;
-  } catch (const RunError &) {
-    return false;
-  }
-}
-
 bool exists_on_first_rank(const fs::path &path, MPI_Comm communicator) {
   std::error_code unreadable;
   return max_over_ranks(rank_of(communicator) == 0 && fs::exists(path, unreadable) ? 1 : 0, communicator) > 0;
 }
 
-/// An array that a part lists. A shared one has no window.
+/// An array that a part lists. A shared one has no grid.
 struct Item {
   std::string name;
+  /// The length of a member's row.
   std::int64_t size;
-  std::optional<Window> window;
+  const Grid *grid;
   std::size_t per_point;
   std::span<double> values;
+
+  /// Where a point's numbers start in that row.
+  std::int64_t index_of(const GridPoint &point) const {
+    return static_cast<std::int64_t>(grid->all().offset_of(point) * per_point);
+  }
 };
 
-/// Hands each array of a part to a function. An error from that is kept for later, as the part may
-/// communicate between its arrays.
+using ItemVisitor = std::function<void(const CheckpointPart &, const Item &)>;
+
+/// Hands each array of a part to a function.
 class Visitor final : public Archive {
 public:
-  Visitor(const CheckpointPart &part, std::function<void(const Item &)> visit, std::exception_ptr &error)
-      : part(part), visit(std::move(visit)), error(error) {}
+  Visitor(const CheckpointPart &part, const ItemVisitor &visit) : part(part), visit(visit) {}
 
   void shared(const std::string &name, std::span<double> values) override {
-    handle({part.group + '/' + name, std::ssize(values), std::nullopt, 1, values});
+    visit(part, {part.group + '/' + name, std::ssize(values), nullptr, 1, values});
   }
 
-  void distributed(const std::string &name, Window window, std::size_t per_point,
+  void distributed(const std::string &name, const Grid &grid, std::size_t per_point,
                    std::span<double> values) override {
-    handle({part.group + '/' + name, part.layout->n_points() * std::int64_t(per_point), window, per_point,
-            values});
+    assert(values.size() == grid.owned.size() * per_point);
+    visit(part,
+          {part.group + '/' + name, std::int64_t(grid.all().size() * per_point), &grid, per_point, values});
   }
 
 private:
-  void handle(const Item &item) {
-    try {
-      if (!error)
-        visit(item);
-    } catch (const std::exception &) {
-      error = std::current_exception();
-    }
-  }
-
   const CheckpointPart &part;
-  std::function<void(const Item &)> visit;
-  std::exception_ptr &error;
+  const ItemVisitor &visit;
 };
 
-void for_each_item(const std::vector<CheckpointPart> &parts, MPI_Comm communicator,
-                   const std::function<void(const CheckpointPart &, const Item &)> &visit) {
-  std::exception_ptr error;
+/// `visit` must not throw, as a part may communicate between its arrays.
+void for_each_item(const std::vector<CheckpointPart> &parts, const ItemVisitor &visit) {
   for (const CheckpointPart &part : parts) {
-    Visitor visitor(
-        part, [&](const Item &item) { visit(part, item); }, error);
+    Visitor visitor(part, visit);
     part.archive(visitor);
   }
-  on_all_ranks(communicator, [&] {
-    if (error)
-      std::rethrow_exception(error);
+}
+
+/// Consecutive numbers in a member's row of an array.
+struct Piece {
+  std::string array;
+  std::array<std::int64_t, 2> member_and_index;
+  std::string_view bytes;
+};
+
+using PieceWriter = std::function<void(const Piece &)>;
+
+/// Gives the first rank of each part all its pieces.
+void collect_pieces(const std::vector<CheckpointPart> &parts, const PieceWriter &write) {
+  for_each_item(parts, [&](const CheckpointPart &part, const Item &item) {
+    if (item.grid)
+      collect(*item.grid, item.per_point, item.values, [&](const Box &slab, std::string_view bytes) {
+        write({item.name, {part.member, item.index_of(slab.first())}, bytes});
+      });
+    else if (rank_of(part.communicator) == 0 && !item.values.empty())
+      write({item.name, {part.member, 0}, bytes_of(item.values)});
   });
 }
 
-/// The values of `count` points from the global index `first` on.
-std::span<double> points_of(const Item &item, std::int64_t first, std::int64_t count) {
-  return item.values.subspan(std::size_t(first - item.window->first) * item.per_point,
-                             std::size_t(count) * item.per_point);
-}
-
-void write_item(File &file, const Extent &extent, const CheckpointPart &part, const Item &item) {
-  const Window owned = part.layout->owned;
-  const std::int64_t row = part.member * item.size;
-  if (item.window && owned.size > 0)
-    file.write(extent.offset_of(row + owned.first * std::int64_t(item.per_point)),
-               points_of(item, owned.first, std::int64_t(owned.size)));
-  else if (!item.window && rank_of(part.layout->communicator) == 0)
-    file.write(extent.offset_of(row), item.values);
+/// Gives rank 0 the pieces of every part. It calls the other groups of ranks one by one, so that their
+/// messages do not pile up.
+void collect_all_pieces(const std::vector<CheckpointPart> &parts, MPI_Comm communicator,
+                        const PieceWriter &write) {
+  std::vector<CheckpointPart> of_all, of_group;
+  std::ranges::partition_copy(
+      parts, std::back_inserter(of_all), std::back_inserter(of_group),
+      [&](const CheckpointPart &part) { return n_ranks_of(part.communicator) == n_ranks_of(communicator); });
+  collect_pieces(of_all, write);
+  if (rank_of(communicator) == 0) {
+    collect_pieces(of_group, write);
+    for (int rank = 1; rank < n_ranks_of(communicator); ++rank) {
+      send_text("", rank, communicator);
+      for (Piece piece; !(piece.array = receive_text(rank, communicator)).empty();) {
+        MPI_Recv(piece.member_and_index.data(), 2, MPI_INT64_T, rank, text_tag, communicator,
+                 MPI_STATUS_IGNORE);
+        const std::string bytes = receive_text(rank, communicator);
+        piece.bytes = bytes;
+        write(piece);
+      }
+    }
+    return;
+  }
+  auto await_call = [&, is_called = false]() mutable {
+    if (!std::exchange(is_called, true))
+      receive_text(0, communicator);
+  };
+  collect_pieces(of_group, [&](const Piece &piece) {
+    await_call();
+    send_text(piece.array, 0, communicator);
+    MPI_Send(piece.member_and_index.data(), 2, MPI_INT64_T, 0, text_tag, communicator);
+    send_text(piece.bytes, 0, communicator);
+  });
+  await_call();
+  send_text("", 0, communicator);
 }
 
 void read_item(const File &file, const Extent &extent, const CheckpointPart &part, const Item &item) {
   const std::int64_t row = part.member * item.size;
-  if (!item.window)
+  if (!item.grid)
     return file.read(extent.offset_of(row), item.values);
-  const std::int64_t n_points = part.layout->n_points();
-  for (std::int64_t point = item.window->first; point < item.window->end();) {
-    const std::int64_t image = wrap(point, n_points);
-    const std::int64_t count = std::min(item.window->end() - point, n_points - image);
-    if (part.layout->domain.periodic() || image == point)
-      file.read(extent.offset_of(row + image * std::int64_t(item.per_point)), points_of(item, point, count));
-    point += count;
-  }
+  const Box &owned = item.grid->owned;
+  for_each_row(owned, [&](const GridPoint &point) {
+    file.read(extent.offset_of(row + item.index_of(point)),
+              item.values.subspan(owned.offset_of(point) * item.per_point, owned[0].size * item.per_point));
+  });
 }
 
 } // namespace
@@ -167,29 +154,36 @@ void Checkpoints::save(const std::vector<CheckpointPart> &parts, const std::stri
   MPI_Comm communicator = directory.communicator();
   const fs::path previous = directory.claim(names[0]);
   const fs::path latest = directory.claim(names[1]);
-  const fs::path draft = draft_of(latest);
+  const Draft draft(latest, rank_of(communicator) == 0);
 
   Shapes shapes;
-  for_each_item(parts, communicator, [&](const CheckpointPart &part, const Item &item) {
+  for_each_item(parts, [&](const CheckpointPart &part, const Item &item) {
     shapes[item.name] = {part.n_members, item.size};
   });
   const std::map<std::string, std::string> texts{{"version", std::to_string(format_version)},
                                                  {"identity", identity}};
-  const auto arrays = create_hdf5(draft, shapes, texts, communicator).arrays;
-  std::optional<File> file;
-  on_all_ranks(communicator, [&] { file.emplace(draft, File::Mode::write); });
-  for_each_item(parts, communicator, [&](const CheckpointPart &part, const Item &item) {
-    write_item(*file, arrays.at(item.name), part, item);
+  const auto arrays = create_hdf5(draft.path, shapes, texts, communicator).arrays;
+  std::optional<Hdf5File> file;
+  on_first_rank(communicator, [&] { file.emplace(draft.path); });
+  Seal seal;
+  DeferredError error;
+  collect_all_pieces(parts, communicator, [&](const Piece &piece) {
+    error.attempt([&] {
+      const auto [member, index] = piece.member_and_index;
+      file->write(piece.array, {member, index}, {1, std::ssize(piece.bytes) / std::int64_t{sizeof(double)}},
+                  piece.bytes);
+      seal.add(arrays.at(piece.array).offset_of(member * shapes.at(piece.array)[1] + index), piece.bytes);
+    });
   });
-  on_all_ranks(communicator, [&] { file->sync(); });
+  error.throw_on_all(communicator);
 
-  const std::string header = seal(draft, communicator);
   on_first_rank(communicator, [&] {
-    file->write(0, header);
     file->sync();
+    file.reset();
+    seal.put_on(draft.path);
     if (latest_is_sound)
       fs::rename(latest, previous);
-    move_file(draft, latest);
+    move_file(draft.path, latest);
   });
   latest_is_sound = true;
 }
@@ -198,8 +192,8 @@ std::string Checkpoints::open() {
   MPI_Comm communicator = directory.communicator();
   const fs::path previous = directory.path() / names[0];
   const fs::path latest = directory.path() / names[1];
-  latest_is_sound = is_sound(latest, communicator);
-  if (!latest_is_sound && !is_sound(previous, communicator))
+  latest_is_sound = is_sealed(latest, communicator);
+  if (!latest_is_sound && !is_sealed(previous, communicator))
     throw InputError(fmt::format("every checkpoint in {} is damaged; start again with --overwrite",
                                  directory.path().string()));
   if (!latest_is_sound && exists_on_first_rank(latest, communicator))
@@ -216,14 +210,18 @@ std::string Checkpoints::open() {
 void Checkpoints::restore(const std::vector<CheckpointPart> &parts) {
   std::optional<File> file;
   on_all_ranks(directory.communicator(), [&] { file.emplace(opened, File::Mode::read); });
-  for_each_item(parts, directory.communicator(), [&](const CheckpointPart &part, const Item &item) {
-    const auto found = contents.arrays.find(item.name);
-    if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
-      read_item(*file, found->second, part, item);
-    else if (!part.is_optional)
-      throw InputError(fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
-                                   opened.string(), item.name));
+  DeferredError error;
+  for_each_item(parts, [&](const CheckpointPart &part, const Item &item) {
+    error.attempt([&] {
+      const auto found = contents.arrays.find(item.name);
+      if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
+        read_item(*file, found->second, part, item);
+      else if (!part.is_optional)
+        throw InputError(fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
+                                     opened.string(), item.name));
+    });
   });
+  error.throw_on_all(directory.communicator());
 }
 
 } // namespace holistic

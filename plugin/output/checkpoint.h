@@ -11,8 +11,8 @@ namespace holistic {
 /// Something with state. Its arrays are row `member` of `n_members` in a group of the file.
 struct CheckpointPart {
   std::string group;
-  /// The ranks that hold it, and their points.
-  const Layout *layout;
+  /// The ranks that hold it.
+  MPI_Comm communicator;
   std::function<void(Archive &)> archive;
   std::int64_t member = 0;
   std::int64_t n_members = 1;

@@ -1,11 +1,14 @@
 #include "output/file.h"
 
+#include "grid/box.h"
+
 #include <holistic/errors.h>
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <cerrno>
 #include <cstring>
@@ -25,7 +28,7 @@ File::~File() {
 
 void File::fail(const char *verb) const {
   const int cause = errno;
-  throw RunError(fmt::format("cannot {} {}: {}", verb, path.string(), std::strerror(cause)));
+  throw RunError(fmt::format("cannot {} {}: {}", verb, final_name(path).string(), std::strerror(cause)));
 }
 
 std::int64_t File::size() const {
@@ -52,10 +55,6 @@ void File::write(std::int64_t offset, std::string_view bytes) {
   }
 }
 
-void File::write(std::int64_t offset, std::span<const double> values) {
-  write(offset, std::string_view(reinterpret_cast<const char *>(values.data()), values.size_bytes()));
-}
-
 void File::read(std::int64_t offset, char *to, std::size_t size) const {
   for (const char *end = to + size; to < end;) {
     const ssize_t got = pread(descriptor, to, static_cast<std::size_t>(end - to), offset);
@@ -80,6 +79,14 @@ void File::read(std::int64_t offset, std::span<double> values) const {
   read(offset, reinterpret_cast<char *>(values.data()), values.size_bytes());
 }
 
+std::uint64_t File::crc(std::int64_t first, std::int64_t end) const {
+  uLong sum = 0;
+  for_each_chunk(between(first, end), 1 << 20, [&](Window chunk) {
+    sum = crc32_z(sum, reinterpret_cast<const Bytef *>(read(chunk.first, chunk.size).data()), chunk.size);
+  });
+  return sum;
+}
+
 void File::sync() {
   if (fsync(descriptor) != 0 && errno != EINVAL)
     fail("write");
@@ -93,17 +100,27 @@ std::filesystem::path draft_of(const std::filesystem::path &file) {
   return file.string() + ".draft";
 }
 
+std::filesystem::path final_name(std::filesystem::path file) {
+  return file.extension() == ".draft" ? file.replace_extension() : file;
+}
+
+Draft::~Draft() {
+  if (is_owner)
+    unlink(path.c_str());
+}
+
 void move_file(const std::filesystem::path &from, const std::filesystem::path &to) {
   std::filesystem::rename(from, to);
   File(std::filesystem::absolute(to).parent_path(), File::Mode::read).sync();
 }
 
 void replace_file(const std::filesystem::path &file, std::string_view text) {
-  File draft(draft_of(file), File::Mode::write);
-  draft.resize(0);
-  draft.write(0, text);
-  draft.sync();
-  std::filesystem::rename(draft_of(file), file);
+  const Draft draft(file);
+  File written(draft.path, File::Mode::write);
+  written.resize(0);
+  written.write(0, text);
+  written.sync();
+  std::filesystem::rename(draft.path, file);
 }
 
 } // namespace holistic

@@ -1,12 +1,15 @@
 #include "output/hdf5_file.h"
 
+#include "output/file.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
 
 #include <fmt/core.h>
 #include <hdf5.h>
+#include <unistd.h>
 
+#include <cassert>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -14,8 +17,6 @@
 namespace holistic {
 
 namespace {
-
-bool has_failed = false;
 
 template <typename Result>
 Result checked(Result result) {
@@ -41,24 +42,34 @@ private:
   hid_t id;
 };
 
-/// Runs `action` on rank 0, with a list of properties for opening the file.
-void with_library(const char *verb, const std::filesystem::path &file, MPI_Comm communicator,
-                  const std::function<void(hid_t)> &action) {
-  on_first_rank(communicator, [&] {
-    try {
-      H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-      const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+/// Runs `action`, and names the file in an error from it.
+void with_library(const char *verb, const std::filesystem::path &file, const std::function<void()> &action) {
+  try {
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+    errno = 0;
+    action();
+  } catch (const RunError &error) {
+    throw RunError(fmt::format("cannot {} {}: {}", verb, final_name(file).string(), error.what()));
+  }
+}
+
+/// A list of properties for opening a file.
+hid_t new_access() {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
-      // The output directory has its own lock, and a viewer must not keep a run from its file.
-      H5Pset_file_locking(access, false, true);
+  // The output directory has its own lock, and a viewer must not keep a run from its file.
+  H5Pset_file_locking(access, false, true);
 #endif
-      errno = 0;
-      action(access);
-    } catch (const RunError &error) {
-      has_failed = true;
-      throw RunError(fmt::format("cannot {} {}: {}", verb, file.string(), error.what()));
-    }
-  });
+  H5Pset_fapl_sec2(access);
+  // Values then go straight to the file, and a failure shows at once.
+  H5Pset_sieve_buf_size(access, 0);
+  return access;
+}
+
+/// Runs `action` on rank 0, with such a list.
+void with_access(const char *verb, const std::filesystem::path &file, MPI_Comm communicator,
+                 const std::function<void(hid_t)> &action) {
+  on_first_rank(communicator, [&] { with_library(verb, file, [&] { action(Handle(new_access())); }); });
 }
 
 void add_dataset(hid_t file, const std::string &name, hid_t type, const std::vector<std::int64_t> &shape,
@@ -105,13 +116,14 @@ void broadcast_map(std::map<std::string, Value> &map, MPI_Comm communicator, con
 
 } // namespace
 
-bool hdf5_has_failed() {
-  return has_failed;
+void start_hdf5() {
+  H5dont_atexit();
+  H5open();
 }
 
 Hdf5Contents create_hdf5(const std::filesystem::path &file, const Shapes &shapes,
                          const std::map<std::string, std::string> &texts, MPI_Comm communicator) {
-  with_library("write", file, communicator, [&](hid_t access) {
+  with_access("write", file, communicator, [&](hid_t access) {
     const Handle creation(H5Pcreate(H5P_FILE_CREATE));
     H5Pset_userblock(creation, hdf5_user_block);
     H5Pset_obj_track_times(creation, false);
@@ -131,7 +143,7 @@ Hdf5Contents create_hdf5(const std::filesystem::path &file, const Shapes &shapes
 
 Hdf5Contents inspect_hdf5(const std::filesystem::path &file, MPI_Comm communicator) {
   Hdf5Contents contents;
-  with_library("read", file, communicator, [&](hid_t access) {
+  with_access("read", file, communicator, [&](hid_t access) {
     const Handle opened(H5Fopen(file.c_str(), H5F_ACC_RDONLY, access));
     std::vector<std::string> names;
     const auto collect = [](hid_t, const char *name, const H5L_info_t *, void *list) -> herr_t {
@@ -146,6 +158,49 @@ Hdf5Contents inspect_hdf5(const std::filesystem::path &file, MPI_Comm communicat
   broadcast_map(contents.arrays, communicator,
                 [&](Extent &extent) { MPI_Bcast(&extent, sizeof extent, MPI_BYTE, 0, communicator); });
   return contents;
+}
+
+struct Hdf5File::Handles {
+  explicit Handles(hid_t id) : file(id) {}
+
+  Handle file;
+  std::map<std::string, Handle> arrays;
+};
+
+Hdf5File::Hdf5File(std::filesystem::path file) : path(std::move(file)) {
+  with_library("write", path, [&] {
+    const Handle access(new_access());
+    handles = std::make_unique<Handles>(checked(H5Fopen(path.c_str(), H5F_ACC_RDWR, access)));
+  });
+}
+
+Hdf5File::~Hdf5File() = default;
+
+void Hdf5File::write(const std::string &array, const ArrayIndex &first, const ArrayIndex &sizes,
+                     std::string_view bytes) {
+  with_library("write", path, [&] {
+    if (!handles->arrays.contains(array))
+      handles->arrays.emplace(array, H5Dopen2(handles->file, array.c_str(), H5P_DEFAULT));
+    const Handle &dataset = handles->arrays.at(array);
+    const std::vector<hsize_t> start(first.begin(), first.end()), count(sizes.begin(), sizes.end());
+    const Handle block(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
+    const Handle whole(H5Dget_space(dataset));
+    assert(H5Sget_simple_extent_ndims(whole) == std::ssize(first) && first.size() == sizes.size());
+    assert(H5Sget_simple_extent_npoints(block) * hssize_t{sizeof(double)} == std::ssize(bytes));
+    checked(H5Sselect_hyperslab(whole, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+    checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, block, whole, H5P_DEFAULT, bytes.data()));
+  });
+}
+
+// H5Fflush() only hands the library's buffers to the system.
+void Hdf5File::sync() {
+  with_library("write", path, [&] {
+    void *descriptor = nullptr;
+    checked(H5Fflush(handles->file, H5F_SCOPE_LOCAL));
+    checked(H5Fget_vfd_handle(handles->file, H5P_DEFAULT, &descriptor));
+    if (fsync(*static_cast<int *>(descriptor)) != 0 && errno != EINVAL)
+      throw RunError(std::strerror(errno));
+  });
 }
 
 } // namespace holistic

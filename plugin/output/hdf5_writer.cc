@@ -1,6 +1,7 @@
 #include "output/hdf5_file.h"
 #include "output/shared_text.h"
 #include "output/writer.h"
+#include "output/xdmf.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
@@ -8,68 +9,73 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <limits>
 
 namespace holistic {
 
 namespace {
 
 constexpr const char *format_version = "holistic series 1";
-constexpr const char *doubles = R"(NumberType="Float" Precision="8")";
 
-/// The arrays t[frame], x[row] and column[frame, row], with an XDMF index for ParaView.
+/// The arrays t[frame], x[i], y[j], z[k] and column[frame, k, j, i], for the axes that the grid has, with an
+/// XDMF index for ParaView.
 class Hdf5Writer final : public Writer {
 public:
   Hdf5Writer(const OutputSeries &series, OutputDirectory &directory, WriterStart start)
-      : series(series), communicator(directory.communicator()), n_frames(start.n_frames),
-        path(directory.claim(series.name + ".h5")),
-        index(directory.claim(series.name + ".xdmf"), communicator, 0, "</Grid>\n</Domain>\n</Xdmf>\n") {
+      : series(series), all(series.points.all()), communicator(directory.communicator()),
+        n_frames(start.n_frames), path(directory.claim(series.name + ".h5")) {
     const Hdf5Contents old = start.n_written > 0 ? inspect_earlier(start.n_written) : Hdf5Contents{};
-    if (start.n_written > 0 && old.arrays.at("t").size == n_frames) {
-      arrays = old.arrays;
-      on_all_ranks(communicator, [&] { file.emplace(path, File::Mode::write); });
-    } else {
-      create(old, start.n_written);
-    }
-
     // A frame that is still to come has the time NaN.
-    std::vector<double> times(static_cast<std::size_t>(start.n_written));
-    std::string entries = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
-                          "<Grid GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+    std::vector<double> times(static_cast<std::size_t>(n_frames), std::nan(""));
+    const std::span<double> kept = std::span(times).first(static_cast<std::size_t>(start.n_written));
+    if (start.n_written > 0)
+      on_first_rank(communicator,
+                    [&] { File(path, File::Mode::read).read(old.arrays.at("t").offset, kept); });
+    arrays = start.n_written > 0 && old.arrays.at("t").size == n_frames ? old.arrays
+                                                                        : create(old, times, start.n_written);
+
+    std::string entries = xdmf_header;
     on_first_rank(communicator, [&] {
-      file->read(arrays["t"].offset, times);
-      for (std::size_t frame = 0; frame < times.size(); ++frame)
-        entries += index_entry(static_cast<std::int64_t>(frame), times[frame]);
-      times.resize(static_cast<std::size_t>(n_frames), std::nan(""));
-      file->write(arrays["t"].offset, times);
+      file.emplace(path).write("t", {0}, {n_frames}, bytes_of(times));
+      for (std::size_t frame = 0; frame < kept.size(); ++frame)
+        entries += xdmf_entry(series, arrays, static_cast<std::int64_t>(frame), kept[frame]);
     });
-    index.append(entries);
+    index.emplace(directory.claim(series.name + ".xdmf"), communicator, 0, xdmf_footer).append(entries);
   }
 
   void write(std::int64_t frame, double time, const Columns &columns) override {
-    on_all_ranks(communicator, [&] {
-      for (std::size_t c = 0; c < columns.size(); ++c)
-        file->write(offset_of(arrays[series.columns[c]], frame), columns[c]);
-    });
-    on_first_rank(communicator, [&] { file->write(arrays["t"].offset_of(frame), std::span(&time, 1)); });
-    index.append(index_entry(frame, time));
+    for (std::size_t c = 0; c < columns.size(); ++c)
+      collect(series.points, 1, columns[c], [&](const Box &slab, std::string_view bytes) {
+        write_slab(*file, series.columns[c], frame, slab, bytes);
+      });
+    on_first_rank(communicator, [&] { file->write("t", {frame}, {1}, bytes_of({&time, 1})); });
+    index->append(xdmf_entry(series, arrays, frame, time));
   }
 
   std::int64_t secure() override {
-    on_all_ranks(communicator, [&] { file->sync(); });
+    on_first_rank(communicator, [&] { file->sync(); });
     return 0;
   }
 
 private:
-  std::int64_t offset_of(const Extent &column, std::int64_t frame) const {
-    return column.offset_of(frame * series.n_rows + series.rows.first);
+  /// A number for the frames, and then one for each axis, from the last to x.
+  template <typename Number>
+  ArrayIndex array_index(std::int64_t frames, const Box &box, Number Window::*which) const {
+    ArrayIndex numbers{frames};
+    for (std::size_t axis = series.points.dimension(); axis-- > 0;)
+      numbers.push_back(static_cast<std::int64_t>(box[axis].*which));
+    return numbers;
+  }
+
+  void write_slab(Hdf5File &to, const std::string &column, std::int64_t frame, const Box &slab,
+                  std::string_view bytes) const {
+    to.write(column, array_index(frame, slab, &Window::first), array_index(1, slab, &Window::size), bytes);
   }
 
   Hdf5Contents inspect_earlier(std::int64_t n_written) const {
     Hdf5Contents old = inspect_hdf5(path, communicator);
     bool fits = old.texts["format"] == format_version && old.arrays["t"].size >= n_written;
     for (const std::string &column : series.columns)
-      fits = fits && old.arrays[column].size == old.arrays["t"].size * series.n_rows;
+      fits = fits && old.arrays[column].size == old.arrays["t"].size * std::int64_t(all.size());
     if (!fits)
       throw InputError(fmt::format(
           "{} is not as the run left it; put it back, or start again with --overwrite", path.string()));
@@ -77,73 +83,69 @@ private:
   }
 
   /// Makes the file at its final size, with the first frames of the earlier one.
-  void create(const Hdf5Contents &old, std::int64_t n_kept) {
-    Shapes shapes{{"t", {n_frames}}, {"x", {series.n_rows}}};
+  std::map<std::string, Extent> create(const Hdf5Contents &old, std::span<const double> times,
+                                       std::int64_t n_kept) const {
+    Shapes shapes{{"t", {n_frames}}};
+    for (std::size_t axis = 0; axis < series.points.dimension(); ++axis)
+      shapes[axis_names[axis]] = {all[axis].end()};
     for (const std::string &column : series.columns)
-      shapes[column] = {n_frames, series.n_rows};
-    arrays = create_hdf5(draft_of(path), shapes, {{"format", format_version}}, communicator).arrays;
-    on_all_ranks(communicator, [&] {
-      file.emplace(draft_of(path), File::Mode::write);
-      std::vector<double> values(series.rows.size);
-      for (std::size_t i = 0; i < values.size(); ++i)
-        values[i] = series.position(series.rows.first + static_cast<std::int64_t>(i));
-      file->write(offset_of(arrays["x"], 0), values);
-      if (n_kept == 0)
-        return;
-      const File earlier(path, File::Mode::read);
-      for (const std::string &column : series.columns)
-        for (std::int64_t frame = 0; frame < n_kept; ++frame) {
-          earlier.read(offset_of(old.arrays.at(column), frame), values);
-          file->write(offset_of(arrays[column], frame), values);
-        }
-      if (rank_of(communicator) == 0)
-        file->write(arrays["t"].offset,
-                    earlier.read(old.arrays.at("t").offset, std::size_t(n_kept) * sizeof(double)));
-      file->sync();
+      shapes[column] = array_index(n_frames, all, &Window::size);
+    const Draft draft(path, rank_of(communicator) == 0);
+    Hdf5Contents created = create_hdf5(draft.path, shapes, {{"format", format_version}}, communicator);
+    on_first_rank(communicator, [&] {
+      Hdf5File fresh(draft.path);
+      fresh.write("t", {0}, {n_frames}, bytes_of(times));
+      write_positions(fresh);
+      if (n_kept > 0) {
+        copy_frames(old, n_kept, fresh);
+        fresh.sync();
+      }
     });
-    on_first_rank(communicator, [&] { move_file(draft_of(path), path); });
+    on_first_rank(communicator, [&] { move_file(draft.path, path); });
+    return std::move(created.arrays);
   }
 
-  std::string index_entry(std::int64_t frame, double time) const {
-    std::string text = fmt::format(
-        R"(<Grid><Time Value="{0}"/><Topology TopologyType="3DRectMesh" Dimensions="1 1 {1}"/>
-<Geometry GeometryType="VXVYVZ"><DataItem Dimensions="{1}" {3} Format="HDF">{2}.h5:/x</DataItem>
-{4}{4}</Geometry>
-)",
-        time, series.n_rows, series.name, doubles, R"(<DataItem Dimensions="1" Format="XML">0</DataItem>)");
-    for (const std::string &column : series.columns)
-      text += fmt::format(
-          R"(<Attribute Name="{}" Center="Node" AttributeType="Scalar"><DataItem Dimensions="1 1 {}" {} {})"
-          "</DataItem></Attribute>\n",
-          column, series.n_rows, doubles, frame_source(column, frame));
-    return text + "</Grid>\n";
+  void write_positions(Hdf5File &to) const {
+    for (std::size_t axis = 0; axis < series.points.dimension(); ++axis)
+      for_each_chunk(all[axis], 1 << 14, [&](Window chunk) {
+        std::vector<double> positions;
+        for (std::int64_t point = chunk.first; point < chunk.end(); ++point)
+          positions.push_back(series.points.position(axis, point));
+        to.write(axis_names[axis], {chunk.first}, {std::ssize(positions)}, bytes_of(positions));
+      });
   }
 
-  /// Every reader in ParaView follows an offset, but only one a hyperslab. Offsets are kept within 32 bits.
-  std::string frame_source(const std::string &column, std::int64_t frame) const {
-    const Extent &extent = arrays.at(column);
-    if (extent.offset_of(extent.size) < std::numeric_limits<std::int32_t>::max())
-      return fmt::format(R"(Format="Binary" Seek="{}">{}.h5)", extent.offset_of(frame * series.n_rows),
-                         series.name);
-    return fmt::format(
-        R"(ItemType="HyperSlab"><DataItem Dimensions="3 2" Format="XML">{0} 0 1 1 1 {1}</DataItem>
-<DataItem Dimensions="{2} {1}" {3} Format="HDF">{4}.h5:/{5}</DataItem>)",
-        frame, series.n_rows, n_frames, doubles, series.name, column);
+  void copy_frames(const Hdf5Contents &old, std::int64_t n_kept, Hdf5File &to) const {
+    const File earlier(path, File::Mode::read);
+    const Slabs slabs(all, 1);
+    for (const std::string &column : series.columns) {
+      std::int64_t offset = old.arrays.at(column).offset;
+      for (std::int64_t frame = 0; frame < n_kept; ++frame)
+        for (std::size_t s = 0; s < slabs.size(); ++s) {
+          const std::string bytes = earlier.read(offset, slabs[s].size() * sizeof(double));
+          write_slab(to, column, frame, slabs[s], bytes);
+          offset += std::ssize(bytes);
+        }
+    }
   }
 
   OutputSeries series;
+  Box all;
   MPI_Comm communicator;
   std::int64_t n_frames;
   std::filesystem::path path;
-  SharedText index;
-  std::optional<File> file;
   std::map<std::string, Extent> arrays;
+  /// On rank 0 alone.
+  std::optional<Hdf5File> file;
+  std::optional<SharedText> index;
 };
 
-} // namespace
+const FormatRegistration registration({.name = "hdf5",
+                                       .extensions = {".h5", ".xdmf"},
+                                       .bytes_per_row = 0,
+                                       .bytes_per_value = 8,
+                                       .open = open_writer<Hdf5Writer>});
 
-Format hdf5_format() {
-  return {{".h5", ".xdmf"}, 0, 8, open_writer<Hdf5Writer>};
-}
+} // namespace
 
 } // namespace holistic

@@ -23,51 +23,44 @@ SharedText::SharedText(const std::filesystem::path &path, MPI_Comm communicator,
     file->resize(length);
     file->write(length, this->footer);
   });
-  on_all_ranks(communicator, [&] {
-    if (!file)
-      file.emplace(path, File::Mode::write);
-  });
+}
+
+// A write that fails leaves the file as it was, so that it still ends in a whole row and its footer.
+void SharedText::write(std::string_view text) {
+  try {
+    file->write(end, footer.empty() ? text : std::string_view(std::string(text) + footer));
+  } catch (const RunError &) {
+    file->resize(end + std::ssize(footer));
+    file->write(end, footer);
+    throw;
+  }
+  end += std::ssize(text);
 }
 
 void SharedText::append(const std::string &text) {
-  on_first_rank(communicator, [&] { file->write(end, text + footer); });
-  end += std::ssize(text);
+  on_first_rank(communicator, [&] { write(text); });
   MPI_Bcast(&end, 1, MPI_INT64_T, 0, communicator);
 }
 
-void SharedText::append_rows(std::size_t n_rows,
-                             const std::function<void(std::size_t, std::string &)> &format) {
-  constexpr std::size_t chunk_bytes = 1 << 20;
-  const auto next_chunk = [&](std::size_t &row) {
+void SharedText::append_rows(const Grid &grid, const Columns &columns, const RowFormat &format) {
+  const auto encode = [&](const Box &slab, const Columns &values) {
     std::string text;
-    while (row < n_rows && text.size() < chunk_bytes)
-      format(row++, text);
+    std::vector<double> row(values.size());
+    std::size_t index = 0;
+    for_each_point(slab, [&](const GridPoint &point) {
+      for (std::size_t c = 0; c < row.size(); ++c)
+        row[c] = values[c][index];
+      ++index;
+      format(point, row, text);
+    });
     return text;
   };
-  std::size_t row = 0;
-  std::string chunk = next_chunk(row);
-
-  // A rank starts where those before it end, so all but the last format their later rows twice.
-  const int rank = rank_of(communicator);
-  std::int64_t size = std::ssize(chunk);
-  if (rank + 1 < n_ranks_of(communicator))
-    for (std::size_t counted = row; counted < n_rows;)
-      size += std::ssize(next_chunk(counted));
-  std::int64_t offset = 0;
-  MPI_Exscan(&size, &offset, 1, MPI_INT64_T, MPI_SUM, communicator);
-  offset = end + (rank == 0 ? 0 : offset);
-
-  on_all_ranks(communicator, [&] {
-    for (; !chunk.empty(); chunk = next_chunk(row)) {
-      file->write(offset, chunk);
-      offset += std::ssize(chunk);
-    }
-  });
-  MPI_Allreduce(&offset, &end, 1, MPI_INT64_T, MPI_MAX, communicator);
+  collect(grid, 1, columns, encode, [&](const Box &, std::string_view text) { write(text); });
+  MPI_Bcast(&end, 1, MPI_INT64_T, 0, communicator);
 }
 
 void SharedText::sync() {
-  on_all_ranks(communicator, [&] { file->sync(); });
+  on_first_rank(communicator, [&] { file->sync(); });
 }
 
 void append_number(std::string &text, double value, char separator) {

@@ -1,31 +1,34 @@
 #pragma once
 
+#include "output/collect.h"
 #include "output/file.h"
 
-#include <mpi.h>
-
-#include <functional>
 #include <optional>
 
 namespace holistic {
 
-/// A text file to which the ranks append in their order. Every method is collective, and throws on all.
+/// A text file that rank 0 writes for all. Every method is collective, and throws on every rank.
 class SharedText {
 public:
+  /// Adds the text for a point, with the columns' values there, to a string.
+  using RowFormat = std::function<void(const GridPoint &, std::span<const double>, std::string &)>;
+
   /// Keeps the file's first `length` bytes, followed by `footer`, which always ends it.
   SharedText(const std::filesystem::path &path, MPI_Comm communicator, std::int64_t length = 0,
              std::string footer = "");
 
   /// Appends rank 0's text.
   void append(const std::string &text);
-  /// Appends each rank's rows, which `format` adds to a string. It holds only a few at a time.
-  void append_rows(std::size_t n_rows, const std::function<void(std::size_t, std::string &)> &format);
+  /// Appends a row for each point of the grid. The columns hold the owned points' values.
+  void append_rows(const Grid &grid, const Columns &columns, const RowFormat &format);
   void sync();
 
   /// Without the footer.
   std::int64_t length() const { return end; }
 
 private:
+  void write(std::string_view text);
+
   MPI_Comm communicator;
   std::optional<File> file;
   std::int64_t end;

@@ -12,10 +12,35 @@ namespace holistic {
 
 namespace {
 
+/// The cells between a grid's points: lines, pixels or voxels, as many axes as have two points or more.
+struct Cells {
+  explicit Cells(const Box &points) : ends(points) {
+    std::size_t stride = 1;
+    for (std::size_t axis = 0; axis < max_dimension; stride *= points[axis++].size)
+      if (points[axis].size > 1) {
+        ends[axis] = between(1, points[axis].end());
+        for (const std::size_t corner : std::vector(corners))
+          corners.push_back(corner + stride);
+      }
+    if (corners.size() == 1)
+      ends = Box();
+  }
+
+  bool end_at(const GridPoint &point) const {
+    return contains(ends[0], point[0]) && contains(ends[1], point[1]) && contains(ends[2], point[2]);
+  }
+  int vtk_type() const { return corners.size() == 2 ? 3 : corners.size() == 4 ? 8 : 11; }
+
+  /// The last corner of each.
+  Box ends;
+  /// How far each corner is stored after the first, in VTK's order.
+  std::vector<std::size_t> corners{0};
+};
+
 class VtuWriter final : public Writer {
 public:
   VtuWriter(const OutputSeries &series, OutputDirectory &directory, WriterStart start)
-      : series(series), directory(directory),
+      : series(series), all(series.points.all()), cells(all), directory(directory),
         index(directory.claim(series.name + ".pvd"), directory.communicator(), start.mark,
               "</Collection>\n</VTKFile>\n") {
     if (start.mark == 0)
@@ -28,13 +53,13 @@ public:
     SharedText text(directory.claim(frame_name(frame)), directory.communicator());
     text.append(fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\">\n"
                             "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
-                            series.n_rows, series.n_rows - 1));
+                            all.size(), cells.ends.size()));
     write_mesh(text);
     text.append(fmt::format("<PointData Scalars=\"{}\">\n", series.columns.front()));
     for (std::size_t c = 0; c < columns.size(); ++c)
-      write_array(text, fmt::format(R"(type="Float64" Name="{}")", series.columns[c]),
-                  [&](std::int64_t row, std::string &line) {
-                    append_number(line, columns[c][static_cast<std::size_t>(row - series.rows.first)], '\n');
+      write_array(text, fmt::format(R"(type="Float64" Name="{}")", series.columns[c]), {columns[c]},
+                  [](const GridPoint &, std::span<const double> value, std::string &line) {
+                    append_number(line, value[0], '\n');
                   });
     text.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
     unsynced.push_back(directory.path() / frame_name(frame));
@@ -42,7 +67,7 @@ public:
   }
 
   std::int64_t secure() override {
-    on_all_ranks(directory.communicator(), [&] {
+    on_first_rank(directory.communicator(), [&] {
       // A frame that the user has taken away is no loss.
       for (const auto &path : std::exchange(unsynced, {}))
         if (std::filesystem::exists(path))
@@ -57,44 +82,62 @@ private:
     return fmt::format("frames/{}_{:06}.vtu", series.name, frame);
   }
 
-  void write_array(SharedText &text, const std::string &attributes,
-                   const std::function<void(std::int64_t, std::string &)> &format) const {
+  void write_array(SharedText &text, const std::string &attributes, const Columns &columns,
+                   const SharedText::RowFormat &format) const {
     text.append(fmt::format("<DataArray {} format=\"ascii\">\n", attributes));
-    text.append_rows(series.rows.size, [&](std::size_t row, std::string &line) {
-      format(series.rows.first + static_cast<std::int64_t>(row), line);
-    });
+    text.append_rows(series.points, columns, format);
     text.append("</DataArray>\n");
   }
 
-  /// Each point but the first ends a line segment.
+  void write_cell_array(SharedText &text, const std::string &attributes,
+                        const std::function<std::string(const GridPoint &end)> &format) const {
+    write_array(text, attributes, {},
+                [&](const GridPoint &point, std::span<const double>, std::string &line) {
+                  if (cells.end_at(point))
+                    (line += format(point)).back() = '\n';
+                });
+  }
+
   void write_mesh(SharedText &text) const {
     text.append("<Points>\n");
-    write_array(text, R"(type="Float64" NumberOfComponents="3")", [&](std::int64_t row, std::string &line) {
-      append_number(line, series.position(row), ' ');
-      line += "0 0\n";
-    });
+    write_array(
+        text, R"(type="Float64" NumberOfComponents="3")", {},
+        [&](const GridPoint &point, std::span<const double>, std::string &line) {
+          for (std::size_t axis = 0; axis < max_dimension; ++axis)
+            append_number(
+                line, axis < series.points.dimension() ? series.points.position(axis, point[axis]) : 0, ' ');
+          line.back() = '\n';
+        });
     text.append("</Points>\n<Cells>\n");
-    write_array(text, R"(type="Int64" Name="connectivity")", [](std::int64_t row, std::string &line) {
-      line += row > 0 ? fmt::format("{} {}\n", row - 1, row) : "";
+    write_cell_array(text, R"(type="Int64" Name="connectivity")", [&](const GridPoint &end) {
+      std::string corners;
+      for (const std::size_t corner : cells.corners)
+        corners += fmt::format("{} ", all.offset_of(end) - cells.corners.back() + corner);
+      return corners;
     });
-    write_array(text, R"(type="Int64" Name="offsets")", [](std::int64_t row, std::string &line) {
-      line += row > 0 ? fmt::format("{}\n", 2 * row) : "";
+    write_cell_array(text, R"(type="Int64" Name="offsets")", [&](const GridPoint &end) {
+      return fmt::format("{} ", cells.corners.size() * (cells.ends.offset_of(end) + 1));
     });
-    write_array(text, R"(type="UInt8" Name="types")",
-                [](std::int64_t row, std::string &line) { line += row > 0 ? "3\n" : ""; });
+    write_cell_array(text, R"(type="UInt8" Name="types")",
+                     [&](const GridPoint &) { return fmt::format("{} ", cells.vtk_type()); });
     text.append("</Cells>\n");
   }
 
   OutputSeries series;
+  Box all;
+  Cells cells;
   OutputDirectory &directory;
   SharedText index;
   std::vector<std::filesystem::path> unsynced;
 };
 
-} // namespace
+const FormatRegistration registration({.name = "vtu",
+                                       .extensions = {".pvd"},
+                                       .bytes_per_row = 42,
+                                       .bytes_per_value = 20,
+                                       .open = open_writer<VtuWriter>,
+                                       .has_file_per_frame = true});
 
-Format vtu_format() {
-  return {{".pvd"}, 42, 20, open_writer<VtuWriter>};
-}
+} // namespace
 
 } // namespace holistic

@@ -1,22 +1,19 @@
 #pragma once
 
-#include "grid/layout.h"
+#include "output/collect.h"
 #include "output/directory.h"
 
-#include <functional>
+#include <map>
 #include <memory>
 
 namespace holistic {
 
-/// Some quantities on fixed points, frame after frame.
+/// Some quantities on a grid's points, frame after frame.
 struct OutputSeries {
   /// The stem of its files.
   std::string name;
   std::vector<std::string> columns;
-  std::int64_t n_rows = 0;
-  /// This rank's.
-  Window rows;
-  std::function<double(std::int64_t)> position;
+  Grid points;
 };
 
 /// How far a series has come.
@@ -28,34 +25,39 @@ struct WriterStart {
   std::int64_t mark = 0;
 };
 
-using Columns = std::vector<std::span<const double>>;
-
 /// Writes a series in one format. Every method is collective, and throws on every rank.
 class Writer {
 public:
   virtual ~Writer() = default;
 
+  /// Each column holds the values on the owned points.
   virtual void write(std::int64_t frame, double time, const Columns &columns) = 0;
   /// Puts the frames so far on the disk, and returns a mark from which a restart continues.
   virtual std::int64_t secure() = 0;
 };
 
+/// A choice for `output.formats`.
 struct Format {
+  std::string name;
   /// The endings of its files.
   std::vector<std::string> extensions;
   /// About the size of a row, and of each column in it.
   double bytes_per_row;
   double bytes_per_value;
   std::unique_ptr<Writer> (*open)(const OutputSeries &, OutputDirectory &, WriterStart);
+  bool has_file_per_frame = false;
 };
 
-Format csv_format();
-Format vtu_format();
-Format hdf5_format();
-
-inline Format format_named(const std::string &name) {
-  return name == "csv" ? csv_format() : name == "vtu" ? vtu_format() : hdf5_format();
+/// By name.
+inline std::map<std::string, Format> &formats() {
+  static std::map<std::string, Format> all;
+  return all;
 }
+
+/// As a constant at namespace scope, adds a format.
+struct FormatRegistration {
+  explicit FormatRegistration(const Format &format) { formats().emplace(format.name, format); }
+};
 
 template <typename Concrete>
 std::unique_ptr<Writer> open_writer(const OutputSeries &series, OutputDirectory &directory,

@@ -60,6 +60,36 @@ void on_first_rank(MPI_Comm communicator, const std::function<void()> &action) {
   });
 }
 
+void send_text(std::string_view text, int to, MPI_Comm communicator) {
+  MPI_Send(text.data(), static_cast<int>(text.size()), MPI_CHAR, to, text_tag, communicator);
+}
+
+std::string receive_text(int from, MPI_Comm communicator) {
+  MPI_Status status;
+  int size = 0;
+  MPI_Probe(from, text_tag, communicator, &status);
+  MPI_Get_count(&status, MPI_CHAR, &size);
+  std::string text(static_cast<std::size_t>(size), 0);
+  MPI_Recv(text.data(), size, MPI_CHAR, from, text_tag, communicator, MPI_STATUS_IGNORE);
+  return text;
+}
+
+void DeferredError::attempt(const std::function<void()> &action) {
+  try {
+    if (!error)
+      action();
+  } catch (const std::exception &) {
+    error = std::current_exception();
+  }
+}
+
+void DeferredError::throw_on_all(MPI_Comm communicator) const {
+  on_all_ranks(communicator, [&] {
+    if (error)
+      std::rethrow_exception(error);
+  });
+}
+
 SubCommunicator::~SubCommunicator() {
   // Freeing is collective, and after an exception the other ranks may never come.
   if (communicator != MPI_COMM_NULL && std::uncaught_exceptions() == 0)

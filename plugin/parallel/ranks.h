@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <exception>
 #include <functional>
 #include <string>
 
@@ -13,11 +14,32 @@ int n_ranks_of(MPI_Comm communicator);
 double max_over_ranks(double value, MPI_Comm communicator);
 void broadcast(std::string &text, MPI_Comm communicator, int root = 0);
 
+/// Of our messages. A user's program may share the communicator, so they are far from deal.II's and from
+/// zero.
+inline constexpr int transfer_tag = 30517;
+inline constexpr int text_tag = 30518;
+
+void send_text(std::string_view text, int to, MPI_Comm communicator);
+std::string receive_text(int from, MPI_Comm communicator);
+
 /// Runs `action`, which must not communicate, on every rank. If it throws on any, every rank throws the error
 /// of the first such: an InputError as it is, and anything else as a RunError.
 void on_all_ranks(MPI_Comm communicator, const std::function<void()> &action);
 /// Likewise, but only rank 0 runs it.
 void on_first_rank(MPI_Comm communicator, const std::function<void()> &action);
+
+/// Keeps a rank's first error for later, so that it can still take part in the messages that the others
+/// await.
+class DeferredError {
+public:
+  /// Runs `action`, unless an earlier one has failed.
+  void attempt(const std::function<void()> &action);
+  /// As on_all_ranks(). Collective.
+  void throw_on_all(MPI_Comm communicator) const;
+
+private:
+  std::exception_ptr error;
+};
 
 /// The ranks of `parent` that give the same colour. MPI_UNDEFINED gives MPI_COMM_NULL.
 class SubCommunicator {

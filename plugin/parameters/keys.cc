@@ -1,6 +1,7 @@
 // The keys of a parameter file, but for those of the kinds in catalogue/ and of the commands.
 
 #include "forcing/sources.h"
+#include "output/writer.h"
 #include "parameters/plugins.h"
 #include "parameters/record.h"
 #include "parameters/setup.h"
@@ -16,7 +17,7 @@ namespace holistic {
 namespace {
 
 constexpr double max_frames = 1e7;
-constexpr double max_vtu_frames = 1e5;
+constexpr double max_frame_files = 1e5;
 constexpr double max_steps = 1e14;
 
 /// Calls `make`, and adds a key's place to an InputError from it.
@@ -121,7 +122,9 @@ TimeSettings read_time(Parameters keys, std::optional<double> accuracy) {
                            "A fixed step, shortened if need be to divide output.interval. With `auto`, "
                            "stability or the tolerances decide.",
                            Range::positive());
-  stepping.method = keys.choice("method", time_methods, "The time stepper.");
+  std::vector<std::pair<std::string, const TimeMethod *>> methods{{"auto", nullptr}};
+  methods.insert(methods.end(), time_methods().begin(), time_methods().end());
+  stepping.method = keys.choice("method", methods, "The time stepper.");
   // An error of fourth order in each step adds up over many.
   if (accuracy) {
     stepping.pace = std::min(stepping.pace, std::sqrt(std::sqrt(*accuracy)));
@@ -153,19 +156,25 @@ OutputSettings read_output(Parameters keys, double end) {
   output.interval = keys.optional_number("interval", "none",
                                          "The time between frames. The start and the end are always written.",
                                          Range::positive());
-  output.formats =
-      keys.choices("formats", {"csv"}, {"csv", "vtu", "hdf5"}, "The formats of the frames; may be empty.");
+  std::vector<std::string> names;
+  for (const auto &[name, format] : formats())
+    names.push_back(name);
+  output.formats = keys.choices("formats", {"csv"}, names, "The formats of the frames; may be empty.");
   output.subgrid_points = static_cast<int>(keys.integer(
       "subgrid_points", 0,
       "Also writes the subgrid field, at this many equally spaced points in each element.", {0, 4096}));
   output.estimates_error =
       keys.flag("estimate_error", true,
                 "Checks the run against runs on other grids, and warns if the error is over 2%.");
-  const bool has_vtu = std::count(output.formats.begin(), output.formats.end(), "vtu") > 0;
-  if (const double limit = has_vtu ? max_vtu_frames : max_frames;
+  const auto scattered = std::ranges::find_if(
+      output.formats, [](const std::string &name) { return formats().at(name).has_file_per_frame; });
+  const bool has_many_files = scattered != output.formats.end();
+  if (const double limit = has_many_files ? max_frame_files : max_frames;
       output.interval && end / *output.interval > limit)
-    keys.refuse("interval", fmt::format("gives {:.3g} frames; the limit is {:g}{}", end / *output.interval,
-                                        limit, has_vtu ? " with vtu, which takes a file for each" : ""));
+    keys.refuse(
+        "interval",
+        fmt::format("gives {:.3g} frames; the limit is {:g}{}", end / *output.interval, limit,
+                    has_many_files ? fmt::format(" with {}, which takes a file for each", *scattered) : ""));
   return output;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// What a scheme may offer beyond its rate and its field. States and collectiveness are as for Scheme.
+// What a scheme may offer beyond its rate and its field. States and collectiveness are as for OdeSystem.
 
 #include "schemes/remainder.h"
 
@@ -13,6 +13,16 @@ namespace holistic {
 
 /// The times that a step gives to the stages at its start, middle and end.
 using StageTimes = std::array<double, 3>;
+
+/// A stage of classical Runge–Kutta: which of those times it takes, and the weights of its rate in the result
+/// and in the next stage's state.
+struct Rk4Stage {
+  std::size_t time;
+  double weight;
+  double next_weight;
+};
+inline constexpr std::array<Rk4Stage, 4> rk4_stages{
+    {{0, 1. / 6, 0.5}, {1, 1. / 3, 0.5}, {1, 1. / 3, 1}, {2, 1. / 6, 0}}};
 
 /// A classical Runge–Kutta step that is faster than four evaluations.
 class FusedStep {
@@ -33,6 +43,8 @@ class BandedDerivatives {
 public:
   virtual ~BandedDerivatives() = default;
 
+  /// A band needs the points in one line.
+  virtual const Layout &layout() const = 0;
   /// The number of points to each side on which a point's rate depends.
   virtual int bandwidth() const = 0;
   /// Sets rows[i (2b + 1) + b + s] to ∂g_i/∂u_{i+s}, for the owned points i and the bandwidth b. Columns wrap

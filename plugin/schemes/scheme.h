@@ -1,10 +1,7 @@
 #pragma once
 
 #include "forcing/source.h"
-#include "grid/archive.h"
-#include "grid/layout.h"
-#include "schemes/capabilities.h"
-#include "schemes/coefficients.h"
+#include "schemes/ode_system.h"
 
 #include <map>
 #include <span>
@@ -24,14 +21,6 @@ struct Problem {
   bool avoids_sampling = false;
 };
 
-/// The eigenvalues λ of a scheme's Jacobian have about −decay ≤ Re λ and |Im λ| ≤ oscillation.
-struct SpectralBounds {
-  double decay = 0;
-  double oscillation = 0;
-  /// Of the equation itself, for a method that treats some of its terms apart.
-  CoefficientBounds coefficients{};
-};
-
 /// How a run is faring. It is the same on every rank.
 struct Diagnostics {
   /// The largest speed times H / D(u), and the largest that the scheme can bear.
@@ -41,18 +30,10 @@ struct Diagnostics {
   std::map<std::string, double> figures{};
 };
 
-/// A spatial discretisation du/dt = g(t, u), as steppers and the run loop see it. A state `u` holds this
-/// rank's unknowns, point after point, without halo or padding. Every method that takes one is collective,
-/// and its result does not depend on the ranks or on earlier calls.
-class Scheme {
+/// A spatial discretisation of one field on one axis: its rate, and the way from a field to a state and back.
+class Scheme : public OdeSystem {
 public:
-  Scheme() = default;
-  Scheme(const Scheme &) = delete;
-  Scheme &operator=(const Scheme &) = delete;
-  virtual ~Scheme() = default;
-
-  const Capabilities &offers() const { return capabilities; }
-
+  StateShape shape() const final { return {.grid = layout().grid(), .per_point = n_unknowns_per_point()}; }
   virtual const Layout &layout() const = 0;
   virtual std::size_t n_unknowns_per_point() const { return 1; }
   std::size_t n_local_unknowns() const { return layout().owned.size * n_unknowns_per_point(); }
@@ -65,10 +46,6 @@ public:
 
   /// Sets the unknowns that stand for prescribed boundary values. No rate reads them. It is not collective.
   virtual void impose_boundary_values(double /*t*/, std::span<double> /*u*/) const {}
-
-  virtual void evaluate(double t, std::span<const double> u, std::span<double> rate) = 0;
-
-  virtual SpectralBounds spectral_bounds(double t, std::span<const double> u) = 0;
 
   /// For each owned point, the field's value there or its cell average, and the scheme's own amplitude.
   virtual void report(double t, std::span<const double> u, std::span<double> field,
@@ -90,10 +67,6 @@ public:
 
   /// The time that this rank has spent exchanging halos.
   virtual double exchange_seconds() const { return 0; }
-
-protected:
-  /// A scheme's constructor fills it.
-  Capabilities capabilities;
 };
 
 /// Collective. Throws InputError on every rank.

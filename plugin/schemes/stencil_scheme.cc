@@ -21,10 +21,6 @@ constexpr std::size_t tile_size = 3 * block_size;
 /// In numbers for one time.
 constexpr std::size_t max_cached_forcing = 300'000;
 
-Window block_at(const Window &owned, std::size_t offset) {
-  return {owned.first + static_cast<std::int64_t>(offset), std::min(block_size, owned.size - offset)};
-}
-
 } // namespace
 
 StencilScheme::StencilScheme(const Problem &problem, Form form, int radius, std::size_t n_forcing_fields)
@@ -69,16 +65,16 @@ void StencilScheme::reset_forcing(std::size_t n_fields) {
 void StencilScheme::for_each_block(double t, std::span<const double> u,
                                    const std::function<void(const Block &)> &visit) {
   halo.exchange(u);
-
-  for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
-    const Window block = block_at(points.owned, offset);
+  for_each_chunk(points.owned, block_size, [&](Window block) {
+    const std::size_t offset = points.owned.offset_of(block.first);
     halo.gather(u, static_cast<std::ptrdiff_t>(offset) - radius, block.widened(radius).size,
                 scratch.at(start_state, -radius));
     visit({t, block, scratch.at(start_state, 0), forcing_at(t, offset)});
-  }
+  });
 }
 
 StageUpdate StencilScheme::apply_stage(const Block &block, double *sum) {
+  assert(block.points.size <= max_block_size);
   apply(block, scratch[stencil_output]);
   return {.size = block.points.size,
           .values = scratch[stencil_output],
@@ -89,6 +85,7 @@ StageUpdate StencilScheme::apply_stage(const Block &block, double *sum) {
 }
 
 void StencilScheme::evaluate(double t, std::span<const double> u, std::span<double> rate) {
+  assert(rate.size() == u.size());
   for_each_block(t, u, [&](const Block &block) {
     HOLISTIC_DISPATCH(isa, update_stage)(apply_stage(block, scratch[weighted_sum]));
     std::copy_n(scratch[weighted_sum], block.points.size,
@@ -103,24 +100,21 @@ void StencilScheme::step_block(Window block, const std::array<double, 3> &times,
                                const std::array<const Fields *, 3> &forcing, double step,
                                std::optional<std::array<double, 2>> range, const double *upcoming,
                                double *result) {
-  constexpr std::array<std::size_t, 4> time_index{0, 1, 1, 2};
-  constexpr std::array<double, 4> weight{1. / 6, 1. / 3, 1. / 3, 1. / 6};
-  constexpr std::array<double, 4> next_weight{0.5, 0.5, 1, 0};
   for (std::size_t stage = 0; stage < 4; ++stage) {
     const int extra = whole_vectors((3 - static_cast<int>(stage)) * radius);
     const auto array = [&](Scratch which) { return scratch.at(which, -extra); };
-    const std::size_t when = time_index[stage];
+    const std::size_t when = rk4_stages[stage].time;
     StageUpdate update = apply_stage({times[when], block.widened(extra),
                                       array(stage == 0 ? start_state : stage_state), *forcing[when], range},
                                      stage == 3 ? result : array(weighted_sum));
     update.previous_sum = array(stage == 0 ? start_state : weighted_sum);
-    update.weight = step * weight[stage];
+    update.weight = step * rk4_stages[stage].weight;
     if (stage < 3) {
       update.next = array(stage_state);
       update.start = array(start_state);
       update.range = range.emplace().data();
       update.upcoming = upcoming + stage * (block_size * 3 / 8);
-      update.next_weight = step * next_weight[stage];
+      update.next_weight = step * rk4_stages[stage].next_weight;
     }
     HOLISTIC_DISPATCH(isa, update_stage)(update);
   }
@@ -132,8 +126,8 @@ std::optional<std::array<double, 2>> StencilScheme::load_block(std::span<const d
   const auto n_reach = static_cast<std::size_t>(reach);
   const std::size_t size = block_size + static_cast<std::size_t>(whole_vectors(reach));
   if (offset + size > u.size()) {
-    step_halo.gather(u, static_cast<std::ptrdiff_t>(offset), block_at(points.owned, offset).size + n_reach,
-                     scratch.at(start_state, 0));
+    step_halo.gather(u, static_cast<std::ptrdiff_t>(offset),
+                     std::min(block_size, u.size() - offset) + n_reach, scratch.at(start_state, 0));
     return std::nullopt;
   }
   std::array range{u[offset], u[offset]};
@@ -154,8 +148,8 @@ void StencilScheme::fused_rk4_step(const StageTimes &times, double step, std::sp
   // The state is updated in place, so a block inherits its left halo from the block before.
   const int reach = 4 * radius;
   step_halo.gather(u, -reach, static_cast<std::size_t>(reach), scratch.at(start_state, -reach));
-  for (std::size_t offset = 0; offset < u.size(); offset += block_size) {
-    const Window block = block_at(points.owned, offset);
+  for_each_chunk(points.owned, block_size, [&](Window block) {
+    const std::size_t offset = points.owned.offset_of(block.first);
     const std::optional<std::array<double, 2>> range = load_block(u, offset);
     const double *upcoming =
         offset + 3 * block_size <= u.size() ? &u[offset + block_size] : scratch[start_state];
@@ -165,7 +159,7 @@ void StencilScheme::fused_rk4_step(const StageTimes &times, double step, std::sp
     if (!fills_vectors)
       std::copy_n(scratch.at(weighted_sum, 0), block.size, &u[offset]);
     std::copy_n(scratch.at(start_state, -reach) + block_size, reach, scratch.at(start_state, -reach));
-  }
+  });
 }
 
 // A field at rest takes its scale from what the data would make of it while diffusion crosses an element.
@@ -183,6 +177,7 @@ double StencilScheme::perturbation(double t, std::span<const double> u) {
 // Columns a full stencil apart share no row, so they are perturbed together.
 void StencilScheme::jacobian(double t, std::span<const double> u, std::span<double> rows) {
   const std::int64_t n_columns = 2 * radius + 1;
+  assert(std::ssize(rows) == std::ssize(u) * n_columns);
   const double change = perturbation(t, u);
   std::fill(rows.begin(), rows.end(), 0.);
   for_each_block(t, u, [&](const Block &block) {
@@ -202,6 +197,7 @@ void StencilScheme::jacobian(double t, std::span<const double> u, std::span<doub
 }
 
 void StencilScheme::face_fluxes(double t, std::span<const double> u, std::span<double> fluxes) {
+  assert(points.form == Form::finite_volume && fluxes.size() > u.size());
   for_each_block(t, u, [&](const Block &block) {
     apply(block, scratch[stencil_output]);
     std::copy_n(scratch[stencil_output], block.points.size + 1,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/scheme.h"
+#include "schemes/ode_system.h"
 #include "solvers/band_solver.h"
 
 #include <cmath>
@@ -54,9 +54,10 @@ class BandedStiffPart : public StiffPart {
 public:
   enum class Rows { linear_part, jacobian };
 
-  BandedStiffPart(Scheme &scheme, Rows rows)
+  BandedStiffPart(OdeSystem &scheme, Rows rows)
       : scheme(scheme), derivatives(*scheme.offers().derivatives), rows(rows),
-        matrix(scheme.layout(), derivatives.bandwidth()), solver(scheme.layout(), derivatives.bandwidth()) {}
+        matrix(derivatives.layout(), derivatives.bandwidth()),
+        solver(derivatives.layout(), derivatives.bandwidth()) {}
 
   void stiff_rate(double t, std::span<const double> u, std::span<double> rate) override {
     scheme.evaluate(t, u, rate);
@@ -73,7 +74,7 @@ private:
   bool factor(double scale) override { return solver.factor(matrix, scale); }
   void apply_inverse(std::span<double> values) override { solver.solve(values); }
 
-  Scheme &scheme;
+  OdeSystem &scheme;
   BandedDerivatives &derivatives;
   Rows rows;
   BandMatrix matrix;

@@ -1,6 +1,6 @@
 #include "simulation/accuracy.h"
 
-#include "simulation/preflight.h"
+#include "simulation/footprint.h"
 
 #include <holistic/errors.h>
 

@@ -173,17 +173,17 @@ std::vector<CheckpointPart> Ensemble::member_parts() const {
   std::vector<CheckpointPart> all;
   for (std::size_t i = 0; i < members.size(); ++i) {
     Simulation &member = *members[i];
-    const Layout *layout = &member.scheme().layout();
-    all.push_back(
-        {"state", layout, [&](Archive &archive) { member.archive(archive); }, number_of(i), n_members});
-    all.push_back({"stepper/" + member.stepper().name(), layout,
+    all.push_back({"state", group_ranks.get(), [&](Archive &archive) { member.archive(archive); },
+                   number_of(i), n_members});
+    all.push_back({fmt::format("stepper/{}", member.method().name), group_ranks.get(),
                    [&](Archive &archive) { member.stepper().archive(archive); }, number_of(i), n_members,
                    true});
-    all.push_back({"loop", layout, [&](Archive &archive) { member.integrator().archive_extras(archive); },
-                   number_of(i), n_members, true});
+    all.push_back({"loop", group_ranks.get(),
+                   [&](Archive &archive) { member.integrator().archive_extras(archive); }, number_of(i),
+                   n_members, true});
   }
   if (ErrorEstimator *estimator = front().estimator())
-    all.push_back({"estimate", &front().scheme().layout(),
+    all.push_back({"estimate", group_ranks.get(),
                    [estimator](Archive &archive) { estimator->archive(archive); }, 0, 1, true});
   return all;
 }
@@ -193,12 +193,11 @@ std::vector<CheckpointPart> Ensemble::companion_parts() const {
   if (const ErrorEstimator *estimator = front().estimator())
     for (const auto &[name, companion] : estimator->companions()) {
       Integrator &loop = *companion->integrator;
-      const Layout *layout = &companion->scheme->layout();
-      all.push_back({"estimate/" + name, layout, [&loop](Archive &archive) {
+      all.push_back({"estimate/" + name, group_ranks.get(), [&loop](Archive &archive) {
                        loop.archive(archive);
                        loop.archive_extras(archive);
                      }});
-      all.push_back({fmt::format("estimate/{}/{}", name, loop.stepper().name()), layout,
+      all.push_back({fmt::format("estimate/{}/{}", name, loop.stepper().method().name), group_ranks.get(),
                      [&loop](Archive &archive) { loop.stepper().archive(archive); }, 0, 1, true});
     }
   return all;

@@ -1,6 +1,5 @@
 #include "simulation/failure.h"
 
-#include "output/hdf5_file.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
@@ -69,7 +68,7 @@ void exit_on_failure(const std::function<void(const std::string &)> &last_words,
       // The disk may be what failed, and the message is out.
     }
   }
-  if (!together || hdf5_has_failed())
+  if (!together)
     MPI_Abort(MPI_COMM_WORLD, status);
   // No destructor runs, as one might wait for another rank.
   MPI_Barrier(meeting_place);

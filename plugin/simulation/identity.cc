@@ -5,7 +5,6 @@
 #include <holistic/errors.h>
 
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <sstream>
@@ -18,13 +17,7 @@ using Values = std::map<std::string, std::string>;
 
 std::string fingerprint(const std::filesystem::path &path) {
   const File file(path, File::Mode::read);
-  uLong sum = 0;
-  constexpr std::int64_t chunk = 1 << 20;
-  for (std::int64_t at = 0, size = file.size(); at < size; at += chunk) {
-    const std::string bytes = file.read(at, static_cast<std::size_t>(std::min(chunk, size - at)));
-    sum = crc32_z(sum, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
-  }
-  return fmt::format("a file with checksum {:08x}", sum);
+  return fmt::format("a file with checksum {:08x}", file.crc(0, file.size()));
 }
 
 void flatten(const Setup &setup, const YamlNode &node, const std::string &name, std::string &lines) {

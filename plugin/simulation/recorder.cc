@@ -2,47 +2,24 @@
 
 namespace holistic {
 
-namespace {
-
-OutputSeries subgrid_series(const Layout &layout, int per_element) {
-  const Domain &domain = layout.domain;
-  // The right end of a bounded domain is one more row, for the rank with the last point.
-  const std::int64_t n_rows = domain.n_elements * per_element + (domain.periodic() ? 0 : 1);
-  const auto first_row = [&](std::int64_t point) {
-    return point == layout.n_points() ? n_rows : point * per_element;
-  };
-  const std::int64_t first = first_row(layout.owned.first);
-  return {"subgrid",
-          {"u"},
-          n_rows,
-          {first, static_cast<std::size_t>(first_row(layout.owned.end()) - first)},
-          [left = domain.left, spacing = domain.spacing(), per_element](std::int64_t row) {
-            return left + static_cast<double>(row) / per_element * spacing;
-          }};
-}
-
-} // namespace
-
-std::vector<OutputSeries> series_of(const Setup &setup, const Layout &layout) {
-  const auto position = [layout](std::int64_t point) { return layout.position(point); };
-  std::vector<OutputSeries> series{
-      {"solution", {"u", "amplitude"}, layout.n_points(), layout.owned, position}};
+std::vector<OutputSeries> series_of(const Setup &setup, const Grid &grid) {
+  std::vector<OutputSeries> series{{"solution", {"u", "amplitude"}, grid}};
   if (setup.n_members)
-    series.push_back({"ensemble", Ensemble::statistics, layout.n_points(), layout.owned, position});
+    series.push_back({"ensemble", Ensemble::statistics, grid});
   else if (setup.output.subgrid_points > 0)
-    series.push_back(subgrid_series(layout, setup.output.subgrid_points));
+    series.push_back({"subgrid", {"u"}, grid.subdivided(setup.output.subgrid_points)});
   return series;
 }
 
 Recorder::Recorder(const Setup &setup, Ensemble &ensemble)
-    : setup(setup), ensemble(ensemble), series(series_of(setup, ensemble.layout())),
+    : setup(setup), ensemble(ensemble), series(series_of(setup, ensemble.layout().grid())),
       marks(series.size() * setup.output.formats.size()) {}
 
 std::vector<std::string> Recorder::file_names() const {
   std::vector<std::string> names;
   for (const OutputSeries &one : series)
     for (const std::string &format : setup.output.formats)
-      for (const std::string &extension : format_named(format).extensions)
+      for (const std::string &extension : formats().at(format).extensions)
         names.push_back(one.name + extension);
   return names;
 }
@@ -52,7 +29,7 @@ void Recorder::open(OutputDirectory &directory) {
   const std::int64_t n_frames = n_written + ensemble.front().clock().n_outputs_left();
   for (const OutputSeries &one : series)
     for (const std::string &format : setup.output.formats)
-      writers.push_back(format_named(format).open(
+      writers.push_back(formats().at(format).open(
           one, directory, {n_written, n_frames, static_cast<std::int64_t>(marks[writers.size()])}));
   for (const ObserverRecipe &make : setup.observers)
     observers.push_back(make({setup.domain, directory.communicator(), directory.path(), n_written}));
@@ -71,7 +48,7 @@ std::vector<double> Recorder::sample_subgrid_field() {
     fractions[q] = static_cast<double>(q) / static_cast<double>(n);
   std::vector<double> values = ensemble.front().subgrid_field(fractions);
   // An element's right end is the next one's left, and is kept only in the last cell of a bounded domain.
-  const std::size_t n_rows = series.back().rows.size;
+  const std::size_t n_rows = series.back().points.owned.size();
   for (std::size_t row = 0; row < n_rows; ++row)
     values[row] = values[std::min(row + row / n, values.size() - 1)];
   values.resize(n_rows);

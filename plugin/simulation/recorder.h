@@ -6,7 +6,7 @@ namespace holistic {
 
 /// The series that a run on these points writes: the solution, and the subgrid field or an ensemble's
 /// statistics.
-std::vector<OutputSeries> series_of(const Setup &setup, const Layout &layout);
+std::vector<OutputSeries> series_of(const Setup &setup, const Grid &grid);
 
 /// Writes a run's frames in every format, and shows them to its observers. Every method is collective.
 class Recorder {

@@ -4,8 +4,9 @@
 #include "parallel/logging.h"
 #include "simulation/accuracy.h"
 #include "simulation/failure.h"
+#include "simulation/footprint.h"
 #include "simulation/identity.h"
-#include "simulation/preflight.h"
+#include "simulation/warnings.h"
 #include "support/version.h"
 
 #include <holistic/errors.h>
@@ -77,7 +78,7 @@ void Run::announce() const {
                   setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
   const auto &typed = setup.time.stepping.step;
   say(communicator,
-      fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.stepper().name(),
+      fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.method().name,
                   step ? fmt::format("step {:g}", *step) : "an automatic step",
                   typed && typed != step ? " (shortened to divide output.interval)" : "", setup.time.end));
   for (const std::string &slip : likely_slips(setup, simulation))
@@ -211,7 +212,7 @@ std::string Run::step_to_end() {
 }
 
 CheckpointPart Run::own_part() {
-  return {"run", &ensemble.layout(), [this](Archive &archive) {
+  return {"run", communicator, [this](Archive &archive) {
             recorder.archive(archive);
             double seconds = earlier_seconds + ensemble.stepping_seconds();
             archive.shared("stepping_seconds", {&seconds, 1});
@@ -237,7 +238,7 @@ void Run::write_summary(const std::string &status, const std::string &reason) co
                   {"elements", setup.domain.n_elements},
                   {"scheme", setup.scheme.type},
                   {"kernel", simulation.scheme().kernel_name()},
-                  {"method", simulation.stepper().name()},
+                  {"method", simulation.method().name},
                   {"stepping_seconds", earlier_seconds + ensemble.stepping_seconds()},
                   {"wall_seconds", MPI_Wtime() - wall_start},
                   {"max_cell_reynolds", std::max(cell_reynolds, ensemble.cell_reynolds())}};

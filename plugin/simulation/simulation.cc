@@ -2,6 +2,7 @@
 
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
+#include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
@@ -41,20 +42,20 @@ double fitted_to_output(const Setup &setup, double step) {
 
 Task unforced_task(const Setup &setup, MPI_Comm communicator) {
   Task task{{make_pde(setup.equation), setup.domain, nullptr, communicator},
+            setup.scheme.make,
             setup.initial(setup.domain),
             setup.project,
             setup.time.stepping,
             Clock(setup.time.end, setup.output.interval)};
   task.problem.initial_range = typical_range(task.initial, setup.domain, 0);
   task.stepping.step = given_step(setup);
-  task.stepping.make_scheme = setup.scheme.make;
   return task;
 }
 
 /// A round step that is stable with room to spare, since the forcing may stir the field.
 double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
   Task task = unforced_task(setup, communicator);
-  task.stepping.method = TimeMethod::stochastic;
+  task.stepping.method = &stochastic_method;
   const std::unique_ptr<Trajectory> trial = start_trajectory(setup, task);
   const CoefficientBounds terms = trial->scheme->spectral_bounds(0, trial->u).coefficients;
   // An exponential step has no limit on a field at rest, but the noise must still change as diffusion crosses

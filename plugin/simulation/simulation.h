@@ -55,6 +55,7 @@ public:
   Scheme &scheme() const { return *trajectory->scheme; }
   Integrator &integrator() const { return *trajectory->integrator; }
   Stepper &stepper() const { return integrator().stepper(); }
+  const TimeMethod &method() const { return stepper().method(); }
   std::span<const double> state() const { return trajectory->u; }
   const Clock &clock() const { return integrator().clock(); }
   /// The step, if it is given or if the forcing needs a fixed one; shortened to divide the output interval.

@@ -22,10 +22,11 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 /// Takes fixed steps if one is given, and otherwise controls the error.
 class ArkodeStepper : public Stepper {
 public:
-  ArkodeStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : scheme(scheme), domain(problem.domain), options(options), next_step(options.duration / 1000),
+  ArkodeStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
+      : scheme(scheme), communicator(scheme.shape().grid.communicator),
+        with_wall_values(traits.with_wall_values), options(options), next_step(options.duration / 1000),
         // The error estimate cannot see what the forcing does between the stages.
-        longest_step(3 * forcing_step_limit(problem, options)) {}
+        longest_step(3 * (options.pace / traits.forcing_rate)) {}
 
   bool controls_error() const final { return true; }
 
@@ -35,7 +36,7 @@ public:
 
   double advance(double t, double step, double end, std::span<double> u) final {
     if (!arkode)
-      arkode.emplace(system(), u.size(), scheme.layout().communicator, !options.step);
+      arkode.emplace(system(), u.size(), communicator, !options.step);
     begin_step(t, u);
     const Arkode::Result result = arkode->take_step(t, step, end, tolerance(t, step, end, u), u);
     constexpr double least_relative_step = 1e-13;
@@ -64,12 +65,12 @@ protected:
         [this](double t, std::span<const double> u, std::span<double> rate) { scheme.evaluate(t, u, rate); };
   }
 
-  Scheme &scheme;
+  OdeSystem &scheme;
 
 private:
   Tolerance tolerance(double t, double step, double end, std::span<const double> u) {
     const double relative = options.relative_tolerance;
-    const Interval values = with_boundary_values(global_range(u, scheme.layout().communicator), domain, t);
+    const Interval values = with_wall_values(global_range(u, communicator), t);
     // Rounding errors scale with the largest value, so Newton's iteration could stall where u crosses zero.
     const double slack = options.step ? relative * values.magnitude() : 0;
     if (options.absolute_tolerance)
@@ -90,7 +91,7 @@ private:
     double largest = 0;
     for (const double time : {t, t + step / 2, end}) {
       scheme.evaluate(time, u, rate);
-      largest = std::max(largest, global_range(rate, scheme.layout().communicator).magnitude());
+      largest = std::max(largest, global_range(rate, communicator).magnitude());
     }
     return step * largest;
   }
@@ -99,14 +100,15 @@ private:
     if (options.step && status == Arkode::Status::solver_failed)
       return fmt::format("the {} method's solver did not converge in the step of {:g} from t = {:g}. Reduce "
                          "time.step, or set it to auto so that error control chooses the steps",
-                         name(), step, t);
+                         method().name, step, t);
     return fmt::format("the {} method cannot meet its tolerances at t = {:g}, however short the step. If the "
                        "solution is not blowing up, use more elements, or loosen time.relative_tolerance "
                        "(now {:g})",
-                       name(), t, options.relative_tolerance);
+                       method().name, t, options.relative_tolerance);
   }
 
-  Domain domain;
+  MPI_Comm communicator;
+  std::function<Interval(Interval, double)> with_wall_values;
   SteppingOptions options;
   double largest_size = 0;
   double next_step;
@@ -118,7 +120,7 @@ class AdaptiveStepper : public ArkodeStepper {
 public:
   using ArkodeStepper::ArkodeStepper;
 
-  TimeMethod method() const override { return TimeMethod::adaptive; }
+  const TimeMethod &method() const override { return adaptive_method; }
   double stability_limit(double t, std::span<const double> u) override {
     return rk4_stability_limit(scheme.spectral_bounds(t, u));
   }
@@ -132,15 +134,18 @@ private:
 /// fine grid.
 class ImexStepper : public ArkodeStepper {
 public:
-  ImexStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ArkodeStepper(scheme, problem, options), autonomous(!problem.forcing && problem.domain.periodic()),
-        quasi_linear(is_quasi_linear(problem.pde)), linear_part(scheme.offers().stiff_part),
-        start(scheme.n_local_unknowns()), start_rate(start.size()), stiff_rate(start.size()) {
+  ImexStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
+      : ArkodeStepper(scheme, traits, options), autonomous(traits.is_autonomous),
+        quasi_linear(traits.stiff_part_varies), linear_part(scheme.offers().stiff_part),
+        start(scheme.shape().size()), start_rate(start.size()), stiff_rate(start.size()) {
+    if (!offers_linear_part(scheme))
+      throw InputError("time.method: this scheme has no linear part of this equation for 'imex' to solve "
+                       "with; use 'auto'");
     if (!linear_part)
       linear_part = &banded_part.emplace(scheme, BandedStiffPart::Rows::linear_part);
   }
 
-  TimeMethod method() const override { return TimeMethod::imex; }
+  const TimeMethod &method() const override { return imex_method; }
   double stability_limit(double t, std::span<const double> u) override {
     return imex_stability_limit(scheme, t, u);
   }
@@ -200,12 +205,19 @@ private:
   double start_rate_time = not_a_number;
 };
 
+OdeSystem &with_jacobian(OdeSystem &scheme) {
+  if (!scheme.offers().derivatives)
+    throw InputError("time.method: this scheme has no Jacobian for 'implicit' to solve with; use 'auto'");
+  return scheme;
+}
+
 class ImplicitStepper : public ArkodeStepper {
 public:
-  ImplicitStepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options)
-      : ArkodeStepper(scheme, problem, options), jacobian(scheme, BandedStiffPart::Rows::jacobian) {}
+  ImplicitStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
+      : ArkodeStepper(scheme, traits, options),
+        jacobian(with_jacobian(scheme), BandedStiffPart::Rows::jacobian) {}
 
-  TimeMethod method() const override { return TimeMethod::implicit; }
+  const TimeMethod &method() const override { return implicit_method; }
   double stability_limit(double /*t*/, std::span<const double> /*u*/) override {
     return std::numeric_limits<double>::infinity();
   }
@@ -236,7 +248,7 @@ private:
 
 } // namespace
 
-double imex_stability_limit(Scheme &scheme, double t, std::span<const double> u) {
+double imex_stability_limit(OdeSystem &scheme, double t, std::span<const double> u) {
   const SpectralBounds spectrum = scheme.spectral_bounds(t, u);
   const CoefficientBounds &bounds = spectrum.coefficients;
   // Diffusion damps the short waves, so steps up to 2D/c² are stable however fine the grid.
@@ -245,19 +257,21 @@ double imex_stability_limit(Scheme &scheme, double t, std::span<const double> u)
   return rk4_stability_limit({.decay = bounds.reaction_rate, .oscillation = oscillation});
 }
 
-std::unique_ptr<Stepper> make_adaptive_stepper(Scheme &scheme, const Problem &problem,
-                                               const SteppingOptions &options) {
-  return std::make_unique<AdaptiveStepper>(scheme, problem, options);
-}
+const TimeMethod adaptive_method{
+    .name = "adaptive", .start = start_stepper<AdaptiveStepper>, .bytes_per_unknown = 120};
+const TimeMethod imex_method{.name = "imex",
+                             .start = start_stepper<ImexStepper>,
+                             .diffusion = Diffusion::solved,
+                             .cost = 40,
+                             .bytes_per_unknown = 800};
+const TimeMethod implicit_method{.name = "implicit",
+                                 .start = start_stepper<ImplicitStepper>,
+                                 .diffusion = Diffusion::solved,
+                                 .cost = 40,
+                                 .bytes_per_unknown = 800};
 
-std::unique_ptr<Stepper> make_imex_stepper(Scheme &scheme, const Problem &problem,
-                                           const SteppingOptions &options) {
-  return std::make_unique<ImexStepper>(scheme, problem, options);
-}
-
-std::unique_ptr<Stepper> make_implicit_stepper(Scheme &scheme, const Problem &problem,
-                                               const SteppingOptions &options) {
-  return std::make_unique<ImplicitStepper>(scheme, problem, options);
+namespace {
+const MethodRegistration registration{&adaptive_method, &imex_method, &implicit_method};
 }
 
 } // namespace holistic

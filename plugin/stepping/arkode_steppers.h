@@ -4,19 +4,17 @@
 
 namespace holistic {
 
-/// About the longest step for which advection and reaction can be explicit while diffusion is implicit.
-double imex_stability_limit(Scheme &scheme, double t, std::span<const double> u);
-
+/// Kennedy and Carpenter's additive method of order 4, with the system's linear part implicit; and the
+/// implicit half of that method alone, with Newton's iteration on the system's Jacobian.
+extern const TimeMethod imex_method, implicit_method;
 /// The embedded pair of Cash and Karp, of order 5.
-std::unique_ptr<Stepper> make_adaptive_stepper(Scheme &scheme, const Problem &problem,
-                                               const SteppingOptions &options);
+extern const TimeMethod adaptive_method;
 
-/// Kennedy and Carpenter's additive method of order 4, with the scheme's linear part implicit.
-std::unique_ptr<Stepper> make_imex_stepper(Scheme &scheme, const Problem &problem,
-                                           const SteppingOptions &options);
+inline bool offers_linear_part(const OdeSystem &system) {
+  return system.offers().derivatives || system.offers().stiff_part;
+}
 
-/// The implicit half of that method alone, with Newton's iteration on the scheme's Jacobian.
-std::unique_ptr<Stepper> make_implicit_stepper(Scheme &scheme, const Problem &problem,
-                                               const SteppingOptions &options);
+/// About the longest step for which advection and reaction can be explicit while diffusion is implicit.
+double imex_stability_limit(OdeSystem &scheme, double t, std::span<const double> u);
 
 } // namespace holistic

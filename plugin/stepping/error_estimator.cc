@@ -4,6 +4,8 @@
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
 #include "schemes/stiff_part.h"
+#include "stepping/arkode_steppers.h"
+#include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
@@ -24,10 +26,6 @@ constexpr double step_ratio = 2.5;
 
 /// Beyond this share of the range, a difference from a companion is worth a second one.
 constexpr double large_difference = 0.01;
-
-bool is_implicit(TimeMethod method) {
-  return method == TimeMethod::imex || method == TimeMethod::implicit;
-}
 
 /// Steps have a fixed cost beside that of their unknowns, most of all at a wall whose data must be
 /// remembered.
@@ -72,20 +70,14 @@ std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme 
   return scheme.why_grids_differ();
 }
 
-double ErrorEstimator::work_of(double n_unknowns, double n_steps, TimeMethod by) const {
+double ErrorEstimator::work_of(double n_unknowns, double n_steps, const TimeMethod &by) const {
   constexpr double steps_for_setup = 100;
-  return (n_unknowns + overhead) * (cost_of_terms *
-                                        (is_implicit(by)         ? 40
-                                         : by == TimeMethod::rk4 ? 1
-                                                                 : 4) *
-                                        n_steps +
-                                    steps_for_setup);
+  return (n_unknowns + overhead) * (cost_of_terms * by.cost * n_steps + steps_for_setup);
 }
 
 ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
     : task(std::move(given)), layout(std::move(points)), keeps_finer(run == nullptr),
-      method(run ? run->stepper().method() : TimeMethod::automatic),
-      overhead(unknowns_for_overhead(task.problem)),
+      method(run ? &run->stepper().method() : nullptr), overhead(unknowns_for_overhead(task.problem)),
       cost_of_terms((task.problem.forcing ? task.problem.forcing->relative_cost(task.problem.domain) : 1) *
                     (is_quasi_linear(task.problem.pde) ? 4 : 1)) {
   findings.range = initial_range(task, layout);
@@ -93,9 +85,10 @@ ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
   if (!run)
     return;
   // A run that is plainly too long for the finer companion does not start one.
-  const double n_steps = is_implicit(method) ? 20 : 2 * run->options().duration / run->stability_limit();
+  const double n_steps =
+      method->diffusion == Diffusion::solved ? 20 : 2 * run->options().duration / run->stability_limit();
   const double n_points = 2 * static_cast<double>(layout.n_points());
-  if (std::min(work_of(n_points, n_steps, method), work_of(n_points, 100, TimeMethod::imex)) > allowance)
+  if (std::min(work_of(n_points, n_steps, *method), work_of(n_points, 100, imex_method)) > allowance)
     hand_over_to_coarser();
 }
 
@@ -108,7 +101,7 @@ std::unique_ptr<Trajectory> ErrorEstimator::make_companion(Stage stage, int dist
   SteppingOptions &stepping = own.stepping;
   const double ratio = std::pow(step_ratio, level);
   if (level < 0) {
-    stepping.method = TimeMethod::automatic;
+    stepping.method = nullptr;
     stepping.step = stepping.absolute_tolerance = std::nullopt;
     stepping.relative_tolerance = std::max(std::min(stepping.relative_tolerance, 1e-6) / 8, 1e-10);
   } else {
@@ -198,7 +191,7 @@ void ErrorEstimator::keep_second_up(double t) {
 bool ErrorEstimator::has_second_opinion(double t, double difference) {
   if (findings.second == unneeded && difference > large_difference * findings.range.width()) {
     const auto n_points = static_cast<double>(layout.n_points());
-    if (findings.stage == coarser || work_of(4 * n_points, 0, method) < allowance)
+    if (findings.stage == coarser || work_of(4 * n_points, 0, rk4_method) < allowance)
       second = make_companion(findings.stage, 2);
     findings.second = second ? running : given_up;
     keep_second_up(t);

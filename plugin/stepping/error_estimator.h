@@ -59,7 +59,7 @@ private:
   /// The first or the second of this stage. It is null if the scheme cannot take so coarse a grid.
   std::unique_ptr<Trajectory> make_companion(Stage stage, int distance) const;
   void hand_over_to_coarser();
-  double work_of(double n_unknowns, double n_steps, TimeMethod by) const;
+  double work_of(double n_unknowns, double n_steps, const TimeMethod &by) const;
   bool is_too_costly(const Trajectory &companion) const;
   void bring_to(Trajectory &companion, double t);
   void keep_second_up(double t);
@@ -71,7 +71,8 @@ private:
   Task task;
   Layout layout;
   bool keeps_finer;
-  TimeMethod method;
+  /// The run's, if there is one.
+  const TimeMethod *method;
   double overhead;
   double cost_of_terms;
   Findings findings;

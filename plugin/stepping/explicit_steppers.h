@@ -4,43 +4,45 @@
 
 namespace holistic {
 
+/// Classical Runge–Kutta; the ExponentialStep that a system offers; and either of them under white noise.
+extern const TimeMethod rk4_method, exponential_method, stochastic_method;
+
+/// The exponential method if the system offers it, and otherwise Runge–Kutta.
+inline const TimeMethod &plain_method(const OdeSystem &system) {
+  return system.offers().exponential_step ? exponential_method : rk4_method;
+}
+
 /// Spectral bounds are estimates, and the state changes during a step.
 inline constexpr double step_safety_factor = 0.9;
 
 /// The longest step for which classical Runge–Kutta is stable on such a spectrum.
 double rk4_stability_limit(const SpectralBounds &bounds);
 
-/// The longest step that follows the forcing's steady changes in time, such as those of waves.
-double forcing_step_limit(const Problem &problem, const SteppingOptions &options);
-
-/// The times at which white noise takes a new value.
-class NoiseClock {
+/// A method without error control. Its step is the given one, or else the longest that is safe.
+class ExplicitStepper final : public Stepper {
 public:
-  NoiseClock(const Problem &problem, const Scheme &scheme);
+  ExplicitStepper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
+                  bool exponential);
 
-  /// The longest step up to this one that divides the noise's own.
-  double fitted(double step) const;
-  /// Splits a step where the noise jumps, and calls visit(start, length, end) for each part.
-  void for_each_tick(double t, double step, double end,
-                     const std::function<void(double, double, double)> &visit) const;
+  const TimeMethod &method() const override { return exponential ? exponential_method : rk4_method; }
+  double proposed_step(double t, std::span<const double> u) override;
+  double stability_limit(double t, std::span<const double> u) override;
+  double advance(double t, double step, double end, std::span<double> u) override;
+
+  void take_step(double step, const StageTimes &times, std::span<double> u);
 
 private:
-  /// The noise's own step, and the part of it on which the scheme holds it constant. Both are zero without
-  /// noise.
-  double noise = 0;
-  double tick = 0;
+  double limit_for(SpectralBounds bounds) const;
+  void plain_rk4_step(const StageTimes &times, double step, std::span<double> u);
+
+  OdeSystem &system;
+  bool exponential;
+  std::optional<double> fixed_step;
+  double pace;
+  double longest_step;
+  /// Of the problem, so that the exponential steps do not depend on its units.
+  double time_unit;
+  std::vector<double> start, stage_state, rate;
 };
-
-std::unique_ptr<Stepper> make_rk4_stepper(Scheme &scheme, const Problem &problem,
-                                          const SteppingOptions &options);
-
-/// Runge–Kutta with the noise held constant over each of its steps, which converges to the Stratonovich
-/// solution (Wong and Zakai). A scheme with an exponential step takes that.
-std::unique_ptr<Stepper> make_stochastic_stepper(Scheme &scheme, const Problem &problem,
-                                                 const SteppingOptions &options);
-
-/// Takes the ExponentialStep that the scheme offers.
-std::unique_ptr<Stepper> make_exponential_stepper(Scheme &scheme, const Problem &problem,
-                                                  const SteppingOptions &options);
 
 } // namespace holistic

@@ -3,6 +3,7 @@
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
+#include "stepping/method_choice.h"
 
 #include <holistic/errors.h>
 
@@ -36,19 +37,10 @@ double with_fewer_digits(double step) {
 
 } // namespace
 
-std::vector<Variation> variations_of(const Problem &problem) {
-  std::vector<Variation> all =
-      problem.forcing ? problem.forcing->variations(problem.domain) : std::vector<Variation>{};
-  if (const auto &ends = problem.domain.boundaries)
-    for (const BoundaryCondition *end : {&ends->left, &ends->right})
-      std::ranges::move(variations_of(end->data), std::back_inserter(all));
-  return all;
-}
-
-Integrator::Integrator(Scheme &scheme, Problem given, SteppingOptions options, const Clock &clock,
-                       std::span<double> u)
-    : scheme(scheme), problem(std::move(given)), coefficients(problem.pde), settings(std::move(options)),
-      u(u), times(clock), good_times(clock) {
+Integrator::Integrator(Scheme &scheme, Problem given, const SchemeMaker &make_scheme,
+                       const SteppingOptions &options, const Clock &clock, std::span<double> u)
+    : scheme(scheme), problem(std::move(given)), coefficients(problem.pde), settings(options), u(u),
+      times(clock), good_times(clock) {
   settings.start = clock.time();
   settings.duration = clock.last_time() - clock.time();
   std::vector<Variation> variations = variations_of(problem);
@@ -58,17 +50,17 @@ Integrator::Integrator(Scheme &scheme, Problem given, SteppingOptions options, c
       variation.rate = nullptr;
   schedule = Schedule(std::move(variations));
   diagnose();
-  method = make_stepper(scheme, problem, settings, u);
-  controls_error = !settings.step && method->controls_error();
-  initial_stability_limit = method->stability_limit(times.time(), u);
+  stepping = make_stepper(scheme, traits_of(problem, scheme, make_scheme), settings, u);
+  controls_error = !settings.step && stepping->controls_error();
+  initial_stability_limit = stepping->stability_limit(times.time(), u);
 }
 
 // The step is kept for as long as the fastest recent drift needs to change it by 2%, well within its safety
 // margin. The latest drift alone would mislead, as it vanishes at each turning point.
 void Integrator::choose_step() {
   const double t = times.time();
-  const double step =
-      std::min(method->proposed_step(schedule.just_after(t, times.next_output() - t), u), settings.duration);
+  const double step = std::min(stepping->proposed_step(schedule.just_after(t, times.next_output() - t), u),
+                               settings.duration);
   if (!(step * max_steps > std::max(settings.duration, 10 * std::abs(t)))) {
     if (!is_finite())
       trace_failure();
@@ -126,16 +118,17 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
     scheme.impose_boundary_values(piece.inner_start, u);
   double reached = 0;
   try {
-    reached = method->advance(piece.inner_start, step, piece.inner_end, u);
+    reached = stepping->advance(piece.inner_start, step, piece.inner_end, u);
   } catch (const StepFailure &) {
     if (const auto cause =
             fault_in_problem(problem, coefficients, scheme, u, t, piece.inner_end, t - settings.start))
-      throw RunError(fmt::format("the {} method cannot go on from t = {:g}. {}", method->name(), t, *cause));
+      throw RunError(
+          fmt::format("the {} method cannot go on from t = {:g}. {}", stepping->method().name, t, *cause));
     throw;
   }
   scheme.impose_boundary_values(reached, u);
   // A field at rest allows a step far too long for the flow that the data make of it.
-  if (checks && !(is_finite() && step <= 1.5 * method->proposed_step(reached, u)) &&
+  if (checks && !(is_finite() && step <= 1.5 * stepping->proposed_step(reached, u)) &&
       step * max_steps > std::max(settings.duration, 100 * std::abs(t)))
     return false;
 
@@ -236,7 +229,7 @@ bool Integrator::is_doubtful() {
 // times.
 bool Integrator::is_unstable() {
   const double end = times.time();
-  if (!settings.step || *settings.step <= method->stability_limit(end, u) ||
+  if (!settings.step || *settings.step <= stepping->stability_limit(end, u) ||
       end - *settings.step < settings.start)
     return false;
   const double step = *settings.step;
@@ -245,9 +238,9 @@ bool Integrator::is_unstable() {
   if (piece.end != end)
     return false;
   std::vector<double> once(u.begin(), u.end()), twice = once;
-  method->advance(piece.inner_start, step, piece.inner_end, once);
-  method->advance(piece.inner_start, step / 2, start + step / 2, twice);
-  method->advance(start + step / 2, step / 2, piece.inner_end, twice);
+  stepping->advance(piece.inner_start, step, piece.inner_end, once);
+  stepping->advance(piece.inner_start, step / 2, start + step / 2, twice);
+  stepping->advance(start + step / 2, step / 2, piece.inner_end, twice);
   std::ranges::transform(once, twice, once.begin(), std::minus{});
   const Interval values = global_range(u, problem.communicator);
   return max_over_ranks(all_finite(once) ? 0 : 1, problem.communicator) > 0 ||
@@ -282,7 +275,7 @@ void Integrator::trace_failure() {
 void Integrator::fail(const std::string &symptom) {
   const double t = times.time();
   std::optional<std::string> cause = fault_in_data(problem, std::min(good_times.time(), t), t);
-  if (const double limit = std::min(initial_stability_limit, method->stability_limit(t, u));
+  if (const double limit = std::min(initial_stability_limit, stepping->stability_limit(t, u));
       !cause && settings.step && *settings.step > limit &&
       (*settings.step > initial_stability_limit ||
        !blows_up_by_reaction(problem, coefficients, u, t - settings.start)))
@@ -299,7 +292,7 @@ void Integrator::fail(const std::string &symptom) {
 }
 
 void Integrator::archive(Archive &archive) {
-  archive.distributed("unknowns", scheme.layout().owned, scheme.n_unknowns_per_point(), u);
+  scheme.shape().archive(archive, u);
   times.archive(archive);
   for (const auto &[name, value] : {std::pair("steps", &progress.n_steps),
                                     {"batch_size", &progress.batch_size},

@@ -1,12 +1,10 @@
 #pragma once
 
 #include "stepping/clock.h"
+#include "stepping/problem_traits.h"
 #include "stepping/stepper.h"
 
 namespace holistic {
-
-/// How the problem's forcing and boundary data vary in time.
-std::vector<Variation> variations_of(const Problem &problem);
 
 /// The time loop. It advances a state from output to output, ends steps on the data's switches, resolves
 /// their pulses, and traces a failure to its cause. Every method that is not const is collective.
@@ -14,8 +12,8 @@ class Integrator {
 public:
   /// `u` is the state at the clock's time. It and the scheme must outlive this. Throws InputError if the
   /// method does not suit, and RunError if the diffusivity is negative.
-  Integrator(Scheme &scheme, Problem problem, SteppingOptions options, const Clock &clock,
-             std::span<double> u);
+  Integrator(Scheme &scheme, Problem problem, const SchemeMaker &make_scheme, const SteppingOptions &options,
+             const Clock &clock, std::span<double> u);
 
   /// Takes a few steps towards the next output, and returns whether it is there. It stops once it has reached
   /// `pause`. Where it stops has no effect on the solution. It leaves a sound state, or throws RunError on
@@ -30,7 +28,7 @@ public:
   void archive_extras(Archive &archive) { archive.shared("ramp", {&progress.ramp, 1}); }
   void resume();
 
-  Stepper &stepper() const { return *method; }
+  Stepper &stepper() const { return *stepping; }
   const Clock &clock() const { return times; }
   const SteppingOptions &options() const { return settings; }
   std::int64_t n_steps() const { return static_cast<std::int64_t>(progress.n_steps); }
@@ -75,7 +73,7 @@ private:
   Coefficients coefficients;
   SteppingOptions settings;
   std::span<double> u;
-  std::unique_ptr<Stepper> method;
+  std::unique_ptr<Stepper> stepping;
   Schedule schedule;
   bool controls_error = false;
   Clock times;

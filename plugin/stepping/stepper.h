@@ -1,25 +1,20 @@
 #pragma once
 
-#include "schemes/scheme.h"
+#include "stepping/rate_traits.h"
 
 #include <holistic/errors.h>
 
+#include <map>
 #include <memory>
 #include <optional>
 
 namespace holistic {
 
-enum class TimeMethod { automatic, rk4, adaptive, imex, implicit, stochastic, exponential };
-
-/// As a parameter file names them.
-inline const std::vector<std::pair<std::string, TimeMethod>> time_methods{
-    {"auto", TimeMethod::automatic},         {"rk4", TimeMethod::rk4},
-    {"adaptive", TimeMethod::adaptive},      {"imex", TimeMethod::imex},
-    {"implicit", TimeMethod::implicit},      {"stochastic", TimeMethod::stochastic},
-    {"exponential", TimeMethod::exponential}};
+struct TimeMethod;
 
 struct SteppingOptions {
-  TimeMethod method = TimeMethod::automatic;
+  /// Null for the automatic choice.
+  const TimeMethod *method = nullptr;
   /// A fixed step. Without one, the stepper chooses by stability or by its tolerances.
   std::optional<double> step{};
   double relative_tolerance = 1e-6;
@@ -33,8 +28,6 @@ struct SteppingOptions {
   /// The start and the length of the run, by which the automatic method weighs costs.
   double start = 0;
   double duration = 1;
-  /// Makes the same scheme for another problem, as Itô's calculus needs.
-  SchemeMaker make_scheme{};
 };
 
 /// A solver or an error controller gave up.
@@ -43,15 +36,12 @@ public:
   using RunError::RunError;
 };
 
-/// Advances a scheme's state in time. Every method is collective, and gives the same on every rank.
+/// Advances a system's state in time. Every method is collective, and gives the same on every rank.
 class Stepper {
 public:
   virtual ~Stepper() = default;
 
-  /// It is never `automatic`.
-  virtual TimeMethod method() const = 0;
-  /// The method as a parameter file names it.
-  std::string name() const;
+  virtual const TimeMethod &method() const = 0;
   /// Whether it chooses an automatic step by an estimate of its error.
   virtual bool controls_error() const { return false; }
 
@@ -62,16 +52,43 @@ public:
   virtual double stability_limit(double t, std::span<const double> u) = 0;
 
   /// Advances `u` from t by the given step, to `end`, which is t + step but for rounding. The data are read
-  /// at no time outside those two. Returns
-  /// the time reached: `end`, unless error control shortened the step. Throws StepFailure on every rank if a
-  /// solver fails.
+  /// at no time outside those two. Returns the time reached: `end`, unless error control shortened the step.
+  /// Throws StepFailure on every rank if a solver fails.
   virtual double advance(double t, double step, double end, std::span<double> u) = 0;
 
   virtual void archive(Archive & /*archive*/) {}
 };
 
-/// `u` is the initial state. Throws InputError if the method does not suit the scheme or the forcing.
-std::unique_ptr<Stepper> make_stepper(Scheme &scheme, const Problem &problem, const SteppingOptions &options,
-                                      std::span<const double> u);
+/// How a method treats the stiff part of a rate.
+enum class Diffusion { stepped, solved, exact };
+
+/// A choice for `time.method`.
+struct TimeMethod {
+  const char *name;
+  /// The system must outlive the stepper. Throws InputError if it lacks a capability that the method needs.
+  std::unique_ptr<Stepper> (*start)(OdeSystem &, const RateTraits &, const SteppingOptions &);
+  Diffusion diffusion = Diffusion::stepped;
+  bool takes_noise = false;
+  /// About the time of a step, in steps of Runge–Kutta, and the memory that it needs beyond that method's.
+  double cost = 4;
+  double bytes_per_unknown = 0;
+};
+
+/// By name.
+std::map<std::string, const TimeMethod *> &time_methods();
+
+/// As a constant at namespace scope, adds methods.
+struct MethodRegistration {
+  MethodRegistration(std::initializer_list<const TimeMethod *> methods) {
+    for (const TimeMethod *method : methods)
+      time_methods().emplace(method->name, method);
+  }
+};
+
+template <typename Concrete, auto... extras>
+std::unique_ptr<Stepper> start_stepper(OdeSystem &system, const RateTraits &traits,
+                                       const SteppingOptions &options) {
+  return std::make_unique<Concrete>(system, traits, options, extras...);
+}
 
 } // namespace holistic

@@ -17,23 +17,22 @@ std::vector<double> as_frame(const SpaceTimeFunction &field, double t, const Lay
   const Functional shown =
       layout.form == Form::grid_value ? Functional::value_at(0) : Functional::cell_average();
   std::vector<double> frame(layout.owned.size);
-  for (std::size_t offset = 0; offset < frame.size(); offset += chunk_size) {
-    Fields values(1, {layout.owned.first + static_cast<std::int64_t>(offset),
-                      std::min(chunk_size, frame.size() - offset)});
+  for_each_chunk(layout.owned, chunk_size, [&](Window chunk) {
+    Fields values(1, chunk);
     source->project({layout.domain, values.window(), {shown}})->evaluate(t, values);
-    std::copy_n(values[0], values.window().size, &frame[offset]);
-  }
+    std::copy_n(values[0], chunk.size, &frame[layout.owned.offset_of(chunk.first)]);
+  });
   return frame;
 }
 
 Trajectory::Trajectory(const Task &task)
-    : scheme(task.stepping.make_scheme(task.problem)), u(zeros_on_huge_pages(scheme->n_local_unknowns())) {
+    : scheme(task.make_scheme(task.problem)), u(zeros_on_huge_pages(scheme->n_local_unknowns())) {
   scheme->initialize(task.initial, task.clock.time(), task.project, u);
   if (max_over_ranks(all_finite(u) ? 0 : 1, task.problem.communicator) > 0)
     throw StartError(
         fmt::format("initial: the initial state is not finite near x = {:g}", worst_place(*scheme, u)));
   try {
-    integrator.emplace(*scheme, task.problem, task.stepping, task.clock, u);
+    integrator.emplace(*scheme, task.problem, task.make_scheme, task.stepping, task.clock, u);
   } catch (const InputError &error) {
     throw StartError(error.what());
   } catch (const RunError &error) {

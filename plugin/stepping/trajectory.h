@@ -7,9 +7,9 @@ namespace holistic {
 /// All that it takes to solve a problem from its initial field.
 struct Task {
   Problem problem;
+  SchemeMaker make_scheme;
   SpaceTimeFunction initial;
   bool project = true;
-  /// It has the scheme's maker.
   SteppingOptions stepping;
   /// At the start.
   Clock clock;

@@ -89,7 +89,7 @@ void run_case(const Setup &setup, ComparisonRow &row) {
     simulation.run(count == 0 ? record : Observer{});
     const Timings &timings = simulation.timings();
     row.form = simulation.scheme().layout().form;
-    row.method = simulation.stepper().name();
+    row.method = simulation.method().name;
     row.n_steps = simulation.n_steps();
     row.seconds = count == 0 ? timings.stepping() : std::min(row.seconds, timings.stepping());
     row.setup_seconds = count == 0 ? timings.setup : row.setup_seconds;
@@ -168,7 +168,7 @@ Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
       Setup variant = setup;
       variant.scheme = scheme;
       variant.domain.n_elements = n_elements;
-      variant.time.stepping.method = TimeMethod::automatic;
+      variant.time.stepping.method = nullptr;
       variant.time.stepping.step = settings.step;
       ComparisonRow &row = comparison.rows.emplace_back(ComparisonRow{scheme.label, n_elements});
       try {

@@ -1,6 +1,6 @@
 #include "studies/scaling.h"
 
-#include "simulation/preflight.h"
+#include "simulation/footprint.h"
 #include "simulation/recorder.h"
 
 #include <holistic/errors.h>
@@ -65,14 +65,14 @@ ScalingStudy::ScalingStudy(Setup given, MPI_Comm communicator, std::optional<std
   if (const auto shortage = memory_shortage(setup, communicator))
     throw InputError(*shortage);
   const Simulation own(setup, communicator);
-  method_name = own.stepper().name();
-  for (const auto &[name, method] : time_methods)
-    if (name == method_name)
-      setup.time.stepping.method = method;
+  const TimeMethod &method = own.method();
+  setup.time.stepping.method = &method;
+  method_name = method.name;
   // The file's step need not be stable on another grid.
-  if (method_name != "imex" && method_name != "implicit")
+  if (method.diffusion != Diffusion::solved)
     setup.time.stepping.step.reset();
-  if (method_name == "rk4" || method_name == "stochastic") {
+  // Error control adds stages and reductions that the model does not count.
+  if (method.diffusion == Diffusion::stepped && !own.stepper().controls_error()) {
     const Capabilities &offers = own.scheme().offers();
     const bool is_fused = offers.fused_step != nullptr;
     const int reach = (offers.derivatives ? offers.derivatives->bandwidth() : 1) * (is_fused ? 4 : 1);

@@ -3,6 +3,7 @@
 #include "schemes/baselines/factory.h"
 #include "schemes/baselines/polynomial_terms.h"
 #include "simulation/simulation.h"
+#include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
 
@@ -117,7 +118,7 @@ ResolvedRun::ResolvedRun(Setup setup_, std::int64_t n_elements) : setup(std::mov
     return is_spectral ? make_spectral_scheme(problem) : make_finite_difference_scheme(problem, {.order = 6});
   };
   const bool is_semilinear = as_constant(diffusivity(make_pde(setup.equation))).has_value();
-  setup.time.stepping = {.method = is_spectral && is_semilinear ? TimeMethod::automatic : TimeMethod::rk4};
+  setup.time.stepping = {.method = is_spectral && is_semilinear ? nullptr : &rk4_method};
   setup.project = true;
 
   setup.domain.n_elements = std::max<std::int64_t>(n_elements, 32);
@@ -168,7 +169,7 @@ void ResolvedRun::run() {
 
   // An explicit step shrinks with the spacing by itself, but an exponential one need not.
   const auto n_steps = static_cast<double>(simulation.n_steps());
-  if (simulation.stepper().name() == "exponential")
+  if (simulation.method().diffusion == Diffusion::exact)
     setup.time.stepping.step = setup.time.end / (2.5 * n_steps);
   // The next run does 5 or 8 times the work, and differences do it about 8 times as fast.
   next_cost = (setup.domain.periodic() ? 5 : 1) * n_steps * static_cast<double>(setup.domain.n_elements);

@@ -18,26 +18,6 @@ namespace {
 using namespace std::string_view_literals;
 namespace utf = boost::locale::utf;
 
-std::string read_bytes(const std::filesystem::path &file, std::size_t max_bytes) {
-  std::ifstream in(file, std::ios::binary);
-  std::string bytes;
-  std::array<char, 1 << 16> block{};
-  // A pipe has no size, so the limit is also checked while reading.
-  std::error_code no_size;
-  const std::uintmax_t size = std::filesystem::file_size(file, no_size);
-  bool too_large = !no_size && size > max_bytes;
-  while (in && !too_large) {
-    in.read(block.data(), block.size());
-    bytes.append(block.data(), static_cast<std::size_t>(in.gcount()));
-    too_large = bytes.size() > max_bytes;
-  }
-  if (too_large)
-    throw InputError(fmt::format("the file is larger than the limit of {} bytes", max_bytes));
-  if (!in.eof())
-    throw InputError(fmt::format("cannot read the file: {}", std::strerror(errno)));
-  return bytes;
-}
-
 template <typename Unit>
 std::string from_wide(std::string_view bytes, bool big_endian) {
   std::basic_string<Unit> units(bytes.size() / sizeof(Unit), 0);
@@ -84,6 +64,26 @@ std::string to_utf8(std::string_view bytes) {
 }
 
 } // namespace
+
+std::string read_bytes(const std::filesystem::path &file, std::size_t max_bytes) {
+  std::ifstream in(file, std::ios::binary);
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  // A pipe has no size, so the limit is also checked while reading.
+  std::error_code no_size;
+  const std::uintmax_t size = std::filesystem::file_size(file, no_size);
+  bool too_large = !no_size && size > max_bytes;
+  while (in && !too_large) {
+    in.read(block.data(), block.size());
+    bytes.append(block.data(), static_cast<std::size_t>(in.gcount()));
+    too_large = bytes.size() > max_bytes;
+  }
+  if (too_large)
+    throw InputError(fmt::format("the file is larger than the limit of {} bytes", max_bytes));
+  if (!in.eof())
+    throw InputError(fmt::format("cannot read the file: {}", std::strerror(errno)));
+  return bytes;
+}
 
 std::string decode_text(std::string_view bytes) {
   const std::string decoded = to_utf8(bytes);

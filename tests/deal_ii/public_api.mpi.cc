@@ -265,6 +265,27 @@ BOOST_AUTO_TEST_CASE(deal_ii_steppers_and_norms_work_unchanged) {
              0.01);
 }
 
+BOOST_AUTO_TEST_CASE(a_program_chooses_the_time_method) {
+  const HolisticOperator model(MacroGrid(Domain{.n_elements = 128}, MPI_COMM_WORLD), burgers, forcing());
+  const auto [start, unused] = state_and_rate<DistributedVector>(model);
+  const auto after = [&, &start = start](const TimeOptions &options) {
+    DistributedVector u(start);
+    model.advance_with(0, 0.5, u, options);
+    return u;
+  };
+  const DistributedVector reference = after({.method = "rk4", .step = 1e-4});
+  for (const char *method : {"adaptive", "imex", "implicit"}) {
+    DistributedVector error = after({.method = method, .relative_tolerance = 1e-8});
+    error -= reference;
+    BOOST_TEST(error.linfty_norm() < 1e-7, method << " is off by " << error.linfty_norm());
+  }
+  BOOST_CHECK_THROW(after({.method = "rk4", .step = 0.01}), RunError);
+  BOOST_CHECK_NO_THROW(after({.method = "implicit", .step = 0.01}));
+  BOOST_CHECK_THROW(after({.method = "euler"}), InputError);
+  BOOST_CHECK_THROW(after({.method = "exponential"}), InputError);
+  BOOST_CHECK_THROW(after({.relative_tolerance = 0}), InputError);
+}
+
 BOOST_AUTO_TEST_CASE(the_subgrid_field_has_the_value_and_gradient_of_a_resolved_one) {
   const OverlappingElementOperator elements(MacroGrid(Domain{}, MPI_COMM_SELF), burgers);
   const auto field = elements.subgrid_field(0, state_and_rate<Vector<double>>(elements)[0]);

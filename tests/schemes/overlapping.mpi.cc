@@ -35,7 +35,7 @@ double final_error(const std::string &text, const std::string &exact, const Over
     if (x < setup.domain.right + 1e-9)
       error = std::max(error, std::abs(values[i] - solution(x, setup.time.end)));
   }
-  BOOST_TEST_MESSAGE(run.stepper().name() << ", " << run.n_steps() << " steps, error " << error);
+  BOOST_TEST_MESSAGE(run.method().name << ", " << run.n_steps() << " steps, error " << error);
   return max_over_ranks(error, MPI_COMM_WORLD);
 }
 
@@ -59,7 +59,7 @@ BOOST_AUTO_TEST_CASE(full_coupling_solves_the_subgrid_benchmark) {
         }
   });
   MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-  BOOST_TEST(run.stepper().name() == "exponential");
+  BOOST_TEST(run.method().name == std::string("exponential"));
   BOOST_TEST(std::sqrt(sums[0] / sums[1]) < 1e-6);
 }
 

@@ -60,7 +60,7 @@ output: {formats: vtu})",
   const Boundaries ends = setup.domain.boundaries.value();
   BOOST_TEST((ends.left.kind == BoundaryCondition::Kind::value && ends.left.data(4) == 8));
   BOOST_TEST((ends.right.kind == BoundaryCondition::Kind::gradient && ends.right.data(4) == 3));
-  BOOST_TEST((setup.time.stepping.method == TimeMethod::rk4 && setup.time.stepping.step == 0.01));
+  BOOST_TEST((setup.time.stepping.method == time_methods().at("rk4") && setup.time.stepping.step == 0.01));
   BOOST_TEST(setup.output.directory == "output/case");
   BOOST_TEST(setup.output.formats == std::vector{"vtu"s});
   BOOST_TEST(!setup.forcing);

@@ -64,8 +64,8 @@ void register_faults() {
   Registry().add_observer("fault", "", [](Parameters &keys) {
     return [fills_disk = keys.flag("fills_disk", false, "")](const ObserverContext &) {
       return [=](const Frame &frame) {
-        is_armed = rank_of(MPI_COMM_WORLD) == 1 && frame.time >= 0.5;
-        if (const rlimit no_space{1, 1}; is_armed && fills_disk)
+        is_armed = rank_of(MPI_COMM_WORLD) == (fills_disk ? 0 : 1) && frame.time >= 0.5;
+        if (const rlimit no_space{2000, 2000}; is_armed && fills_disk)
           setrlimit(RLIMIT_FSIZE, &no_space);
       };
     };
@@ -180,7 +180,7 @@ BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_of_three_ends_all_with_one_message) {
        {Fault{"forcing: throwing\nobservers: [fault]", "csv", "the sensor broke (at t = 0.5"},
         {"forcing: poisoned\nobservers: [fault]", "csv", "no longer finite at x = 3."},
         {"observers: [{type: fault, fills_disk: true}]", "csv", "solution.csv: File too large (at t = 0.6)"},
-        {"observers: [{type: fault, fills_disk: true}]", "[]", "checkpoint.h5.draft: File too large"}}) {
+        {"observers: [{type: fault, fills_disk: true}]", "[]", "checkpoint.h5: File too large"}}) {
     const std::string file = case_file("fault", common + keys, "interval: 0.1, formats: " + formats);
     Process run({fs::read_symlink("/proc/self/exe").string(), "--run_test=faulty_program", "--", file}, 3);
     BOOST_TEST(run.wait(30) == 1);
@@ -204,7 +204,7 @@ BOOST_AUTO_TEST_CASE(a_disk_that_fills_under_the_hdf5_library_is_an_ordinary_fai
   const std::string file = case_file("full", "time: {end: 1}", "formats: []");
   Process run({"bash", "-c", R"(ulimit -f 3 && exec "$0" run "$1")", program, file});
   BOOST_TEST(run.wait() == 1);
-  expect_part(run.errors(), "checkpoint.h5.draft: File too large");
+  expect_part(run.errors(), "checkpoint.h5: File too large");
 }
 
 BOOST_AUTO_TEST_CASE(a_plugin_adds_its_kinds) {

@@ -44,7 +44,7 @@ struct Keepsake : Archive {
       kept.assign(values.begin(), values.end());
     std::copy(kept.begin(), kept.end(), values.begin());
   }
-  void distributed(const std::string &, Window, std::size_t, std::span<double>) override {}
+  void distributed(const std::string &, const Grid &, std::size_t, std::span<double>) override {}
 };
 
 } // namespace

@@ -41,7 +41,7 @@ double distance(const std::vector<double> &a, const std::vector<double> &b) {
 }
 
 std::string chosen_method(const Overrides &overrides) {
-  return Simulation(smooth_problem(overrides), MPI_COMM_WORLD).stepper().name();
+  return Simulation(smooth_problem(overrides), MPI_COMM_WORLD).method().name;
 }
 
 struct MemoryArchive : Archive {
@@ -49,7 +49,7 @@ struct MemoryArchive : Archive {
     const auto &stored = contents.try_emplace(name, values.begin(), values.end()).first->second;
     std::copy(stored.begin(), stored.end(), values.begin());
   }
-  void distributed(const std::string &name, Window, std::size_t, std::span<double> values) override {
+  void distributed(const std::string &name, const Grid &, std::size_t, std::span<double> values) override {
     shared(name, values);
   }
   std::map<std::string, std::vector<double>> contents;

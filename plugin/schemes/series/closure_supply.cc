@@ -27,13 +27,18 @@ std::string cached_terms(const Specification &specification) {
   return terms;
 }
 
-/// The members of an ensemble hold one copy between them.
-std::shared_ptr<const Closure> shared(Closure closure) {
+/// The closure that `load` gives. The members of an ensemble ask for the same one in turn, and share the
+/// first's. `origin` tells what is asked for. Collective.
+std::shared_ptr<const Closure> shared(std::string origin, MPI_Comm communicator,
+                                      const std::function<Closure()> &load) {
   thread_local std::weak_ptr<const Closure> latest;
-  std::shared_ptr<const Closure> copy = latest.lock();
-  if (!copy || *copy != closure)
-    latest = copy = std::make_shared<const Closure>(std::move(closure));
-  return copy;
+  thread_local std::string latest_origin;
+  std::shared_ptr<const Closure> closure = origin == latest_origin ? latest.lock() : nullptr;
+  if (max_over_ranks(closure ? 0 : 1, communicator) > 0) {
+    latest = closure = std::make_shared<const Closure>(load());
+    latest_origin = std::move(origin);
+  }
+  return closure;
 }
 
 void require_match(const Specification &stored, const Pde &pde, const Domain &domain,
@@ -69,15 +74,20 @@ std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const Holi
   std::string bytes;
   if (options.closure.empty()) {
     const Specification specification = specify(problem.pde, problem.domain, options);
-    on_first_rank(problem.communicator, [&] { bytes = cached_terms(specification); });
-    broadcast(bytes, problem.communicator);
-    return shared(unpack_terms(specification, bytes));
+    return shared("derived for " + specification_text(specification), problem.communicator, [&] {
+      on_first_rank(problem.communicator, [&] { bytes = cached_terms(specification); });
+      broadcast(bytes, problem.communicator);
+      return unpack_terms(specification, bytes);
+    });
   }
+  // A file may change between two operators, so it is known by its contents.
   on_first_rank(problem.communicator, [&] { bytes = read_text_file(options.closure, max_closure_bytes); });
   broadcast(bytes, problem.communicator);
-  Closure closure = parse_closure(bytes, options.closure.string());
-  require_match(closure.specification, problem.pde, problem.domain, options);
-  return shared(std::move(closure));
+  std::shared_ptr<const Closure> closure =
+      shared(fmt::format("{} bytes with hash {}", bytes.size(), content_hash(bytes)), problem.communicator,
+             [&] { return parse_closure(bytes, options.closure.string()); });
+  require_match(closure->specification, problem.pde, problem.domain, options);
+  return closure;
 }
 
 void use_cached_code(Kernel &kernel, MPI_Comm communicator) {

@@ -102,13 +102,7 @@ DriveFactory::DriveFactory(const Model &model, double start_time)
     interior.time_resolution =
         std::min(slowest_decay_per_tick / interior.rates[1], fastest_decay_per_tick / interior.rates.back());
   interior.use_closed_forms();
-  if (interior.forcing->is_stochastic())
-    tick = interior.forcing
-               ->project({interior.domain,
-                          {0, 1},
-                          {Functional::cell_average()},
-                          longest_evolution_tick * model.time_unit})
-               ->tick();
+  tick = interior.forcing->noise_tick(longest_evolution_tick * model.time_unit).value_or(0);
 
   const Specification &specification = model.specification();
   if (interior.forcing->is_ito() && has_quadratic_terms(*model.closure) &&

@@ -20,11 +20,6 @@ constexpr double settled = 1e-14;
 /// So is a remainder this small beside the value.
 constexpr double negligible = 1e-12;
 
-void for_each_chunk(Window window, const std::function<void(Window)> &visit) {
-  for (std::size_t offset = 0; offset < window.size; offset += chunk_size)
-    visit({window.first + static_cast<std::int64_t>(offset), std::min(chunk_size, window.size - offset)});
-}
-
 /// The amplitudes of the unforced v, and the response of g to an impulse, up to some power of α.
 struct Iteration {
   Iteration(const Model &model, Window window, int nonlinear_order)
@@ -137,8 +132,7 @@ private:
     const std::size_t size = work.window().size;
     std::copy_n(targets[model.conservative() ? targets.n_fields() - 1 : 0], size, work[average]);
     for (const EdgeSite &site : model.edges)
-      if (!model.conservative() && site.distance == 0 && range.first <= site.point &&
-          site.point < range.end())
+      if (!model.conservative() && site.distance == 0 && contains(range, site.point))
         *work.at(average, site.point) *= 2; // Half of that element lies outside.
 
     std::fill_n(work[series_share], size, 1.);
@@ -235,11 +229,11 @@ Remainder project_initial_field(const Model &model, Blend *blend, const SpaceTim
   const Depth depth = depth_for(model, blend, field, t, owned);
   ChunkProjection projection(model, blend, window, t);
   Remainder remainder{model.functionals.size()};
-  for_each_chunk(window, [&](Window chunk) {
+  for_each_chunk(window, chunk_size, [&](Window chunk) {
     projection.project(*source, chunk, depth);
     for (std::int64_t point = chunk.first; point < chunk.end(); ++point) {
       const double value = *projection.state_at(point);
-      if (owned.first <= point && point < owned.end())
+      if (contains(owned, point))
         u[static_cast<std::size_t>(point - owned.first)] = value;
       for (std::size_t m = 0; m < remainder.n_amplitudes; ++m)
         if (double &left = *projection.remainder.at(m, point);
@@ -255,7 +249,7 @@ void sample_initial_field(const Model &model, const SpaceTimeFunction &field, do
                           std::span<double> u) {
   const SourcePointer source = function_source(field);
   const Functional functional = model.conservative() ? Functional::cell_average() : Functional::value_at(0);
-  for_each_chunk(owned, [&](Window chunk) {
+  for_each_chunk(owned, chunk_size, [&](Window chunk) {
     Fields values(1, chunk);
     source->project({model.problem.domain, chunk, {functional}})->evaluate(t, values);
     std::copy_n(values[0], chunk.size, u.begin() + (chunk.first - owned.first));

@@ -7,7 +7,7 @@
 namespace holistic {
 
 // One level of a lattice hierarchy keeps the leading order of the derived closure, which has the fine
-// lattice's form again. Both maps below come from that closure.
+// lattice's form again: the paper's equation (6) for the lattice (5). Both maps below come from that closure.
 
 /// The lattice points to a spacing of the coarsest level. Throws InputError beyond the limits.
 int points_per_element(int refinement, int levels);

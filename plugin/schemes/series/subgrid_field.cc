@@ -106,7 +106,7 @@ void SubgridField::restart(const DriveFactory *new_factory, Start new_start) {
   by_shape.reset();
 }
 
-void SubgridField::for_each_chunk(View &view, double t, std::span<const double> u, const Visitor &visit) {
+void SubgridField::evaluate_view(View &view, double t, std::span<const double> u, const Visitor &visit) {
   halo.exchange(u);
   if (view.drives && !u.empty())
     view.drives->evaluate(t, view.drive_values);
@@ -114,15 +114,12 @@ void SubgridField::for_each_chunk(View &view, double t, std::span<const double> 
   // A jump of the boundary data has yet to reach the inside.
   const double before = std::max(model.before_any_jump(t), std::min(t, start.time));
 
-  for (std::size_t offset = 0; offset < u.size(); offset += chunk_size) {
-    const Window points{layout.owned.first + static_cast<std::int64_t>(offset),
-                        std::min(chunk_size, u.size() - offset)};
+  for_each_chunk(layout.owned, chunk_size, [&](Window points) {
     const Window elements{points.first, points.size + 1};
     Fields state(1, points.widened(radius));
-    halo.gather(u, static_cast<std::ptrdiff_t>(offset) - radius, state.window().size, state[0]);
+    halo.gather(u, points.first - layout.owned.first - radius, state.window().size, state[0]);
     for (const EdgeSite &site : model.edges)
-      if (model.is_prescribed(site.point) && state.window().first <= site.point &&
-          site.point < state.window().end())
+      if (model.is_prescribed(site.point) && contains(state.window(), site.point))
         *state.at(0, site.point) = *model.boundary_data(site.side, before);
     const double *local = state.at(0, points.first);
 
@@ -140,29 +137,31 @@ void SubgridField::for_each_chunk(View &view, double t, std::span<const double> 
     if (blend)
       blend->series_shares(before, elements, local, shares.data());
     visit(points, local, outputs, shares.data());
-  }
+  });
 }
 
 void SubgridField::report(double t, std::span<const double> u, std::span<double> field) {
+  assert(field.size() == u.size());
   if (!centre)
     centre =
         std::make_unique<View>(*this, std::vector<View::Reduction>{[](Shape shape) { return shape(0); }});
-  for_each_chunk(*centre, t, u,
-                 [&](Window points, const double *state, const Fields &centres, const double *shares) {
-                   const auto integral = [&](std::size_t face) {
-                     return shares[face] > 0 ? shares[face] * centres[0][face] : 0;
-                   };
-                   double *out = field.data() + (points.first - layout.owned.first);
-                   for (std::size_t i = 0; i < points.size; ++i)
-                     out[i] = model.conservative() ? state[i] + (integral(i + 1) - integral(i))
-                              : shares[i] > 0      ? std::lerp(state[i], centres[0][i], shares[i])
-                                                   : state[i];
-                 });
+  evaluate_view(*centre, t, u,
+                [&](Window points, const double *state, const Fields &centres, const double *shares) {
+                  const auto integral = [&](std::size_t face) {
+                    return shares[face] > 0 ? shares[face] * centres[0][face] : 0;
+                  };
+                  double *out = field.data() + (points.first - layout.owned.first);
+                  for (std::size_t i = 0; i < points.size; ++i)
+                    out[i] = model.conservative() ? state[i] + (integral(i + 1) - integral(i))
+                             : shares[i] > 0      ? std::lerp(state[i], centres[0][i], shares[i])
+                                                  : state[i];
+                });
 }
 
 // Whole elements overlap, so their fields are blended by hat functions, which makes the result continuous.
 void SubgridField::reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                                std::span<double> values) {
+  assert(values.size() == u.size() * fractions.size());
   if (!by_shape) {
     std::vector<View::Reduction> selectors(shapes.size());
     for (std::size_t s = 0; s < shapes.size(); ++s)
@@ -172,7 +171,7 @@ void SubgridField::reconstruct(double t, std::span<const double> u, std::span<co
   const bool overlap = model.specification().projection == Projection::whole_element;
   const double slope = overlap ? 1 : 0;
 
-  for_each_chunk(
+  evaluate_view(
       *by_shape, t, u,
       [&](Window points, const double *state, const Fields &coefficients, const double *shares) {
         double *out = values.data() + (points.first - layout.owned.first) * std::ssize(fractions);

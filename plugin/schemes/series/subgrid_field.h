@@ -30,7 +30,7 @@ private:
   /// share of the series in the blend.
   using Visitor = std::function<void(Window, const double *u, const Fields &outputs, const double *shares)>;
 
-  void for_each_chunk(View &view, double t, std::span<const double> u, const Visitor &visit);
+  void evaluate_view(View &view, double t, std::span<const double> u, const Visitor &visit);
 
   const Model &model;
   const Layout &layout;

@@ -6,13 +6,16 @@ namespace holistic {
 
 // Long-time replacements for sums of products φ_a Z_k^n φ_b. Field i of each result stands for sum i.
 
-/// Their mean under waves, in which only waves of one frequency interact.
+/// Their mean under waves, in which only waves of one frequency interact: the paper's equations (26) and
+/// (27).
 Fields harmonic_mean(const SignalContext &context, const std::vector<SignalSum> &sums, Window window);
 
-/// Their mean if the amplitudes were independent white noises of intensity ε², as Bunder and Roberts assume.
+/// Their mean if the amplitudes were independent white noises of intensity ε², as the paper's equation (29)
+/// assumes.
 Fields unit_noise_mean(double epsilon, const std::vector<SignalSum> &sums, Window window);
 
 /// What the white noise on one interval [X_a, X_{a+1}] does over long times: a drift, and new white noises.
+/// It extends the paper's equation (28) to amplitudes that are correlated.
 struct WeakNoise {
   struct Target {
     std::size_t sum;

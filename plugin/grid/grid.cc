@@ -1,0 +1,91 @@
+#include "grid/grid.h"
+
+#include "parallel/ranks.h"
+
+#include <cassert>
+#include <cmath>
+#include <limits>
+
+namespace holistic {
+
+namespace {
+
+using Cuts = std::array<int, max_dimension>;
+
+/// The points in the largest box and in a typical halo round it.
+double work_of(const Cuts &n_boxes, const Box &all) {
+  constexpr double halo_points = 6;
+  double work = 1;
+  for (std::size_t axis = 0; axis < max_dimension; ++axis)
+    work *= std::ceil(static_cast<double>(all[axis].size) / n_boxes[axis]) + halo_points;
+  return work;
+}
+
+/// The number of boxes along each axis. A tie leaves the rows whole, since loops run along them.
+Cuts best_cuts(const Box &all, std::size_t dimension, int n_ranks) {
+  Cuts best{};
+  double least = std::numeric_limits<double>::infinity();
+  for (int x = 1; x <= n_ranks; ++x)
+    for (int y = 1; n_ranks % x == 0 && y <= n_ranks / x; ++y) {
+      const Cuts cuts{x, y, n_ranks / x / y};
+      const bool fits =
+          x * y * cuts[2] == n_ranks && (dimension > 1 || y == 1) && (dimension > 2 || cuts[2] == 1);
+      if (fits && work_of(cuts, all) < least) {
+        best = cuts;
+        least = work_of(cuts, all);
+      }
+    }
+  return best;
+}
+
+} // namespace
+
+Window even_share(std::int64_t n_points, int part, int n_parts) {
+  const std::int64_t share = n_points / n_parts;
+  const std::int64_t remainder = n_points % n_parts;
+  return {share * part + std::min<std::int64_t>(part, remainder),
+          static_cast<std::size_t>(share + (part < remainder ? 1 : 0))};
+}
+
+Grid::Grid(std::vector<Axis> given, Form form, MPI_Comm communicator, const Box &owned)
+    : axes(std::move(given)), form(form), communicator(communicator), owned(owned) {
+  assert(!axes.empty() && axes.size() <= max_dimension);
+  assert(overlap(owned, all()).size() == owned.size());
+}
+
+Grid::Grid(std::vector<Axis> given, Form form, MPI_Comm communicator)
+    : Grid(std::move(given), form, communicator, Box()) {
+  const Cuts n_boxes = best_cuts(all(), dimension(), n_ranks_of(communicator));
+  int place = rank_of(communicator);
+  for (std::size_t axis = 0; axis < dimension(); place /= n_boxes[axis++])
+    owned[axis] = even_share(axes[axis].n_points(form), place % n_boxes[axis], n_boxes[axis]);
+}
+
+Box Grid::all() const {
+  Box box;
+  for (std::size_t axis = 0; axis < dimension(); ++axis)
+    box[axis] = between(0, axes[axis].n_points(form));
+  return box;
+}
+
+Box Grid::widened(Box box, int by) const {
+  for (std::size_t axis = 0; axis < dimension(); ++axis)
+    box[axis] = box[axis].widened(by);
+  return box;
+}
+
+Grid Grid::subdivided(int n_parts) const {
+  Grid fine = *this;
+  fine.form = Form::grid_value;
+  for (std::size_t axis = 0; axis < dimension(); ++axis) {
+    fine.axes[axis].n_parts *= n_parts;
+    // The high end of a bounded axis goes to the rank with the last point.
+    const auto first_part = [&](std::int64_t point) {
+      return point == axes[axis].n_points(form) ? fine.axes[axis].n_points(fine.form) : point * n_parts;
+    };
+    fine.owned[axis] = between(first_part(owned[axis].first), first_part(owned[axis].end()));
+  }
+  return fine;
+}
+
+} // namespace holistic

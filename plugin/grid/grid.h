@@ -1,0 +1,60 @@
+#pragma once
+
+#include "grid/box.h"
+
+#include <holistic/options.h>
+
+#include <mpi.h>
+
+#include <vector>
+
+namespace holistic {
+
+inline constexpr std::array<const char *, max_dimension> axis_names{"x", "y", "z"};
+
+/// An interval that is cut into equal elements.
+struct Axis {
+  double low = 0;
+  double high = 1;
+  std::int64_t n_elements = 1;
+  bool periodic = true;
+  /// The points that each element has. A grid of unknowns has one.
+  int n_parts = 1;
+
+  double spacing() const { return (high - low) / static_cast<double>(n_elements); }
+  /// In grid-value form, a bounded axis has one more for its high end.
+  std::int64_t n_points(Form form) const {
+    return n_elements * n_parts + (form == Form::grid_value && !periodic ? 1 : 0);
+  }
+  /// Of a grid point, or of a cell's centre.
+  double position(std::int64_t point, Form form) const {
+    return low + (static_cast<double>(point) + (form == Form::finite_volume ? 0.5 : 0)) / n_parts * spacing();
+  }
+};
+
+/// Part `part` of `n_parts` consecutive runs that share out `n_points` evenly.
+Window even_share(std::int64_t n_points, int part, int n_parts);
+
+/// The points of a box with one to three axes, and which of them this rank owns. A point is a grid point, or
+/// in finite-volume form a cell. Each has one owner, and a rank may own none.
+struct Grid {
+  /// Cuts the axes into as many boxes as there are ranks, with as little work and halo in each as can be.
+  Grid(std::vector<Axis> axes, Form form, MPI_Comm communicator);
+  Grid(std::vector<Axis> axes, Form form, MPI_Comm communicator, const Box &owned);
+
+  std::vector<Axis> axes;
+  Form form;
+  MPI_Comm communicator;
+  Box owned;
+
+  std::size_t dimension() const { return axes.size(); }
+  /// Every point.
+  Box all() const;
+  double position(std::size_t axis, std::int64_t point) const { return axes[axis].position(point, form); }
+  /// `box` with `by` more points to each side, along each axis that the grid has.
+  Box widened(Box box, int by) const;
+  /// The grid values at `n_parts` equal distances in each element. Ranks keep their elements.
+  Grid subdivided(int n_parts) const;
+};
+
+} // namespace holistic

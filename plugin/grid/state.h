@@ -1,0 +1,34 @@
+#pragma once
+
+#include "grid/archive.h"
+#include "grid/grid.h"
+
+#include <cassert>
+
+namespace holistic {
+
+/// How a rank's unknowns lie in one array: field after field, each on the owned box, with `per_point`
+/// consecutive numbers for a point. There is no halo and no padding.
+struct StateShape {
+  Grid grid;
+  std::vector<std::string> fields{"u"};
+  std::size_t per_point = 1;
+
+  std::size_t field_size() const { return grid.owned.size() * per_point; }
+  std::size_t size() const { return fields.size() * field_size(); }
+
+  template <typename Number>
+  std::span<Number> field(std::size_t which, std::span<Number> state) const {
+    assert(which < fields.size() && state.size() == size());
+    return state.subspan(which * field_size(), field_size());
+  }
+
+  /// Saves or restores a state. A lone field is stored as `unknowns`, and one of several as `unknowns/NAME`.
+  void archive(Archive &archive, std::span<double> state) const {
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      archive.distributed(fields.size() == 1 ? "unknowns" : "unknowns/" + fields[f], grid, per_point,
+                          field(f, state));
+  }
+};
+
+} // namespace holistic

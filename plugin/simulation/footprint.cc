@@ -1,0 +1,46 @@
+#include "simulation/footprint.h"
+
+#include "parallel/memory.h"
+#include "simulation/progress.h"
+#include "simulation/recorder.h"
+
+#include <fmt/core.h>
+
+namespace holistic {
+
+double memory_needed(const Setup &setup) {
+  const double stepper = setup.time.stepping.method ? setup.time.stepping.method->bytes_per_unknown : 0;
+  const double per_element = setup.scheme.bytes_per_element + stepper + 8. * setup.output.subgrid_points +
+                             (setup.forcing ? setup.scheme.forcing_bytes_per_element : 0);
+  // Each member has its own scheme, with its own kernels.
+  const double per_member = setup.scheme.holistic ? 1.2e6 : 50e3;
+  return static_cast<double>(setup.n_members.value_or(1)) *
+         (per_element * static_cast<double>(setup.domain.n_elements) + per_member);
+}
+
+std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communicator) {
+  const double needed = memory_needed(setup) / n_ranks_of(communicator);
+  const double available = memory_of_rank(communicator);
+  if (needed <= available)
+    return std::nullopt;
+  return fmt::format(
+      "{}: domain.elements: {} elements{} need about {} of memory on each of {} ranks, and each has "
+      "{} here; use fewer, or more nodes",
+      setup.file.string(), setup.domain.n_elements,
+      setup.n_members ? fmt::format(" in each of {} ensemble.members", *setup.n_members) : "",
+      describe_bytes(needed), n_ranks_of(communicator), describe_bytes(available));
+}
+
+double output_size(const Setup &setup) {
+  double per_frame = 0;
+  for (const OutputSeries &series :
+       series_of(setup, Layout(setup.domain, Form::grid_value, MPI_COMM_SELF).grid()))
+    for (const std::string &name : setup.output.formats) {
+      const Format &format = formats().at(name);
+      per_frame += double(series.points.all().size()) *
+                   (format.bytes_per_row + format.bytes_per_value * double(series.columns.size()));
+    }
+  return per_frame * double(Clock(setup.time.end, setup.output.interval).n_outputs_left());
+}
+
+} // namespace holistic

@@ -1,0 +1,18 @@
+#pragma once
+
+// The memory and the disk that a run will take.
+
+#include "parameters/setup.h"
+
+namespace holistic {
+
+/// About the bytes that a run takes over all its ranks, beside the program itself.
+double memory_needed(const Setup &setup);
+
+/// Why these ranks cannot hold the run, or nothing if they can. Collective.
+std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communicator);
+
+/// About the bytes of all frames.
+double output_size(const Setup &setup);
+
+} // namespace holistic

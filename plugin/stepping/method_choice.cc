@@ -1,0 +1,48 @@
+#include "stepping/method_choice.h"
+
+#include "stepping/arkode_steppers.h"
+#include "stepping/explicit_steppers.h"
+
+#include <algorithm>
+
+namespace holistic {
+
+namespace {
+
+// The costs are constants, not timings, so that every run and rank makes the same choice.
+bool imex_is_cheaper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
+                     std::span<const double> u) {
+  const double explicit_step =
+      plain_method(system).start(system, traits, options)->stability_limit(options.start, u);
+  const double imex_step = imex_stability_limit(system, options.start, u);
+  if (options.step)
+    return *options.step > explicit_step && *options.step <= imex_step;
+  const double relative_cost_of_imex_step = system.offers().exponential_step ? 5 : 60;
+  constexpr double usual_n_controlled_steps = 200;
+  return std::min({imex_step, options.pace / traits.forcing_rate,
+                   options.duration / usual_n_controlled_steps}) > relative_cost_of_imex_step * explicit_step;
+}
+
+const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
+                                   const SteppingOptions &options, std::span<const double> u) {
+  if (traits.noise)
+    return stochastic_method;
+  if (!offers_linear_part(system) || !imex_is_cheaper(system, traits, options, u))
+    return plain_method(system);
+  // D(u) changes within a step by as much as the wall does, which imex would leave to its explicit part.
+  return traits.walls_move_stiff_part && system.offers().derivatives ? implicit_method : imex_method;
+}
+
+} // namespace
+
+std::unique_ptr<Stepper> make_stepper(OdeSystem &system, const RateTraits &traits,
+                                      const SteppingOptions &options, std::span<const double> u) {
+  assert(u.size() == system.shape().size());
+  const TimeMethod &method = options.method ? *options.method : automatic_method(system, traits, options, u);
+  if (traits.noise && !method.takes_noise)
+    throw InputError("time.method: white noise needs 'stochastic' or 'auto', as the other methods assume a "
+                     "forcing that is smooth in time");
+  return method.start(system, traits, options);
+}
+
+} // namespace holistic

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "schemes/ode_system.h"
+
+#include <functional>
+
+namespace holistic {
+
+/// What a stepper needs to know of a rate, beyond its values. The defaults suit a steady one.
+struct RateTraits {
+  bool is_autonomous = true;
+  /// In radians for each unit of time, the fastest of the forcing's steady changes, such as those of waves.
+  double forcing_rate = 0;
+  /// The time in which diffusion crosses an element at the start, if there is any.
+  std::optional<double> diffusion_time{};
+  /// Whether the stiff part depends on the state, and whether a wall can then change it within a step.
+  bool stiff_part_varies = false;
+  bool walls_move_stiff_part = false;
+  /// Joins the values that the walls prescribe at a time to a range.
+  std::function<Interval(Interval, double)> with_wall_values = [](Interval range, double) { return range; };
+
+  struct Noise {
+    /// The noise's own step, and the part of it on which the scheme holds it constant.
+    double step;
+    double tick;
+    /// Makes the same system without its forcing. It is set if the noise multiplies the state in Itô's sense.
+    std::function<std::unique_ptr<OdeSystem>()> make_unforced{};
+  };
+  std::optional<Noise> noise{};
+};
+
+} // namespace holistic
