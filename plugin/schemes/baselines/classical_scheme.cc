@@ -58,7 +58,7 @@ ClassicalScheme::ClassicalScheme(const Problem &problem, const Design &design)
     : StencilScheme(problem, design.form,
                     problem.domain.periodic() ? design.reach : std::max(design.reach, design.order),
                     n_forcing_fields_for(problem)),
-      ends(layout(), design.order, design.reach), design(design),
+      ends(problem.domain, design.form, design.order, design.reach), design(design),
       constant_factor(as_constant(problem.pde.forcing_factor)), forcing_factor(problem.pde.forcing_factor),
       factor_values(1, {0, max_block_size}) {
   const CentredStencil stencil = centred_stencil(design.order, problem.domain.spacing());

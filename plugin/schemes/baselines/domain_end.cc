@@ -9,22 +9,23 @@
 
 namespace holistic {
 
-DomainEnd::DomainEnd(const Layout &layout, const BoundaryCondition &condition, int inward, int degree,
+DomainEnd::DomainEnd(const Axis &axis, Form form, const BoundaryCondition &condition, int inward, int degree,
                      int n_ghosts)
-    : condition(condition), inward(inward), end_point(inward > 0 ? 0 : layout.n_points() - 1),
+    : condition(condition), inward(inward), end_point(inward > 0 ? 0 : axis.n_points(form) - 1),
       n_ghosts(n_ghosts),
-      pinned(layout.form == Form::grid_value && condition.kind == BoundaryCondition::Kind::value) {
+      pinned(form == Form::grid_value && condition.kind == BoundaryCondition::Kind::value) {
   // Each row holds what a quantity is for the powers of the depth.
   const auto unknown_at = [&](double depth) {
     Eigen::RowVectorXd row(degree + 1);
     for (int n = 0; n <= degree; ++n)
-      row[n] = layout.form == Form::grid_value
-                   ? std::pow(depth, n)
-                   : (std::pow(depth + 1, n + 1) - std::pow(depth, n + 1)) / (n + 1);
+      row[n] = form == Form::grid_value ? std::pow(depth, n)
+                                        : (std::pow(depth + 1, n + 1) - std::pow(depth, n + 1)) / (n + 1);
     return row;
   };
   const Eigen::RowVectorXd value = Eigen::RowVectorXd::Unit(degree + 1, 0);
-  const Eigen::RowVectorXd slope = Eigen::RowVectorXd::Unit(degree + 1, 1) * inward / layout.domain.spacing();
+  Eigen::RowVectorXd slope = Eigen::RowVectorXd::Zero(degree + 1);
+  if (degree > 0)
+    slope[1] = inward / axis.spacing();
 
   const int first_depth = pinned ? 1 : 0;
   Eigen::MatrixXd conditions(degree + 1, degree + 1);
@@ -55,32 +56,38 @@ double DomainEnd::value(const Combination &combination, double datum, const doub
   return sum;
 }
 
-DomainEnds::DomainEnds(const Layout &layout, int degree, int n_ghosts) : n_ghosts(n_ghosts) {
-  const auto &boundaries = layout.domain.boundaries;
+DomainEnds::DomainEnds(const Domain &domain, Form form, int degree, int n_ghosts) : n_ghosts(n_ghosts) {
+  const auto &boundaries = domain.boundaries;
   if (!boundaries)
     return;
-  if (layout.domain.n_elements < 2)
+  if (domain.n_elements < 2)
     throw InputError("this scheme needs at least 2 elements on a bounded domain");
-  degree = static_cast<int>(std::min<std::int64_t>(degree, layout.domain.n_elements - 1));
-  ends = {{layout, boundaries->left, 1, degree, n_ghosts}, {layout, boundaries->right, -1, degree, n_ghosts}};
-  copy = Fields(1, Window{0, StencilScheme::max_block_size}.widened(n_ghosts));
+  degree = static_cast<int>(std::min<std::int64_t>(degree, domain.n_elements - 1));
+  const Axis axis{domain.left, domain.right, domain.n_elements, false};
+  for (const int inward : {1, -1}) {
+    const BoundaryCondition &condition = inward > 0 ? boundaries->left : boundaries->right;
+    ends.emplace_back(axis, form, condition, inward,
+                      std::max(degree, condition.kind == BoundaryCondition::Kind::value ? 0 : 1), n_ghosts);
+  }
 }
 
-const double *DomainEnds::with_ghosts(const Block &block) {
-  const Window read = block.points.widened(n_ghosts);
+const double *DomainEnds::with_ghosts(double t, Window points, const double *u) {
+  const Window read = points.widened(n_ghosts);
   const auto is_near = [&](const DomainEnd &end) { return contains(read, end.point_at(0)); };
   if (std::none_of(ends.begin(), ends.end(), is_near))
-    return block.u;
+    return u;
+  if (copy.window().size < read.size)
+    copy = Fields(1, Window{0, points.size}.widened(n_ghosts));
   double *state = copy.at(0, 0);
-  std::copy_n(block.u - n_ghosts, read.size, state - n_ghosts);
+  std::copy_n(u - n_ghosts, read.size, state - n_ghosts);
   for (const DomainEnd &end : ends) {
     if (!is_near(end))
       continue;
-    const double datum = end.condition.data(block.time);
+    const double datum = end.condition.data(t);
     for (std::int64_t depth = 0; depth >= -n_ghosts; --depth)
       if (const std::int64_t point = end.point_at(depth); end.decides(point) && contains(read, point))
-        state[point - block.points.first] =
-            end.value(end.combination(point), datum, block.u + (end.point_at(0) - block.points.first));
+        state[point - points.first] =
+            end.value(end.combination(point), datum, u + (end.point_at(0) - points.first));
   }
   return state;
 }

@@ -17,7 +17,8 @@ public:
   };
 
   /// `inward` is 1 for the left end and −1 for the right.
-  DomainEnd(const Layout &layout, const BoundaryCondition &condition, int inward, int degree, int n_ghosts);
+  DomainEnd(const Axis &axis, Form form, const BoundaryCondition &condition, int inward, int degree,
+            int n_ghosts);
 
   std::int64_t point_at(std::int64_t depth) const { return end_point + inward * depth; }
   std::int64_t depth_of(std::int64_t point) const { return inward * (point - end_point); }
@@ -50,15 +51,19 @@ private:
 /// The left and right ends of a domain, or none if it is periodic.
 class DomainEnds {
 public:
-  /// The degree is lowered on a grid too small for it. Throws InputError for a single element.
-  DomainEnds(const Layout &layout, int degree, int n_ghosts);
+  /// The degree is lowered on a grid too small for it. At degree 0 the ghosts repeat a prescribed value, so
+  /// that an upwind flux decides whether it flows in, or follow a prescribed gradient. Throws InputError for
+  /// a single element.
+  DomainEnds(const Domain &domain, Form form, int degree, int n_ghosts);
 
   auto begin() const { return ends.begin(); }
   auto end() const { return ends.end(); }
   bool empty() const { return ends.empty(); }
 
-  /// The block's state; near an end, a copy of it with the ghosts and the pinned value in place.
-  const double *with_ghosts(const Block &block);
+  /// The state `u` on these points; near an end, a copy of it with the ghosts and the pinned value in place,
+  /// which is valid until the next call.
+  const double *with_ghosts(double t, Window points, const double *u);
+  const double *with_ghosts(const Block &block) { return with_ghosts(block.time, block.points, block.u); }
 
 private:
   std::vector<DomainEnd> ends;

@@ -8,7 +8,7 @@ namespace holistic {
 Weno5Faces::Weno5Faces(const Problem &problem, const Layout &layout)
     : spacing(layout.domain.spacing()), flux(*problem.pde.flux), speed(advection_speed(problem.pde)),
       diffusion(diffusivity(problem.pde)), interior(problem),
-      ends(layout, diffusion_order, Weno5Flux::radius) {}
+      ends(layout.domain, layout.form, diffusion_order, Weno5Flux::radius) {}
 
 void Weno5Faces::operator()(const Block &block, double *out) {
   interior(ends.with_ghosts(block), block.points.size + 1, out);

@@ -28,19 +28,4 @@ public:
 /// The blend that suits a model. It is null for a model that does not claim to be the PDE.
 std::unique_ptr<Blend> make_blend(const Model &model);
 
-/// Continues a state beyond the boundaries. Past a prescribed value it is that value, so that an upwind flux
-/// decides whether it flows in.
-class GhostCells {
-public:
-  explicit GhostCells(const Model &model) : model(model) {}
-
-  /// The state on `points` and `margin` more to each side, from the first of `points` on. Near a boundary it
-  /// is a copy, which is valid until the next call.
-  const double *continued(double t, Window points, int margin, const double *u);
-
-private:
-  const Model &model;
-  AlignedVector copy;
-};
-
 } // namespace holistic

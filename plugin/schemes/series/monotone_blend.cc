@@ -33,7 +33,7 @@ MonotoneBlend::MonotoneBlend(const Model &model)
     : model(model), fallback(model.problem.pde, model.problem.domain.spacing()),
       diffusivity_slope(partial_derivative(diffusivity(model.problem.pde), 0)),
       reach(std::max(model.width(), MonotoneScheme::radius)), skew(model.conservative() ? -1 : 0),
-      ghosts(model) {
+      ends(model.problem.domain, model.specification().form, 0, reach) {
   for (const std::size_t side : {0U, 1U})
     has_unsteady_boundary |=
         !model.problem.domain.periodic() && !variations_of(model.condition(side).data).empty();
@@ -116,8 +116,7 @@ void MonotoneBlend::series_shares(double t, Window sites, const double *u, doubl
   const std::int64_t skipped = first - sites.first;
   if (first < end)
     find_shares({first, static_cast<std::size_t>(end - first)},
-                ghosts.continued(t, {sites.first, sites.size + static_cast<std::size_t>(skew)}, reach, u) +
-                    skipped,
+                ends.with_ghosts(t, {sites.first, sites.size + static_cast<std::size_t>(skew)}, u) + skipped,
                 shares + skipped);
 }
 
@@ -157,7 +156,7 @@ void MonotoneBlend::apply(double t, Window sites, const double *u, const double 
   series_shares(t, sites, u, site_shares.data());
   if (std::ranges::all_of(site_shares, [](double share) { return share == 1; }))
     return;
-  u = ghosts.continued(t, {sites.first, sites.size + static_cast<std::size_t>(skew)}, reach, u);
+  u = ends.with_ghosts(t, {sites.first, sites.size + static_cast<std::size_t>(skew)}, u);
   const Domain &domain = model.problem.domain;
   for (std::size_t i = 0; i < sites.size; ++i) {
     const std::int64_t site = sites.first + static_cast<std::int64_t>(i);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "schemes/baselines/domain_end.h"
 #include "schemes/series/blend.h"
 #include "schemes/series/monotone_scheme.h"
 
@@ -38,7 +39,7 @@ private:
   int skew;
   bool has_unsteady_boundary = false;
   Isa isa = active_isa();
-  GhostCells ghosts;
+  DomainEnds ends;
   std::vector<double> site_shares;
 
   /// The forcing's hat averages on each window that has needed them.

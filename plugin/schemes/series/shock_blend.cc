@@ -35,7 +35,7 @@ ShockBlend::ShockBlend(const Model &model)
       safe_speed(0.99 * blend_start * model.coefficients.diffusivity(0) / model.problem.domain.spacing()),
       inviscid(model.coefficients.speed(model.problem.initial_range.value_or(Interval{1, 1})).magnitude() >
                1e20 * safe_speed),
-      ghosts(model) {}
+      ends(model.problem.domain, Form::finite_volume, 0, radius()) {}
 
 bool ShockBlend::is_idle(const StateRange &range) const {
   return !inviscid && model.coefficients.speed(range.value).magnitude() <= safe_speed;
@@ -61,23 +61,23 @@ void ShockBlend::shares_of_cells(const double *u, std::size_t n_faces, double *s
 }
 
 void ShockBlend::apply(double t, Window faces, const double *u, const double * /*forcing*/, double *fluxes) {
-  u = ghosts.continued(t, {faces.first, faces.size - 1}, radius(), u);
+  u = ends.with_ghosts(t, {faces.first, faces.size - 1}, u);
   if (is_idle(u, faces.size))
     return;
   alignas(64) std::array<double, run_length> shares{};
   alignas(64) std::array<double, run_length> others{};
-  for (std::size_t first = 0; first < faces.size; first += run_length) {
-    const std::size_t size = std::min(run_length, faces.size - first);
-    if (is_idle(u + first, size))
-      continue;
-    shares_of_cells(u + first, size, shares.data());
-    fallback(u + first, size, others.data());
-    HOLISTIC_DISPATCH(isa, blend_fluxes)(shares.data(), others.data(), fluxes + first, size);
-  }
+  for_each_chunk(faces, run_length, [&](Window run) {
+    const std::size_t first = faces.offset_of(run.first);
+    if (is_idle(u + first, run.size))
+      return;
+    shares_of_cells(u + first, run.size, shares.data());
+    fallback(u + first, run.size, others.data());
+    HOLISTIC_DISPATCH(isa, blend_fluxes)(shares.data(), others.data(), fluxes + first, run.size);
+  });
 }
 
 void ShockBlend::series_shares(double t, Window faces, const double *u, double *shares) {
-  shares_of_cells(ghosts.continued(t, {faces.first, faces.size - 1}, radius(), u), faces.size, shares);
+  shares_of_cells(ends.with_ghosts(t, {faces.first, faces.size - 1}, u), faces.size, shares);
 }
 
 double ShockBlend::series_share(double u) {

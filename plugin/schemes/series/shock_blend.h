@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/kernel.h"
+#include "schemes/baselines/domain_end.h"
 #include "schemes/baselines/weno5_flux.h"
 #include "schemes/series/blend.h"
 
@@ -32,7 +33,8 @@ private:
   double safe_speed;
   /// Whether the diffusion is so weak that the series has no use.
   bool inviscid;
-  GhostCells ghosts;
+  /// Of degree 0. Those of the WENO5 scheme are up to ten times less accurate when a shock meets a wall.
+  DomainEnds ends;
   AlignedVector reynolds;
 };
 
