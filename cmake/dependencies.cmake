@@ -1,16 +1,24 @@
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
-foreach(feature MPI TRILINOS SUNDIALS HDF5)
+foreach(feature MPI TRILINOS SUNDIALS HDF5 ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "Holistic needs deal.II with ${feature}; the one in ${DEAL_II_PATH} has none.")
   endif()
 endforeach()
+if(DEAL_II_SUNDIALS_VERSION AND DEAL_II_SUNDIALS_VERSION VERSION_LESS 6.2)
+  message(FATAL_ERROR "Holistic needs deal.II with SUNDIALS 6.2 or later; the one in ${DEAL_II_PATH} has "
+                      "${DEAL_II_SUNDIALS_VERSION}.")
+endif()
 
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+if(NOT TARGET yaml-cpp::yaml-cpp) # Before 0.8.
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 option(HOLISTIC_WITH_FFTW "Build the spectral baseline, which links the GPL library FFTW" ON)

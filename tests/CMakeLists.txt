@@ -11,7 +11,8 @@ target_link_libraries(test_support PUBLIC holistic_internal Boost::unit_test_fra
 set(test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
-    OMPI_MCA_hwloc_base_binding_policy=none
+    OMPI_MCA_hwloc_base_binding_policy=none PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    PRTE_MCA_hwloc_default_binding_policy=none
     HOLISTIC_SOURCE_DIR=${PROJECT_SOURCE_DIR} HOLISTIC_BUILD_DIR=${PROJECT_BINARY_DIR}
     HOLISTIC_MPIEXEC=${MPIEXEC_EXECUTABLE} XDG_CACHE_HOME=${CMAKE_CURRENT_BINARY_DIR}/cache
     ASAN_OPTIONS=detect_leaks=0) # MPI leaks.

@@ -1,9 +1,8 @@
 // Prints how the derivation's time and memory grow with the modes. Each case runs in a process of its own,
 // so that its peak memory can be read.
 
+#include "compatibility/format.h"
 #include "derivation/derive.h"
-
-#include <fmt/core.h>
 
 #include <sys/resource.h>
 #include <sys/wait.h>

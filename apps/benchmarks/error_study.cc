@@ -4,9 +4,9 @@
 //
 // With a count of 1 it prints the problem's parameter file too.
 
+#include "compatibility/format.h"
 #include "peers/random_problems.h"
 
-#include <fmt/core.h>
 #include <mpi.h>
 
 #include <algorithm>

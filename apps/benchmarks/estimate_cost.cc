@@ -1,8 +1,7 @@
 // What the error estimate adds to a run. Run it from the root of the source.
 
+#include "compatibility/format.h"
 #include "simulation/simulation.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,10 +1,9 @@
 // The time to evaluate eight functionals of each kind of forcing, as a closure does twice a step.
 
+#include "compatibility/format.h"
 #include "forcing/source.h"
 
 #include <holistic/forcing.h>
-
-#include <fmt/core.h>
 
 #include <chrono>
 #include <cmath>

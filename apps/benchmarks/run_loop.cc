@@ -1,8 +1,7 @@
 // What the run loop's checks add to a step, as a ratio to the bare stepper.
 
+#include "compatibility/format.h"
 #include "simulation/simulation.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,10 +1,9 @@
 // The cost of the implicit steppers and of the overlapping elements, as the grid grows.
 
+#include "compatibility/format.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 #include "simulation/simulation.h"
-
-#include <fmt/core.h>
 
 #include <malloc.h>
 

@@ -3,13 +3,12 @@
 // Finds each scheme's cheapest grid and step for an error on one period of a problem, and then times that
 // choice on many periods side by side.
 
+#include "compatibility/format.h"
 #include "peers/matrix_free_burgers.h"
 #include "simulation/simulation.h"
 #include "timing.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 #include <complex>

@@ -3,6 +3,7 @@
 #include "parallel/ranks.h"
 #include "parameters/record.h"
 #include "simulation/failure.h"
+#include "support/activity.h"
 #include "support/version.h"
 
 #include <holistic/errors.h>
@@ -23,7 +24,13 @@ void add_command(CLI::App &program, const Command &command, Invocation &invocati
     app.add_option(operand, invocation.operand, command.operand_help)->required(!is_optional)->type_name("");
   if (operand == "FILE")
     app.add_option_function<std::string>(
-           "--set", [&](const std::string &assignment) { invocation.overrides.push_back(assignment); },
+           "--set",
+           [&](const std::string &assignment) {
+             if (assignment.find('=') == std::string::npos)
+               throw InputError("--set " + assignment +
+                                ": join the key and its value by = and no space, as in --set time.end=2");
+             invocation.overrides.push_back(assignment);
+           },
            "Override a key of the file; may be repeated")
         ->type_name("KEY.PATH=VALUE")
         ->trigger_on_parse();
@@ -74,6 +81,9 @@ int main(int argc, char **argv) {
   int n_passed = 1;
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(n_passed, argv, 1);
   prepare_for_failure();
+  std::optional<ActivityReporter> reporter;
+  if (rank_of(MPI_COMM_WORLD) == 0)
+    reporter.emplace();
   try {
     run_command_line(argc, argv);
   } catch (...) {

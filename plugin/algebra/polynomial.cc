@@ -1,8 +1,8 @@
 #include "algebra/polynomial.h"
 
-#include <holistic/errors.h>
+#include "compatibility/format.h"
 
-#include <fmt/core.h>
+#include <holistic/errors.h>
 
 #include <algorithm>
 #include <cmath>

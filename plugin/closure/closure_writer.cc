@@ -1,8 +1,7 @@
 #include "closure/closure_file.h"
 #include "closure/file_vocabulary.h"
 #include "closure/term_text.h"
-
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <cstring>
 

@@ -1,8 +1,7 @@
 #include "closure/printing.h"
 
 #include "algebra/differences.h"
-
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <algorithm>
 #include <cmath>

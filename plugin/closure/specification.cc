@@ -1,8 +1,8 @@
 #include "closure/specification.h"
 
-#include <holistic/errors.h>
+#include "compatibility/format.h"
 
-#include <fmt/core.h>
+#include <holistic/errors.h>
 
 #include <algorithm>
 #include <functional>

@@ -1,8 +1,8 @@
 #include "closure/term_text.h"
 
-#include <holistic/errors.h>
+#include "compatibility/format.h"
 
-#include <fmt/core.h>
+#include <holistic/errors.h>
 
 #include <charconv>
 

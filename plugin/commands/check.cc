@@ -1,4 +1,5 @@
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
@@ -7,8 +8,6 @@
 #include "simulation/warnings.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 
@@ -62,7 +61,7 @@ void check_file(const Invocation &invocation) {
   say(communicator, "# kernel: " + trial.scheme().kernel_name());
   say(communicator, "# steps:  " + steps);
   say(communicator, fmt::format("# memory: about {} over all ranks, beside the program's own",
-                                describe_bytes(memory_needed(setup))));
+                                describe_bytes(memory_needed(setup, n_ranks_of(communicator)))));
   say(communicator, fmt::format("# output: about {} in {} frames", describe_bytes(output_bytes),
                                 trial.clock().n_outputs_left()));
   for (const std::string &warning : warnings)

@@ -1,11 +1,11 @@
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 #include "studies/comparison.h"
 
 #include <boost/algorithm/string/replace.hpp>
-#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -3,6 +3,7 @@
 #include "closure/closure_file.h"
 #include "closure/printing.h"
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "kernels/evolution.h"
 #include "kernels/native.h"
 #include "parallel/ranks.h"
@@ -10,8 +11,6 @@
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <fstream>
 #include <utility>

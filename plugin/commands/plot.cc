@@ -1,4 +1,5 @@
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "forcing/table_cells.h"
 #include "formulas/expression.h"
 #include "parallel/logging.h"
@@ -6,8 +7,6 @@
 #include "plots/figures.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 

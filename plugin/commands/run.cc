@@ -1,10 +1,9 @@
 #include "simulation/run.h"
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "simulation/failure.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 

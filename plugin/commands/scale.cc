@@ -1,4 +1,5 @@
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "output/file.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
@@ -6,8 +7,6 @@
 #include "studies/scaling.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <set>

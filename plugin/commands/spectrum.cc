@@ -1,5 +1,6 @@
 #include "schemes/overlapping/spectrum.h"
 #include "commands/command.h"
+#include "compatibility/format.h"
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
@@ -7,8 +8,6 @@
 #include "schemes/series/factory.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,3 +1,5 @@
+#include "compatibility/deal_ii.h"
+#include "compatibility/format.h"
 #include "deal_ii/grid_description.h"
 #include "grid/layout.h"
 
@@ -12,8 +14,6 @@
 #include <deal.II/grid/grid_tools.h>
 #include <deal.II/grid/tria_description.h>
 #include <deal.II/lac/affine_constraints.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 
@@ -49,7 +49,7 @@ Domain domain_of(const Triangulation<1> &triangulation, const std::optional<Boun
       left = std::min({left, cell->vertex(0)[0], cell->vertex(1)[0]});
       right = std::max({right, cell->vertex(0)[0], cell->vertex(1)[0]});
     }
-  const MPI_Comm communicator = triangulation.get_communicator();
+  const MPI_Comm communicator = compatibility::communicator_of(triangulation);
   if (boundaries && Utilities::MPI::max(triangulation.get_periodic_face_map().size(), communicator) > 0)
     throw InputError("the mesh is periodic, so MacroGrid cannot take boundary conditions for it");
   return {Utilities::MPI::min(left, communicator), Utilities::MPI::max(right, communicator),
@@ -91,9 +91,10 @@ UserNumbering numbering_of(const DoFHandler<1> &dof_handler, const Domain &domai
       else
         numbering.ghost_dofs.push_back(dofs[i]);
   }
-  require(uniform, dof_handler.get_communicator(), "the cells differ in size, or leave a gap");
+  require(uniform, compatibility::communicator_of(dof_handler), "the cells differ in size, or leave a gap");
   const auto n_expected = static_cast<std::uint64_t>(domain.n_elements) + (form == Form::grid_value ? 1 : 0);
-  require(numbering.n_dofs == n_expected, dof_handler.get_communicator(), "the cells are not all joined");
+  require(numbering.n_dofs == n_expected, compatibility::communicator_of(dof_handler),
+          "the cells are not all joined");
   return numbering;
 }
 
@@ -145,7 +146,7 @@ std::shared_ptr<const MacroGrid::Description> describe(const DoFHandler<1> &dof_
                                                        const AffineConstraints<double> *periodicity) {
   require_mpi();
   require(dof_handler.get_fe_collection().size() > 0, MPI_COMM_SELF, "the DoFHandler has no DoFs yet");
-  const MPI_Comm communicator = dof_handler.get_communicator();
+  const MPI_Comm communicator = compatibility::communicator_of(dof_handler);
   const Form form = form_of(dof_handler, communicator);
   const Domain domain = domain_of(dof_handler.get_triangulation(), boundaries);
   UserNumbering numbering = numbering_of(dof_handler, domain, form);
@@ -238,7 +239,10 @@ void MacroGrid::make_mesh(parallel::fullydistributed::Triangulation<1> &triangul
   if (domain().periodic()) {
     std::vector<GridTools::PeriodicFacePair<Triangulation<1>::cell_iterator>> faces;
     if (joins_ends)
-      faces.push_back({{triangulation.begin(), triangulation.last()}, {0, 1}, 1, FullMatrix<double>()});
+      faces.push_back({{triangulation.begin(), triangulation.last()},
+                       {0, 1},
+                       compatibility::plain_orientation,
+                       FullMatrix<double>()});
     triangulation.add_periodicity(faces);
   }
 
@@ -248,7 +252,8 @@ void MacroGrid::make_mesh(parallel::fullydistributed::Triangulation<1> &triangul
   else
     dof_handler.distribute_dofs(FE_DGQ<1>(0));
 
-  constraints.reinit(DoFTools::extract_locally_relevant_dofs(dof_handler));
+  compatibility::reinit(constraints, dof_handler.locally_owned_dofs(),
+                        DoFTools::extract_locally_relevant_dofs(dof_handler));
   if (joins_ends && form == Form::grid_value) {
     const DoFHandler<1>::cell_iterator last(&triangulation, 0, triangulation.last()->index(), &dof_handler);
     constraints.add_line(last->vertex_dof_index(1, 0));

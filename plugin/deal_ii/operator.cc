@@ -1,10 +1,9 @@
+#include "compatibility/format.h"
 #include "deal_ii/implementation.h"
 #include "parallel/ranks.h"
 #include "schemes/stiff_part.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,13 +1,12 @@
 // The methods of the public operators that need a stepper.
 
+#include "compatibility/format.h"
 #include "deal_ii/implementation.h"
 #include "forcing/deal_ii_function.h"
 #include "stepping/error_estimator.h"
 #include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,10 +1,9 @@
 #include "deal_ii/piecewise_field.h"
 
+#include "compatibility/format.h"
 #include "deal_ii/redistribution.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 #include "deal_ii/redistribution.h"
 
+#include <deal.II/base/mpi.h>
 #include <deal.II/base/partitioner.h>
 
 #include <algorithm>

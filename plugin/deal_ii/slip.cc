@@ -1,11 +1,10 @@
 // A scheme's start in the form that a program stores.
 
+#include "compatibility/format.h"
 #include "deal_ii/implementation.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

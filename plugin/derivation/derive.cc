@@ -1,6 +1,7 @@
 #include "derivation/derive.h"
 
 #include "derivation/slow_manifold.h"
+#include "support/activity.h"
 
 namespace holistic {
 
@@ -41,7 +42,7 @@ void drop_unseen_shift(Series &field, const Specification &specification) {
 }
 
 ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Specification &specification,
-                       bool is_near_value = false) {
+                       Activity &activity, bool is_near_value = false) {
   const bool keeps_quadratic_field =
       specification.quadratic == QuadraticModel::strong || specification.quadratic == QuadraticModel::drift;
   ElementClosure closure;
@@ -51,6 +52,7 @@ ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Sp
     if ((order.forcing < 2 || keeps_quadratic_field) &&
         (specification.field_orders.empty() || specification.field_orders.contains(order)))
       closure.field[order] = correction.field;
+    activity.finish_part();
   }
   if (site != SlowManifold::interior)
     drop_unseen_shift(closure.field, specification);
@@ -67,13 +69,15 @@ ElementClosure collect(SlowManifold &manifold, SlowManifold::Site site, const Sp
 Closure derive(const Specification &specification) {
   validate(specification);
   require_affordable(specification);
+  Activity activity("Deriving the closure", "orders",
+                    std::ssize(specification.orders) * (1 + 2 * specification.n_edge_elements()));
   SlowManifold manifold(specification);
-  Closure closure{specification, collect(manifold, SlowManifold::interior, specification)};
+  Closure closure{specification, collect(manifold, SlowManifold::interior, specification, activity)};
   for (std::size_t boundary = 0; specification.boundaries && boundary < 2; ++boundary) {
     SlowManifold edge(specification, boundary);
     for (int site = 0; site < specification.n_edge_elements(); ++site)
       closure.edges[boundary].push_back(
-          collect(edge, site, specification,
+          collect(edge, site, specification, activity,
                   specification.boundaries->at(boundary) == BoundaryCondition::Kind::value));
   }
   return closure;

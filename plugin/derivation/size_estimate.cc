@@ -1,8 +1,7 @@
+#include "compatibility/format.h"
 #include "derivation/derive.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -62,11 +61,20 @@ double estimated_n_terms(const Specification &specification) {
 }
 
 void require_affordable(const Specification &specification) {
-  if (const double n = estimated_n_terms(specification); n > max_estimated_terms)
+  const double n = estimated_n_terms(specification);
+  if (n > max_estimated_terms)
     throw InputError(
         fmt::format("this closure would have about {:.0e} terms and take {:.0f} GB to derive, and the "
                     "limit is {:.0e} terms; lower its width, orders or highest mode",
                     n, n * bytes_per_term / 1e9, max_estimated_terms));
+  // Below this the trial is not worth its time. The margin is for its error.
+  constexpr double least_terms_to_try = 3e5, margin = 1.4;
+  if (const double largest = n < least_terms_to_try ? 0 : tried_size_of_largest_order(specification);
+      largest > margin * max_n_terms)
+    throw InputError(fmt::format(
+        "this closure would have about {:.0f} million terms in one order, and the limit is {} million; "
+        "lower its highest_mode, width or orders",
+        largest / 1e6, max_n_terms / 1'000'000));
 }
 
 } // namespace holistic

@@ -28,8 +28,8 @@ public:
     std::transform(signals.begin(), signals.end(), factors.begin(),
                    [t](TimeFunction &signal) { return signal(t); });
     for (std::size_t f = 0; f < n_fields; ++f)
-      kernel({factors.data(), 1, factors.size(), profiles[f * factors.size()],
-              static_cast<std::size_t>(profiles[1] - profiles[0]), amplitudes[f], 0, profiles.window().size});
+      kernel({factors.data(), 1, factors.size(), profiles[f * factors.size()], profiles.stride(),
+              amplitudes[f], 0, profiles.window().size});
   }
 
 private:
@@ -80,11 +80,6 @@ public:
       if (part->tick() > 0 && (shortest == 0 || part->tick() < shortest))
         shortest = part->tick();
     return shortest;
-  }
-
-  void archive(Archive &archive, const std::string &prefix) override {
-    for (std::size_t i = 0; i < parts.size(); ++i)
-      parts[i]->archive(archive, prefix + std::to_string(i) + '_');
   }
 
 private:
@@ -142,6 +137,11 @@ public:
       if (const auto tick = term.source->noise_tick(time_resolution))
         shortest = std::min(*tick, shortest.value_or(*tick));
     return shortest;
+  }
+
+  void archive(Archive &archive, const std::string &prefix, const Layout &layout) const override {
+    for (std::size_t i = 0; i < terms.size(); ++i)
+      terms[i].source->archive(archive, prefix + std::to_string(i) + '/', layout);
   }
 
   std::vector<std::string> warnings(const Domain &domain) const override {

@@ -1,9 +1,8 @@
+#include "compatibility/format.h"
 #include "forcing/feature_finders.h"
 #include "forcing/function_rule.h"
 #include "forcing/intervals.h"
 #include "forcing/piecewise_rule.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>

@@ -103,8 +103,7 @@ void FunctionRule::apply(const SpaceTimeFunction &function, const Domain &domain
 
   const auto kernel = HOLISTIC_DISPATCH(isa, multiply_rows);
   const std::size_t n_parts = positions.empty() ? values.n_fields() : weights.size() / positions.size();
-  kernel({weights.data(), n_parts, positions.size(), samples.data(), n, values[0],
-          static_cast<std::size_t>(values[1] - values[0]), n});
+  kernel({weights.data(), n_parts, positions.size(), samples.data(), n, values[0], values.stride(), n});
   for (std::size_t panel = 0; panel < n_panels; ++panel)
     kernel({tail_weights.data(), 2, n_per_panel, &samples[panel * n_per_panel * n], n,
             &tails[2 * panel * (n + simd_padding)], n + simd_padding, n});

@@ -113,8 +113,8 @@ std::unique_ptr<ProjectedSource> project_by_intervals(const ProjectionRequest &r
 
 void multiply(std::span<const double> matrix, const Fields &in, std::size_t size, Fields &out) {
   static const auto kernel = HOLISTIC_DISPATCH(active_isa(), multiply_rows);
-  kernel({matrix.data(), matrix.size() / in.n_fields(), in.n_fields(), in[0],
-          static_cast<std::size_t>(in[1] - in[0]), out[0], static_cast<std::size_t>(out[1] - out[0]), size});
+  kernel({matrix.data(), matrix.size() / in.n_fields(), in.n_fields(), in[0], in.stride(), out[0],
+          out.stride(), size});
 }
 
 } // namespace holistic

@@ -1,94 +1,62 @@
 #include "forcing/lorenz.h"
 
-#include "forcing/gaussian.h"
+#include "forcing/lorenz_system.h"
 #include "forcing/piecewise_linear.h"
 #include "forcing/sources.h"
+#include "grid/transfer.h"
 
 #include <holistic/errors.h>
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
 #include <unordered_map>
 
 namespace holistic {
 
 namespace {
 
-using Vector = std::array<double, 3>;
-
-constexpr double clock_step = 0.005;
 /// About the shortest time in which ξ changes by its size, on the attractor.
 constexpr double lorenz_time_scale = 0.08;
-constexpr std::uint64_t lorenz_stream = first_free_stream - 1;
 
-Vector rate(const Vector &v) {
-  return {10 * (v[1] - v[0]), v[0] * (28 - v[2]) - v[1], v[0] * v[1] - 8. / 3 * v[2]};
-}
+/// The bookmarks that a restart has read, for some consecutive systems.
+struct StoredSystems {
+  Window systems;
+  std::vector<double> numbers;
+};
 
-Vector moved(const Vector &v, double by, const Vector &direction) {
-  return {v[0] + by * direction[0], v[1] + by * direction[1], v[2] + by * direction[2]};
-}
-
-Vector rk4_step(const Vector &v) {
-  const Vector k1 = rate(v);
-  const Vector k2 = rate(moved(v, clock_step / 2, k1));
-  const Vector k3 = rate(moved(v, clock_step / 2, k2));
-  const Vector k4 = rate(moved(v, clock_step, k3));
-  return moved(v, clock_step / 6, moved(moved(k1, 1, k4), 2, moved(k2, 1, k3)));
-}
-
-/// ξ(t) of one system. It steps on its own clock and interpolates, so t may come in any order.
-class LorenzSystem {
+/// The systems that one projection has needed so far. Each projection is at its own time.
+class Systems {
 public:
-  LorenzSystem(const LorenzOptions &options, std::int64_t index) : speed(options.speed) {
-    now = {0, options.initial};
-    now.state[2] += gaussians(options.seed, lorenz_stream, index, 0)[0];
-    next = rk4_step(now.state);
-    bookmarks.fill(now);
+  Systems(LorenzOptions options, std::int64_t count, std::shared_ptr<const StoredSystems> stored)
+      : options(std::move(options)), count(count), stored(std::move(stored)) {}
+
+  /// On a periodic domain, the last node is the first.
+  double value(std::int64_t node, double t) {
+    const std::int64_t index = node == count ? 0 : node;
+    const auto [entry, is_new] = known.try_emplace(index, options, index);
+    if (const auto offset =
+            is_new ? std::size_t(wrap(index - stored->systems.first, count)) : stored->systems.size;
+        offset < stored->systems.size)
+      entry->second.restore(std::span(stored->numbers).subspan(offset * n_stored).first<n_stored>());
+    return entry->second(t);
   }
 
-  double operator()(double t) {
-    const double ticks = std::max(0., speed * t / clock_step);
-    go_to(static_cast<std::int64_t>(ticks));
-    // Cubic Hermite interpolation.
-    const double s = ticks - static_cast<double>(now.tick);
-    const double rise = next[0] - now.state[0];
-    const double bend =
-        (1 - s) * (clock_step * rate(now.state)[0] - rise) - s * (clock_step * rate(next)[0] - rise);
-    return now.state[0] + s * (rise + (1 - s) * bend);
+  void store(Window systems, std::span<double> numbers) const {
+    for (const auto &[index, system] : known)
+      if (contains(systems, index))
+        system.store(numbers.subspan(systems.offset_of(index) * n_stored).first<n_stored>());
   }
+
+  void forget() { known.clear(); }
+
+  static constexpr std::size_t n_stored = LorenzSystem::n_stored;
 
 private:
-  struct Snapshot {
-    std::int64_t tick;
-    Vector state;
-  };
-
-  /// The last two multiples of each of these are bookmarked, so that going back costs about as far as it
-  /// goes.
-  static constexpr std::array<std::int64_t, 3> strides{16, 256, 4096};
-
-  void go_to(std::int64_t tick) {
-    if (tick == now.tick)
-      return;
-    Snapshot start = tick > now.tick ? Snapshot{now.tick + 1, next} : bookmarks.back();
-    for (const Snapshot &bookmark : bookmarks)
-      if (start.tick < bookmark.tick && bookmark.tick <= tick)
-        start = bookmark;
-    for (now = start;; now = {now.tick + 1, next}) {
-      for (std::size_t level = 0; level < strides.size() && now.tick % strides[level] == 0; ++level)
-        bookmarks[2 * level + static_cast<std::size_t>(now.tick / strides[level] % 2)] = now;
-      next = rk4_step(now.state);
-      if (now.tick == tick)
-        return;
-    }
-  }
-
-  double speed;
-  Snapshot now{};
-  Vector next{};
-  /// The last is the start.
-  std::array<Snapshot, 2 * strides.size() + 1> bookmarks{};
+  LorenzOptions options;
+  std::int64_t count;
+  std::shared_ptr<const StoredSystems> stored;
+  std::unordered_map<std::int64_t, LorenzSystem> known;
 };
 
 class LorenzSource final : public Source {
@@ -97,23 +65,43 @@ public:
       : options(options), profile(options.profile.empty() ? nullptr : steady_source(options.profile)) {}
 
   std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
-    if (profile)
-      return project_modulated(request, {{profile, LorenzSystem(options, 0)}});
     const Domain &domain = request.domain;
+    const auto systems = std::make_shared<Systems>(options, n_systems(domain), stored);
+    const std::lock_guard lock(mutex);
+    std::erase_if(projections, [](const auto &projection) { return projection.expired(); });
+    projections.push_back(systems);
+    if (profile)
+      return project_modulated(request, {{profile, [systems](double t) { return systems->value(0, t); }}});
     const double spacing = (domain.right - domain.left) / static_cast<double>(options.n_points);
     const auto position = [left = domain.left, spacing](std::int64_t node) {
       return left + static_cast<double>(node) * spacing;
     };
-    auto values = [options = options, periodic = domain.periodic(),
-                   systems = std::unordered_map<std::int64_t, LorenzSystem>()](double t, std::int64_t node,
-                                                                               std::span<double> xi) mutable {
-      for (double &value : xi) {
-        const std::int64_t index = periodic && node == options.n_points ? 0 : node;
-        value = systems.try_emplace(index, options, index).first->second(t);
-        ++node;
-      }
+    const auto values = [systems](double t, std::int64_t node, std::span<double> xi) {
+      for (double &value : xi)
+        value = systems->value(node++, t);
     };
-    return project_piecewise_linear(request, {options.n_points + 1, position, std::move(values)});
+    return project_piecewise_linear(request, {options.n_points + 1, position, values});
+  }
+
+  void archive(Archive &archive, const std::string &prefix, const Layout &layout) const override {
+    const Window owned = systems_on(layout.owned, layout);
+    const Grid grid({{.n_elements = n_systems(layout.domain)}}, Form::grid_value, layout.communicator,
+                    Box(owned));
+    std::vector<double> numbers(owned.size * Systems::n_stored);
+    const std::lock_guard lock(mutex);
+    for (const auto &projection : projections)
+      if (const auto systems = projection.lock())
+        archive.restores() ? systems->forget() : systems->store(owned, numbers);
+    archive.distributed(prefix + "lorenz", grid, Systems::n_stored, numbers);
+    if (!archive.restores())
+      return;
+    // This covers the halos of the coarser companions too. A system beyond it would only be slower to start.
+    constexpr int reach = 128;
+    Window wanted = systems_on(layout.owned.widened(reach), layout).widened(1);
+    wanted.size = std::min(wanted.size, grid.all().size());
+    Transfer transfer(grid, {Box(wanted)}, 1, Systems::n_stored);
+    transfer.exchange(numbers);
+    *stored = {wanted, {transfer.values(0).begin(), transfer.values(0).end()}};
   }
 
   std::vector<Variation> variations(const Domain & /*domain*/) const override {
@@ -126,6 +114,21 @@ public:
   }
 
 private:
+  std::int64_t n_systems(const Domain &domain) const {
+    return profile ? 1 : options.n_points + (domain.periodic() ? 0 : 1);
+  }
+
+  /// Those that lie on some of a layout's points. Each lies on one.
+  Window systems_on(Window points, const Layout &layout) const {
+    const auto first_on = [&](std::int64_t point) {
+      if (point == layout.n_points())
+        return n_systems(layout.domain);
+      return std::int64_t(std::ceil(double(point) / double(layout.domain.n_elements) *
+                                    double(profile ? 1 : options.n_points)));
+    };
+    return between(first_on(points.first), first_on(points.end()));
+  }
+
   static SourcePointer steady_source(const std::string &text) {
     const Expression expression(text);
     if (expression.depends_on_t())
@@ -135,6 +138,9 @@ private:
 
   LorenzOptions options;
   SourcePointer profile;
+  std::shared_ptr<StoredSystems> stored = std::make_shared<StoredSystems>();
+  mutable std::mutex mutex;
+  mutable std::vector<std::weak_ptr<Systems>> projections;
 };
 
 } // namespace

@@ -1,6 +1,8 @@
 #include "forcing/memories.h"
 
 #include "algebra/quadrature.h"
+#include "compatibility/format.h"
+#include "kernels/program.h"
 
 #include <algorithm>
 #include <cmath>
@@ -59,7 +61,7 @@ struct Propagator {
   std::vector<std::vector<double>> weights;
 };
 
-class Memories final : public ProjectedSource {
+class Memories final : public ProjectedSource, private MemoryState {
 public:
   Memories(std::unique_ptr<ProjectedSource> inputs, std::size_t n_inputs, Window window,
            std::vector<Memory> memories, const MemoryClock &clock)
@@ -73,15 +75,26 @@ public:
     std::size_t n_links = 0;
     for (auto &[key, chain] : chains)
       chain.first = std::exchange(n_links, n_links + chain.depth);
-    at_cut = now = Fields(n_links, window);
+    links = now = Fields(n_links, window);
     whole_tick = propagators(clock.tick);
     epoch_length =
         static_cast<std::int64_t>(std::ceil(n_decay_times_remembered / (depths.begin()->first * clock.tick)));
+
+    // Raise the revision when a change gives the inputs another meaning or order.
+    std::string description = fmt::format("revision 1 {} {} {}", clock.start, clock.tick, clock.n_nodes);
+    for (const auto &[key, chain] : chains)
+      description += fmt::format(" {} {} {}", key.first, key.second, chain.depth);
+    signature = static_cast<double>(1 + (content_hash(description) >> 12));
+  }
+
+  void list_memories(std::vector<MemoryState *> &states) override {
+    inputs->list_memories(states);
+    states.push_back(this);
   }
 
   void evaluate(double t, Fields &values) override {
     advance_to_cut(t);
-    now = at_cut;
+    now = links;
     advance(now, cut, t);
     if (std::ranges::any_of(memories, [](const Memory &memory) { return memory.depth == 0; }))
       inputs->evaluate(t, input_values);
@@ -116,17 +129,17 @@ private:
     const std::int64_t first = target - wrap(target, epoch_length) - epoch_length;
     if (first != first_tick || target < tick_number ||
         (target == tick_number && t < cut && cut > time_of(target))) {
-      for (std::size_t link = 0; link < at_cut.n_fields(); ++link)
-        std::fill_n(at_cut[link], at_cut.window().size, 0.);
+      for (std::size_t link = 0; link < links.n_fields(); ++link)
+        std::fill_n(links[link], links.window().size, 0.);
       first_tick = tick_number = first;
       move_to(time_of(first));
     }
     while (tick_number < target || (next_cut <= t && next_cut < time_of(tick_number + 1))) {
       const bool ends_tick = next_cut == time_of(tick_number + 1);
       if (ends_tick && cut == time_of(tick_number) && cut >= clock.start)
-        advance(at_cut, cut, clock.tick, whole_tick);
+        advance(links, cut, clock.tick, whole_tick);
       else
-        advance(at_cut, cut, next_cut);
+        advance(links, cut, next_cut);
       tick_number += ends_tick ? 1 : 0;
       move_to(next_cut);
     }
@@ -142,14 +155,14 @@ private:
       next_cut = end;
   }
 
-  void advance(Fields &links, double from, double to) {
+  void advance(Fields &fields, double from, double to) {
     from = std::max(from, clock.start);
     if (from < to)
-      advance(links, from, to - from, propagators(to - from));
+      advance(fields, from, to - from, propagators(to - from));
   }
 
-  void advance(Fields &links, double from, double length, const Propagators &by_rate) {
-    const std::size_t size = links.window().size;
+  void advance(Fields &fields, double from, double length, const Propagators &by_rate) {
+    const std::size_t size = fields.window().size;
     const auto add = [size](double *to, double weight, const double *values) {
       for (std::size_t i = 0; i < size; ++i)
         to[i] += weight * values[i];
@@ -157,17 +170,17 @@ private:
     for (const auto &[key, chain] : chains) {
       const std::vector<double> &decays = by_rate.at(key.first).decays;
       for (std::size_t n = chain.depth; n-- > 0;) {
-        double *link = links[chain.first + n];
+        double *link = fields[chain.first + n];
         std::transform(link, link + size, link, [&](double value) { return decays[0] * value; });
         for (std::size_t earlier = 0; earlier < n; ++earlier)
-          add(link, decays[n - earlier], links[chain.first + earlier]);
+          add(link, decays[n - earlier], fields[chain.first + earlier]);
       }
     }
     for (std::size_t q = 0; q < nodes.size(); ++q) {
       inputs->evaluate(from + nodes[q] * length, input_values);
       for (const auto &[key, chain] : chains)
         for (std::size_t n = 0; n < chain.depth; ++n)
-          add(links[chain.first + n], by_rate.at(key.first).weights[q][n], input_values[key.second]);
+          add(fields[chain.first + n], by_rate.at(key.first).weights[q][n], input_values[key.second]);
     }
   }
 
@@ -181,13 +194,7 @@ private:
   std::map<double, int> depths;
   Propagators whole_tick;
   std::int64_t epoch_length = 1;
-  std::optional<std::int64_t> first_tick;
-  std::int64_t tick_number = 0;
-  /// The piece of that tick at whose start `at_cut` holds.
-  double cut = 0;
-  double next_cut = 0;
   Fields input_values;
-  Fields at_cut;
   Fields now;
 };
 

@@ -2,6 +2,8 @@
 
 #include "forcing/source.h"
 
+#include <cmath>
+
 namespace holistic {
 
 /// An input field convolved `depth` times with exp(−rate t). Depth zero is the field itself. These are the
@@ -29,7 +31,34 @@ struct MemoryClock {
   double smooth_until = start;
 };
 
-/// Field i of the result is memory i. Its value depends on t alone, bit for bit, so it needs no checkpoint.
+/// How far some memories have come.
+struct MemoryState {
+  /// The signature, and then the four numbers below it.
+  using Place = std::array<double, 5>;
+
+  Place place() const {
+    return {signature, first_tick ? double(*first_tick) : std::nan(""), double(tick_number), cut, next_cut};
+  }
+  void set_place(std::span<const double> place) {
+    first_tick = std::isnan(place[1]) ? std::nullopt : std::optional(std::int64_t(place[1]));
+    tick_number = std::int64_t(place[2]);
+    cut = place[3];
+    next_cut = place[4];
+  }
+
+  /// A positive number that tells memories with other inputs, rates or ticks apart.
+  double signature = 1;
+  /// The tick at which the links started from nothing, the one that they have reached, and the piece of that
+  /// at whose start they hold.
+  std::optional<std::int64_t> first_tick{};
+  std::int64_t tick_number = 0;
+  double cut = 0;
+  double next_cut = 0;
+  Fields links{};
+};
+
+/// Field i of the result is memory i. Its value depends on t alone, bit for bit, so a checkpoint only saves
+/// time.
 std::unique_ptr<ProjectedSource> make_memories(std::unique_ptr<ProjectedSource> inputs, std::size_t n_inputs,
                                                Window window, std::vector<Memory> memories,
                                                const MemoryClock &clock);

@@ -4,6 +4,7 @@
 #include "forcing/wave_bank.h"
 
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace holistic {
@@ -15,6 +16,10 @@ constexpr std::size_t n_gauss_points = 32;
 /// The panels for each half interval on which that rule resolves a wavenumber, with 32 degrees to spare.
 int n_panels_for(double wavenumber) {
   return 1 + static_cast<int>(wavenumber / 24);
+}
+
+double next_legendre(double m, double s, double current, double previous) {
+  return ((2 * m + 1) * s * current - m * previous) / (m + 1);
 }
 
 /// Calls visit(ξ, weight) for a rule on [from, to], which holds no multiple of ½ inside.
@@ -53,7 +58,7 @@ void legendre_values(double s, std::span<double> values) {
   double m = 0;
   for (double &value : values) {
     value = current;
-    previous = std::exchange(current, ((2 * m + 1) * s * current - m * previous) / (m + 1));
+    previous = std::exchange(current, next_legendre(m, s, current, previous));
     ++m;
   }
 }
@@ -61,17 +66,24 @@ void legendre_values(double s, std::span<double> values) {
 std::vector<double> legendre_moments(const Functional &functional, double from, double to,
                                      std::size_t n_moments) {
   std::vector<double> moments(n_moments);
-  std::vector<double> polynomials(n_moments);
+  std::vector<double> places, weights;
   for (double start = from; functional.weight && start < to;) {
     const double end = std::min(to, (std::floor(2 * start) + 1) / 2);
     for_each_gauss_point(start, end, n_panels_for(2 * (end - start) * functional.wavenumber),
                          [&](double xi, double weight) {
-                           legendre_values((2 * xi - from - to) / (to - from), polynomials);
-                           weight *= functional.weight(xi);
-                           for (std::size_t m = 0; m < n_moments; ++m)
-                             moments[m] += weight * polynomials[m];
+                           places.push_back((2 * xi - from - to) / (to - from));
+                           weights.push_back(weight * functional.weight(xi));
                          });
     start = end;
+  }
+  // The recurrence runs on all places at once, so that no division waits for another.
+  std::vector<double> previous(places.size()), current(places.size(), 1.);
+  double m = 0;
+  for (double &moment : moments) {
+    moment = std::inner_product(weights.begin(), weights.end(), current.begin(), 0.);
+    for (std::size_t q = 0; q < places.size(); ++q)
+      previous[q] = std::exchange(current[q], next_legendre(m, places[q], current[q], previous[q]));
+    ++m;
   }
   return moments;
 }

@@ -1,8 +1,7 @@
+#include "compatibility/format.h"
 #include "forcing/sources.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

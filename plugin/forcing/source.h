@@ -29,6 +29,8 @@ struct ProjectionRequest {
   double time_resolution = std::numeric_limits<double>::infinity();
 };
 
+struct MemoryState;
+
 /// A forcing as one scheme sees it. A rank evaluates its whole window itself, without communication.
 class ProjectedSource {
 public:
@@ -44,8 +46,8 @@ public:
   /// For white noise, the length Δ of the intervals [nΔ, (n + 1)Δ) on which it is constant; otherwise zero.
   virtual double tick() const { return 0; }
 
-  /// State that would be slow to recompute, stored under names that start with `prefix`.
-  virtual void archive(Archive & /*archive*/, const std::string & /*prefix*/) {}
+  /// Adds the memories that it holds, in an order that is the same on every rank.
+  virtual void list_memories(std::vector<MemoryState *> & /*states*/) {}
 };
 
 /// White noise of this amplitude, whose steps are the intervals [n step, (n + 1) step).
@@ -56,7 +58,7 @@ struct NoiseParameters {
   Calculus calculus = Calculus::stratonovich;
 };
 
-/// The forcing εφ(x, t). It is immutable, and can serve several schemes at once.
+/// The forcing εφ(x, t). Its values never change, and it can serve several schemes at once.
 class Source {
 public:
   virtual ~Source() = default;
@@ -86,6 +88,11 @@ public:
   bool is_stochastic() const { return noise_step().has_value(); }
   /// Whether any of that noise is read in Itô's sense.
   virtual bool is_ito() const { return false; }
+
+  /// Saves or restores, under names that start with `prefix`, what would otherwise be replayed from t = 0. No
+  /// value depends on it. Collective over the layout's ranks.
+  virtual void archive(Archive & /*archive*/, const std::string & /*prefix*/,
+                       const Layout & /*layout*/) const {}
 
   /// Likely slips on this grid, such as structure too fine for the quadrature. The same on every rank.
   virtual std::vector<std::string> warnings(const Domain & /*domain*/) const { return {}; }

@@ -1,10 +1,9 @@
 #include "forcing/table.h"
 
+#include "compatibility/format.h"
 #include "forcing/piecewise_linear.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -24,6 +24,9 @@ struct Table {
 Table parse_table(std::string_view text, const std::string &name);
 Table read_table(const std::filesystem::path &file);
 
+/// About the most memory that read_table() took for it.
+double bytes_to_read(const Table &table);
+
 /// Throws InputError unless the table covers the domain and the times from 0 to `end`.
 void require_cover(const Table &table, const Domain &domain, double end);
 

@@ -1,12 +1,13 @@
+#include "compatibility/format.h"
 #include "forcing/table.h"
 #include "forcing/table_cells.h"
+#include "support/activity.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <deque>
 #include <tuple>
 
 namespace holistic {
@@ -183,6 +184,8 @@ private:
       return std::tie(a.t, a.x, a.line) < std::tie(b.t, b.x, b.line);
     });
     Table table{name, {}, {}, {}};
+    table.values.reserve(samples.size());
+    std::size_t n_first = 0;
     for (std::size_t i = 0; i < samples.size(); ++i) {
       const Sample &sample = samples[i];
       if (i == 0 || sample.t != samples[i - 1].t)
@@ -190,7 +193,11 @@ private:
       else if (sample.x == samples[i - 1].x)
         refuse(sample.line, fmt::format("t = {}, x = {} was given before, on line {}", sample.t, sample.x,
                                         samples[i - 1].line));
-      table.x.push_back(sample.x);
+      // Nearly every place is one of the first time's, which are in order.
+      if (table.t.size() == 1)
+        n_first = i + 1;
+      if (table.t.size() == 1 || !std::binary_search(table.x.data(), table.x.data() + n_first, sample.x))
+        table.x.push_back(sample.x);
       table.values.push_back(sample.value);
     }
     std::sort(table.x.begin(), table.x.end());
@@ -232,7 +239,8 @@ private:
   std::string name;
   std::size_t line_number = 0;
   char decimal_mark = 0;
-  std::vector<Sample> samples;
+  /// It grows without a second copy.
+  std::deque<Sample> samples;
   std::vector<std::string> mistakes;
 };
 
@@ -243,7 +251,21 @@ Table parse_table(std::string_view text, const std::string &name) {
 }
 
 Table read_table(const std::filesystem::path &file) {
-  return parse_table(read_text_file(file, max_table_bytes), file.string());
+  const Activity activity("Reading " + file.string());
+  try {
+    return parse_table(read_text_file(file, max_table_bytes), file.string());
+  } catch (const std::bad_alloc &) {
+    throw InputError(fmt::format(
+        "{}: the table needs more memory than this rank has, about 40 bytes a value beside its text; "
+        "use fewer places or times",
+        file.string()));
+  }
+}
+
+double bytes_to_read(const Table &table) {
+  std::error_code gone;
+  const std::uintmax_t size = std::filesystem::file_size(table.name, gone);
+  return 42 * static_cast<double>(table.values.size()) + (gone ? 0 : static_cast<double>(size));
 }
 
 } // namespace holistic

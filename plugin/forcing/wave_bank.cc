@@ -135,7 +135,7 @@ private:
             .table = table.data(),
             .scratch = scratch.data(),
             .out = to.at(0, first),
-            .out_stride = static_cast<std::size_t>(to[1] - to[0])});
+            .out_stride = to.stride()});
   }
 
   std::size_t n_fields;

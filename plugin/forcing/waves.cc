@@ -1,9 +1,8 @@
+#include "compatibility/format.h"
 #include "forcing/sources.h"
 #include "forcing/wave_bank.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,14 +4,13 @@
 
 #include "forcing/white_noise.h"
 
+#include "compatibility/format.h"
 #include "forcing/gaussian.h"
 #include "forcing/intervals.h"
 #include "forcing/kernels.h"
 #include "forcing/moments.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

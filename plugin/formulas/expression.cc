@@ -1,9 +1,9 @@
 #include "formulas/expression.h"
 
+#include "compatibility/format.h"
 #include "formulas/expression_syntax.h"
 
 #include <boost/container/small_vector.hpp>
-#include <fmt/core.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
+#include "compatibility/format.h"
 #include "formulas/expression_syntax.h"
 
 #include <boost/spirit/home/x3.hpp>
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 #include "formulas/pde_expansion.h"
 
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,7 @@
+#include "compatibility/format.h"
 #include "formulas/pde_expansion.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

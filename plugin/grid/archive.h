@@ -13,6 +13,9 @@ class Archive {
 public:
   virtual ~Archive() = default;
 
+  /// For state that must be spread over the ranks after it has been read.
+  virtual bool restores() const { return false; }
+
   /// Numbers that are the same on every rank.
   virtual void shared(const std::string &name, std::span<double> values) = 0;
 

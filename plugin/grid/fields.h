@@ -17,10 +17,12 @@ class Fields {
 public:
   Fields() = default;
   Fields(std::size_t n_fields, Window window)
-      : range(window), count(n_fields), stride((window.size / simd_padding + 2) * simd_padding),
-        values(n_fields * stride) {}
+      : range(window), count(n_fields), distance((window.size / simd_padding + 2) * simd_padding),
+        values(n_fields * distance) {}
 
   std::size_t n_fields() const { return count; }
+  /// From one field to the next.
+  std::size_t stride() const { return distance; }
   const Window &window() const { return range; }
 
   /// Slides the window, and leaves the values as they are.
@@ -39,12 +41,12 @@ public:
 private:
   std::size_t offset_of(std::size_t field, std::int64_t point) const {
     assert(field < count && range.first <= point && point <= range.end());
-    return field * stride + range.offset_of(point);
+    return field * distance + range.offset_of(point);
   }
 
   Window range;
   std::size_t count = 0;
-  std::size_t stride = 0;
+  std::size_t distance = 0;
   AlignedVector values;
 };
 

@@ -1,12 +1,11 @@
 #include "grid/layout.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
 
 #include <deal.II/base/types.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 #include <limits>

@@ -1,11 +1,10 @@
 #include "kernels/cache.h"
 
+#include "compatibility/format.h"
 #include "kernels/program.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 #include "kernels/code_generation.h"
 
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <array>
 #include <set>

@@ -1,8 +1,8 @@
 #include "kernels/isa.h"
 
-#include <holistic/errors.h>
+#include "compatibility/format.h"
 
-#include <fmt/core.h>
+#include <holistic/errors.h>
 
 #include <cstdlib>
 #include <string_view>

@@ -2,14 +2,13 @@
 
 #include "kernels/program.h"
 
-#include <boost/align/aligned_allocator.hpp>
-
 #include <memory>
 #include <string>
 
 namespace holistic {
 
-/// A stencil, ready to run: on compiled code if the build generated some, and else on the interpreter.
+/// A stencil, ready to run: on compiled code if the build generated some, and else on the interpreter. Copies
+/// are cheap.
 class Kernel {
 public:
   explicit Kernel(const Stencil &stencil, Isa isa = active_isa());
@@ -23,14 +22,13 @@ public:
   bool is_compiled() const { return function != nullptr; }
   /// Such as "compiled avx512".
   std::string name() const;
-  const Program &program() const { return code; }
+  const Program &program() const { return *code; }
 
 private:
-  Program code;
+  std::shared_ptr<const Program> code;
   Isa isa;
   KernelFunction *function = nullptr;
   std::shared_ptr<KernelFunction *const> library;
-  std::vector<double, boost::alignment::aligned_allocator<double, 64>> workspace;
 };
 
 } // namespace holistic

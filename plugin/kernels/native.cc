@@ -1,11 +1,11 @@
 #include "kernels/native.h"
 
+#include "compatibility/format.h"
 #include "kernels/code_generation.h"
+#include "support/activity.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -93,6 +93,7 @@ CacheEntry native_kernel_entry(const Program &program, Isa isa) {
 }
 
 std::string compile_kernel(const Program &program, Isa isa, const fs::path &compiler) {
+  const Activity activity("Compiling the kernel");
   const ScratchDirectory scratch;
   const fs::path source = scratch.path / "kernel.cc";
   const fs::path library = scratch.path / "kernel.so";

@@ -1,13 +1,12 @@
 #include "output/checkpoint.h"
 
+#include "compatibility/format.h"
 #include "output/collect.h"
 #include "output/seal.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
@@ -47,7 +46,10 @@ using ItemVisitor = std::function<void(const CheckpointPart &, const Item &)>;
 /// Hands each array of a part to a function.
 class Visitor final : public Archive {
 public:
-  Visitor(const CheckpointPart &part, const ItemVisitor &visit) : part(part), visit(visit) {}
+  Visitor(const CheckpointPart &part, const ItemVisitor &visit, bool reads)
+      : part(part), visit(visit), reads(reads) {}
+
+  bool restores() const override { return reads; }
 
   void shared(const std::string &name, std::span<double> values) override {
     visit(part, {part.group + '/' + name, std::ssize(values), nullptr, 1, values});
@@ -63,12 +65,14 @@ public:
 private:
   const CheckpointPart &part;
   const ItemVisitor &visit;
+  bool reads;
 };
 
 /// `visit` must not throw, as a part may communicate between its arrays.
-void for_each_item(const std::vector<CheckpointPart> &parts, const ItemVisitor &visit) {
+void for_each_item(const std::vector<CheckpointPart> &parts, const ItemVisitor &visit,
+                   bool restores = false) {
   for (const CheckpointPart &part : parts) {
-    Visitor visitor(part, visit);
+    Visitor visitor(part, visit, restores);
     part.archive(visitor);
   }
 }
@@ -211,16 +215,20 @@ void Checkpoints::restore(const std::vector<CheckpointPart> &parts) {
   std::optional<File> file;
   on_all_ranks(directory.communicator(), [&] { file.emplace(opened, File::Mode::read); });
   DeferredError error;
-  for_each_item(parts, [&](const CheckpointPart &part, const Item &item) {
-    error.attempt([&] {
-      const auto found = contents.arrays.find(item.name);
-      if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
-        read_item(*file, found->second, part, item);
-      else if (!part.is_optional)
-        throw InputError(fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
-                                     opened.string(), item.name));
-    });
-  });
+  for_each_item(
+      parts,
+      [&](const CheckpointPart &part, const Item &item) {
+        error.attempt([&] {
+          const auto found = contents.arrays.find(item.name);
+          if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
+            read_item(*file, found->second, part, item);
+          else if (!part.is_optional)
+            throw InputError(
+                fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
+                            opened.string(), item.name));
+        });
+      },
+      true);
   error.throw_on_all(directory.communicator());
 }
 

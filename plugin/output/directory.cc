@@ -1,10 +1,10 @@
 #include "output/directory.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <cstring>

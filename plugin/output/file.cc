@@ -1,11 +1,11 @@
 #include "output/file.h"
 
+#include "compatibility/format.h"
 #include "grid/box.h"
 
 #include <holistic/errors.h>
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/file.h>
 #include <unistd.h>
 #include <zlib.h>

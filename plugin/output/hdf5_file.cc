@@ -1,12 +1,12 @@
 #include "output/hdf5_file.h"
 
+#include "compatibility/format.h"
+#include "compatibility/hdf5_versions.h"
 #include "output/file.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
-#include <hdf5.h>
 #include <unistd.h>
 
 #include <cassert>
@@ -56,10 +56,8 @@ void with_library(const char *verb, const std::filesystem::path &file, const std
 /// A list of properties for opening a file.
 hid_t new_access() {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
   // The output directory has its own lock, and a viewer must not keep a run from its file.
-  H5Pset_file_locking(access, false, true);
-#endif
+  compatibility::take_no_lock(access);
   H5Pset_fapl_sec2(access);
   // Values then go straight to the file, and a failure shows at once.
   H5Pset_sieve_buf_size(access, 0);

@@ -1,3 +1,4 @@
+#include "compatibility/format.h"
 #include "output/hdf5_file.h"
 #include "output/shared_text.h"
 #include "output/writer.h"
@@ -5,8 +6,6 @@
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 

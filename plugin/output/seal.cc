@@ -1,5 +1,6 @@
 #include "output/seal.h"
 
+#include "compatibility/format.h"
 #include "grid/grid.h"
 #include "output/file.h"
 #include "output/hdf5_file.h"
@@ -7,7 +8,6 @@
 
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
 #include <zlib.h>
 
 namespace holistic {

@@ -2,6 +2,8 @@
 
 #include "output/file.h"
 
+#include <holistic/errors.h>
+
 #include <nlohmann/json.hpp>
 
 #include <fstream>
@@ -14,7 +16,17 @@ void write_summary(const std::filesystem::path &file, const Summary &summary) {
   Json json{{"format", "holistic summary 1"}};
   for (const auto &entry : summary)
     std::visit([&](const auto &value) { json[entry.first] = value; }, entry.second);
-  replace_file(file, json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+  const std::string text = json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  try {
+    replace_file(file, text);
+  } catch (const RunError &) {
+    // A full disk has no room for a draft, but the old summary's block can still tell of the failure.
+    if (json["status"] != "failed" || !std::filesystem::exists(file))
+      throw;
+    File old(file, File::Mode::write);
+    old.write(0, text);
+    old.resize(std::ssize(text));
+  }
 }
 
 std::string read_status(const std::filesystem::path &file) {

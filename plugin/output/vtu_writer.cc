@@ -1,10 +1,9 @@
 // deal.II's VTU output is in single precision and needs a mesh, so the file is written here.
 
+#include "compatibility/format.h"
 #include "output/shared_text.h"
 #include "output/writer.h"
 #include "parallel/ranks.h"
-
-#include <fmt/core.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "output/xdmf.h"
 
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <limits>
 

@@ -1,5 +1,6 @@
 // The keys of a parameter file, but for those of the kinds in catalogue/ and of the commands.
 
+#include "compatibility/format.h"
 #include "forcing/sources.h"
 #include "output/writer.h"
 #include "parameters/plugins.h"
@@ -7,8 +8,6 @@
 #include "parameters/setup.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 
@@ -136,9 +135,8 @@ TimeSettings read_time(Parameters keys, std::optional<double> accuracy) {
       "absolute_tolerance", "auto",
       "Likewise, in the units of u. With `auto`, both tolerances follow the solution's range.",
       Range::positive());
-  time.wall_limit = keys.optional_number(
-      "wall_limit", "none", "Seconds of wall time after which the run writes a checkpoint and stops.",
-      Range::positive());
+  time.wall_limit =
+      read_duration(keys, "wall_limit", "The wall time after which the run writes a checkpoint and stops.");
   if (stepping.step && time.end / *stepping.step > max_steps)
     keys.refuse("step",
                 fmt::format("gives {:.3g} steps; the limit is {:g}", time.end / *stepping.step, max_steps));
@@ -181,8 +179,7 @@ OutputSettings read_output(Parameters keys, double end) {
 CheckpointSettings read_checkpoint(Parameters keys) {
   return {.interval = keys.optional_number("interval", "none", "The simulated time between checkpoints.",
                                            Range::positive()),
-          .wall_interval = keys.optional_number("wall_interval", "none",
-                                                "The seconds of wall time between them.", Range::positive()),
+          .wall_interval = read_duration(keys, "wall_interval", "The wall time between them."),
           .at_end = keys.flag("at_end", true, "Writes one at the end, from which the run can be extended.")};
 }
 

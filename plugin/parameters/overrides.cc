@@ -1,8 +1,8 @@
 #include "parameters/overrides.h"
 
-#include <holistic/errors.h>
+#include "compatibility/format.h"
 
-#include <fmt/core.h>
+#include <holistic/errors.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,9 +1,10 @@
+#include "compatibility/format.h"
 #include "formulas/expression.h"
 #include "parameters/record.h"
 
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
+#include <boost/algorithm/string/split.hpp>
 
 #include <algorithm>
 #include <charconv>
@@ -60,6 +61,25 @@ double parse_number(const std::string &text, Range range) {
   if (value < range.least || value > range.most || (range.excludes_least && value == range.least))
     throw InputError(fmt::format("must be {}, not {:.60}", describe(range), text));
   return value;
+}
+
+/// For digits with colons, and perhaps days before a hyphen.
+double clock_seconds(const std::string &text) {
+  const std::size_t hyphen = text.find('-');
+  const bool has_days = hyphen != std::string::npos;
+  std::vector<std::string> parts;
+  boost::split(parts, text.substr(has_days ? hyphen + 1 : 0), [](char c) { return c == ':'; });
+  if (parts.size() == 2)
+    parts.insert(has_days ? parts.end() : parts.begin(), "0");
+  parts.insert(parts.begin(), has_days ? text.substr(0, hyphen) : "0");
+  constexpr std::array units{86400, 3600, 60, 1};
+  if (parts.size() != units.size() || std::ranges::count(text, '-') > 1 || std::ranges::count(parts, "") > 0)
+    throw InputError(
+        fmt::format("must be seconds, or a time such as 01:30:00 or 2-12:00:00, not {:.60}", text));
+  double seconds = 0;
+  for (std::size_t i = 0; i < units.size(); ++i)
+    seconds += units[i] * parse_number(parts[i], {});
+  return seconds;
 }
 
 Parser<double> number_parser(Range range) {
@@ -187,6 +207,17 @@ Parameters nest(const Parameters::Record &parent, Entry &entry, const YamlNode *
 }
 
 } // namespace
+
+std::optional<double> read_duration(Parameters &keys, const std::string &key, const std::string &help) {
+  const Parser<double> parse = [](const std::string &text) {
+    if (text.find(':') == std::string::npos || text.find_first_not_of("0123456789:-") != std::string::npos)
+      return parse_number(text, Range::positive());
+    return parse_number(spell(clock_seconds(text)), Range::positive());
+  };
+  return read_optional(keys, key, "none",
+                       help + " Give seconds, or a time as Slurm does, such as 01:30:00 or 2-12:00:00.",
+                       parse);
+}
 
 double Parameters::number(const std::string &key, std::optional<double> fallback, const std::string &help,
                           Range range) {

@@ -1,11 +1,11 @@
 #include "parameters/plugins.h"
 
+#include "compatibility/format.h"
 #include "parameters/recipes.h"
 
 #include <holistic/plugin.h>
 
 #include <dlfcn.h>
-#include <fmt/core.h>
 
 #include <set>
 

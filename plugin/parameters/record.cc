@@ -1,6 +1,6 @@
 #include "parameters/record.h"
 
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <algorithm>
 #include <numeric>
@@ -33,6 +33,15 @@ std::size_t edit_distance(const std::string &a, const std::string &b) {
 bool is_rest_of_value(const YamlNode &entry) {
   return entry.type == Type::null &&
          (entry.key.find_first_of("0123456789") == 0 || entry.key.find(')') != std::string::npos);
+}
+
+/// Without its space, YAML takes `key:value` for one word.
+std::optional<std::string> missing_space(const std::string &word) {
+  const std::size_t colon = word.find(':');
+  if (colon == std::string::npos)
+    return std::nullopt;
+  return fmt::format("put a space after the colon, as in `{:.60}: {:.60}`", word.substr(0, colon),
+                     word.substr(colon + 1, word.find(' ', colon) - colon - 1));
 }
 
 } // namespace
@@ -80,19 +89,49 @@ std::string Parameters::Record::locate(const std::string &key) const {
                      full_name(key));
 }
 
-void Parameters::Record::refuse_unknown_keys() {
+bool Parameters::Record::has_entry(const std::string &key) const {
+  return std::ranges::find(entries, key, &Entry::key) != entries.end();
+}
+
+std::string Parameters::Record::explain_unknown(const std::string &key, const Record *parent) const {
+  if (const auto slip = missing_space(key))
+    return *slip;
+  std::vector<std::string> known, sections;
+  for (const Entry &entry : entries) {
+    known.push_back(entry.key);
+    // A command's section counts only if the file has it.
+    if (std::ranges::any_of(entry.maps, [&](const Record &map) {
+          return map.has_entry(key) && (!map.omitted || sections.empty());
+        }))
+      sections.push_back('`' + entry.key + ":`");
+  }
+  const std::vector<std::string> kinds = kinds_with ? kinds_with(key) : std::vector<std::string>{};
+  return fmt::format(
+      "unknown key; {} The keys here are {}",
+      !kinds.empty()      ? fmt::format("it belongs to `type: {}`, so {} that.", join(kinds, "` or `type: "),
+                                   find("type") ? "choose" : "add")
+      : !sections.empty() ? fmt::format("it belongs under {}, so indent it there.", join(sections, " or "))
+      : parent && parent->has_entry(key)
+          ? fmt::format("it belongs beside `{}:` and not under it, so indent it less.", path)
+          : fmt::format("did you mean '{}'?", nearest_name(key, known)),
+      join(known));
+}
+
+void Parameters::Record::refuse_unknown_keys(const Record *parent) {
   std::vector<std::string> known;
   for (Entry &entry : entries) {
     known.push_back(entry.key);
     for (Record &map : entry.maps)
-      map.refuse_unknown_keys();
+      map.refuse_unknown_keys(this);
   }
   if (!node || node->type == Type::null || accepts_any_key ||
       (node->type == Type::scalar && accepts_bare_type))
     return;
   if (node->type != Type::map) {
     Parameters(*this).refuse(
-        "", fmt::format("expected lines of the form `key: value`, with the keys {}", join(known)));
+        "",
+        missing_space(node->text)
+            .value_or(fmt::format("expected lines of the form `key: value`, with the keys {}", join(known))));
     return;
   }
   const YamlNode *previous = nullptr;
@@ -107,10 +146,15 @@ void Parameters::Record::refuse_unknown_keys() {
                "a formula that has commas in quotes",
                given.key)});
     else
-      reading->mistakes.push_back({given.line, full_name(given.key),
-                                   fmt::format("unknown key; did you mean '{}'? The keys here are {}",
-                                               nearest_name(given.key, known), join(known))});
+      reading->mistakes.push_back({given.line, full_name(given.key), explain_unknown(given.key, parent)});
   }
+  // What the default kind requires is beside the point if another kind was meant.
+  if (kinds_with && !find("type") && std::ranges::any_of(node->children, [&](const YamlNode &given) {
+        return !has_entry(given.key) && !kinds_with(given.key).empty();
+      }))
+    std::erase_if(reading->mistakes, [&](const Mistake &mistake) {
+      return mistake.key.starts_with(path + '.') && mistake.cause.starts_with("is required");
+    });
 }
 
 YamlNode Parameters::Record::resolved() const {

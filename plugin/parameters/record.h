@@ -9,6 +9,15 @@
 
 namespace holistic {
 
+/// Memory that an input takes beside that of the elements.
+struct InputMemory {
+  /// "file:line: key"
+  std::string place;
+  /// The ranks of each member share these between them, or else every rank has them once.
+  double bytes;
+  bool is_shared_out;
+};
+
 /// What the maps of one parameter file share while it is read.
 struct Reading {
   std::filesystem::path file{};
@@ -23,6 +32,7 @@ struct Reading {
   std::map<std::string, std::string> described{};
   /// The files that keys name, by the keys' full names.
   std::map<std::string, std::filesystem::path> files{};
+  std::vector<InputMemory> memory{};
 };
 
 struct Parameters::Record {
@@ -52,6 +62,8 @@ struct Parameters::Record {
   bool accepts_bare_type = false;
   /// Set for a section that is left out of the resolved parameters.
   bool omitted = false;
+  /// For a map with a `type`, the other kinds that have a key.
+  std::function<std::vector<std::string>(const std::string &key)> kinds_with{};
 
   const YamlNode *find(const std::string &key) const;
   std::string full_name(const std::string &key) const;
@@ -59,10 +71,17 @@ struct Parameters::Record {
   std::string locate(const std::string &key) const;
 
   /// Records a mistake for each key that was given but not read, here and in nested maps.
-  void refuse_unknown_keys();
+  void refuse_unknown_keys(const Record *parent = nullptr);
+  /// What is probably wrong with such a key.
+  std::string explain_unknown(const std::string &key, const Record *parent) const;
+  bool has_entry(const std::string &key) const;
   /// Every key that was read, with its value.
   YamlNode resolved() const;
 };
+
+/// Seconds, as a number or as Slurm writes them: [days-]hours:minutes:seconds, days-hours:minutes, or
+/// minutes:seconds. Empty for `none`.
+std::optional<double> read_duration(Parameters &keys, const std::string &key, const std::string &help);
 
 /// The name that `typed` stands for, whatever its case and hyphens; or nothing.
 std::optional<std::string> match_name(const std::string &typed, const std::vector<std::string> &names);

@@ -1,9 +1,8 @@
 #include "parameters/reference.h"
 
+#include "compatibility/format.h"
 #include "parameters/record.h"
 #include "parameters/setup.h"
-
-#include <fmt/core.h>
 
 #include <sstream>
 

@@ -1,10 +1,9 @@
 #include "parameters/registry.h"
 
+#include "compatibility/format.h"
 #include "parameters/record.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 
@@ -37,6 +36,19 @@ void describe_kinds(Parameters::Record &record, std::type_index product) {
   }
 }
 
+std::vector<std::string> kinds_with(std::type_index product, const std::string &key) {
+  std::vector<std::string> names;
+  for (const auto &[name, kind] : family(product)) {
+    Reading reading{.describing = true};
+    Parameters::Record record{&reading, nullptr, ""};
+    Parameters keys(record);
+    kind.read(keys);
+    if (record.has_entry(key))
+      names.push_back(name);
+  }
+  return names;
+}
+
 } // namespace
 
 void register_kind(std::type_index product, Kind kind) {
@@ -67,6 +79,11 @@ std::any read_kind(Parameters &parameters, std::type_index product,
     record.accepts_any_key = true;
     return {};
   }
+  record.kinds_with = [product, name](const std::string &key) {
+    std::vector<std::string> others = kinds_with(product, key);
+    std::erase(others, name);
+    return others;
+  };
   std::any result;
   parameters.check("", [&] { result = family(product).at(name).read(parameters); });
   record.accepts_any_key = !result.has_value();

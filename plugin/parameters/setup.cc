@@ -1,13 +1,12 @@
 #include "parameters/setup.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "parameters/overrides.h"
 #include "parameters/record.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 
@@ -41,6 +40,7 @@ Setup parse_setup(std::string_view text, const std::filesystem::path &file,
   setup.file = file;
   setup.resolved = record.resolved();
   setup.files = reading.files;
+  setup.input_memory = reading.memory;
   return setup;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "parameters/recipes.h"
+#include "parameters/record.h"
 #include "stepping/stepper.h"
 #include "support/yaml_tree.h"
 
@@ -54,6 +55,7 @@ struct Setup {
   /// Every key with its value, and the files that keys name, as they were read.
   YamlNode resolved;
   std::map<std::string, std::filesystem::path> files;
+  std::vector<InputMemory> input_memory;
   std::map<std::type_index, std::any> sections;
 
   /// What a SectionRegistration<Settings> read.

@@ -1,6 +1,6 @@
 #include "plots/chart.h"
 
-#include <fmt/core.h>
+#include "compatibility/format.h"
 
 #include <algorithm>
 #include <array>
@@ -113,19 +113,20 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
   };
   const std::vector<double> x = pixels(map.x);
   const std::vector<double> y = pixels(map.y);
-  std::string script = "$map << END\n";
+  // The first row and column give the places. A formula for them would cost gnuplot seconds.
+  std::string script = fmt::format("$map << END\n{}", x.size());
+  for (const double column : x)
+    script += fmt::format(" {:.15e}", column);
   for (const double row : y) {
+    script += fmt::format("\n{:.15e}", row);
+    const double *values = &map.values[nearest(map.y, row) * map.x.size()];
     for (const double column : x)
-      script +=
-          fmt::format("{:.12e} ", map.values[nearest(map.y, row) * map.x.size() + nearest(map.x, column)]);
-    script += '\n';
+      script += fmt::format(" {:.12e}", values[nearest(map.x, column)]);
   }
   return script +
-         fmt::format(
-             "END\nset palette defined {}\nset cblabel {}\nset cbrange {}\nset autoscale xfix\nset autoscale "
-             "yfix\n"
-             "plot $map matrix using ({:.12e} + {:.12e}*$1):({:.12e} + {:.12e}*$2):3 with image notitle\n",
-             viridis, literal(map.label), range, x[0], x[1] - x[0], y[0], y[1] - y[0]);
+         fmt::format("\nEND\nset palette defined {}\nset cblabel {}\nset cbrange {}\nset autoscale xfix\n"
+                     "set autoscale yfix\nplot $map nonuniform matrix with image notitle\n",
+                     viridis, literal(map.label), range);
 }
 
 /// Panels keep one right margin, so that their axes line up whatever their legends.

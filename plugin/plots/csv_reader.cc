@@ -1,10 +1,9 @@
 #include "plots/csv_reader.h"
 
+#include "compatibility/format.h"
 #include "forcing/table_cells.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <limits>

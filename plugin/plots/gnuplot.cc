@@ -1,9 +1,9 @@
+#include "compatibility/format.h"
 #include "output/file.h"
 #include "plots/chart.h"
 
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -49,7 +49,9 @@ bool run_gnuplot(const std::array<Stream, 3> &streams) {
     posix_spawn_file_actions_adddup2(&actions, stream.descriptor(), standard++);
   std::string program = "gnuplot";
   std::string no_start_up_file = "--default-settings";
-  std::array<char *, 3> arguments{program.data(), no_start_up_file.data(), nullptr};
+  // gnuplot reads its standard input a byte at a time, unless it is named as a file.
+  std::string script = "/dev/stdin";
+  std::array<char *, 4> arguments{program.data(), no_start_up_file.data(), script.data(), nullptr};
   pid_t child = 0;
   const int error = posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
   posix_spawn_file_actions_destroy(&actions);

@@ -1,12 +1,11 @@
 #include "plots/history.h"
 
+#include "compatibility/format.h"
 #include "plots/csv_reader.h"
 #include "simulation/simulation.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

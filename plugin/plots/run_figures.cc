@@ -1,9 +1,9 @@
+#include "compatibility/format.h"
 #include "plots/figures.h"
 #include "plots/history.h"
+#include "support/activity.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -138,6 +138,7 @@ Figures ensemble_figures(const fs::path &file) {
 } // namespace
 
 Figures run_figures(const fs::path &directory, const PlotOptions &options) {
+  const Activity activity("Reading the frames");
   Figures figures =
       fs::exists(directory / "ensemble.csv") ? ensemble_figures(directory / "ensemble.csv") : Figures{};
   if (!fs::exists(directory / "solution.csv"))
@@ -157,8 +158,11 @@ Figures run_figures(const fs::path &directory, const PlotOptions &options) {
 
 std::vector<fs::path> draw_figures(const Figures &figures, const fs::path &directory) {
   std::vector<fs::path> pictures;
-  for (const auto &[name, panels] : figures)
+  Activity activity("Drawing", "pictures", std::ssize(figures));
+  for (const auto &[name, panels] : figures) {
     draw(panels, pictures.emplace_back(directory / (name + ".png")));
+    activity.finish_part();
+  }
   return pictures;
 }
 

@@ -1,7 +1,6 @@
+#include "compatibility/format.h"
 #include "plots/csv_reader.h"
 #include "plots/figures.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <utility>

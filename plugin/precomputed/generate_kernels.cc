@@ -1,10 +1,9 @@
 // Run by the build: generate_kernels OUTPUT CLOSURE... writes the source of the closures' kernels.
 
 #include "closure/closure_file.h"
+#include "compatibility/format.h"
 #include "kernels/code_generation.h"
 #include "kernels/evolution.h"
-
-#include <fmt/core.h>
 
 #include <fstream>
 #include <set>

@@ -81,6 +81,10 @@ public:
   virtual std::size_t n_remainder_amplitudes() const = 0;
   /// If white noise feeds them, the length of the ticks on which g is constant in time.
   virtual std::optional<double> noise_tick() const = 0;
+  /// Saves or restores what a restart needs besides the state.
+  virtual void archive(Archive &archive) = 0;
+  /// Likewise the memories themselves, if computing them again would replay much of a run of this length.
+  virtual void archive_extras(Archive &archive, double duration) = 0;
 };
 
 class StiffPart;

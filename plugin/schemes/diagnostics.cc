@@ -1,11 +1,10 @@
 #include "schemes/diagnostics.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "schemes/stage_update.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 

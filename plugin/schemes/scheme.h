@@ -59,9 +59,6 @@ public:
   /// Throws RunError on every rank, with the place, if the diffusivity is negative.
   virtual Diagnostics diagnose(double t, std::span<const double> u) = 0;
 
-  /// What a restart needs besides `u`.
-  virtual void archive(Archive &archive) = 0;
-
   /// Why other grids say nothing of this scheme's error, if they do not.
   virtual std::optional<std::string> why_grids_differ() const { return std::nullopt; }
 

@@ -1,10 +1,12 @@
 #include "simulation/accuracy.h"
 
 #include "simulation/footprint.h"
+#include "support/activity.h"
 
 #include <holistic/errors.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -113,6 +115,7 @@ Setup with_elements(Setup setup, std::int64_t n_elements) {
 Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
   if (!setup.chooses_elements)
     return setup;
+  const Activity activity("Trying grids for the accuracy");
   const double accuracy = *setup.accuracy;
   constexpr std::int64_t most_elements = 1 << 17;
   constexpr std::int64_t most_elements_to_fail = 1 << 11;

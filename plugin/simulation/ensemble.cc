@@ -1,8 +1,9 @@
 #include "simulation/ensemble.h"
 
-#include <holistic/errors.h>
+#include "compatibility/format.h"
+#include "support/activity.h"
 
-#include <fmt/core.h>
+#include <holistic/errors.h>
 
 #include <algorithm>
 #include <cmath>
@@ -49,10 +50,12 @@ Ensemble::Ensemble(const Setup &setup, MPI_Comm communicator)
       group(rank_of(communicator) * n_groups / n_ranks_of(communicator)),
       group_ranks(communicator, static_cast<int>(group)) {
   Setup shared = setup;
+  Activity activity("Setting up the run", "members", (n_members - group + n_groups - 1) / n_groups);
   while (number_of(members.size()) < n_members) {
     members.push_back(std::make_unique<Simulation>(shared, group_ranks.get(), number_of(members.size())));
     // A step that had to be chosen for the forcing is chosen once.
     shared.time.stepping.step = front().fixed_step();
+    activity.finish_part();
   }
   const Layout &computed = front().scheme().layout();
   points = n_members == 1 ? computed : Layout(computed.domain, computed.form, communicator);
@@ -181,6 +184,10 @@ std::vector<CheckpointPart> Ensemble::member_parts() const {
     all.push_back({"loop", group_ranks.get(),
                    [&](Archive &archive) { member.integrator().archive_extras(archive); }, number_of(i),
                    n_members, true});
+    if (const SourcePointer &forcing = member.problem().forcing)
+      all.push_back({"forcing", group_ranks.get(),
+                     [&](Archive &archive) { forcing->archive(archive, "", member.scheme().layout()); },
+                     number_of(i), n_members, true});
   }
   if (ErrorEstimator *estimator = front().estimator())
     all.push_back({"estimate", group_ranks.get(),
@@ -193,10 +200,10 @@ std::vector<CheckpointPart> Ensemble::companion_parts() const {
   if (const ErrorEstimator *estimator = front().estimator())
     for (const auto &[name, companion] : estimator->companions()) {
       Integrator &loop = *companion->integrator;
-      all.push_back({"estimate/" + name, group_ranks.get(), [&loop](Archive &archive) {
-                       loop.archive(archive);
-                       loop.archive_extras(archive);
-                     }});
+      all.push_back(
+          {"estimate/" + name, group_ranks.get(), [&loop](Archive &archive) { loop.archive(archive); }});
+      all.push_back({"estimate/" + name, group_ranks.get(),
+                     [&loop](Archive &archive) { loop.archive_extras(archive); }, 0, 1, true});
       all.push_back({fmt::format("estimate/{}/{}", name, loop.stepper().method().name), group_ranks.get(),
                      [&loop](Archive &archive) { loop.stepper().archive(archive); }, 0, 1, true});
     }

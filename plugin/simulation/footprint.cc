@@ -1,14 +1,15 @@
 #include "simulation/footprint.h"
 
+#include "compatibility/format.h"
 #include "parallel/memory.h"
 #include "simulation/progress.h"
 #include "simulation/recorder.h"
 
-#include <fmt/core.h>
-
 namespace holistic {
 
-double memory_needed(const Setup &setup) {
+namespace {
+
+double memory_of_elements(const Setup &setup) {
   const double stepper = setup.time.stepping.method ? setup.time.stepping.method->bytes_per_unknown : 0;
   const double per_element = setup.scheme.bytes_per_element + stepper + 8. * setup.output.subgrid_points +
                              (setup.forcing ? setup.scheme.forcing_bytes_per_element : 0);
@@ -18,11 +19,31 @@ double memory_needed(const Setup &setup) {
          (per_element * static_cast<double>(setup.domain.n_elements) + per_member);
 }
 
+double memory_of_input(const Setup &setup, const InputMemory &input, int n_ranks) {
+  return input.bytes * (input.is_shared_out ? static_cast<double>(setup.n_members.value_or(1)) : n_ranks);
+}
+
+} // namespace
+
+double memory_needed(const Setup &setup, int n_ranks) {
+  double bytes = memory_of_elements(setup);
+  for (const InputMemory &input : setup.input_memory)
+    bytes += memory_of_input(setup, input, n_ranks);
+  return bytes;
+}
+
 std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communicator) {
-  const double needed = memory_needed(setup) / n_ranks_of(communicator);
+  const int n_ranks = n_ranks_of(communicator);
+  const double needed = memory_needed(setup, n_ranks) / n_ranks;
   const double available = memory_of_rank(communicator);
   if (needed <= available)
     return std::nullopt;
+  for (const InputMemory &input : setup.input_memory)
+    if (memory_of_input(setup, input, n_ranks) > memory_of_elements(setup))
+      return fmt::format("{}: with this the run needs about {} of memory on each of {} ranks, and each has "
+                         "{} here; make it smaller, or use {}",
+                         input.place, describe_bytes(needed), n_ranks, describe_bytes(available),
+                         input.is_shared_out ? "more nodes" : "fewer ranks on a node");
   return fmt::format(
       "{}: domain.elements: {} elements{} need about {} of memory on each of {} ranks, and each has "
       "{} here; use fewer, or more nodes",

@@ -7,7 +7,7 @@
 namespace holistic {
 
 /// About the bytes that a run takes over all its ranks, beside the program itself.
-double memory_needed(const Setup &setup);
+double memory_needed(const Setup &setup, int n_ranks = 1);
 
 /// Why these ranks cannot hold the run, or nothing if they can. Collective.
 std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communicator);

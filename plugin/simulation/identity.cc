@@ -1,10 +1,9 @@
 #include "simulation/identity.h"
 
+#include "compatibility/format.h"
 #include "output/file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <sstream>

@@ -1,6 +1,7 @@
 #include "simulation/progress.h"
 
-#include <fmt/core.h>
+#include "compatibility/format.h"
+
 #include <mpi.h>
 #include <unistd.h>
 

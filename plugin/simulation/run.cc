@@ -1,5 +1,6 @@
 #include "simulation/run.h"
 
+#include "compatibility/format.h"
 #include "output/summary.h"
 #include "parallel/logging.h"
 #include "simulation/accuracy.h"
@@ -10,8 +11,6 @@
 #include "support/version.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 #include <csignal>
@@ -125,15 +124,15 @@ void Run::execute(StartMode mode) {
   else
     start_afresh(mode);
 
-  recorder.open(*directory);
   directory->claim(summary_name);
+  has_begun = true;
   const auto parameters = directory->claim(parameters_name);
   on_first_rank(communicator, [&] {
     write_summary("running", "");
     replace_file(parameters,
                  fmt::format("# Resolved by holistic {}\n{}", version(), emit_yaml(setup.resolved)));
   });
-  has_begun = true;
+  recorder.open(*directory);
   std::string reason;
   try {
     reason = step_to_end();

@@ -1,13 +1,12 @@
 #include "simulation/simulation.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
 #include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,7 @@
 #include "simulation/warnings.h"
 
+#include "compatibility/format.h"
 #include "stepping/explicit_steppers.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

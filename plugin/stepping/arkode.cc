@@ -1,17 +1,15 @@
 #include "stepping/arkode.h"
 
+#include "compatibility/sundials.h"
+
 #include <holistic/errors.h>
 
-#include <arkode/arkode_arkstep.h>
 #include <nvector/nvector_serial.h>
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
-
-static_assert(SUNDIALS_VERSION_MAJOR == 6 && SUNDIALS_VERSION_MINOR >= 2,
-              "Holistic needs SUNDIALS 6.2 to 6.7");
 
 namespace holistic {
 
@@ -60,10 +58,12 @@ struct Arkode::Implementation {
   SUNContext context = nullptr;
   N_Vector state = nullptr;
   SUNLinearSolver linear_solver = nullptr;
+  compatibility::ElementaryController controller;
   void *memory = nullptr;
 
   ~Implementation() {
-    ARKStepFree(&memory);
+    HOLISTIC_ARKODE(Free)(&memory);
+    controller.release();
     SUNLinSolFreeEmpty(linear_solver);
     N_VDestroy(state);
     SUNContext_Free(&context);
@@ -107,28 +107,28 @@ struct Arkode::Implementation {
     double elapsed = 0;
     double scale = 0;
     N_Vector iterate = nullptr;
-    ARKStepGetCurrentTime(self.memory, &elapsed);
-    ARKStepGetCurrentGamma(self.memory, &scale);
-    ARKStepGetCurrentState(self.memory, &iterate);
+    HOLISTIC_ARKODE(GetCurrentTime)(self.memory, &elapsed);
+    HOLISTIC_ARKODE(GetCurrentGamma)(self.memory, &scale);
+    HOLISTIC_ARKODE(GetCurrentState)(self.memory, &iterate);
     N_VScale(1, b, x);
     return self.guarded([&] {
-      return self.system.solve(self.time(elapsed), entries(iterate), scale, entries(x)) ? SUNLS_SUCCESS
+      return self.system.solve(self.time(elapsed), entries(iterate), scale, entries(x)) ? 0
                                                                                         : SUNLS_LUFACT_FAIL;
     });
   }
 
   // Of ARKode's additive pairs, this one is stable for the longest steps under advection and stiff diffusion.
-  void choose_method() const {
+  void choose_method() {
     if (!system.implicit_part)
       check(ARKStepSetTableNum(memory, ARKODE_DIRK_NONE, ARKODE_CASH_KARP_6_4_5));
     else
       check(ARKStepSetTableNum(memory, ARKODE_ARK436L2SA_DIRK_6_3_4,
                                system.explicit_part ? ARKODE_ARK436L2SA_ERK_6_3_4 : ARKODE_ERK_NONE));
     // The elementary controller has no history. No dense output is needed, and this kind costs least.
-    check(ARKStepSetAdaptivityMethod(memory, ARK_ADAPT_I, 1, 0, nullptr));
-    check(ARKStepSetMaxErrTestFails(memory, 30));
-    check(ARKStepSetInterpolantType(memory, ARK_INTERP_LAGRANGE));
-    check(ARKStepSetInterpolantDegree(memory, 0));
+    check(controller.attach(context, memory));
+    check(HOLISTIC_ARKODE(SetMaxErrTestFails)(memory, 30));
+    check(HOLISTIC_ARKODE(SetInterpolantType)(memory, ARK_INTERP_LAGRANGE));
+    check(HOLISTIC_ARKODE(SetInterpolantDegree)(memory, 0));
   }
 
   void attach_solver() {
@@ -136,19 +136,19 @@ struct Arkode::Implementation {
     linear_solver->content = this;
     linear_solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_MATRIX_EMBEDDED; };
     linear_solver->ops->solve = &solve;
-    check(ARKStepSetLinearSolver(memory, linear_solver, nullptr));
+    check(HOLISTIC_ARKODE(SetLinearSolver)(memory, linear_solver, nullptr));
     // ARKode takes this solver for an iterative one, and would skip it for small residuals.
-    check(ARKStepSetEpsLin(memory, 1e-100));
+    check(HOLISTIC_ARKODE(SetEpsLin)(memory, 1e-100));
     // Evaluating the stiff part at a stage would amplify the solver's error.
-    check(ARKStepSetDeduceImplicitRhs(memory, SUNTRUE));
+    check(HOLISTIC_ARKODE(SetDeduceImplicitRhs)(memory, SUNTRUE));
     if (system.linear)
-      check(ARKStepSetLinear(memory, 0));
+      check(HOLISTIC_ARKODE(SetLinear)(memory, 0));
     else
-      check(ARKStepSetMaxNonlinIters(memory, control_error ? 5 : 20));
+      check(HOLISTIC_ARKODE(SetMaxNonlinIters)(memory, control_error ? 5 : 20));
     // With fixed steps nothing else checks the error, so iterate until the correction itself is small.
     if (!control_error) {
-      check(ARKStepSetNonlinCRDown(memory, 1));
-      check(ARKStepSetNonlinConvCoef(memory, 0.005));
+      check(HOLISTIC_ARKODE(SetNonlinCRDown)(memory, 1));
+      check(HOLISTIC_ARKODE(SetNonlinConvCoef)(memory, 0.005));
     }
   }
 };
@@ -160,7 +160,7 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
   self.communicator = communicator;
   self.control_error = control_error;
 
-  check(SUNContext_Create(nullptr, &self.context));
+  check(compatibility::create_context(&self.context));
   self.state = N_VNew_Serial(static_cast<sunindextype>(n_local_unknowns), self.context);
   if (!self.state)
     throw std::bad_alloc();
@@ -174,9 +174,9 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
       self.state, self.context);
   if (!self.memory)
     throw std::bad_alloc();
-  check(ARKStepSetErrFile(self.memory, nullptr));
-  check(ARKStepSetUserData(self.memory, &self));
-  check(ARKStepWFtolerances(self.memory, &Implementation::set_weights));
+  check(compatibility::silence_errors(self.context, self.memory));
+  check(HOLISTIC_ARKODE(SetUserData)(self.memory, &self));
+  check(HOLISTIC_ARKODE(WFtolerances)(self.memory, &Implementation::set_weights));
 
   self.choose_method();
   if (self.system.implicit_part)
@@ -194,11 +194,12 @@ Arkode::Result Arkode::take_step(double t, double step, double end, const Tolera
   std::copy(u.begin(), u.end(), entries(self.state).begin());
   self.tolerance = tolerance;
   self.tolerance.absolute = std::max(tolerance.absolute, std::numeric_limits<double>::min());
-  check(ARKStepReset(self.memory, 0, self.state));
-  check(self.control_error ? ARKStepSetInitStep(self.memory, step) : ARKStepSetFixedStep(self.memory, step));
+  check(HOLISTIC_ARKODE(Reset)(self.memory, 0, self.state));
+  check(self.control_error ? HOLISTIC_ARKODE(SetInitStep)(self.memory, step)
+                           : HOLISTIC_ARKODE(SetFixedStep)(self.memory, step));
 
   Result result{Status::success, 0, 0};
-  const int flag = ARKStepEvolve(self.memory, step, self.state, &result.step_taken, ARK_ONE_STEP);
+  const int flag = HOLISTIC_ARKODE(Evolve)(self.memory, step, self.state, &result.step_taken, ARK_ONE_STEP);
   if (self.exception)
     std::rethrow_exception(std::exchange(self.exception, nullptr));
   if (flag == ARK_MEM_FAIL)
@@ -207,7 +208,7 @@ Arkode::Result Arkode::take_step(double t, double step, double end, const Tolera
     return {flag == ARK_ERR_FAILURE || flag == ARK_TOO_MUCH_ACC ? Status::error_too_large
                                                                 : Status::solver_failed,
             0, 0};
-  ARKStepGetCurrentStep(self.memory, &result.next_step);
+  HOLISTIC_ARKODE(GetCurrentStep)(self.memory, &result.next_step);
   std::copy_n(entries(self.state).begin(), u.size(), u.begin());
   return result;
 }

@@ -1,13 +1,12 @@
 #include "stepping/arkode_steppers.h"
 
+#include "compatibility/format.h"
 #include "schemes/diagnostics.h"
 #include "schemes/stiff_part.h"
 #include "stepping/arkode.h"
 #include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 #include "stepping/error_estimator.h"
 
+#include "compatibility/format.h"
 #include "grid/restriction.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
@@ -9,8 +10,6 @@
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 

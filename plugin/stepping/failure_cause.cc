@@ -1,9 +1,8 @@
 #include "stepping/failure_cause.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,13 +1,12 @@
 #include "stepping/integrator.h"
 
+#include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 #include "stepping/method_choice.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
@@ -301,7 +300,14 @@ void Integrator::archive(Archive &archive) {
                                     {"step_drift", &progress.drift},
                                     {"max_cell_reynolds", &latest.cell_reynolds}})
     archive.shared(name, {value, 1});
-  scheme.archive(archive);
+  if (SubgridMemory *memory = scheme.offers().memory)
+    memory->archive(archive);
+}
+
+void Integrator::archive_extras(Archive &archive) {
+  archive.shared("ramp", {&progress.ramp, 1});
+  if (SubgridMemory *memory = scheme.offers().memory)
+    memory->archive_extras(archive, settings.duration);
 }
 
 void Integrator::resume() {

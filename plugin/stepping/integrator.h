@@ -25,7 +25,7 @@ public:
   /// Saves or restores the state, the clock and the scheme's own. After restoring, call resume().
   void archive(Archive &archive);
   /// Likewise what a restart can do without.
-  void archive_extras(Archive &archive) { archive.shared("ramp", {&progress.ramp, 1}); }
+  void archive_extras(Archive &archive);
   void resume();
 
   Stepper &stepper() const { return *stepping; }

@@ -1,13 +1,12 @@
 #include "stepping/trajectory.h"
 
+#include "compatibility/format.h"
 #include "grid/huge_pages.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 

@@ -1,13 +1,12 @@
 #include "studies/comparison.h"
 
+#include "compatibility/format.h"
 #include "schemes/baselines/factory.h"
 #include "schemes/baselines/polynomial_terms.h"
 #include "schemes/series/factory.h"
 #include "simulation/simulation.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

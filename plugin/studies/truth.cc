@@ -1,13 +1,12 @@
 #include "studies/truth.h"
 
+#include "compatibility/format.h"
 #include "schemes/baselines/factory.h"
 #include "schemes/baselines/polynomial_terms.h"
 #include "simulation/simulation.h"
 #include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,9 +1,10 @@
 #include "support/text_file.h"
 
+#include "compatibility/format.h"
+
 #include <holistic/errors.h>
 
 #include <boost/locale/encoding_utf.hpp>
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>

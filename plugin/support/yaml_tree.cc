@@ -1,8 +1,10 @@
 #include "support/yaml_tree.h"
 
+#include "compatibility/format.h"
+#include "support/yaml_slips.h"
+
 #include <holistic/errors.h>
 
-#include <fmt/core.h>
 #include <yaml-cpp/emitter.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
@@ -219,7 +221,12 @@ YamlNode parse_yaml(std::string_view text, std::size_t max_nodes, std::vector<Mi
     for (YAML::Parser parser(in); parser.HandleNextDocument(builder);) {
     }
   } catch (const YAML::ParserException &error) {
-    mistakes.push_back({error.mark.line + 1, "", "this is not valid YAML: " + error.msg});
+    // Text in a block, after `|`, may open what it likes. So only what precedes the parser's place is blamed.
+    Mistake mistake{error.mark.line + 1, "", error.msg};
+    if (const std::optional<Mistake> unclosed = find_unclosed(text);
+        unclosed && unclosed->line <= mistake.line)
+      mistake = *unclosed;
+    mistakes.push_back({mistake.line, "", "this is not valid YAML: " + mistake.cause});
     return {};
   } catch (const YAML::Exception &error) {
     mistakes.push_back({error.mark.line + 1, "", error.msg});

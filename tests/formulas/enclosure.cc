@@ -1,8 +1,8 @@
 #include "formulas/enclosure.h"
+#include "compatibility/format.h"
 #include "forcing/space_time_function.h"
 
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <random>
 

@@ -1,10 +1,10 @@
+#include "compatibility/format.h"
 #include "formulas/expression_structure.h"
 #include "formulas/pde.h"
 
 #include <holistic/errors.h>
 
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numbers>

@@ -1,3 +1,4 @@
+#include "compatibility/format.h"
 #include "schemes/baselines/factory.h"
 #include "simulation/simulation.h"
 #include "support/data.h"
@@ -5,7 +6,6 @@
 #include <holistic/errors.h>
 
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>

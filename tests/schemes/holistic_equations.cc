@@ -1,5 +1,6 @@
 // Users' equations and boundaries, against exact and manufactured solutions.
 
+#include "compatibility/format.h"
 #include "simulation/simulation.h"
 #include "support/solutions.h"
 
@@ -7,7 +8,6 @@
 
 #include <Eigen/Eigenvalues>
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>

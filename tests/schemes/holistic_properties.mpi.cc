@@ -1,10 +1,10 @@
+#include "compatibility/format.h"
 #include "simulation/simulation.h"
 #include "support/solutions.h"
 
 #include <holistic/lattice_hierarchy.h>
 
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>

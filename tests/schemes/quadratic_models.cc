@@ -1,3 +1,4 @@
+#include "compatibility/format.h"
 #include "derivation/amplitudes.h"
 #include "schemes/series/weak_model.h"
 #include "simulation/simulation.h"
@@ -6,7 +7,6 @@
 #include <holistic/errors.h>
 
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>
@@ -158,7 +158,7 @@ BOOST_AUTO_TEST_CASE(new_noises_have_the_papers_variances_and_are_correlated_acr
   BOOST_TEST(std::abs(derived(0, 1) - 1 / (2 * slow * (slow + fast))) < 1e-13);
   BOOST_TEST(std::abs(derived(1, 1) - (1 / (2 * slow) + 1 / (2 * fast)) / std::pow(slow + fast, 2)) < 1e-13);
 
-  const auto signals = make_signals(context, sums, {0, 400});
+  const auto signals = make_signals(context, SignalSums(sums), {0, 400});
   Fields values(3, {0, 400});
   std::vector<std::vector<double>> integrals(3, std::vector<double>(2400));
   const int n_ticks = int(std::lround(8 / signals->tick()));

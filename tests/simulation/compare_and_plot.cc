@@ -1,3 +1,4 @@
+#include "compatibility/format.h"
 #include "plots/figures.h"
 #include "plots/history.h"
 #include "schemes/baselines/factory.h"
@@ -8,7 +9,6 @@
 #include <holistic/errors.h>
 
 #include <boost/test/unit_test.hpp>
-#include <fmt/core.h>
 
 #include <cmath>
 

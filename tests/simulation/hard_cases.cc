@@ -1,11 +1,10 @@
 // Ordinary problems that a solver easily gets wrong. Where no exact answer is named, the right one is from an
 // independent BDF solution on several hundred cells.
 
+#include "compatibility/format.h"
 #include "simulation/runs.h"
 #include "support/data.h"
 #include "support/solutions.h"
-
-#include <fmt/core.h>
 
 #include <complex>
 #include <numeric>

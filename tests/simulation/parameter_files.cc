@@ -112,6 +112,38 @@ BOOST_AUTO_TEST_CASE(a_mistake_is_named_with_its_file_line_key_and_cause) {
                  "not a text file");
 }
 
+BOOST_AUTO_TEST_CASE(ordinary_slips_get_their_true_cause) {
+  expect_refusal("domain:\nelements: 16",
+                 "f.yaml:2: elements: unknown key; it belongs under `domain:`, so indent");
+  expect_refusal("domain:\n  elements: 16\n  time: {end: 2}", "it belongs beside `domain:` and not under it");
+  for (const char *text : {"domain: {elements:16}", "domain:\n  elements:16"})
+    expect_refusal(text, "put a space after the colon, as in `elements: 16`");
+  expect_refusal("# A { here\ndomain: {elements: 16\ntime: {end: 1}\n",
+                 "f.yaml:2: this is not valid YAML: the brace {");
+  expect_refusal("output: {directory: 'a}', formats: [csv}\ntime: {}",
+                 "f.yaml:1: this is not valid YAML: the bracket [");
+  expect_refusal("initial: {expression: \"sin(x)}\ntime: {end: 1}\n",
+                 "f.yaml:1: this is not valid YAML: the quote");
+  expect_refusal("forcing: {file: f.csv}",
+                 "f.yaml:1: forcing.file: unknown key; it belongs to `type: table`, so add");
+  expect_refusal("scheme: {type: weno5, order: 4}", "it belongs to `type: finite-difference`, so choose");
+}
+
+BOOST_AUTO_TEST_CASE(wall_times_are_read_as_slurm_reads_them) {
+  for (const auto &[text, seconds] : std::map<std::string, double>{{"01:00:00", 3600},
+                                                                   {"90:30", 5430},
+                                                                   {"2-12:00:09", 216009},
+                                                                   {"1-02:30", 95400},
+                                                                   {"2*60", 120},
+                                                                   {"61-1", 60}}) {
+    const Setup setup =
+        parse_setup("time: {wall_limit: " + text + "}\ncheckpoint:\n  wall_interval: " + text);
+    BOOST_TEST((setup.time.wall_limit == seconds && setup.checkpoint.wall_interval == seconds), text);
+  }
+  expect_refusal("time: {wall_limit: 1:2:3:4}", "time.wall_limit: must be seconds, or a time such as");
+  expect_refusal("time: {wall_limit: 00:00:00}", "time.wall_limit: must be positive");
+}
+
 BOOST_AUTO_TEST_CASE(all_mistakes_come_at_once_and_none_follows_from_another) {
   const std::string text = "equation: {type: burger, viscosity: 1}\ndomain:\n\telements: 2.5\n"
                            "time: {end: 1, end: 2}\noutptu: {}";

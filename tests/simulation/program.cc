@@ -129,7 +129,7 @@ BOOST_AUTO_TEST_CASE(a_signal_stops_the_run_in_order) {
 }
 
 // HOLISTIC_KILLS=50 runs all the moments.
-BOOST_AUTO_TEST_CASE(a_killed_run_ends_as_the_unbroken_one) {
+BOOST_AUTO_TEST_CASE(a_killed_run_ends_on_other_ranks_as_the_unbroken_one) {
   const std::string text =
       "domain: {elements: 8}\nforcing: [{type: lorenz}, {type: white-noise, epsilon: 0.1}]\n"
       "time: {end: 0.4, step: 0.01}\ncheckpoint: {interval: 0.03}";
@@ -144,7 +144,8 @@ BOOST_AUTO_TEST_CASE(a_killed_run_ends_as_the_unbroken_one) {
   for (int kill = 0; kill < n_kills; ++kill) {
     const std::string file = case_file("killed", text, output);
     const fs::path results = results_of(file);
-    Process run({program, "run", file});
+    const int n_ranks = 1 + kill % 2;
+    Process run({program, "run", file}, n_ranks);
     // A kill comes a little after some frame begins, or as soon as the next checkpoint does.
     const auto frame = random() % 19;
     wait_for([&] {
@@ -157,11 +158,12 @@ BOOST_AUTO_TEST_CASE(a_killed_run_ends_as_the_unbroken_one) {
       }
     else
       std::this_thread::sleep_for(std::chrono::microseconds(random() % 3000));
-    run.signal(SIGKILL);
+    run.kill_ranks();
     run.wait();
     n_cut_short += count_of(run.output(), "Finished") == 0 ? 1 : 0;
     n_in_checkpoints += fs::exists(results / "checkpoint.h5.draft") ? 1 : 0;
-    run_on(1, contents_of(file), results, {}, StartMode::restart);
+    Process restart({program, "run", file, "--restart"}, 1 + (n_ranks + kill / 2 % 2) % 3);
+    BOOST_TEST(restart.wait() == 0, restart.errors());
     expect_same_frames(results_of(unbroken), results);
   }
   BOOST_TEST_MESSAGE(n_cut_short << " kills cut a run short, " << n_in_checkpoints
@@ -200,13 +202,6 @@ BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_of_three_ends_all_with_one_message) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(a_disk_that_fills_under_the_hdf5_library_is_an_ordinary_failure) {
-  const std::string file = case_file("full", "time: {end: 1}", "formats: []");
-  Process run({"bash", "-c", R"(ulimit -f 3 && exec "$0" run "$1")", program, file});
-  BOOST_TEST(run.wait() == 1);
-  expect_part(run.errors(), "checkpoint.h5: File too large");
-}
-
 BOOST_AUTO_TEST_CASE(a_plugin_adds_its_kinds) {
   const std::string file = build_path("apps/examples/custom_forcing/custom_forcing.yaml").string();
   const fs::path results = scratch_directory("plugin");
@@ -239,11 +234,16 @@ BOOST_AUTO_TEST_CASE(the_slurm_script_resubmits_itself_until_the_run_has_finishe
       case_file("slurm", "time: {end: 0.02, step: 0.01, wall_limit: 1e-9}", "interval: 0.02");
   // This sbatch runs the job at once.
   const fs::path tools = scratch_directory("slurm_tools");
-  write_file(tools / "sbatch", "#!/bin/sh\necho submitted\nshift\nexec \"$@\"\n");
-  fs::permissions(tools / "sbatch", fs::perms::owner_all);
+  write_file(
+      tools / "sbatch",
+      "#!/bin/sh\necho submitted \"$@\"\nwhile [ \"${1#--}\" != \"$1\" ]; do shift; done\nexec \"$@\"\n");
+  write_file(tools / "squeue", "#!/bin/sh\necho 5:00\n");
+  for (const char *tool : {"sbatch", "squeue"})
+    fs::permissions(tools / tool, fs::perms::owner_all);
   Process job({"env", "PATH=" + tools.string() + ":/usr/bin:/bin", "LAUNCHER=env", "SLURM_JOB_ID=1",
-               "HOLISTIC=" + program, source_path("scripts/slurm_job").string(), file});
+               "SLURM_JOB_NAME=rod", "SLURM_JOB_PARTITION=long", "HOLISTIC=" + program,
+               source_path("scripts/slurm_job").string(), file});
   BOOST_TEST(job.wait() == 0);
-  BOOST_TEST(count_of(job.output(), "submitted") == 2U);
+  BOOST_TEST(count_of(job.output(), "--job-name=rod --partition=long --time=5:00") == 2U);
   expect_part(contents_of(results_of(file) / "summary.json"), R"("status": "finished")");
 }

@@ -1,9 +1,9 @@
+#include "compatibility/format.h"
+#include "output/seal.h"
 #include "runs.h"
 #include "support/data.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 
@@ -204,4 +204,44 @@ BOOST_AUTO_TEST_CASE(a_run_stored_in_the_first_formats_still_resumes) {
   edit([&] { fs::copy(sample, directory / "replaced"); });
   run_on(all, base, directory / "replaced");
   BOOST_TEST(!fs::exists(directory / "replaced/solution.h5"));
+}
+
+BOOST_AUTO_TEST_CASE(slow_memories_and_lorenz_systems_restart_exactly) {
+  const std::string walls = "domain.boundary={left: {value: sin(9*t)}, right: {gradient: 0}}";
+  const std::string lorenz =
+      "forcing=[{type: lorenz, points: 5, speed: 40}, {type: lorenz, profile: sin(9*x), speed: 9}]";
+  for (const std::string &boundary : {walls, std::string("domain.boundary=periodic")})
+    for (const std::string form : {"grid-value", "finite-volume"})
+      for (const std::string &forcing :
+           {lorenz, std::string("forcing={type: lorenz, points: 200, speed: 40}")})
+        expect_exact_restarts({forcing, boundary, "equation.viscosity=5", "time.step=0.001",
+                               "scheme={width: 2, form: " + form + "}"});
+  expect_exact_restarts({lorenz, "scheme={width: 1, forcing_order: 2}"});
+}
+
+// A replay would mend what is spoilt here, so the solution changes only if the restart goes on from it.
+BOOST_AUTO_TEST_CASE(a_restart_takes_the_stored_lorenz_systems_and_memories) {
+  const std::string forcing = "forcing={type: lorenz, points: 40, speed: 40}";
+  const fs::path directory = scratch_directory("stored");
+  run_on(all, base, directory / "unbroken", {forcing});
+  for (const auto &[array, first, stride] :
+       {std::tuple<std::string, std::size_t, std::size_t>("forcing/lorenz", 1, 4),
+        {"loop/memories/values/0/links", 0, 1}}) {
+    run_on(all, base, directory / "spoilt", {forcing, "time.end=0.06"}, StartMode::overwrite);
+    const fs::path checkpoint = directory / "spoilt" / "checkpoint.h5";
+    const Extent extent = inspect_hdf5(checkpoint, MPI_COMM_WORLD).arrays.at(array);
+    edit([&, first = first, stride = stride] {
+      std::vector<double> values(extent.size);
+      File file(checkpoint, File::Mode::write);
+      file.read(extent.offset, values);
+      for (std::size_t i = first; i < values.size(); i += stride)
+        values[i] *= 1.001;
+      file.write(extent.offset, bytes_of(values));
+      Seal().put_on(checkpoint);
+    });
+    run_on(2, base, directory / "spoilt", {forcing}, StartMode::restart);
+    BOOST_TEST((contents_of(directory / "unbroken" / "solution.csv") !=
+                contents_of(directory / "spoilt" / "solution.csv")),
+               array);
+  }
 }

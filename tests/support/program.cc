@@ -70,6 +70,7 @@ void write_file(const fs::path &file, const std::string &contents) {
 }
 
 Process::Process(std::vector<std::string> command, int n_ranks) {
+  is_launcher = n_ranks > 1;
   static int n_started = 0;
   logs = scratch_directory("process_" + std::to_string(n_started++));
   const char *launcher = std::getenv("HOLISTIC_MPIEXEC");
@@ -100,6 +101,21 @@ Process::~Process() {
 void Process::signal(int number) const {
   if (status < 0)
     kill(id, number);
+}
+
+void Process::kill_ranks() const {
+  bool has_ranks = false;
+  std::error_code gone;
+  for (const auto &entry : std::filesystem::directory_iterator("/proc", gone)) {
+    // The parent is the second word after the name.
+    std::string line, state;
+    std::getline(std::ifstream(entry.path() / "stat"), line);
+    if (pid_t parent = 0;
+        std::istringstream(line.substr(line.rfind(')') + 1)) >> state >> parent && parent == id)
+      has_ranks |= kill(std::stoi(line), SIGKILL) == 0;
+  }
+  if (!is_launcher || !has_ranks)
+    signal(SIGKILL);
 }
 
 int Process::wait(double seconds) {

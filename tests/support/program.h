@@ -26,6 +26,8 @@ public:
   ~Process();
 
   void signal(int number) const;
+  /// Sends SIGKILL to the process, or to each rank that its launcher has started.
+  void kill_ranks() const;
   /// The exit status, or 128 plus the signal that ended it. Throws if it has not ended in time.
   int wait(double seconds = 100);
   /// What it has written so far.
@@ -36,6 +38,7 @@ private:
   std::filesystem::path logs;
   pid_t id = 0;
   int status = -1;
+  bool is_launcher = false;
 };
 
 } // namespace holistic::testing

@@ -1,9 +1,8 @@
 #include "support/solutions.h"
 
+#include "compatibility/format.h"
 #include "simulation/simulation.h"
 #include "support/data.h"
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

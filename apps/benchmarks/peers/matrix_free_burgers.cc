@@ -1,5 +1,6 @@
 #include "peers/matrix_free_burgers.h"
 
+#include "compatibility/deal_ii.h"
 #include "stepping/explicit_steppers.h"
 
 #include <holistic/errors.h>
@@ -34,7 +35,8 @@ struct MatrixFreeBurgers::Implementation {
                              : &Implementation::cell_kernel<8>) {
     MacroGrid(domain, communicator).make_mesh(triangulation, dof_handler, constraints);
     dof_handler.distribute_dofs(element);
-    constraints.reinit(DoFTools::extract_locally_relevant_dofs(dof_handler));
+    compatibility::reinit(constraints, dof_handler.locally_owned_dofs(),
+                          DoFTools::extract_locally_relevant_dofs(dof_handler));
     DoFTools::make_periodicity_constraints(dof_handler, MacroGrid::left_boundary_id,
                                            MacroGrid::right_boundary_id, 0, constraints);
     constraints.close();
@@ -215,7 +217,7 @@ std::vector<double> MatrixFreeBurgers::cell_averages(std::size_t n_cells) const 
   const Implementation &self = *implementation;
   VectorType u(self.dof_handler.locally_owned_dofs(),
                DoFTools::extract_locally_relevant_dofs(self.dof_handler),
-               self.triangulation.get_communicator());
+               compatibility::communicator_of(self.triangulation));
   std::copy(self.u.begin(), self.u.end(), u.begin());
   self.constraints.distribute(u);
   u.update_ghost_values();
@@ -237,7 +239,7 @@ std::vector<double> MatrixFreeBurgers::cell_averages(std::size_t n_cells) const 
       }
     }
   });
-  Utilities::MPI::sum(averages, self.triangulation.get_communicator(), averages);
+  Utilities::MPI::sum(averages, compatibility::communicator_of(self.triangulation), averages);
   return averages;
 }
 

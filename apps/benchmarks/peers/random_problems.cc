@@ -1,8 +1,7 @@
 #include "peers/random_problems.h"
 
+#include "compatibility/format.h"
 #include "simulation/accuracy.h"
-
-#include <fmt/core.h>
 
 #include <cmath>
 #include <numeric>

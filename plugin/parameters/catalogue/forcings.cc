@@ -1,9 +1,13 @@
+#include "compatibility/format.h"
 #include "forcing/gaussian.h"
 #include "forcing/lorenz.h"
 #include "forcing/sources.h"
 #include "forcing/table.h"
 #include "forcing/white_noise.h"
 #include "parameters/recipes.h"
+#include "parameters/record.h"
+
+#include <holistic/errors.h>
 
 #include <algorithm>
 
@@ -55,7 +59,17 @@ ForcingRecipe read_lorenz(Parameters &keys) {
     keys.refuse("initial", "give three numbers, as in [5, 8, 10]");
   options.speed = keys.number("speed", options.speed, "The systems' time for each unit of the PDE's.",
                               {.least = 0, .most = 1e6, .excludes_least = true});
+  // The steps, the frames and the error estimate each keep the systems at a time of their own.
+  constexpr double bytes_per_system = 2400;
+  if (options.profile.empty())
+    keys.record().reading->memory.push_back(
+        {keys.record().locate("points"), bytes_per_system * double(options.n_points), true});
   return [options](const ForcingContext &context) {
+    // No number of ranks would help, as each holds the systems of tens of elements.
+    constexpr std::int64_t max_per_element = 10'000'000;
+    if (options.profile.empty() && options.n_points / context.domain.n_elements > max_per_element)
+      throw InputError(fmt::format("points: {} is more than the limit of {} for each element",
+                                   options.n_points, max_per_element));
     LorenzOptions own = options;
     own.seed = derived_seed(options.seed, context.member, context.term);
     return lorenz_source(own);
@@ -87,6 +101,8 @@ ForcingRecipe read_table_file(Parameters &keys) {
   std::shared_ptr<const Table> table;
   if (!file.empty())
     keys.check("file", [&] { table = std::make_shared<const Table>(read_table(file)); });
+  if (table)
+    keys.record().reading->memory.push_back({keys.record().locate("file"), bytes_to_read(*table), false});
   return [table](const ForcingContext &context) {
     require_cover(*table, context.domain, context.end_time);
     return table_source(table);

@@ -18,7 +18,6 @@ public:
               std::span<double> amplitude) final;
   void reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                    std::span<double> values) final;
-  void archive(Archive & /*archive*/) final {}
 
 protected:
   struct Design {

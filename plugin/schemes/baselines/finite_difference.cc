@@ -1,9 +1,8 @@
+#include "compatibility/format.h"
 #include "schemes/baselines/classical_scheme.h"
 #include "schemes/baselines/factory.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>

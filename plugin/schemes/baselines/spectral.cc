@@ -157,7 +157,6 @@ public:
   }
 
   Diagnostics diagnose(double t, std::span<const double> u) override { return monitor.diagnose(t, u); }
-  void archive(Archive & /*archive*/) override {}
 
 private:
   enum Row : std::size_t { field, slope, curvature, result, n_rows };

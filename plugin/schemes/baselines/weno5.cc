@@ -1,10 +1,9 @@
+#include "compatibility/format.h"
 #include "schemes/baselines/classical_scheme.h"
 #include "schemes/baselines/factory.h"
 #include "schemes/baselines/weno5_faces.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 

@@ -8,8 +8,7 @@ namespace holistic::overlapping {
 
 ElementBatch::ElementBatch(ElementFamily &family, Window window, const Window &owned)
     : family(family), window(window), offset(static_cast<std::size_t>(window.first - owned.first)),
-      state(family.batch_array(element().nodes.size())),
-      stride(static_cast<std::size_t>(state[1] - state[0])) {}
+      state(family.batch_array(element().nodes.size())), stride(state.stride()) {}
 
 void ElementBatch::load(std::span<const double> u) {
   const std::size_t n_inner = element().n_inner();

@@ -19,8 +19,7 @@ Matrix scaled_product(double scale, const Matrix &matrix, const Matrix &column) 
 ElementFamily::ElementFamily(Element element_, const Problem &problem, Window window)
     : element(std::move(element_)), pde(problem.pde), window(window), slope(batch_array(element.n_inner())),
       curvature(slope), uncoupled_curvature(slope), rate(slope) {
-  // The inside family's source is archived, which needs it on every rank.
-  if (problem.forcing && (window.size > 0 || element.place == Place::inside)) {
+  if (problem.forcing && window.size > 0) {
     source = problem.forcing->project({problem.domain, window, element.forcing_functionals()});
     forcing = Fields(element.n_inner(), window);
   }
@@ -53,11 +52,6 @@ std::array<double, 2> ElementFamily::factor(double scale) {
   };
   return {element.place == Place::left_end ? 0 : at_centre(left_response),
           element.place == Place::right_end ? 0 : at_centre(right_response)};
-}
-
-void ElementFamily::archive(Archive &archive) {
-  if (source)
-    source->archive(archive, "forcing");
 }
 
 } // namespace holistic::overlapping

@@ -25,8 +25,6 @@ public:
   /// Factors I − scale L, and returns how the centre value responds to the left and to the right datum.
   std::array<double, 2> factor(double scale);
 
-  void archive(Archive &archive);
-
   const Element element;
   const Pde pde;
   const Window window;

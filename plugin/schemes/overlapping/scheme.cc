@@ -1,12 +1,11 @@
 #include "schemes/overlapping/scheme.h"
 
+#include "compatibility/format.h"
 #include "schemes/diagnostics.h"
 #include "schemes/overlapping/element_batch.h"
 #include "schemes/stiff_part.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <algorithm>
 #include <deque>
@@ -128,8 +127,6 @@ public:
     return coupling != 1 ? std::optional("a coupling below 1 makes a different system on each grid")
                          : std::nullopt;
   }
-
-  void archive(Archive &archive) override { families.front().archive(archive); }
 
   // An old state does not fit new boundary data, so its slope there would be huge. Advection is left out.
   void stiff_rate(double t, std::span<const double> u, std::span<double> rate) override {

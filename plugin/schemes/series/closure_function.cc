@@ -1,34 +1,53 @@
 #include "schemes/series/closure_function.h"
 
+#include "schemes/series/stored_memories.h"
+
+#include <algorithm>
+
 namespace holistic {
 
-namespace {
-
-class PiecewiseDrives final : public ProjectedSource {
-public:
-  void evaluate(double t, Fields &values) override {
-    interior->evaluate(t, values);
-    for (auto &[source, fields] : edges) {
-      source->evaluate(t, fields);
-      for (std::size_t i = 0; i < fields.n_fields(); ++i)
-        *values.at(i, fields.window().first) = *fields[i];
-    }
+void PiecewiseDrives::evaluate(double t, Fields &values) {
+  interior->evaluate(t, values);
+  for (auto &[source, fields] : edges) {
+    source->evaluate(t, fields);
+    for (std::size_t i = 0; i < fields.n_fields(); ++i)
+      *values.at(i, fields.window().first) = *fields[i];
   }
+}
 
-  bool evaluates_parts() const override { return edges.empty() && interior->evaluates_parts(); }
+void PiecewiseDrives::archive(Archive &archive, const std::string &name, const Model &model,
+                              const Layout &layout) {
+  archive_memories(archive, name, layout, *interior);
+  for (const EdgeSite &site : model.edges) {
+    const auto own =
+        std::ranges::find(edges, site.point, [](const auto &edge) { return edge.second.window().first; });
+    archive_memories_at_point(archive, name + "/at_" + std::to_string(site.point), layout, site.point,
+                              own == edges.end() ? nullptr : own->first.get());
+  }
+}
 
-  std::unique_ptr<ProjectedSource> interior;
-  std::vector<std::pair<std::unique_ptr<ProjectedSource>, Fields>> edges;
-};
+ClosureFunction::Piece::Piece(const Model &model, const EdgeSite *site, const Purpose &purpose,
+                              const Builder &build)
+    : site(site), ready(model.ready_closures->find(
+                      purpose, site ? site->point : -1,
+                      [&] {
+                        LoweredClosure lowered = build(site);
+                        return ReadyClosure{Kernel(lowered.stencil),
+                                            lowered.stencil.outputs.size(),
+                                            {std::move(lowered.drives), model.time_unit,
+                                             model.specification().quadratic != QuadraticModel::strong}};
+                      })),
+      kernel(ready->kernel) {}
 
-} // namespace
-
-ClosureFunction::ClosureFunction(const Model &model, Window window, const Builder &build)
-    : model(model), window(window), interior(nullptr, build(nullptr)), drive_count(interior.drives.size()),
-      edge_values(interior.n_outputs, {0, 1}), edge_outputs(pointers_at(edge_values, 0)) {
+ClosureFunction::ClosureFunction(const Model &model, Window window, const Purpose &purpose,
+                                 const Builder &build)
+    : model(model), window(window), interior(model, nullptr, purpose, build),
+      drive_count(interior.ready->drives.size()), edge_values(interior.ready->n_outputs, {0, 1}),
+      edge_outputs(pointers_at(edge_values, 0)) {
   for (const EdgeSite &site : model.edges)
     if (contains(window, site.point))
-      drive_count = std::max(drive_count, edges.emplace_back(&site, build(&site)).drives.size());
+      drive_count =
+          std::max(drive_count, edges.emplace_back(model, &site, purpose, build).ready->drives.size());
 }
 
 void ClosureFunction::point_inputs_at(std::int64_t point, const double *u, const Fields &forcing) {
@@ -49,18 +68,18 @@ void ClosureFunction::operator()(double t, Window points, const double *u, const
     point_inputs_at(edge.site->point, u + index, forcing);
     inputs[boundary_input] = model.boundary_data(edge.site->side, t);
     edge.kernel(inputs.data(), edge_outputs.data(), 1);
-    for (std::size_t i = 0; i < edge.n_outputs; ++i)
+    for (std::size_t i = 0; i < edge.ready->n_outputs; ++i)
       outputs[i][index] = *edge_outputs[i];
   }
 }
 
-std::unique_ptr<ProjectedSource> ClosureFunction::drives(const DriveFactory &factory, bool over_step) const {
+std::unique_ptr<PiecewiseDrives> ClosureFunction::drives(const DriveFactory &factory, bool over_step) const {
   auto all = std::make_unique<PiecewiseDrives>();
-  all->interior = factory.make(interior.drives, window, false, over_step);
+  all->interior = factory.make(interior.ready->drives, window, false, over_step);
   for (const Piece &edge : edges) {
     const Window point{edge.site->point, 1};
-    all->edges.emplace_back(factory.make(edge.drives, point, true, over_step),
-                            Fields(edge.drives.size(), point));
+    all->edges.emplace_back(factory.make(edge.ready->drives, point, true, over_step),
+                            Fields(edge.ready->drives.size(), point));
   }
   return all;
 }

@@ -1,14 +1,13 @@
 #include "schemes/series/closure_supply.h"
 
 #include "closure/closure_file.h"
+#include "compatibility/format.h"
 #include "derivation/derive.h"
 #include "kernels/native.h"
 #include "parallel/ranks.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 namespace holistic {
 

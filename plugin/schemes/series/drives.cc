@@ -40,6 +40,8 @@ public:
     add_to(values, quadratic, 1);
   }
 
+  void list_memories(std::vector<MemoryState *> &states) override { linear->list_memories(states); }
+
 private:
   std::unique_ptr<ProjectedSource> linear;
   Fields quadratic;
@@ -61,34 +63,17 @@ public:
     }
   }
 
+  void list_memories(std::vector<MemoryState *> &states) override { signals->list_memories(states); }
+
 private:
   std::unique_ptr<ProjectedSource> signals;
   Fields scratch;
   double step;
 };
 
-void to_physical_units(std::vector<SignalSum> &sums, double time_unit) {
-  for (SignalSum &sum : sums)
-    for (auto &[signal, coefficient] : sum)
-      coefficient /= std::pow(time_unit, signal.outer.depth + signal.slots[0].convolution.depth +
-                                             signal.slots[1].convolution.depth);
-}
-
-bool is_quadratic(const SignalSum &sum) {
-  return !sum.empty() && sum.rbegin()->first.n_factors == 2;
-}
-
 bool has_quadratic_terms(const Closure &closure) {
   return std::ranges::any_of(closure.interior.evolution,
                              [](const auto &part) { return part.first.forcing > 1; });
-}
-
-std::vector<SignalSum> take_quadratic(std::vector<SignalSum> &sums) {
-  std::vector<SignalSum> quadratic(sums.size());
-  for (std::size_t i = 0; i < sums.size(); ++i)
-    while (is_quadratic(sums[i]))
-      quadratic[i].insert(sums[i].extract(std::prev(sums[i].end())));
-  return quadratic;
 }
 
 } // namespace
@@ -117,29 +102,28 @@ DriveFactory::DriveFactory(const Model &model, double start_time)
         "is known only for waves alone, or for white noise alone on a continuum; use quadratic: strong");
 }
 
-std::unique_ptr<ProjectedSource> DriveFactory::make(std::vector<SignalSum> sums, Window window, bool at_edge,
+std::unique_ptr<ProjectedSource> DriveFactory::make(const DriveSums &sums, Window window, bool at_edge,
                                                     bool over_step) const {
-  to_physical_units(sums, model.time_unit);
   SignalContext context = interior;
   if (at_edge)
     context.symbols.clear();
   if (over_step && tick > 0)
     context.time_resolution = tick * (1 + 1e-9);
-  if (std::ranges::none_of(sums, is_quadratic))
-    return make_signals(context, sums, window);
+  if (!sums.has_quadratic)
+    return make_signals(context, *sums.evaluated, window);
 
   const QuadraticModel kind = model.specification().quadratic;
   if (kind == QuadraticModel::strong) {
     if (!over_step || !context.forcing->is_stochastic())
-      return make_signals(context, sums, window);
+      return make_signals(context, *sums.evaluated, window);
     context.time_resolution =
         std::min(context.time_resolution, interior.time_resolution / refinement_for_products);
-    return std::make_unique<StepAverage>(make_signals(context, sums, window), Fields(sums.size(), window),
-                                         tick);
+    return std::make_unique<StepAverage>(make_signals(context, *sums.evaluated, window),
+                                         Fields(sums.size(), window), tick);
   }
 
-  const std::vector<SignalSum> quadratic = take_quadratic(sums);
-  std::unique_ptr<ProjectedSource> linear = make_signals(context, sums, window);
+  const std::vector<SignalSum> &quadratic = sums.replaced;
+  std::unique_ptr<ProjectedSource> linear = make_signals(context, *sums.evaluated, window);
   if (kind == QuadraticModel::unit_drift)
     return std::make_unique<WeakDrives>(std::move(linear),
                                         unit_noise_mean(context.forcing->epsilon(), quadratic, window));

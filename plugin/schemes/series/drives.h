@@ -11,9 +11,9 @@ public:
   /// The model must have a forcing. Throws InputError if a weak model does not suit it.
   DriveFactory(const Model &model, double start_time);
 
-  /// The sums are in the closure's units. With `over_step`, what varies within a noise_tick() is
+  /// With `over_step`, what varies within a noise_tick() is
   /// averaged over it, as the evolution needs.
-  std::unique_ptr<ProjectedSource> make(std::vector<SignalSum> sums, Window window, bool at_edge,
+  std::unique_ptr<ProjectedSource> make(const DriveSums &sums, Window window, bool at_edge,
                                         bool over_step) const;
 
   /// The time for which the evolution holds white noise constant, if there is any.

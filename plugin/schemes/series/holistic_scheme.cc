@@ -23,9 +23,10 @@ public:
       : StencilScheme(closure_model->problem, closure_model->specification().form,
                       robust ? robust->radius() : closure_model->width(), 0),
         model(std::move(closure_model)), blend(std::move(robust)),
-        rate(*model, forcing_window(),
+        rate(*model, forcing_window(), {problem.forcing ? "rate" : "unforced rate"},
              [&](const EdgeSite *site) { return lower_rate(*model, site, orders_in_use()); }),
-        unforced_derivatives(*model, layout().owned, is_unforced), field(*model, layout(), blend.get()) {
+        unforced_derivatives(*model, layout().owned, "unforced derivatives", is_unforced),
+        field(*model, layout(), blend.get()) {
     use_cached_code(rate.interior_kernel(), problem.communicator);
     capabilities.memory = this;
     return_to({});
@@ -79,14 +80,15 @@ public:
     if (blend && !blend->is_idle(monitor.range(t, u)))
       return StencilScheme::jacobian(t, u, rows);
     if (!derivatives)
-      derivatives.emplace(*model, layout().owned, orders_in_use());
+      derivatives.emplace(*model, layout().owned, problem.forcing ? "derivatives" : "unforced derivatives",
+                          orders_in_use());
     for_each_block(t, u,
                    [&](const Block &block) { derivatives->fill_rows(block, radius, rows_of(block, rows)); });
   }
 
   void linear_part(std::span<const double> u, std::span<double> rows) override {
     if (!diffusion)
-      diffusion.emplace(*model, layout().owned,
+      diffusion.emplace(*model, layout().owned, "diffusion",
                         [](Order order) { return order.nonlinear + order.forcing == 0; });
     for_each_block(origin.time, u,
                    [&](const Block &block) { diffusion->fill_rows(block, radius, rows_of(block, rows)); });
@@ -123,8 +125,16 @@ public:
     return std::nullopt;
   }
 
-  // Memories depend on the time alone, and initialize() has given them their start.
   void archive(Archive &archive) override { archive.shared("blend_history", blend_history); }
+
+  void archive_extras(Archive &archive, double duration) override {
+    // They take tens of numbers for each point, and look back over at most eight of these units.
+    if (!archive.restores() && 8 * model->time_unit < duration / 100)
+      return;
+    if (drives)
+      drives->archive(archive, "memories/rate", *model, layout());
+    field.archive(archive);
+  }
 
 private:
   std::function<bool(Order)> orders_in_use() const {
@@ -179,7 +189,7 @@ private:
   SubgridField field;
   Start origin;
   std::unique_ptr<DriveFactory> factory;
-  std::unique_ptr<ProjectedSource> drives;
+  std::unique_ptr<PiecewiseDrives> drives;
   std::array<double, 3> blend_history{};
 };
 

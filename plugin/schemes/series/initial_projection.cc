@@ -20,16 +20,17 @@ constexpr double settled = 1e-14;
 /// So is a remainder this small beside the value.
 constexpr double negligible = 1e-12;
 
-/// The amplitudes of the unforced v, and the response of g to an impulse, up to some power of α.
+/// The amplitudes of the unforced v, and the response of g to an impulse, with no power of α or with all.
 struct Iteration {
   Iteration(const Model &model, Window window, int nonlinear_order)
       : manifold_amplitudes(
-            model, window,
+            model, window, {nonlinear_order > 0 ? "amplitudes" : "linear amplitudes"},
             [&](const EdgeSite *site) { return lower_amplitudes(model, site, nonlinear_order); }),
-        impulse_response(model, window, [&](const EdgeSite *site) {
-          return lower({part(model, model.element(site).evolution, 1, nonlinear_order)},
-                       model.impulse_lowering(site, 0));
-        }) {}
+        impulse_response(model, window, {nonlinear_order > 0 ? "projection" : "linear projection"},
+                         [&](const EdgeSite *site) {
+                           return lower({part(model, model.element(site).evolution, 1, nonlinear_order)},
+                                        model.impulse_lowering(site, 0));
+                         }) {}
 
   static Polynomial part(const Model &model, const Series &series, int forcing_order, int nonlinear_order) {
     return summed(series, model.coupling, [&](Order order) {

@@ -1,11 +1,10 @@
 #include "schemes/series/lattice_levels.h"
 
+#include "compatibility/format.h"
 #include "derivation/amplitudes.h"
 #include "derivation/derive.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 

@@ -50,9 +50,10 @@ LoweredClosure lower_rate(const Model &model, const EdgeSite *site, const std::f
   return lowered;
 }
 
-Linearisation::Linearisation(const Model &model, Window owned, const std::function<bool(Order)> &keep)
+Linearisation::Linearisation(const Model &model, Window owned, const std::string &name,
+                             const std::function<bool(Order)> &keep)
     : model(model), natural_size(natural_size_of(model)),
-      function(model, owned.widened(1),
+      function(model, owned.widened(1), {name},
                [&](const EdgeSite *site) { return lower_derivatives(model, site, keep); }),
       derivatives(2 * static_cast<std::size_t>(model.width()) + 1, {0, StencilScheme::max_block_size + 1}) {}
 

@@ -12,8 +12,9 @@ LoweredClosure lower_rate(const Model &model, const EdgeSite *site, const std::f
 /// The exact derivatives of those orders of g by the unknowns.
 class Linearisation {
 public:
-  /// It reads the drives of lower_rate() with the same orders.
-  Linearisation(const Model &model, Window owned, const std::function<bool(Order)> &keep);
+  /// It reads the drives of lower_rate() with the same orders. `name` tells which those are.
+  Linearisation(const Model &model, Window owned, const std::string &name,
+                const std::function<bool(Order)> &keep);
 
   /// Fills the block's rows of a band that reaches `bandwidth` to each side. `rows` starts at its first.
   void fill_rows(const Block &block, int bandwidth, double *rows);

@@ -1,12 +1,11 @@
 #include "schemes/series/model.h"
 
+#include "compatibility/format.h"
 #include "derivation/amplitudes.h"
 #include "forcing/memories.h"
 #include "schemes/series/lattice_levels.h"
 
 #include <holistic/errors.h>
-
-#include <fmt/core.h>
 
 #include <cmath>
 
@@ -64,6 +63,11 @@ Model::Model(Problem problem_, std::shared_ptr<const Closure> closure_, const Ho
   for (int distance = 0; distance < specification().n_edge_elements(); ++distance)
     edges.insert(edges.end(), {{distance, 0, distance}, {n_elements - distance, 1, distance}});
   start_boundaries(0);
+
+  std::vector<double> all{coupling, time_unit, spacing, double(n_elements), double(options.levels)};
+  all.insert(all.end(), numbers.constants.begin(), numbers.constants.end());
+  all.insert(all.end(), numbers.diffusivity.begin(), numbers.diffusivity.end());
+  ready_closures = ReadyClosures::shared_for(closure, std::move(all));
 }
 
 const ElementClosure &Model::element(const EdgeSite *site) const {

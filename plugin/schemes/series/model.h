@@ -3,6 +3,7 @@
 #include "kernels/lowering.h"
 #include "schemes/scheme.h"
 #include "schemes/series/boundary_memory.h"
+#include "schemes/series/ready_closures.h"
 
 namespace holistic {
 
@@ -54,6 +55,7 @@ public:
   bool reference_is_arbitrary = false;
   std::vector<Functional> functionals;
   std::vector<EdgeSite> edges;
+  std::shared_ptr<ReadyClosures> ready_closures;
 
 private:
   Lowering numbers;

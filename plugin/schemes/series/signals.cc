@@ -11,12 +11,6 @@ namespace holistic {
 
 namespace {
 
-bool all_signals(const std::vector<SignalSum> &sums, const std::function<bool(const Signal &)> &holds) {
-  return std::ranges::all_of(sums, [&](const SignalSum &sum) {
-    return std::ranges::all_of(sum, [&](const auto &term) { return holds(term.first); });
-  });
-}
-
 double rate_of(const SignalContext &context, Convolution convolution) {
   return context.rates[static_cast<std::size_t>(convolution.wavenumber)];
 }
@@ -98,34 +92,20 @@ MemoryClock clock_for(const SignalContext &context, double noise_tick, bool of_p
 /// Evaluates sums as a stencil of their factors, and of their convolved products.
 class SignalStencil final : public ProjectedSource {
 public:
-  SignalStencil(const SignalContext &context, const std::vector<SignalSum> &sums, Window window) {
-    // For each sum and outer convolution, the products under it.
-    std::map<std::pair<std::size_t, Convolution>, SignalSum> convolved;
-    Stencil stencil{.outputs = std::vector<StencilPolynomial>(sums.size())};
-    for (std::size_t i = 0; i < sums.size(); ++i)
-      for (const auto &[signal, coefficient] : sums[i])
-        if (signal.outer.depth > 0)
-          convolved[{i, signal.outer}][{signal.n_factors, signal.slots}] = coefficient;
-        else
-          add_term(stencil.outputs[i], operands(signal), {coefficient});
-    make_factors(context, window.widened(reach));
-
-    std::vector<SignalSum> inputs;
+  SignalStencil(const SignalContext &context, const SignalSums &sums, Window window)
+      : n_sums(sums.sums.size()), product_values(sums.plan().convolutions.size(), window),
+        kernel(*sums.plan().kernel) {
+    const SignalSums::Plan &plan = sums.plan();
+    make_factors(context, plan.factor_numbers, window.widened(plan.reach));
+    if (!plan.convolved)
+      return;
     std::vector<Memory> memories;
-    for (auto &[key, sum] : convolved) {
-      add_term(stencil.outputs[key.first], {{static_cast<int>(factor_numbers.size() + inputs.size())}},
-               {1, true});
-      memories.push_back({inputs.size(), rate_of(context, key.second), key.second.depth});
-      inputs.push_back(std::move(sum));
-    }
-    if (!inputs.empty()) {
-      std::unique_ptr<ProjectedSource> source = make_signals(context, inputs, window);
-      const MemoryClock clock = clock_for(context, source->tick(), true);
-      products = make_memories(std::move(source), inputs.size(), window, memories, clock);
-    }
-    product_values = Fields(inputs.size(), window);
-    n_sums = sums.size();
-    kernel.emplace(stencil);
+    memories.reserve(plan.convolutions.size());
+    for (const Convolution convolution : plan.convolutions)
+      memories.push_back({memories.size(), rate_of(context, convolution), convolution.depth});
+    std::unique_ptr<ProjectedSource> source = make_signals(context, *plan.convolved, window);
+    const MemoryClock clock = clock_for(context, source->tick(), true);
+    products = make_memories(std::move(source), memories.size(), window, memories, clock);
   }
 
   void evaluate(double t, Fields &values) override {
@@ -141,23 +121,20 @@ public:
     const std::size_t n_inputs = pointers.size();
     for (std::size_t i = 0; i < n_sums; ++i)
       pointers.push_back(values[i]);
-    (*kernel)(pointers.data(), pointers.data() + n_inputs, window.size);
+    kernel(pointers.data(), pointers.data() + n_inputs, window.size);
   }
 
   double tick() const override { return noise_tick; }
 
-private:
-  std::vector<Operand> operands(const Signal &signal) {
-    std::vector<Operand> result;
-    for (const auto [convolution, mode, offset] : signal.factors()) {
-      const auto entry = factor_numbers.try_emplace({convolution, mode}, factor_numbers.size()).first;
-      result.push_back({static_cast<int>(entry->second), offset});
-      reach = std::max(reach, std::abs(offset));
-    }
-    return result;
+  void list_memories(std::vector<MemoryState *> &states) override {
+    for (ProjectedSource *source : {factors.get(), products.get()})
+      if (source)
+        source->list_memories(states);
   }
 
-  void make_factors(const SignalContext &context, Window window) {
+private:
+  void make_factors(const SignalContext &context, const std::map<ForcingFactor, std::size_t> &factor_numbers,
+                    Window window) {
     factor_values = Fields(factor_numbers.size(), window);
     if (factor_numbers.empty())
       return;
@@ -188,16 +165,13 @@ private:
     }
   }
 
-  /// Without their offsets.
-  std::map<ForcingFactor, std::size_t> factor_numbers;
-  int reach = 0;
   std::size_t n_sums = 0;
   double noise_tick = 0;
   std::unique_ptr<ProjectedSource> factors;
   std::unique_ptr<ProjectedSource> products;
   Fields factor_values;
   Fields product_values;
-  std::optional<Kernel> kernel;
+  Kernel kernel;
   std::vector<double *> pointers;
 };
 
@@ -213,11 +187,10 @@ void SignalContext::use_closed_forms() {
     }
 }
 
-std::unique_ptr<ProjectedSource> make_signals(const SignalContext &context,
-                                              const std::vector<SignalSum> &sums, Window window) {
-  if (!context.symbols.empty() &&
-      all_signals(sums, [](const Signal &signal) { return signal.n_factors == 1; }))
-    return std::make_unique<WaveSignals>(context, sums, window);
+std::unique_ptr<ProjectedSource> make_signals(const SignalContext &context, const SignalSums &sums,
+                                              Window window) {
+  if (!context.symbols.empty() && sums.are_linear)
+    return std::make_unique<WaveSignals>(context, sums.sums, window);
   return std::make_unique<SignalStencil>(context, sums, window);
 }
 

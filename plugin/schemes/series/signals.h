@@ -2,6 +2,7 @@
 
 #include "algebra/signal.h"
 #include "forcing/source.h"
+#include "schemes/series/signal_plan.h"
 
 #include <complex>
 
@@ -25,7 +26,7 @@ struct SignalContext {
 };
 
 /// Field i of the result is sum i, on the window. Sums may be linear or quadratic in the forcing.
-std::unique_ptr<ProjectedSource> make_signals(const SignalContext &context,
-                                              const std::vector<SignalSum> &sums, Window window);
+std::unique_ptr<ProjectedSource> make_signals(const SignalContext &context, const SignalSums &sums,
+                                              Window window);
 
 } // namespace holistic

@@ -46,16 +46,16 @@ std::array<std::vector<double>, 2> weights_at(const Model &model, const std::vec
 struct SubgridField::View {
   using Reduction = std::function<double(Shape)>;
 
-  View(const SubgridField &field, std::vector<Reduction> reductions)
-      : model(field.model),
+  View(const SubgridField &field, const std::string &name, std::vector<Reduction> reductions)
+      : model(field.model), name(name),
         reductions(std::move(reductions)), window{field.layout.owned.first, field.layout.owned.size + 1},
-        function(model, window,
+        function(model, window, {field.factory ? name : "unforced " + name},
                  [&](const EdgeSite *site) {
                    return lower(
                        reduced(site, [&](Order order) { return field.factory || order.forcing == 0; }),
                        model.lowering(site));
                  }),
-        drives(function.n_drives() > 0 ? function.drives(*field.factory, false) : nullptr),
+        drives(field.factory ? function.drives(*field.factory, false) : nullptr),
         drive_values(function.n_drives(), window) {}
 
   std::vector<Polynomial> reduced(const EdgeSite *site, const std::function<bool(Order)> &keep) const {
@@ -77,7 +77,7 @@ struct SubgridField::View {
     if (!start.remainder || rates.size() < 2 || elapsed < 0 ||
         elapsed * rates[1] > n_decay_times_remembered * model.time_unit)
       return std::nullopt;
-    return ClosureFunction(model, window, [&](const EdgeSite *site) {
+    return ClosureFunction(model, window, {"transient " + name, elapsed}, [&](const EdgeSite *site) {
       if (!linear_terms.contains(site))
         linear_terms[site] = reduced(site, [](Order order) { return order.forcing == 1; });
       return lower(linear_terms[site], model.impulse_lowering(site, elapsed));
@@ -85,17 +85,18 @@ struct SubgridField::View {
   }
 
   const Model &model;
+  std::string name;
   std::vector<Reduction> reductions;
   Window window;
   ClosureFunction function;
-  std::unique_ptr<ProjectedSource> drives;
+  std::unique_ptr<PiecewiseDrives> drives;
   Fields drive_values;
   std::map<const EdgeSite *, std::vector<Polynomial>> linear_terms;
 };
 
 SubgridField::SubgridField(const Model &model, const Layout &layout, Blend *blend)
     : model(model), layout(layout), blend(blend), radius((blend ? blend->radius() : model.width()) + 1),
-      halo(layout, radius), shapes(shapes_in(model)) {}
+      halo(layout, radius) {}
 
 SubgridField::~SubgridField() = default;
 
@@ -106,9 +107,37 @@ void SubgridField::restart(const DriveFactory *new_factory, Start new_start) {
   by_shape.reset();
 }
 
+SubgridField::View &SubgridField::centre_view() {
+  if (!centre)
+    centre = std::make_unique<View>(*this, "values",
+                                    std::vector<View::Reduction>{[](Shape shape) { return shape(0); }});
+  return *centre;
+}
+
+SubgridField::View &SubgridField::shape_view() {
+  if (!by_shape) {
+    shapes = shapes_in(model);
+    std::vector<View::Reduction> selectors(shapes.size());
+    for (std::size_t s = 0; s < shapes.size(); ++s)
+      selectors[s] = [selected = shapes[s]](Shape shape) { return shape == selected ? 1. : 0.; };
+    by_shape = std::make_unique<View>(*this, "field", std::move(selectors));
+  }
+  return *by_shape;
+}
+
+void SubgridField::archive(Archive &archive) {
+  if (!factory)
+    return;
+  std::array<double, 2> is_in_use{centre ? 1. : 0., by_shape ? 1. : 0.};
+  archive.shared("memories/views", is_in_use);
+  for (View *view : {is_in_use[0] > 0 ? &centre_view() : nullptr, is_in_use[1] > 0 ? &shape_view() : nullptr})
+    if (view)
+      view->drives->archive(archive, "memories/" + view->name, model, layout);
+}
+
 void SubgridField::evaluate_view(View &view, double t, std::span<const double> u, const Visitor &visit) {
   halo.exchange(u);
-  if (view.drives && !u.empty())
+  if (view.function.n_drives() > 0 && !u.empty())
     view.drives->evaluate(t, view.drive_values);
   std::optional<ClosureFunction> transient = view.transient(start, t);
   // A jump of the boundary data has yet to reach the inside.
@@ -142,10 +171,7 @@ void SubgridField::evaluate_view(View &view, double t, std::span<const double> u
 
 void SubgridField::report(double t, std::span<const double> u, std::span<double> field) {
   assert(field.size() == u.size());
-  if (!centre)
-    centre =
-        std::make_unique<View>(*this, std::vector<View::Reduction>{[](Shape shape) { return shape(0); }});
-  evaluate_view(*centre, t, u,
+  evaluate_view(centre_view(), t, u,
                 [&](Window points, const double *state, const Fields &centres, const double *shares) {
                   const auto integral = [&](std::size_t face) {
                     return shares[face] > 0 ? shares[face] * centres[0][face] : 0;
@@ -162,17 +188,11 @@ void SubgridField::report(double t, std::span<const double> u, std::span<double>
 void SubgridField::reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                                std::span<double> values) {
   assert(values.size() == u.size() * fractions.size());
-  if (!by_shape) {
-    std::vector<View::Reduction> selectors(shapes.size());
-    for (std::size_t s = 0; s < shapes.size(); ++s)
-      selectors[s] = [selected = shapes[s]](Shape shape) { return shape == selected ? 1. : 0.; };
-    by_shape = std::make_unique<View>(*this, std::move(selectors));
-  }
   const bool overlap = model.specification().projection == Projection::whole_element;
   const double slope = overlap ? 1 : 0;
 
   evaluate_view(
-      *by_shape, t, u,
+      shape_view(), t, u,
       [&](Window points, const double *state, const Fields &coefficients, const double *shares) {
         double *out = values.data() + (points.first - layout.owned.first) * std::ssize(fractions);
         for (std::size_t q = 0; q < fractions.size(); ++q) {

@@ -24,12 +24,18 @@ public:
   void reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                    std::span<double> values);
 
+  /// Saves or restores the memories. Collective.
+  void archive(Archive &archive);
+
 private:
   struct View;
   /// Some owned points, the state from the first on, and for one more element the view's outputs and the
   /// share of the series in the blend.
   using Visitor = std::function<void(Window, const double *u, const Fields &outputs, const double *shares)>;
 
+  /// Each is made when it is first needed.
+  View &centre_view();
+  View &shape_view();
   void evaluate_view(View &view, double t, std::span<const double> u, const Visitor &visit);
 
   const Model &model;

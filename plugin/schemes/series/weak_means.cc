@@ -29,13 +29,14 @@ std::map<double, std::vector<Wave>> by_frequency(const std::vector<Wave> &waves)
 Fields harmonic_mean(const SignalContext &context, const std::vector<SignalSum> &sums, Window window) {
   Fields mean(sums.size(), window);
   Fields values = mean;
+  const SignalSums planned(sums);
   for (const auto &[frequency, waves] : by_frequency(*context.forcing->waves())) {
     SignalContext group = context;
     group.forcing = wave_source(waves);
     group.start = -std::numeric_limits<double>::infinity();
     if (!context.symbols.empty())
       group.use_closed_forms();
-    const std::unique_ptr<ProjectedSource> products = make_signals(group, sums, window);
+    const std::unique_ptr<ProjectedSource> products = make_signals(group, planned, window);
     for (const double t :
          {0., frequency > 1e-9 * context.rates.back() ? std::numbers::pi / (2 * frequency) : 0}) {
       products->evaluate(t, values);
