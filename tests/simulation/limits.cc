@@ -122,7 +122,7 @@ BOOST_AUTO_TEST_CASE(a_full_disk_is_an_ordinary_failure_in_every_format,
       const fs::path directory = scratch_directory("full");
       const std::string text =
           "domain: {elements: 2000}\nequation: {viscosity: 1e-3}\nscheme: weno5\ncheckpoint: {interval: "
-          "0.01}\n"
+          "0.05}\n"
           "time: {end: 0.2, step: 0.001}\noutput: {interval: 0.01, estimate_error: false, formats: [" +
           format + "]}";
       write_file(directory / "case.yaml", text);
