@@ -1,4 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
+if(POLICY CMP0167) # Boost brings its own configuration.
+  cmake_policy(SET CMP0167 NEW)
+endif()
 project(holistic VERSION 0.1.0 LANGUAGES CXX C
         DESCRIPTION "Holistic discretisation of forced PDEs, for deal.II")
 

@@ -2,6 +2,7 @@
 
 #include "peers/resolved_solver.h"
 
+#include <cstdint>
 #include <string>
 
 namespace holistic::peers {
