@@ -21,6 +21,11 @@ set(test_environment
 set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts)
 
+set(time_limit 240)
+if(HOLISTIC_CHECKED)
+  set(time_limit 1200)
+endif()
+
 # FOLDER/NAME.cc is the test FOLDER_NAME. FOLDER/NAME.mpi.cc also runs on two and three ranks.
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cc)
 list(FILTER test_sources EXCLUDE REGEX "^support/")
@@ -42,8 +47,9 @@ foreach(source ${test_sources})
       list(APPEND runs ${name}.${ranks})
     endforeach()
   endif()
-  set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 240)
+  set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT ${time_limit})
   if(name IN_LIST quick_tests)
+    list(FILTER runs EXCLUDE REGEX "\\.2$|^simulation_restarts$") # Three ranks cover these.
     set_tests_properties(${runs} PROPERTIES LABELS quick)
   endif()
 endforeach()
