@@ -11,11 +11,11 @@ using namespace holistic::testing;
 BOOST_AUTO_TEST_CASE(a_write_that_was_lost_before_the_sealing_breaks_the_seal) {
   const auto path = scratch_directory("seal") / "file";
   const std::string block(hdf5_user_block, 0);
-  for (const std::string arrived : {"values", "val...", ""}) {
-    write_file(path, block + "layout" + arrived + (arrived.empty() ? "" : "more"));
+  for (const std::string rest : {"layoutvaluesmore", "layoutval...more", "layout"}) {
+    write_file(path, block + rest);
     Seal seal;
     seal.add(std::ssize(block) + 6, "values");
     seal.put_on(path);
-    BOOST_TEST(is_sealed(path, MPI_COMM_SELF) == (arrived == "values"));
+    BOOST_TEST(is_sealed(path, MPI_COMM_SELF) == (rest == "layoutvaluesmore"));
   }
 }

@@ -1,3 +1,4 @@
+#include "compatibility/format.h"
 #include "parameters/reference.h"
 #include "parameters/setup.h"
 #include "support/data.h"
@@ -137,7 +138,7 @@ BOOST_AUTO_TEST_CASE(wall_times_are_read_as_slurm_reads_them) {
                                                                    {"2*60", 120},
                                                                    {"61-1", 60}}) {
     const Setup setup =
-        parse_setup("time: {wall_limit: " + text + "}\ncheckpoint:\n  wall_interval: " + text);
+        parse_setup(fmt::format("time: {{wall_limit: {0}}}\ncheckpoint:\n  wall_interval: {0}", text));
     BOOST_TEST((setup.time.wall_limit == seconds && setup.checkpoint.wall_interval == seconds), text);
   }
   expect_refusal("time: {wall_limit: 1:2:3:4}", "time.wall_limit: must be seconds, or a time such as");
