@@ -154,8 +154,8 @@ BOOST_AUTO_TEST_CASE(a_full_disk_is_an_ordinary_failure_in_every_format,
 BOOST_AUTO_TEST_CASE(a_file_that_the_hdf5_library_cannot_create_is_an_ordinary_failure) {
   const fs::path directory = scratch_directory("uncreated");
   write_file(directory / "case.yaml", "output: {formats: [], directory: " + directory.string() + "/results}");
-  Process run({"bash", "-c", R"(ulimit -f 3 && PMIX_MCA_gds=hash exec "$0" run "$1")", program,
-               (directory / "case.yaml").string()});
+  Process run({"bash", "-c", R"(trap '' XFSZ && ulimit -f 3 && PMIX_MCA_gds=hash exec "$0" run "$1")",
+               program, (directory / "case.yaml").string()});
   BOOST_TEST(run.wait() == 1);
   expect_part(run.errors(), "results/checkpoint.h5: File too large");
   BOOST_TEST(run.errors().find("MPI_ABORT") == std::string::npos);
