@@ -58,4 +58,9 @@ std::vector<Variation> variations_of(const std::function<double(double)> &data) 
   return function.features_on({.n_elements = 1})->in_time();
 }
 
+bool has_unsteady_wall(const Domain &domain) {
+  const auto &ends = domain.boundaries;
+  return ends && !(variations_of(ends->left.data).empty() && variations_of(ends->right.data).empty());
+}
+
 } // namespace holistic

@@ -68,4 +68,7 @@ struct TimeFormula {
 /// How boundary data vary. It is empty if they are known to be constant.
 std::vector<Variation> variations_of(const std::function<double(double)> &data);
 
+/// Whether the data at either end may vary.
+bool has_unsteady_wall(const Domain &domain);
+
 } // namespace holistic

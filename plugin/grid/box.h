@@ -16,7 +16,6 @@ struct Window {
   Window widened(int by) const { return {first - by, size + 2 * static_cast<std::size_t>(by)}; }
   /// How many of its indices lie before `point`.
   std::size_t offset_of(std::int64_t point) const { return static_cast<std::size_t>(point - first); }
-  bool operator==(const Window &) const = default;
 };
 
 inline bool contains(const Window &window, std::int64_t point) {

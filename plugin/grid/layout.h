@@ -6,6 +6,10 @@
 
 namespace holistic {
 
+inline Axis axis_of(const Domain &domain) {
+  return {domain.left, domain.right, domain.n_elements, domain.periodic()};
+}
+
 /// A Grid on one axis, with the conditions at its ends. A point is a grid point, or in finite-volume form the
 /// cell to its right. Ranks own consecutive runs in rank order, and may own none.
 struct Layout {
@@ -17,10 +21,9 @@ struct Layout {
   MPI_Comm communicator;
   Window owned;
 
-  Axis axis() const { return {domain.left, domain.right, domain.n_elements, domain.periodic()}; }
-  Grid grid() const { return {{axis()}, form, communicator, Box(owned)}; }
-  std::int64_t n_points() const { return axis().n_points(form); }
-  double position(std::int64_t point) const { return axis().position(point, form); }
+  Grid grid() const { return {{axis_of(domain)}, form, communicator, Box(owned)}; }
+  std::int64_t n_points() const { return axis_of(domain).n_points(form); }
+  double position(std::int64_t point) const { return axis_of(domain).position(point, form); }
 };
 
 } // namespace holistic

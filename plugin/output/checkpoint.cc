@@ -43,13 +43,15 @@ struct Item {
 
 using ItemVisitor = std::function<void(const CheckpointPart &, const Item &)>;
 
+enum class Direction { save, restore };
+
 /// Hands each array of a part to a function.
 class Visitor final : public Archive {
 public:
-  Visitor(const CheckpointPart &part, const ItemVisitor &visit, bool reads)
-      : part(part), visit(visit), reads(reads) {}
+  Visitor(const CheckpointPart &part, const ItemVisitor &visit, Direction direction)
+      : part(part), visit(visit), direction(direction) {}
 
-  bool restores() const override { return reads; }
+  bool restores() const override { return direction == Direction::restore; }
 
   void shared(const std::string &name, std::span<double> values) override {
     visit(part, {part.group + '/' + name, std::ssize(values), nullptr, 1, values});
@@ -65,14 +67,13 @@ public:
 private:
   const CheckpointPart &part;
   const ItemVisitor &visit;
-  bool reads;
+  Direction direction;
 };
 
 /// `visit` must not throw, as a part may communicate between its arrays.
-void for_each_item(const std::vector<CheckpointPart> &parts, const ItemVisitor &visit,
-                   bool restores = false) {
+void for_each_item(const std::vector<CheckpointPart> &parts, Direction direction, const ItemVisitor &visit) {
   for (const CheckpointPart &part : parts) {
-    Visitor visitor(part, visit, restores);
+    Visitor visitor(part, visit, direction);
     part.archive(visitor);
   }
 }
@@ -88,7 +89,7 @@ using PieceWriter = std::function<void(const Piece &)>;
 
 /// Gives the first rank of each part all its pieces.
 void collect_pieces(const std::vector<CheckpointPart> &parts, const PieceWriter &write) {
-  for_each_item(parts, [&](const CheckpointPart &part, const Item &item) {
+  for_each_item(parts, Direction::save, [&](const CheckpointPart &part, const Item &item) {
     if (item.grid)
       collect(*item.grid, item.per_point, item.values, [&](const Box &slab, std::string_view bytes) {
         write({item.name, {part.member, item.index_of(slab.first())}, bytes});
@@ -161,7 +162,7 @@ void Checkpoints::save(const std::vector<CheckpointPart> &parts, const std::stri
   const Draft draft(latest, rank_of(communicator) == 0);
 
   Shapes shapes;
-  for_each_item(parts, [&](const CheckpointPart &part, const Item &item) {
+  for_each_item(parts, Direction::save, [&](const CheckpointPart &part, const Item &item) {
     shapes[item.name] = {part.n_members, item.size};
   });
   const std::map<std::string, std::string> texts{{"version", std::to_string(format_version)},
@@ -215,20 +216,16 @@ void Checkpoints::restore(const std::vector<CheckpointPart> &parts) {
   std::optional<File> file;
   on_all_ranks(directory.communicator(), [&] { file.emplace(opened, File::Mode::read); });
   DeferredError error;
-  for_each_item(
-      parts,
-      [&](const CheckpointPart &part, const Item &item) {
-        error.attempt([&] {
-          const auto found = contents.arrays.find(item.name);
-          if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
-            read_item(*file, found->second, part, item);
-          else if (!part.is_optional)
-            throw InputError(
-                fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
-                            opened.string(), item.name));
-        });
-      },
-      true);
+  for_each_item(parts, Direction::restore, [&](const CheckpointPart &part, const Item &item) {
+    error.attempt([&] {
+      const auto found = contents.arrays.find(item.name);
+      if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
+        read_item(*file, found->second, part, item);
+      else if (!part.is_optional)
+        throw InputError(fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
+                                     opened.string(), item.name));
+    });
+  });
   error.throw_on_all(directory.communicator());
 }
 

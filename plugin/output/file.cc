@@ -15,6 +15,10 @@
 
 namespace holistic {
 
+std::uint64_t crc_of(std::string_view bytes, std::uint64_t before) {
+  return crc32_z(before, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size());
+}
+
 File::File(std::filesystem::path file, Mode mode)
     : path(std::move(file)),
       descriptor(open(path.c_str(), O_CLOEXEC | (mode == Mode::read ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
@@ -80,10 +84,9 @@ void File::read(std::int64_t offset, std::span<double> values) const {
 }
 
 std::uint64_t File::crc(std::int64_t first, std::int64_t end) const {
-  uLong sum = 0;
-  for_each_chunk(between(first, end), 1 << 20, [&](Window chunk) {
-    sum = crc32_z(sum, reinterpret_cast<const Bytef *>(read(chunk.first, chunk.size).data()), chunk.size);
-  });
+  std::uint64_t sum = 0;
+  for_each_chunk(between(first, end), 1 << 20,
+                 [&](Window chunk) { sum = crc_of(read(chunk.first, chunk.size), sum); });
   return sum;
 }
 

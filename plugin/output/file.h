@@ -7,6 +7,9 @@
 
 namespace holistic {
 
+/// The CRC-32 of some bytes, after others whose CRC is `before`.
+std::uint64_t crc_of(std::string_view bytes, std::uint64_t before = 0);
+
 /// An open file. Every failure is a RunError that names the file and the cause.
 class File {
 public:

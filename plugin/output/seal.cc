@@ -33,8 +33,7 @@ std::string user_block(const std::vector<Seal::Stretch> &stretches) {
 } // namespace
 
 void Seal::add(std::int64_t offset, std::string_view bytes) {
-  stretches.push_back(
-      {offset, std::ssize(bytes), crc32_z(0, reinterpret_cast<const Bytef *>(bytes.data()), bytes.size())});
+  stretches.push_back({offset, std::ssize(bytes), crc_of(bytes)});
 }
 
 void Seal::put_on(const std::filesystem::path &path) {

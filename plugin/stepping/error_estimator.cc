@@ -29,10 +29,9 @@ constexpr double large_difference = 0.01;
 /// Steps have a fixed cost beside that of their unknowns, most of all at a wall whose data must be
 /// remembered.
 double unknowns_for_overhead(const Problem &problem) {
-  const auto &ends = problem.domain.boundaries;
-  return !ends                                                                               ? 100
-         : variations_of(ends->left.data).empty() && variations_of(ends->right.data).empty() ? 300
-                                                                                             : 700;
+  if (problem.domain.periodic())
+    return 100;
+  return has_unsteady_wall(problem.domain) ? 700 : 300;
 }
 
 Interval range_of_first_frame(const Task &task, const Layout &layout) {

@@ -9,11 +9,6 @@ namespace holistic {
 
 namespace {
 
-bool has_unsteady_wall(const Domain &domain) {
-  const auto is_unsteady = [](const BoundaryCondition &end) { return !variations_of(end.data).empty(); };
-  return domain.boundaries && (is_unsteady(domain.boundaries->left) || is_unsteady(domain.boundaries->right));
-}
-
 RateTraits::Noise noise_of(const Problem &problem, const Scheme &scheme, const SchemeMaker &make) {
   const SubgridMemory *memory = scheme.offers().memory;
   const double step = problem.forcing->noise_step().value();

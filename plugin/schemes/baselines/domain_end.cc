@@ -63,10 +63,9 @@ DomainEnds::DomainEnds(const Domain &domain, Form form, int degree, int n_ghosts
   if (domain.n_elements < 2)
     throw InputError("this scheme needs at least 2 elements on a bounded domain");
   degree = static_cast<int>(std::min<std::int64_t>(degree, domain.n_elements - 1));
-  const Axis axis{domain.left, domain.right, domain.n_elements, false};
   for (const int inward : {1, -1}) {
     const BoundaryCondition &condition = inward > 0 ? boundaries->left : boundaries->right;
-    ends.emplace_back(axis, form, condition, inward,
+    ends.emplace_back(axis_of(domain), form, condition, inward,
                       std::max(degree, condition.kind == BoundaryCondition::Kind::value ? 0 : 1), n_ghosts);
   }
 }

@@ -6,6 +6,17 @@
 
 namespace holistic {
 
+namespace {
+
+ReadyClosure made_ready(LoweredClosure lowered, const Model &model) {
+  return {Kernel(lowered.stencil),
+          lowered.stencil.outputs.size(),
+          {std::move(lowered.drives), model.time_unit,
+           model.specification().quadratic != QuadraticModel::strong}};
+}
+
+} // namespace
+
 void PiecewiseDrives::evaluate(double t, Fields &values) {
   interior->evaluate(t, values);
   for (auto &[source, fields] : edges) {
@@ -28,15 +39,8 @@ void PiecewiseDrives::archive(Archive &archive, const std::string &name, const M
 
 ClosureFunction::Piece::Piece(const Model &model, const EdgeSite *site, const Purpose &purpose,
                               const Builder &build)
-    : site(site), ready(model.ready_closures->find(
-                      purpose, site ? site->point : -1,
-                      [&] {
-                        LoweredClosure lowered = build(site);
-                        return ReadyClosure{Kernel(lowered.stencil),
-                                            lowered.stencil.outputs.size(),
-                                            {std::move(lowered.drives), model.time_unit,
-                                             model.specification().quadratic != QuadraticModel::strong}};
-                      })),
+    : site(site), ready(model.ready_closures->find(purpose, site ? site->point : -1,
+                                                   [&] { return made_ready(build(site), model); })),
       kernel(ready->kernel) {}
 
 ClosureFunction::ClosureFunction(const Model &model, Window window, const Purpose &purpose,

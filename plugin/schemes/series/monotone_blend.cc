@@ -33,11 +33,8 @@ MonotoneBlend::MonotoneBlend(const Model &model)
     : model(model), fallback(model.problem.pde, model.problem.domain.spacing()),
       diffusivity_slope(partial_derivative(diffusivity(model.problem.pde), 0)),
       reach(std::max(model.width(), MonotoneScheme::radius)), skew(model.conservative() ? -1 : 0),
-      ends(model.problem.domain, model.specification().form, 0, reach) {
-  for (const std::size_t side : {0U, 1U})
-    has_unsteady_boundary |=
-        !model.problem.domain.periodic() && !variations_of(model.condition(side).data).empty();
-}
+      ends(model.problem.domain, model.specification().form, 0, reach),
+      has_unsteady_boundary(has_unsteady_wall(model.problem.domain)) {}
 
 double MonotoneBlend::strain(const StateRange &range, bool near_boundary) const {
   const Coefficients &terms = model.coefficients;

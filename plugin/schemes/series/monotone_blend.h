@@ -37,9 +37,9 @@ private:
   int reach;
   /// The cells to the right of a site that it reads, less those to the left.
   int skew;
-  bool has_unsteady_boundary = false;
   Isa isa = active_isa();
   DomainEnds ends;
+  bool has_unsteady_boundary;
   std::vector<double> site_shares;
 
   /// The forcing's hat averages on each window that has needed them.
