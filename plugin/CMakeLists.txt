@@ -17,6 +17,7 @@ target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp::yaml-cpp Eigen3::E
                       Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(holistic_core PRIVATE HOLISTIC_VERSION="${PROJECT_VERSION}")
 holistic_warnings(holistic_core)
+holistic_precompile(holistic_core)
 
 # From an archive the generator takes only what it calls, and so not the kernels that it has yet to write.
 add_library(holistic_core_archive STATIC $<TARGET_OBJECTS:holistic_core>)
@@ -44,9 +45,13 @@ if(HOLISTIC_WITH_FFTW)
   target_include_directories(holistic SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
   target_link_libraries(holistic PRIVATE ${FFTW_LIBRARY})
 endif()
-file(GLOB deal_ii_sources CONFIGURE_DEPENDS deal_ii/*.cc)
-set_source_files_properties(${deal_ii_sources} PROPERTIES COMPILE_OPTIONS "${HOLISTIC_DEAL_II_MACHINE_FLAGS}")
+if(HOLISTIC_DEAL_II_MACHINE_FLAGS)
+  file(GLOB deal_ii_sources CONFIGURE_DEPENDS deal_ii/*.cc)
+  set_source_files_properties(${deal_ii_sources} PROPERTIES COMPILE_OPTIONS "${HOLISTIC_DEAL_II_MACHINE_FLAGS}"
+                              SKIP_PRECOMPILE_HEADERS ON)
+endif()
 holistic_warnings(holistic)
+holistic_precompile(holistic <mpi.h>)
 holistic_simd_sources(holistic ${core_simd_sources} ${simd_sources} ${generated_kernels})
 foreach(isa scalar baseline avx2 avx512)
   add_dependencies(holistic_${isa} holistic_generated_kernels)

@@ -7,6 +7,10 @@ target_compile_definitions(test_support PUBLIC BOOST_TEST_DYN_LINK)
 target_compile_options(test_support PUBLIC -O1)
 target_link_libraries(test_support PUBLIC holistic_internal Boost::unit_test_framework)
 
+# Every test reuses this target's precompiled headers, so all need the same flags.
+target_compile_options(test_support PUBLIC -fPIC)
+holistic_precompile(test_support <boost/test/unit_test.hpp> <mpi.h> <random>)
+
 # The transport settings halve MPI's start-up on one machine; they would cripple a cluster.
 set(test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
@@ -33,6 +37,7 @@ foreach(source ${test_sources})
   string(REGEX REPLACE "^(.*)/([^.]*).*$" "\\1_\\2" name ${source})
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE test_support)
+  target_precompile_headers(${name} REUSE_FROM test_support)
   add_test(NAME ${name} COMMAND ${name})
   set(runs ${name})
   if(source MATCHES "\\.mpi\\.cc$")

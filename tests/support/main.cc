@@ -1,13 +1,10 @@
-#define BOOST_TEST_MODULE holistic
-#define BOOST_TEST_NO_MAIN
-#include <boost/test/unit_test.hpp>
-
 #include "output/hdf5_file.h"
 
+#include <boost/test/unit_test.hpp>
 #include <deal.II/base/mpi.h>
 
 int main(int argc, char **argv) {
   holistic::start_hdf5();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  return boost::unit_test::unit_test_main(&init_unit_test, argc, argv);
+  return boost::unit_test::unit_test_main([] { return true; }, argc, argv);
 }
