@@ -1,35 +1,60 @@
 #pragma once
 
+#include "kernels/isa.h"
 #include "timing.h"
 
 #include <array>
 
 namespace holistic::benchmarks {
 
-using EightDoubles [[gnu::vector_size(64)]] = double;
+constexpr std::size_t n_chains = 12;
+constexpr int chain_length = 10'000;
+
+/// The chains must fit in the registers, so each instruction set needs its own width. Returns that width.
+template <std::size_t lanes>
+[[gnu::always_inline]] inline std::size_t run_multiply_add_chains(double &factor) {
+  using Vector [[gnu::vector_size(lanes * sizeof(double))]] = double;
+  Vector chains[n_chains] = {};
+  for (std::size_t i = 0; i < n_chains; ++i)
+    chains[i] += static_cast<double>(i);
+  const double constant = factor;
+  for (int link = 0; link < chain_length; ++link)
+#pragma GCC unroll 12
+    for (Vector &chain : chains)
+      chain = chain * constant + constant;
+  for (const Vector &chain : chains)
+    factor += 1e-30 * chain[0];
+  return lanes;
+}
+
+inline std::size_t run_baseline_chains(double &factor) {
+  return run_multiply_add_chains<2>(factor);
+}
 
 #ifdef __x86_64__
-[[gnu::target_clones("avx512f", "fma", "default")]]
+[[gnu::target("avx2,fma")]]
 #endif
-inline void
-run_multiply_add_chains(int n_rounds, double *result) {
-  std::array<EightDoubles, 12> chains{};
-  for (std::size_t i = 0; i < chains.size(); ++i)
-    chains[i] += static_cast<double>(i);
-  const double factor = *result;
-  for (int round = 0; round < n_rounds; ++round)
-#pragma GCC unroll 12
-    for (EightDoubles &chain : chains)
-      chain = chain * factor + factor;
-  for (const EightDoubles &chain : chains)
-    *result += 1e-30 * chain[0];
+inline std::size_t
+run_avx2_chains(double &factor) {
+  return run_multiply_add_chains<4>(factor);
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx512f")]]
+#endif
+inline std::size_t
+run_avx512_chains(double &factor) {
+  return run_multiply_add_chains<8>(factor);
 }
 
 /// The time of one multiply-add on one number, at one core's peak rate.
 inline double seconds_per_multiply_add() {
-  constexpr int n_rounds = 10'000;
+  const auto run =
+      select_for(active_isa(), run_baseline_chains, run_baseline_chains, run_avx2_chains, run_avx512_chains);
   double factor = 0.5;
-  return best_seconds({[&] { run_multiply_add_chains(n_rounds, &factor); }}).front() / (n_rounds * 12 * 8);
+  std::size_t lanes = 0;
+  const double seconds = best_seconds({[&] { lanes = run(factor); }}).front();
+  return seconds / static_cast<double>(chain_length * n_chains * lanes);
 }
 
 /// The time for one core to read a number from memory and write it back, as a step must.

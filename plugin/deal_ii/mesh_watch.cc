@@ -1,5 +1,7 @@
 #include "deal_ii/mesh_watch.h"
 
+#include "compatibility/subscription.h"
+
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 
@@ -10,8 +12,6 @@ namespace holistic {
 using namespace dealii;
 
 namespace {
-
-constexpr const char *subscriber = "holistic::MacroGrid";
 
 std::array<std::uint64_t, 2> counts_of(const DoFHandler<1> &dof_handler) {
   return {dof_handler.n_dofs(), dof_handler.get_triangulation().n_global_active_cells()};
@@ -32,7 +32,7 @@ std::size_t fingerprint_of(const DoFHandler<1>::cell_iterator &cell) {
 
 MeshWatch::MeshWatch(const DoFHandler<1> &watched)
     : dof_handler(&watched), counts(counts_of(watched)), fingerprint(fingerprint_of_all()) {
-  watched.subscribe(&exists, subscriber);
+  compatibility::Subscriptions::subscribe(watched, exists);
   // The first cells, and then ever sparser ones.
   std::size_t next = 0;
   for (std::size_t count = 0; const auto &cell : watched.active_cell_iterators())
@@ -44,7 +44,7 @@ MeshWatch::MeshWatch(const DoFHandler<1> &watched)
 
 MeshWatch::~MeshWatch() {
   if (exists)
-    dof_handler->unsubscribe(&exists, subscriber);
+    compatibility::Subscriptions::unsubscribe(*dof_handler, exists);
 }
 
 std::size_t MeshWatch::fingerprint_of_all() const {

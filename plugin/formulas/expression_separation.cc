@@ -34,7 +34,9 @@ struct Subformula {
 };
 
 Postfix or_one(Postfix factor) {
-  return factor.empty() ? Postfix{Token{.value = 1}} : std::move(factor);
+  if (factor.empty())
+    factor.push_back({.value = 1});
+  return factor;
 }
 
 Postfix applied(std::string_view operation, Postfix first, const Postfix &second = {}) {
