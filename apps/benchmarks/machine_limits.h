@@ -7,14 +7,17 @@
 
 namespace holistic::benchmarks {
 
+using TwoDoubles [[gnu::vector_size(16)]] = double;
+using FourDoubles [[gnu::vector_size(32)]] = double;
+using EightDoubles [[gnu::vector_size(64)]] = double;
+
 constexpr std::size_t n_chains = 12;
 constexpr int chain_length = 10'000;
 
 /// The chains must fit in the registers, so each instruction set needs its own width. Returns that width.
-template <std::size_t lanes>
+template <typename Vector>
 [[gnu::always_inline]] inline std::size_t run_multiply_add_chains(double &factor) {
-  using Vector [[gnu::vector_size(lanes * sizeof(double))]] = double;
-  Vector chains[n_chains] = {};
+  std::array<Vector, n_chains> chains{};
   for (std::size_t i = 0; i < n_chains; ++i)
     chains[i] += static_cast<double>(i);
   const double constant = factor;
@@ -24,11 +27,11 @@ template <std::size_t lanes>
       chain = chain * constant + constant;
   for (const Vector &chain : chains)
     factor += 1e-30 * chain[0];
-  return lanes;
+  return sizeof(Vector) / sizeof(double);
 }
 
 inline std::size_t run_baseline_chains(double &factor) {
-  return run_multiply_add_chains<2>(factor);
+  return run_multiply_add_chains<TwoDoubles>(factor);
 }
 
 #ifdef __x86_64__
@@ -36,7 +39,7 @@ inline std::size_t run_baseline_chains(double &factor) {
 #endif
 inline std::size_t
 run_avx2_chains(double &factor) {
-  return run_multiply_add_chains<4>(factor);
+  return run_multiply_add_chains<FourDoubles>(factor);
 }
 
 #ifdef __x86_64__
@@ -44,7 +47,7 @@ run_avx2_chains(double &factor) {
 #endif
 inline std::size_t
 run_avx512_chains(double &factor) {
-  return run_multiply_add_chains<8>(factor);
+  return run_multiply_add_chains<EightDoubles>(factor);
 }
 
 /// The time of one multiply-add on one number, at one core's peak rate.

@@ -90,7 +90,7 @@ std::vector<std::map<global_dof_index, double>> user_rows(Operator::Implementati
   // Indices travel as doubles, counted from one, since the halo is zero beyond a boundary.
   std::vector<double> columns;
   for (const global_dof_index dof : owned)
-    columns.push_back(dof + 1.);
+    columns.push_back(static_cast<double>(dof) + 1);
   const std::span<const double> neighbours = matrix.with_neighbours(owner.read(columns));
 
   std::vector<std::map<global_dof_index, double>> rows(columns.size());
