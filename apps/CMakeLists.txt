@@ -26,7 +26,6 @@ foreach(source ${benchmark_sources})
                         $<$<OR:$<STREQUAL:${name},performance>,$<STREQUAL:${name},error_study>>:benchmark_peers>)
   holistic_warnings(benchmark_${name})
 endforeach()
-holistic_simd_sources(benchmark_performance benchmarks/peak/multiply_adds.simd.cc)
 
 # The examples are projects of their own. Building them here too keeps them under the warnings and the linter.
 if(HOLISTIC_BUILD_TESTS)
