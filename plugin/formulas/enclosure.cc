@@ -35,19 +35,51 @@ void tighten(Enclosure &enclosure, std::span<const Enclosure> operands, double a
 } // namespace
 
 Encloser::Encloser(Expression expression, const Region &whole)
+    : Encloser(BoxRegion{whole[x_axis], {}, {}, whole[t_axis]}, std::move(expression)) {}
+
+Encloser Encloser::on_box(Expression formula, const BoxRegion &whole) {
+  return {whole, std::move(formula)};
+}
+
+Encloser::Encloser(const BoxRegion &whole, Expression expression)
     : formula(std::move(expression)), largest(formula.postfix().size()) {
   for (const Token &token : formula.postfix())
     rules.push_back(token.operation ? enclosure_rule(token.operation->name) : nullptr);
   std::vector<double> sizes;
-  enclose(whole, &sizes);
+  const Region line{whole[0], whole[time_coordinate]};
+  enclose(variables_along(0, whole), formula.depends_on(1) || formula.depends_on(2) ? nullptr : &line,
+          &sizes);
   largest = std::move(sizes);
 }
 
-Enclosure Encloser::operator()(const Region &region) const {
-  return enclose(region, nullptr);
+Encloser::Variables Encloser::variables_along(std::size_t axis, const BoxRegion &region) {
+  const bool is_instant = region[time_coordinate].width() == 0;
+  Variables variables;
+  for (std::size_t other = 0; other < time_coordinate; ++other) {
+    variables[other] = variable(other != axis && is_instant ? t_axis : x_axis, region[other]);
+    if (other != axis)
+      variables[other].slope[x_axis] = {};
+    // Slopes along several axes must not cancel.
+    if (other != axis && is_instant)
+      variables[other].slope[t_axis].low = 0;
+  }
+  variables[time_coordinate] = variable(t_axis, region[time_coordinate]);
+  return variables;
 }
 
-Enclosure Encloser::enclose(const Region &region, std::vector<double> *sizes) const {
+Enclosure Encloser::operator()(const Region &region) const {
+  return enclose({variable(x_axis, region[x_axis]), {}, {}, variable(t_axis, region[t_axis])}, &region,
+                 nullptr);
+}
+
+Enclosure Encloser::along(std::size_t axis, const BoxRegion &region) const {
+  if (axis == 0 && !formula.depends_on(1) && !formula.depends_on(2))
+    return (*this)({region[0], region[time_coordinate]});
+  return enclose(variables_along(axis, region), nullptr, nullptr);
+}
+
+Enclosure Encloser::enclose(const Variables &variables, const Region *region,
+                            std::vector<double> *sizes) const {
   boost::container::small_vector<Enclosure, 16> stack;
   boost::container::small_vector<double, 16> centres;
   for (std::size_t i = 0; const Token &token : formula.postfix()) {
@@ -62,15 +94,15 @@ Enclosure Encloser::enclose(const Region &region, std::vector<double> *sizes) co
                               [](const Enclosure &a) { return !a.varies[x_axis] && !a.varies[t_axis]; })
               ? Enclosure{.value = Interval::between(centres[first], centres[first])}
               : rule(operands, size);
-      tighten(result, operands, centres[first], region);
+      if (region)
+        tighten(result, operands, centres[first], *region);
       if (result.value.width() == 0)
         centres[first] = result.value.low;
       stack[first] = result;
       stack.resize(first + 1);
       centres.resize(first + 1);
     } else {
-      const Coordinate axis = token.name.starts_with('x') ? x_axis : t_axis;
-      stack.push_back(token.kind == Token::Kind::name ? variable(axis, region[axis])
+      stack.push_back(token.kind == Token::Kind::name ? variables[*token.coordinate()]
                                                       : Enclosure{.value = Interval::point(token.value)});
       centres.push_back(stack.back().value.middle());
     }

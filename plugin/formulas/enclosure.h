@@ -12,6 +12,9 @@ enum Coordinate : std::size_t { x_axis, t_axis };
 /// An interval on each axis.
 using Region = std::array<Interval, 2>;
 
+/// An interval along each of x, y, z and t.
+using BoxRegion = std::array<Interval, 4>;
+
 /// What a formula may do within a region. A *switch* is a change of branch: of a comparison, `abs`, `mod`,
 /// `min` and their like. A *rate* is the reciprocal of the distance over which a smooth part changes its
 /// course, such as ω for sin ωt. Rates do not depend on the formula's units, and polynomials have none.
@@ -29,6 +32,8 @@ struct Enclosure {
   std::array<bool, 2> switches{};
   /// The greatest |dx/dt| of the switches that move.
   double switch_speed = 0;
+  /// Their speed if they move rigidly. Unlike the bound, it is finite for a curved switch.
+  double rigid_speed = 0;
   bool jumps = false;
 };
 
@@ -48,10 +53,23 @@ public:
   /// its largest in `whole`. A method of fourth order then spreads its error evenly.
   Encloser(Expression formula, const Region &whole);
 
+  /// Likewise in up to three dimensions.
+  static Encloser on_box(Expression formula, const BoxRegion &whole);
+
   Enclosure operator()(const Region &region) const;
 
+  /// In several dimensions, with `axis` in the place of x. At one instant the other axes take the place of t,
+  /// so that a switch "moves" if it is oblique. Over a stretch of time they count as x.
+  Enclosure along(std::size_t axis, const BoxRegion &region) const;
+
 private:
-  Enclosure enclose(const Region &region, std::vector<double> *sizes) const;
+  /// Of x, y, z and t. `region` is given if those are just its two variables.
+  using Variables = std::array<Enclosure, 4>;
+
+  Encloser(const BoxRegion &whole, Expression expression);
+
+  static Variables variables_along(std::size_t axis, const BoxRegion &region);
+  Enclosure enclose(const Variables &variables, const Region *region, std::vector<double> *sizes) const;
 
   Expression formula;
   /// For each token, its rule and the largest size of the part that may decay.

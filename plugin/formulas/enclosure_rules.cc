@@ -34,6 +34,7 @@ Enclosure either(Enclosure a, const Enclosure &b) {
   }
   a.peak_rate = std::max(a.peak_rate, b.peak_rate);
   a.switch_speed = std::max(a.switch_speed, b.switch_speed);
+  a.rigid_speed = std::max(a.rigid_speed, b.rigid_speed);
   a.jumps |= b.jumps;
   return a;
 }
@@ -203,6 +204,9 @@ Enclosure switching(Enclosure result, const Enclosure &test, bool jumps) {
     result.switch_speed =
         std::max(result.switch_speed,
                  bounded_product(test.slope[t_axis].magnitude(), 1 / test.slope[x_axis].least_magnitude()));
+  const double steepest = test.slope[x_axis].magnitude();
+  result.rigid_speed = std::max(
+      {result.rigid_speed, test.rigid_speed, steepest > 0 ? test.slope[t_axis].magnitude() / steepest : 0});
   result.jumps |= jumps || test.jumps;
   return result;
 }

@@ -5,6 +5,8 @@
 
 #include <boost/container/small_vector.hpp>
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 namespace holistic {
@@ -17,7 +19,7 @@ constexpr std::size_t batch_size = 128;
 void require_names(std::string_view text, const Postfix &tokens, std::string_view variables,
                    std::string_view hint) {
   for (const Token &token : tokens) {
-    if (token.kind == Token::Kind::x_derivative)
+    if (token.differentiates())
       refuse(text, token.range, "a derivative can stand only in an equation");
     if (token.kind == Token::Kind::name &&
         (token.name.size() > 1 || variables.find(token.name) == std::string_view::npos))
@@ -30,11 +32,10 @@ void require_names(std::string_view text, const Postfix &tokens, std::string_vie
 struct Expression::Implementation {
   Postfix tokens;
   std::size_t stack_depth = 0;
-  bool has_x = false;
-  bool has_t = false;
+  std::array<bool, 4> has{};
 
   /// Leaves the values in the stack's first row. A row that does not vary with x is computed once.
-  void run(std::span<const double> x, double t, double *stack) const {
+  void run(std::span<const double> x, const std::array<double, 4> &others, double *stack) const {
     const std::size_t n = x.size();
     boost::container::small_vector<bool, 32> varies(stack_depth);
     const auto spread = [&](std::size_t row) {
@@ -56,7 +57,7 @@ struct Expression::Implementation {
         if (varies[row])
           std::copy(x.begin(), x.end(), stack + row * n);
         else
-          stack[row * n] = token.kind == Token::Kind::name ? t : token.value;
+          stack[row * n] = token.kind == Token::Kind::name ? others[*token.coordinate()] : token.value;
       }
       top = row + 1;
     }
@@ -64,9 +65,12 @@ struct Expression::Implementation {
   }
 };
 
-Expression::Expression(std::string_view text, const std::map<std::string, double> &constants) {
-  Postfix tokens = parse_formula(text, constants);
-  require_names(text, tokens, "xt", "the variables are x and t");
+Expression::Expression(std::string_view text, const std::map<std::string, double> &constants,
+                       const Definitions &definitions, std::size_t dimension) {
+  Postfix tokens = parse_formula(text, constants, definitions);
+  const std::string_view axes = coordinate_names.substr(0, dimension);
+  require_names(text, tokens, std::string(axes) + 't',
+                fmt::format("the variables are {} and t", fmt::join(axes, ", ")));
   *this = from_postfix(std::move(tokens));
 }
 
@@ -76,8 +80,8 @@ Expression Expression::from_postfix(Postfix tokens) {
   for (const Token &token : program.tokens) {
     depth = depth + 1 - token.arity();
     program.stack_depth = std::max(program.stack_depth, depth);
-    program.has_x |= token.name == "x";
-    program.has_t |= token.name == "t";
+    if (const auto coordinate = token.coordinate())
+      program.has[*coordinate] = true;
   }
   Expression expression;
   expression.implementation = std::make_shared<const Implementation>(std::move(program));
@@ -90,30 +94,37 @@ double Expression::operator()(double x, double t) const {
   return value;
 }
 
+double Expression::at(const Position &place, double t) const {
+  double value = 0;
+  evaluate_row({place.data(), 1}, place[1], place[2], t, {&value, 1});
+  return value;
+}
+
 void Expression::evaluate(std::span<const double> x, double t, std::span<double> values) const {
+  evaluate_row(x, 0, 0, t, values);
+}
+
+void Expression::evaluate_row(std::span<const double> x, double y, double z, double t,
+                              std::span<double> values) const {
   boost::container::small_vector<double, 8 * batch_size> stack(
       implementation->stack_depth * std::min(batch_size, x.size()), boost::container::default_init);
   for (std::size_t first = 0; first < x.size(); first += batch_size) {
     const std::size_t n = std::min(batch_size, x.size() - first);
-    implementation->run(x.subspan(first, n), t, stack.data());
+    implementation->run(x.subspan(first, n), {0, y, z, t}, stack.data());
     std::copy_n(stack.data(), n, &values[first]);
   }
 }
 
-bool Expression::depends_on_x() const {
-  return implementation->has_x;
-}
-
-bool Expression::depends_on_t() const {
-  return implementation->has_t;
+bool Expression::depends_on(std::size_t coordinate) const {
+  return implementation->has[coordinate];
 }
 
 const Postfix &Expression::postfix() const {
   return implementation->tokens;
 }
 
-double evaluate_constant(std::string_view text) {
-  const Postfix tokens = parse_formula(text, {});
+double evaluate_constant(std::string_view text, const Definitions &definitions) {
+  const Postfix tokens = parse_formula(text, {}, definitions);
   require_names(text, tokens, "", "give a number, or a formula such as 2*pi");
   return tokens.back().value;
 }

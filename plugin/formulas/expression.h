@@ -1,5 +1,8 @@
 #pragma once
 
+#include "formulas/expression_syntax.h"
+
+#include <array>
 #include <map>
 #include <memory>
 #include <span>
@@ -9,22 +12,29 @@
 
 namespace holistic {
 
-struct Token;
+/// A position along x, y and z.
+using Position = std::array<double, 3>;
 
-/// A formula in x and t, as a user types it. Copies are cheap.
+/// A formula in position and time, as a user types it. Copies are cheap.
 class Expression {
 public:
   /// Throws InputError with the place marked and the cause.
-  explicit Expression(std::string_view text, const std::map<std::string, double> &constants = {});
-  /// From postfix tokens whose only names are x and t.
+  explicit Expression(std::string_view text, const std::map<std::string, double> &constants = {},
+                      const Definitions &definitions = {}, std::size_t dimension = 1);
+  /// From postfix tokens whose only names are x, y, z and t.
   static Expression from_postfix(std::vector<Token> tokens);
 
   double operator()(double x, double t) const;
   /// A value depends on its own x alone, bit for bit, and not on the batch.
   void evaluate(std::span<const double> x, double t, std::span<double> values) const;
+  void evaluate_row(std::span<const double> x, double y, double z, double t, std::span<double> values) const;
+  double at(const Position &place, double t) const;
 
-  bool depends_on_x() const;
-  bool depends_on_t() const;
+  /// The coordinates count from x to t.
+  bool depends_on(std::size_t coordinate) const;
+
+  bool depends_on_x() const { return depends_on(0); }
+  bool depends_on_t() const { return depends_on(time_coordinate); }
 
   const std::vector<Token> &postfix() const;
 
@@ -36,6 +46,6 @@ private:
 };
 
 /// The value of a formula without variables, such as `2*pi`. Throws InputError unless it is finite.
-double evaluate_constant(std::string_view text);
+double evaluate_constant(std::string_view text, const Definitions &definitions = {});
 
 } // namespace holistic

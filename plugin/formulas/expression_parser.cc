@@ -1,6 +1,8 @@
 #include "compatibility/format.h"
 #include "formulas/expression_syntax.h"
 
+#include <holistic/errors.h>
+
 #include <boost/spirit/home/x3.hpp>
 
 #include <algorithm>
@@ -26,11 +28,23 @@ std::string lower_case(std::string_view text) {
   return result;
 }
 
+/// What the names in a formula stand for.
+struct Scope {
+  const std::map<std::string, double> &constants;
+  const Definitions &definitions;
+  /// The definitions that are being written out.
+  std::vector<std::string> open{};
+  std::set<std::string> used{};
+  /// Definitions that use others twice would grow without bound.
+  std::size_t bytes_left = 16 * max_formula_bytes;
+};
+
+Postfix parse_in(Scope &scope, std::string_view text);
+
 /// Collects the tokens as the grammar meets them. The grammar never backtracks over an action.
 class Builder {
 public:
-  Builder(std::string_view text, const std::map<std::string, double> &constants)
-      : text(text), constants(constants) {}
+  Builder(std::string_view text, Scope &scope) : text(text), scope(scope) {}
 
   void number(Match match) {
     Token token{.range = range_of(match)};
@@ -46,9 +60,15 @@ public:
   void name(Match match) {
     const std::string word(view(match));
     const TextRange range = range_of(match);
-    if (const auto constant = constants.find(word); constant != constants.end())
+    const std::string stem = word.substr(0, word.rfind('_'));
+    if (const auto constant = scope.constants.find(word); constant != scope.constants.end())
       push({.value = constant->second, .range = range});
-    else if (lower_case(word) == "pi" || word == "π")
+    else if (scope.definitions.contains(word))
+      write_out(word, range);
+    else if (scope.definitions.contains(stem)) {
+      write_out(stem, range);
+      derivative({match.begin() + stem.size(), match.end()});
+    } else if (lower_case(word) == "pi" || word == "π")
       push({.value = std::numbers::pi, .range = range});
     else if (word == "e")
       push({.value = std::numbers::e, .range = range});
@@ -66,10 +86,11 @@ public:
   }
 
   void derivative(Match match) {
-    if (view(match).find_first_not_of('x', 1) != std::string_view::npos || match.size() < 2)
-      refuse(text, range_of(match), "a bracket can be differentiated only by x, as in (u^2)_x");
-    for (std::size_t i = 1; i < match.size(); ++i)
-      push({.kind = Token::Kind::x_derivative, .range = range_of(match)});
+    if (view(match).find_first_not_of("xyz", 1) != std::string_view::npos || match.size() < 2)
+      refuse(text, range_of(match),
+             "a bracket or a definition can be differentiated only by x, y or z, as in (u^2)_x");
+    for (const char axis : view(match).substr(1))
+      push({.kind = Token::Kind::derivative, .name = {axis}, .range = range_of(match)});
   }
 
   /// Starts a level of nesting: a bracket, a call, or the operand of a sign.
@@ -95,18 +116,20 @@ public:
   void close_call(Match match) {
     const auto [opening, n_before] = levels.back();
     const std::string_view word = text.substr(opening.begin, opening.end - opening.begin);
-    const Operation *function = find_operation(lower_case(word));
-    if (!function)
+    const std::string name = lower_case(word);
+    const TextRange range{opening.begin, range_of(match).end};
+    Token call{.kind = Token::Kind::operation, .operation = find_operation(name), .range = range};
+    if (name == "grad" || name == "div" || name == "laplace" || name == "dot")
+      call = {.kind = Token::Kind::calculus, .name = name, .range = range};
+    else if (!call.operation)
       refuse(text, opening,
              fmt::format("'{0}' is not a known function; for a product, write {0}*(...)", word));
-    const TextRange range{opening.begin, range_of(match).end};
-    if (const std::size_t given = operands.size() - n_before; given != function->arity)
+    if (const std::size_t given = operands.size() - n_before; given != call.arity())
       refuse(text, range,
-             fmt::format("{} takes {} argument{}, not {}{}", word, function->arity,
-                         function->arity > 1 ? "s" : "", given,
-                         given > function->arity ? "; decimals are written with a point" : ""));
+             fmt::format("{} takes {} argument{}, not {}{}", word, call.arity(), call.arity() > 1 ? "s" : "",
+                         given, given > call.arity() ? "; decimals are written with a point" : ""));
     close();
-    push({.kind = Token::Kind::operation, .operation = function, .range = range});
+    push(std::move(call));
   }
 
   /// The comparison that opened this level.
@@ -149,6 +172,22 @@ private:
     }
   }
 
+  void write_out(const std::string &name, TextRange range) {
+    const std::string &definition = scope.definitions.at(name);
+    if (std::ranges::count(scope.open, name) > 0)
+      refuse(text, range, fmt::format("'{}' is defined by itself", name));
+    if (definition.size() > scope.bytes_left || scope.open.size() >= max_formula_nesting)
+      refuse(text, range, "with its definitions written out, the formula is too long");
+    scope.bytes_left -= definition.size();
+    scope.open.push_back(name);
+    scope.used.insert(name);
+    for (Token &token : parse_in(scope, definition)) {
+      token.range = range;
+      push(std::move(token));
+    }
+    scope.open.pop_back();
+  }
+
   void push(Token token) {
     const std::size_t arity = token.arity();
     if (arity > 0) {
@@ -181,7 +220,7 @@ private:
   };
 
   std::string_view text;
-  const std::map<std::string, double> &constants;
+  Scope &scope;
   Postfix tokens;
   std::vector<TextRange> operands;
   std::vector<Level> levels;
@@ -270,16 +309,33 @@ const auto formula = conditional >>
 
 } // namespace grammar
 
-} // namespace
-
-Postfix parse_formula(std::string_view text, const std::map<std::string, double> &constants) {
+Postfix parse_in(Scope &scope, std::string_view text) {
   if (text.size() > max_formula_bytes)
     refuse(text, {max_formula_bytes, text.size()},
            fmt::format("the formula is longer than {} bytes", max_formula_bytes));
-  Builder tokens(text, constants);
+  Builder tokens(text, scope);
   const char *first = text.data();
   x3::phrase_parse(first, first + text.size(), x3::with<Builder>(tokens)[grammar::formula], grammar::blank);
   return tokens.finish();
+}
+
+} // namespace
+
+Postfix parse_formula(std::string_view text, const std::map<std::string, double> &constants,
+                      const Definitions &definitions) {
+  Scope scope{constants, definitions};
+  return parse_in(scope, text);
+}
+
+std::set<std::string> definitions_in(std::string_view text, const Definitions &definitions) {
+  const std::map<std::string, double> no_constants;
+  Scope scope{no_constants, definitions};
+  try {
+    parse_in(scope, text);
+  } catch (const InputError &) {
+    // What is no formula uses nothing after its mistake.
+  }
+  return std::move(scope.used);
 }
 
 } // namespace holistic

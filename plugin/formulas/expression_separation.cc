@@ -110,10 +110,33 @@ std::size_t n_tokens(const Sum &sum) {
 
 } // namespace
 
+std::vector<Expression> summands(const Expression &expression) {
+  struct Part {
+    std::span<const Token> tokens;
+    /// Each with whether it is subtracted.
+    std::vector<std::pair<std::span<const Token>, bool>> terms{};
+  };
+  const auto combine = [](const Token &token, std::span<Part> operands) {
+    Part part{{operands.empty() ? &token : operands.front().tokens.data(), &token + 1}};
+    if (!token.is("+") && !token.is("-"))
+      return Part{part.tokens, {{part.tokens, false}}};
+    part.terms = std::move(operands[0].terms);
+    for (const auto &[tokens, is_subtracted] : operands[1].terms)
+      part.terms.emplace_back(tokens, is_subtracted != token.is("-"));
+    return part;
+  };
+  std::vector<Expression> all;
+  for (const auto &[tokens, is_subtracted] : fold_postfix<Part>(expression.postfix(), combine).terms) {
+    const Postfix term(tokens.begin(), tokens.end());
+    all.push_back(Expression::from_postfix(is_subtracted ? applied("~", term) : term));
+  }
+  return all;
+}
+
 std::optional<std::vector<SeparatedTerm>> separate(const Expression &expression, std::size_t max_terms) {
   const auto combine = [&](const Token &token, std::span<Subformula> operands) {
     Subformula result{.tokens = {operands.empty() ? &token : operands.front().tokens.data(), &token + 1},
-                      .has_x = token.name == "x",
+                      .has_x = token.coordinate() && token.name != "t",
                       .has_t = token.name == "t"};
     for (const Subformula &operand : operands) {
       result.has_x |= operand.has_x;

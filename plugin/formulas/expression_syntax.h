@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <map>
+#include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,6 +13,12 @@ namespace holistic {
 
 inline constexpr std::size_t max_formula_bytes = 16384;
 inline constexpr int max_formula_nesting = 64;
+
+inline constexpr std::string_view coordinate_names = "xyzt";
+inline constexpr std::size_t time_coordinate = 3;
+
+/// Formulas by name. They may use one another.
+using Definitions = std::map<std::string, std::string>;
 
 /// An operator or a function.
 struct Operation {
@@ -31,7 +39,8 @@ struct TextRange {
 
 /// One step of a formula in postfix order, which needs no recursion to walk.
 struct Token {
-  enum class Kind { number, name, operation, x_derivative };
+  /// `calculus` is `grad`, `div`, `laplace` or `dot`, by its name. A derivative's name is its axis.
+  enum class Kind { number, name, operation, derivative, calculus };
 
   Kind kind = Kind::number;
   double value = 0;
@@ -44,13 +53,27 @@ struct Token {
     return {.kind = Kind::operation, .operation = find_operation(operation)};
   }
   bool is(std::string_view sign) const { return operation != nullptr && operation->name == sign; }
-  std::size_t arity() const { return operation ? operation->arity : kind == Kind::x_derivative ? 1 : 0; }
+  bool differentiates() const { return kind == Kind::derivative || kind == Kind::calculus; }
+  std::size_t arity() const {
+    return operation ? operation->arity : !differentiates() ? 0 : name == "dot" ? 2 : 1;
+  }
+  /// For the names x, y, z and t, their place among those.
+  std::optional<std::size_t> coordinate() const {
+    const std::size_t place =
+        kind == Kind::name && name.size() == 1 ? coordinate_names.find(name[0]) : coordinate_names.npos;
+    return place == coordinate_names.npos ? std::nullopt : std::optional(place);
+  }
 };
 
 using Postfix = std::vector<Token>;
 
-/// Parses a formula. Constants become numbers, as does every operation on numbers alone. Throws InputError.
-Postfix parse_formula(std::string_view text, const std::map<std::string, double> &constants);
+/// Parses a formula. Constants become numbers, as does every operation on numbers alone, and definitions are
+/// written out. Throws InputError.
+Postfix parse_formula(std::string_view text, const std::map<std::string, double> &constants,
+                      const Definitions &definitions = {});
+
+/// The names of the definitions that a text uses, itself or through others. It need not be a formula.
+std::set<std::string> definitions_in(std::string_view text, const Definitions &definitions);
 
 /// Throws InputError with the cause, and the range underlined in the text.
 [[noreturn]] void refuse(std::string_view text, TextRange range, std::string_view cause);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "formulas/expression_syntax.h"
+
 #include <holistic/equation.h>
 
 #include <array>
@@ -26,7 +28,7 @@ struct Pde {
 };
 
 /// Throws InputError, with the term marked and the reason, for an equation outside the theory.
-Pde make_pde(const Equation &equation);
+Pde make_pde(const Equation &equation, const Definitions &definitions = {});
 
 double evaluate(const FieldPolynomial &polynomial, double u, double u_x = 0, double u_xx = 0);
 

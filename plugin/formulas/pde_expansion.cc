@@ -42,8 +42,8 @@ private:
       return variable(token);
     const FieldPolynomial &first = operands.front().polynomial;
     const FieldPolynomial &last = operands.back().polynomial;
-    if (token.kind == Token::Kind::x_derivative)
-      return derivative(token, first);
+    if (token.differentiates())
+      return along_line(token, first, last);
     if (token.is("~"))
       return product(token, first, {{no_powers, -1.}});
     if (token.is("*"))
@@ -56,6 +56,15 @@ private:
            fmt::format(
                "'{}' of the field is not a polynomial, which a closure needs; use a few terms of a series",
                token.operation->name));
+  }
+
+  FieldPolynomial along_line(const Token &token, const FieldPolynomial &first,
+                             const FieldPolynomial &last) const {
+    if (token.name == "y" || token.name == "z")
+      refuse(text, token.range, fmt::format("the domain has no axis {}", token.name));
+    if (token.name == "dot")
+      return product(token, first, last);
+    return derivative(token, token.name == "laplace" ? derivative(token, first) : first);
   }
 
   FieldPolynomial variable(const Token &token) const {
@@ -141,9 +150,9 @@ private:
 } // namespace
 
 Expansion expand_formula(std::string_view text, const std::map<std::string, double> &constants,
-                         int highest_derivative) {
-  auto expansion =
-      fold_postfix<Expansion>(parse_formula(text, constants), Expander(text, highest_derivative));
+                         const Definitions &definitions, int highest_derivative) {
+  auto expansion = fold_postfix<Expansion>(parse_formula(text, constants, definitions),
+                                           Expander(text, highest_derivative));
   for (const auto &[powers, coefficient] : expansion.polynomial)
     if (!std::isfinite(coefficient))
       refuse(text, expansion.origins.at(powers), "this term's coefficient is not a finite number");

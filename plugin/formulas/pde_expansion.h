@@ -17,7 +17,7 @@ struct Expansion {
 /// Expands a formula in u and its derivatives up to `highest_derivative`. Throws InputError for anything
 /// else.
 Expansion expand_formula(std::string_view text, const std::map<std::string, double> &constants,
-                         int highest_derivative);
+                         const Definitions &definitions, int highest_derivative);
 
 /// The total derivative by x of a polynomial in u and u_x.
 FieldPolynomial x_derivative(const FieldPolynomial &polynomial);

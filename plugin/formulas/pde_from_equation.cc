@@ -68,7 +68,7 @@ void require_free_names(const std::map<std::string, double> &constants) {
   }
 }
 
-Pde to_pde(const Burgers &burgers) {
+Pde to_pde(const Burgers &burgers, const Definitions & /*definitions*/) {
   if (!(burgers.viscosity > 0) || !std::isfinite(burgers.viscosity))
     throw InputError(fmt::format("the viscosity must be positive and finite, not {}", burgers.viscosity));
   if (!std::isfinite(burgers.alpha))
@@ -77,24 +77,26 @@ Pde to_pde(const Burgers &burgers) {
   return {.rhs = rhs, .flux = flux_of(rhs)};
 }
 
-Pde to_pde(const LatticeBurgers &lattice) {
-  return {
-      .rhs = to_pde(Burgers{lattice.viscosity, lattice.alpha}).rhs, .flux = std::nullopt, .lattice = true};
+Pde to_pde(const LatticeBurgers &lattice, const Definitions &definitions) {
+  return {.rhs = to_pde(Burgers{lattice.viscosity, lattice.alpha}, definitions).rhs,
+          .flux = std::nullopt,
+          .lattice = true};
 }
 
-Pde to_pde(const GeneralEquation &equation) {
+Pde to_pde(const GeneralEquation &equation, const Definitions &definitions) {
   require_free_names(equation.constants);
-  const Expansion rhs = expand_formula(equation.rhs, equation.constants, 2);
+  const Expansion rhs = expand_formula(equation.rhs, equation.constants, definitions, 2);
   Pde pde{.rhs = rhs.polynomial,
           .flux = flux_of(rhs.polynomial),
-          .forcing_factor = expand_formula(equation.forcing_factor, equation.constants, 0).polynomial};
+          .forcing_factor =
+              expand_formula(equation.forcing_factor, equation.constants, definitions, 0).polynomial};
   require_diffusion(pde, equation.rhs, rhs, 2);
   return pde;
 }
 
-Pde to_pde(const ConservationLaw &law) {
+Pde to_pde(const ConservationLaw &law, const Definitions &definitions) {
   require_free_names(law.constants);
-  Expansion flux = expand_formula(law.flux, law.constants, 1);
+  Expansion flux = expand_formula(law.flux, law.constants, definitions, 1);
   flux.polynomial.erase({0, 0, 0});
   Pde pde{.rhs = negated(x_derivative(flux.polynomial)), .flux = flux.polynomial};
   require_diffusion(pde, law.flux, flux, 1);
@@ -103,8 +105,8 @@ Pde to_pde(const ConservationLaw &law) {
 
 } // namespace
 
-Pde make_pde(const Equation &equation) {
-  return std::visit([](const auto &kind) { return to_pde(kind); }, equation);
+Pde make_pde(const Equation &equation, const Definitions &definitions) {
+  return std::visit([&](const auto &kind) { return to_pde(kind, definitions); }, equation);
 }
 
 } // namespace holistic

@@ -1,5 +1,6 @@
 #include "formulas/expression_structure.h"
 #include "formulas/pde.h"
+#include "formulas/system.h"
 #include "input.h"
 
 using namespace holistic;
@@ -11,6 +12,8 @@ void read_input(const std::string &text) {
     make_pde(GeneralEquation{formula, {{"a", 2}}});
   } else if (text.starts_with('c')) {
     make_pde(ConservationLaw{formula, {{"a", 2}}});
+  } else if (text.starts_with('s')) {
+    parse_equation(formula, 0, {{"u", "v"}, {true, false}, {{"a", 2}}, {{"k", "1 + u*b"}, {"b", "sin(x)"}}});
   } else {
     const Expression expression(formula);
     expression(0.3, 0.7);

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "formulas/formula.h"
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace holistic {
+
+/// A term of a right side: a derivative of a pointwise formula.
+struct RateTerm {
+  Orders orders{};
+  Formula value{};
+  /// Where it was written.
+  TextRange range{};
+
+  int order() const { return total(orders) + value.order(); }
+
+  /// The axis, if it is the derivative along that of a flux that holds a gradient.
+  std::optional<std::size_t> gradient_flux_axis() const;
+};
+
+/// u_t = Σ terms + source, for one field.
+struct FieldEquation {
+  std::vector<RateTerm> terms{};
+  /// What holds no field, and is no constant.
+  Formula source{};
+  /// The sum of the terms, written out by the chain rule.
+  Formula expanded{};
+
+  /// F in u_t = ∂F/∂x + …, along one axis: the fluxes that hold a gradient, and D u_x for each term D u_xx.
+  Formula diffusive_flux(std::size_t axis) const;
+
+  /// The terms without any derivative.
+  Formula reaction() const;
+};
+
+/// Equations for some fields on a box. Each also gets `forcing_factor` times its forcing.
+struct EquationSystem {
+  std::vector<std::string> fields{"u"};
+  std::vector<FieldEquation> equations{};
+  Formula forcing_factor = 1;
+};
+
+/// What the names in an equation may stand for.
+struct Vocabulary {
+  std::vector<std::string> fields{"u"};
+  /// For each axis.
+  std::vector<bool> is_periodic{true};
+  std::map<std::string, double> constants{};
+  Definitions definitions{};
+};
+
+/// These throw InputError, with the term marked and the reason, for what cannot be solved. With `is_flux` the
+/// text is F in u_t + div F = 0.
+FieldEquation parse_equation(std::string_view text, std::size_t field, const Vocabulary &names,
+                             bool is_flux = false);
+
+/// A formula in position, time and the fields' values.
+Formula parse_pointwise(std::string_view text, const Vocabulary &names);
+
+/// Throws InputError if a name has two meanings, or cannot stand in a formula.
+void require_distinct(const Vocabulary &names);
+
+} // namespace holistic
