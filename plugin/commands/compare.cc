@@ -3,6 +3,7 @@
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
+#include "parameters/definitions.h"
 #include "studies/comparison.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -24,7 +25,7 @@ CompareSettings read_settings(Parameters &keys) {
   const std::string exact =
       keys.text("exact", "none", "The exact u(x, t). Without it, a resolved run is the reference.");
   if (exact != "none")
-    keys.check("exact", [&] { settings.exact.emplace(exact); });
+    keys.check("exact", [&] { settings.exact = Expression(exact, {}, definitions_of(keys)); });
   settings.norm = keys.choice("norm", "relative-rms", {"relative-rms", "mean", "maximum"},
                               "The error that is printed, over all output times after the start.");
   settings.step = keys.optional_number("step", "auto",

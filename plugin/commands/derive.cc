@@ -25,7 +25,7 @@ Closure closure_of(const Setup &setup) {
     throw InputError(fmt::format("{}: scheme.type: only the holistic scheme has a closure, and this is {}",
                                  setup.file.string(), setup.scheme.type));
   const HolisticOptions &options = *setup.scheme.holistic;
-  const Pde pde = make_pde(setup.equation);
+  const Pde pde = make_pde(setup.equation, setup.definitions);
   if (!options.closure.empty())
     return read_matching_closure(pde, setup.domain, options);
   try {

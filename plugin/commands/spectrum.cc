@@ -36,7 +36,7 @@ const SectionRegistration<SpectrumSettings>
 /// The file's scheme decides one of the two models, and the other has its defaults at the same coupling.
 struct Study {
   explicit Study(const Setup &setup)
-      : problem{make_pde(setup.equation), setup.domain, nullptr, MPI_COMM_SELF},
+      : problem{make_pde(setup.equation, setup.definitions), setup.domain, nullptr, MPI_COMM_SELF},
         closure(setup.scheme.holistic.value_or(HolisticOptions{})) {
     if (setup.scheme.type == "overlapping-elements") {
       const YamlNode &keys = *setup.resolved.find("scheme");

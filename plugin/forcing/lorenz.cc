@@ -61,8 +61,10 @@ private:
 
 class LorenzSource final : public Source {
 public:
-  explicit LorenzSource(const LorenzOptions &options)
-      : options(options), profile(options.profile.empty() ? nullptr : steady_source(options.profile)) {}
+  LorenzSource(const LorenzOptions &options, const Definitions &definitions)
+      : options(options),
+        profile(options.profile.empty() ? nullptr
+                                        : steady_source(Expression(options.profile, {}, definitions))) {}
 
   std::unique_ptr<ProjectedSource> project(const ProjectionRequest &request) const override {
     const Domain &domain = request.domain;
@@ -129,8 +131,7 @@ private:
     return between(first_on(points.first), first_on(points.end()));
   }
 
-  static SourcePointer steady_source(const std::string &text) {
-    const Expression expression(text);
+  static SourcePointer steady_source(const Expression &expression) {
     if (expression.depends_on_t())
       throw InputError("a Lorenz forcing's profile may depend on x, but not on t");
     return expression_source(expression);
@@ -145,13 +146,13 @@ private:
 
 } // namespace
 
-SourcePointer lorenz_source(const LorenzOptions &options) {
+SourcePointer lorenz_source(const LorenzOptions &options, const Definitions &definitions) {
   if (options.n_points < 1 || !(options.speed > 0) || !std::isfinite(options.speed))
     throw InputError("a Lorenz forcing needs at least one point, and a positive, finite speed");
   if (!std::all_of(options.initial.begin(), options.initial.end(),
                    [](double value) { return std::abs(value) <= 100; }))
     throw InputError("a Lorenz system's initial values must lie between -100 and 100");
-  return std::make_shared<LorenzSource>(options);
+  return std::make_shared<LorenzSource>(options, definitions);
 }
 
 } // namespace holistic

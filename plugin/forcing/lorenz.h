@@ -1,12 +1,13 @@
 #pragma once
 
 #include "forcing/source.h"
+#include "formulas/expression_syntax.h"
 
 #include <holistic/forcing.h>
 
 namespace holistic {
 
 /// Throws InputError for options out of range, or a bad profile.
-SourcePointer lorenz_source(const LorenzOptions &options);
+SourcePointer lorenz_source(const LorenzOptions &options, const Definitions &definitions = {});
 
 } // namespace holistic

@@ -3,6 +3,7 @@
 #include "compatibility/format.h"
 #include "forcing/sources.h"
 #include "output/writer.h"
+#include "parameters/definitions.h"
 #include "parameters/plugins.h"
 #include "parameters/record.h"
 #include "parameters/setup.h"
@@ -237,6 +238,8 @@ Setup read_keys(Parameters &root) {
   for (const auto &plugin : plugins)
     root.check("plugins", [&] { load_plugin(plugin); });
 
+  read_definitions(root);
+  setup.definitions = definitions_of(root);
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
   setup.equation = read_kind<Equation>(equation, "burgers");
   root.record().reading->equation_type = equation.record().entries.front().value.text;

@@ -1,5 +1,6 @@
 #include "compatibility/format.h"
 #include "formulas/expression.h"
+#include "parameters/definitions.h"
 #include "parameters/record.h"
 
 #include <holistic/errors.h>
@@ -49,13 +50,13 @@ std::string with_names(const std::string &help, const std::vector<std::string> &
   return fmt::format("{} Choices: {}.", help, join(names));
 }
 
-double parse_number(const std::string &text, Range range) {
+double parse_number(const std::string &text, Range range, const Definitions &definitions = {}) {
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (match_name(text, {".nan", ".inf", "-.inf", "+.inf"}))
     value = std::nan("");
   else if (error != std::errc() || end != text.data() + text.size())
-    value = evaluate_constant(text);
+    value = evaluate_constant(text, definitions);
   if (!std::isfinite(value))
     throw InputError(fmt::format("must be a finite number, not {:.60}", text));
   if (value < range.least || value > range.most || (range.excludes_least && value == range.least))
@@ -82,13 +83,15 @@ double clock_seconds(const std::string &text) {
   return seconds;
 }
 
-Parser<double> number_parser(Range range) {
-  return [=](const std::string &text) { return parse_number(text, range); };
+Parser<double> number_parser(const Parameters &keys, Range range) {
+  return [&definitions = definitions_of(keys), range](const std::string &text) {
+    return parse_number(text, range, definitions);
+  };
 }
 
-Parser<std::int64_t> integer_parser(Range range) {
-  return [=](const std::string &text) {
-    const double value = parse_number(text, range);
+Parser<std::int64_t> integer_parser(const Parameters &keys, Range range) {
+  return [number = number_parser(keys, range)](const std::string &text) {
+    const double value = number(text);
     if (std::abs(value) >= 0x1p53)
       throw InputError(fmt::format("must be less than 2^53 in size, not {:.60}", text));
     // An expression such as 0.3/0.1 misses its whole number by rounding.
@@ -209,9 +212,9 @@ Parameters nest(const Parameters::Record &parent, Entry &entry, const YamlNode *
 } // namespace
 
 std::optional<double> read_duration(Parameters &keys, const std::string &key, const std::string &help) {
-  const Parser<double> parse = [](const std::string &text) {
+  const Parser<double> parse = [&](const std::string &text) {
     if (text.find(':') == std::string::npos || text.find_first_not_of("0123456789:-") != std::string::npos)
-      return parse_number(text, Range::positive());
+      return parse_number(text, Range::positive(), definitions_of(keys));
     return parse_number(spell(clock_seconds(text)), Range::positive());
   };
   return read_optional(keys, key, "none",
@@ -221,24 +224,24 @@ std::optional<double> read_duration(Parameters &keys, const std::string &key, co
 
 double Parameters::number(const std::string &key, std::optional<double> fallback, const std::string &help,
                           Range range) {
-  return read_scalar(*this, key, fallback, with_range(help, range), number_parser(range))
+  return read_scalar(*this, key, fallback, with_range(help, range), number_parser(*this, range))
       .value_or(std::clamp(1., range.least, range.most));
 }
 
 std::optional<double> Parameters::optional_number(const std::string &key, const std::string &word,
                                                   const std::string &help, Range range) {
-  return read_optional(*this, key, word, with_range(help, range), number_parser(range));
+  return read_optional(*this, key, word, with_range(help, range), number_parser(*this, range));
 }
 
 std::int64_t Parameters::integer(const std::string &key, std::optional<std::int64_t> fallback,
                                  const std::string &help, Range range) {
-  return read_scalar(*this, key, fallback, with_range(help, range), integer_parser(range))
+  return read_scalar(*this, key, fallback, with_range(help, range), integer_parser(*this, range))
       .value_or(static_cast<std::int64_t>(std::clamp(1., range.least, range.most)));
 }
 
 std::optional<std::int64_t> Parameters::optional_integer(const std::string &key, const std::string &word,
                                                          const std::string &help, Range range) {
-  return read_optional(*this, key, word, with_range(help, range), integer_parser(range));
+  return read_optional(*this, key, word, with_range(help, range), integer_parser(*this, range));
 }
 
 bool Parameters::flag(const std::string &key, bool fallback, const std::string &help) {
@@ -273,13 +276,13 @@ std::string Parameters::choice(const std::string &key, const std::optional<std::
 
 std::vector<double> Parameters::numbers(const std::string &key, const std::vector<double> &fallback,
                                         const std::string &help, Range range) {
-  return read_list(*this, key, fallback, with_range(help, range), number_parser(range));
+  return read_list(*this, key, fallback, with_range(help, range), number_parser(*this, range));
 }
 
 std::vector<std::int64_t> Parameters::integers(const std::string &key,
                                                const std::vector<std::int64_t> &fallback,
                                                const std::string &help, Range range) {
-  return read_list(*this, key, fallback, with_range(help, range), integer_parser(range));
+  return read_list(*this, key, fallback, with_range(help, range), integer_parser(*this, range));
 }
 
 std::vector<std::string> Parameters::choices(const std::string &key, const std::vector<std::string> &fallback,
@@ -301,7 +304,8 @@ std::map<std::string, double> Parameters::named_numbers(const std::string &key, 
   const YamlNode *node = state->find(key);
   if (node && node->type == Type::map)
     for (const YamlNode &given : node->children)
-      values[given.key] = parse_scalar(*this, key + '.' + given.key, given, number_parser({})).value_or(1);
+      values[given.key] =
+          parse_scalar(*this, key + '.' + given.key, given, number_parser(*this, {})).value_or(1);
   else if (node && node->type != Type::null)
     refuse(key, "must be a map from names to numbers, such as {a: 1, b: 2}");
   for (const auto &[name, value] : values)

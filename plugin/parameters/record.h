@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formulas/expression_syntax.h"
 #include "support/yaml_tree.h"
 
 #include <holistic/plugin_parameters.h>
@@ -25,6 +26,7 @@ struct Reading {
   bool describing = false;
   /// Once it has been read, as a scheme's defaults may depend on it.
   std::string equation_type{};
+  Definitions definitions{};
   std::vector<Mistake> mistakes{};
   /// The full names of the keys with a mistake.
   std::set<std::string> refused{};

@@ -1,6 +1,7 @@
 #include "parameters/registry.h"
 
 #include "compatibility/format.h"
+#include "parameters/definitions.h"
 #include "parameters/record.h"
 
 #include <holistic/errors.h>
@@ -111,7 +112,7 @@ Expression read_expression(Parameters &parameters, const std::string &key,
   const std::string text = parameters.text(key, fallback, help);
   Expression expression("0");
   parameters.check(key, [&] {
-    const Expression typed(text);
+    const Expression typed(text, {}, definitions_of(parameters));
     for (const auto &[variable, is_used] :
          {std::pair('x', typed.depends_on_x()), {'t', typed.depends_on_t()}})
       if (is_used && variables.find(variable) == std::string_view::npos)

@@ -35,6 +35,7 @@ struct CheckpointSettings {
 /// A valid parameter file, as typed values. A study copies one and changes what it varies.
 struct Setup {
   std::filesystem::path file;
+  Definitions definitions;
   Equation equation;
   Domain domain;
   /// Whether the domain's elements are yet to be chosen, and the error that they are chosen for.

@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "output/file.h"
+#include "parameters/definitions.h"
 
 #include <holistic/errors.h>
 
@@ -45,17 +46,23 @@ Values parse_values(const std::string &text) {
 bool is_new_key(const std::string &key, const Values &saved) {
   const std::string map = key.substr(0, key.rfind('.') + 1);
   const auto sibling = saved.lower_bound(map);
-  return !saved.contains(key) && key.find('[', map.size()) == std::string::npos && sibling != saved.end() &&
-         sibling->first.starts_with(map);
+  return !saved.contains(key) && map != "definitions." && key.find('[', map.size()) == std::string::npos &&
+         sibling != saved.end() && sibling->first.starts_with(map);
 }
 
 } // namespace
 
 std::string identity_of(const Setup &setup, const Simulation &simulation) {
   std::string lines;
+  std::set<std::string> used;
   for (const char *section : {"equation", "domain", "scheme", "initial", "forcing", "ensemble"})
-    if (const YamlNode *node = setup.resolved.find(section))
+    if (const YamlNode *node = setup.resolved.find(section)) {
       flatten(setup, *node, section, lines);
+      add_used_definitions(*node, setup.definitions, used);
+    }
+  // The others may change, as one that gives only the end time does when a run is extended.
+  for (const std::string &name : used)
+    flatten(setup, YamlNode::scalar(setup.definitions.at(name)), "definitions." + name, lines);
   const YamlNode &output = *setup.resolved.find("output");
   for (const std::string key : {"formats", "subgrid_points", "interval"})
     // The members of an ensemble may be at different times, and must head for the same frame.

@@ -40,7 +40,7 @@ double fitted_to_output(const Setup &setup, double step) {
 }
 
 Task unforced_task(const Setup &setup, MPI_Comm communicator) {
-  Task task{{make_pde(setup.equation), setup.domain, nullptr, communicator},
+  Task task{{make_pde(setup.equation, setup.definitions), setup.domain, nullptr, communicator},
             setup.scheme.make,
             setup.initial(setup.domain),
             setup.project,

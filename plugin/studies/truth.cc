@@ -116,7 +116,8 @@ ResolvedRun::ResolvedRun(Setup setup_, std::int64_t n_elements) : setup(std::mov
   setup.scheme.make = [is_spectral](const Problem &problem) {
     return is_spectral ? make_spectral_scheme(problem) : make_finite_difference_scheme(problem, {.order = 6});
   };
-  const bool is_semilinear = as_constant(diffusivity(make_pde(setup.equation))).has_value();
+  const bool is_semilinear =
+      as_constant(diffusivity(make_pde(setup.equation, setup.definitions))).has_value();
   setup.time.stepping = {.method = is_spectral && is_semilinear ? nullptr : &rk4_method};
   setup.project = true;
 

@@ -4,6 +4,7 @@
 #include "forcing/sources.h"
 #include "forcing/table.h"
 #include "forcing/white_noise.h"
+#include "parameters/definitions.h"
 #include "parameters/recipes.h"
 #include "parameters/record.h"
 
@@ -48,7 +49,7 @@ ForcingRecipe read_lorenz(Parameters &keys) {
                      {.least = 1, .most = 1e9});
   else
     options.profile = profile;
-  keys.check("profile", [&] { lorenz_source(options); });
+  keys.check("profile", [&] { lorenz_source(options, definitions_of(keys)); });
 
   const std::vector<double> initial = keys.numbers(
       "initial", {options.initial.begin(), options.initial.end()},
@@ -64,7 +65,7 @@ ForcingRecipe read_lorenz(Parameters &keys) {
   if (options.profile.empty())
     keys.record().reading->memory.push_back(
         {keys.record().locate("points"), bytes_per_system * double(options.n_points), true});
-  return [options](const ForcingContext &context) {
+  return [options, definitions = definitions_of(keys)](const ForcingContext &context) {
     // No number of ranks would help, as each holds the systems of tens of elements.
     constexpr std::int64_t max_per_element = 10'000'000;
     if (options.profile.empty() && options.n_points / context.domain.n_elements > max_per_element)
@@ -72,7 +73,7 @@ ForcingRecipe read_lorenz(Parameters &keys) {
                                    options.n_points, max_per_element));
     LorenzOptions own = options;
     own.seed = derived_seed(options.seed, context.member, context.term);
-    return lorenz_source(own);
+    return lorenz_source(own, definitions);
   };
 }
 
