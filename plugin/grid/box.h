@@ -12,6 +12,8 @@ struct Window {
   std::int64_t first = 0;
   std::size_t size = 0;
 
+  bool operator==(const Window &) const = default;
+
   std::int64_t end() const { return first + static_cast<std::int64_t>(size); }
   Window widened(int by) const { return {first - by, size + 2 * static_cast<std::size_t>(by)}; }
   /// How many of its indices lie before `point`.
@@ -54,6 +56,8 @@ class Box {
 public:
   explicit Box(Window x = {}, Window y = {0, 1}, Window z = {0, 1}) : windows{x, y, z} {}
 
+  bool operator==(const Box &) const = default;
+
   Window &operator[](std::size_t axis) { return windows[axis]; }
   const Window &operator[](std::size_t axis) const { return windows[axis]; }
 
@@ -72,6 +76,25 @@ private:
 
 inline Box overlap(const Box &a, const Box &b) {
   return Box(overlap(a[0], b[0]), overlap(a[1], b[1]), overlap(a[2], b[2]));
+}
+
+/// The least box that holds both. An empty one counts for nothing.
+inline Box hull(Box a, const Box &b) {
+  if (a.size() == 0 || b.size() == 0)
+    return a.size() == 0 ? b : a;
+  for (std::size_t axis = 0; axis < max_dimension; ++axis)
+    a[axis] = between(std::min(a[axis].first, b[axis].first), std::max(a[axis].end(), b[axis].end()));
+  return a;
+}
+
+/// Calls `visit` for boxes of at most these sizes that make up `box`.
+template <typename Visit>
+void for_each_tile(const Box &box, const std::array<std::size_t, max_dimension> &sizes, const Visit &visit) {
+  for_each_chunk(box[2], sizes[2], [&](Window z) {
+    for_each_chunk(box[1], sizes[1], [&](Window y) {
+      for_each_chunk(box[0], sizes[0], [&](Window x) { visit(Box(x, y, z)); });
+    });
+  });
 }
 
 /// Calls `visit` with the first point of each row, in the order of storage.

@@ -40,6 +40,13 @@ Cuts best_cuts(const Box &all, std::size_t dimension, int n_ranks) {
 
 } // namespace
 
+Box elements_of(const std::vector<Axis> &axes) {
+  Box box;
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    box[axis] = between(0, axes[axis].n_elements);
+  return box;
+}
+
 Window even_share(std::int64_t n_points, int part, int n_parts) {
   const std::int64_t share = n_points / n_parts;
   const std::int64_t remainder = n_points % n_parts;

@@ -32,6 +32,9 @@ struct Axis {
   }
 };
 
+/// The elements of a box with these axes.
+Box elements_of(const std::vector<Axis> &axes);
+
 /// Part `part` of `n_parts` consecutive runs that share out `n_points` evenly.
 Window even_share(std::int64_t n_points, int part, int n_parts);
 

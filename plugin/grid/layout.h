@@ -10,6 +10,11 @@ inline Axis axis_of(const Domain &domain) {
   return {domain.left, domain.right, domain.n_elements, domain.periodic()};
 }
 
+/// Of the walls it tells only whether there are any.
+inline Domain domain_of(const Axis &axis) {
+  return {axis.low, axis.high, axis.n_elements, axis.periodic ? std::nullopt : std::optional(Boundaries{})};
+}
+
 /// A Grid on one axis, with the conditions at its ends. A point is a grid point, or in finite-volume form the
 /// cell to its right. Ranks own consecutive runs in rank order, and may own none.
 struct Layout {
