@@ -3,7 +3,7 @@ function(holistic_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion $<$<BOOL:${HOLISTIC_WERROR}>:-Werror>)
 endfunction()
 
-# Parses the common standard headers, and those given, once for all of `target`'s files. That saves a quarter of a build.
+# Parses the common standard headers, and those given, once for all of `target`'s files.
 function(holistic_precompile target)
   target_precompile_headers(${target} PRIVATE <algorithm> <array> <cmath> <filesystem> <functional> <map> <memory>
                             <numeric> <optional> <set> <span> <string> <vector> <fmt/format.h> ${ARGN})
