@@ -7,6 +7,11 @@ namespace holistic {
 /// Longer than any run, and short enough that a formula's bounds need not overflow.
 inline constexpr Interval all_times{0, 1e100};
 
+using SwitchTest = std::function<bool(Interval)>;
+
+/// The first point of a range near which the test holds, however short the interval that it is given.
+std::optional<double> first_switch(const SwitchTest &switches, Interval range);
+
 /// Finds every feature, by interval arithmetic.
 std::shared_ptr<const FeatureFinder> formula_features(const Expression &formula, const Domain &domain);
 

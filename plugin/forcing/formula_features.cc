@@ -8,8 +8,6 @@ namespace holistic {
 
 namespace {
 
-using SwitchTest = std::function<bool(Interval)>;
-
 /// The first stretch of a few roundings in which the test holds. `budget` counts the tests that are left.
 std::optional<double> bisect(const SwitchTest &switches, Interval range, double shortest, int &budget) {
   if (--budget < 0 || !switches(range))
@@ -18,21 +16,6 @@ std::optional<double> bisect(const SwitchTest &switches, Interval range, double 
     return range.middle();
   const auto first = bisect(switches, {range.low, range.middle()}, shortest, budget);
   return first ? first : bisect(switches, {range.middle(), range.high}, shortest, budget);
-}
-
-/// Rounding can leave a branch open for a stretch, whose two ends then count as switches. A branch that stays
-/// open, as in max(a, a), is no switch at all.
-std::optional<double> first_switch(const SwitchTest &switches, Interval range) {
-  int budget = 4000;
-  const double shortest = 1e-17 * range.width();
-  const std::optional<double> found = bisect(switches, range, shortest, budget);
-  if (!found)
-    return std::nullopt;
-  const double margin = std::max(1e-12 * std::abs(*found), 1e3 * shortest);
-  for (double after = margin; after < 1e9 * margin; after *= 4)
-    if (!switches({*found + after, *found + 1.01 * after}))
-      return after == margin || *found > range.low + margin ? *found : std::min(*found + after, range.high);
-  return std::nullopt;
 }
 
 class FormulaFeatures final : public FeatureFinder, public std::enable_shared_from_this<FormulaFeatures> {
@@ -135,6 +118,21 @@ private:
 };
 
 } // namespace
+
+// Rounding can leave a branch open for a stretch, whose two ends then count as switches. A branch that stays
+// open, as in max(a, a), is no switch at all.
+std::optional<double> first_switch(const SwitchTest &switches, Interval range) {
+  int budget = 4000;
+  const double shortest = 1e-17 * range.width();
+  const std::optional<double> found = bisect(switches, range, shortest, budget);
+  if (!found)
+    return std::nullopt;
+  const double margin = std::max(1e-12 * std::abs(*found), 1e3 * shortest);
+  for (double after = margin; after < 1e9 * margin; after *= 4)
+    if (!switches({*found + after, *found + 1.01 * after}))
+      return after == margin || *found > range.low + margin ? *found : std::min(*found + after, range.high);
+  return std::nullopt;
+}
 
 std::shared_ptr<const FeatureFinder> formula_features(const Expression &formula, const Domain &domain) {
   return std::make_shared<FormulaFeatures>(formula, domain);

@@ -1,0 +1,217 @@
+#include "algebra/quadrature.h"
+#include "forcing/profile.h"
+#include "forcing/survey.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace holistic {
+namespace {
+
+/// A part of the box, measured in elements.
+using Part = std::array<Interval, max_dimension>;
+
+void sample_on(const Expression &formula, const SamplePoints &points, double t, const Box &elements,
+               Block &values) {
+  thread_local std::vector<double> x;
+  x.resize(elements[0].size);
+  for (std::size_t phase = 0; phase < points.fractions[0].size(); ++phase) {
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = points.position(0, elements[0].first + static_cast<std::int64_t>(i), phase);
+    for_each_line(elements, {1, values.phases()[1], values.phases()[2]},
+                  [&](const GridPoint &first, const Phases &across) {
+                    formula.evaluate_row(x, points.position(1, first[1], across[1]),
+                                         points.position(2, first[2], across[2]), t,
+                                         {values.at(first, {phase, across[1], across[2]}), x.size()});
+                  });
+  }
+}
+
+/// Projects a formula on the polynomials of each element. It halves the whole box again and again, alike for
+/// every block, until the Gauss points resolve a part.
+class Projector {
+public:
+  Projector(const Expression &formula, const SamplePoints &points, double t, Block &values)
+      : formula(formula), points(points), t(t), survey(formula, points.axes, t), values(values) {
+    for (std::size_t a = 0; a < max_dimension; ++a)
+      rules[a] = gauss_quadrature(static_cast<int>(points.fractions[a].size()));
+    const double largest = survey(elements_of(points.axes)).value.magnitude();
+    negligible = std::isfinite(largest) ? 1e-30 * largest : 0;
+  }
+
+  void cover(const Box &elements) {
+    const Box wanted = overlap(elements, values.elements());
+    if (wanted.size() == 0)
+      return;
+    const Outlook outlook = survey(elements);
+    if (outlook.value.width() == 0 || outlook.value.magnitude() <= negligible)
+      return fill(wanted, [&](const Phases &) { return outlook.value.width() == 0 ? outlook.value.low : 0; });
+    if (!axis_to_cut(outlook, {{{0, 1}, {0, 1}, {0, 1}}}))
+      return sample_on(formula, points, t, wanted, values);
+    if (const auto halves = halves_of(elements, formula)) {
+      cover((*halves)[0]);
+      return cover((*halves)[1]);
+    }
+    integrate(elements.first());
+    fill(wanted, [&](const Phases &phase) { return moments[index_of(phase)]; });
+  }
+
+private:
+  template <typename Value>
+  void fill(const Box &elements, const Value &value) {
+    for_each_line(elements, values.phases(), [&](const GridPoint &first, const Phases &phase) {
+      std::fill_n(values.at(first, phase), elements[0].size, value(phase));
+    });
+  }
+
+  std::size_t index_of(const Phases &phase) const {
+    return phase[0] + values.phases()[0] * (phase[1] + values.phases()[1] * phase[2]);
+  }
+
+  /// The widest along which the part is not resolved.
+  std::optional<std::size_t> axis_to_cut(const Outlook &outlook, const Part &part) const {
+    std::optional<std::size_t> widest;
+    for (std::size_t a = 0; a < points.axes.size(); ++a) {
+      const double width = part[a].width();
+      const bool is_rough =
+          outlook.switches[a] || outlook.rate[a] * width > 0.8 * static_cast<double>(rules[a].points.size());
+      if (is_rough && width > 1e-11 * std::max(1., part[a].high) &&
+          (!widest || width > part[*widest].width()))
+        widest = a;
+    }
+    return widest;
+  }
+
+  // Only the parts of one generation count against the limit. So a jump is followed down to its own scale,
+  // however small that is, and then until its edge has been cut in many pieces.
+  void integrate(const GridPoint &element) {
+    const std::size_t max_switching = points.axes.size() == 3 ? 96 : 48;
+    constexpr std::size_t max_parts = 2048;
+    moments.assign(values.phases()[0] * values.phases()[1] * values.phases()[2], 0.);
+    std::vector<Part> parts(1);
+    for (std::size_t a = 0; a < max_dimension; ++a)
+      parts[0][a] = {static_cast<double>(element[a]), static_cast<double>(element[a] + 1)};
+    for (std::size_t n_switching = 0; !parts.empty();) {
+      const bool follows_switches = std::exchange(n_switching, 0) <= max_switching;
+      const bool goes_on = parts.size() <= max_parts;
+      for (Part part : std::exchange(parts, {})) {
+        Outlook outlook = survey(part);
+        if (outlook.value.magnitude() <= negligible)
+          continue;
+        n_switching += outlook.has_switch() ? 2U : 0U;
+        if (!follows_switches) {
+          outlook.switches = {};
+          n_switching = max_switching + 1;
+        }
+        if (const auto axis = goes_on ? axis_to_cut(outlook, part) : std::nullopt) {
+          parts.emplace_back(part)[*axis].high = part[*axis].middle();
+          parts.emplace_back(part)[*axis].low = part[*axis].middle();
+        } else
+          add_moments(element, part);
+      }
+    }
+  }
+
+  void add_moments(const GridPoint &element, const Part &part) {
+    const Phases &counts = values.phases();
+    std::array<std::vector<double>, max_dimension> places;
+    for (std::size_t a = 0; a < max_dimension; ++a)
+      for (const double point : rules[a].points)
+        places[a].push_back(a < points.axes.size()
+                                ? points.axes[a].low +
+                                      std::lerp(part[a].low, part[a].high, point) * points.axes[a].spacing()
+                                : 0);
+    samples.resize(moments.size());
+    for_each_phase({1, counts[1], counts[2]}, [&](const Phases &phase) {
+      formula.evaluate_row(places[0], places[1][phase[1]], places[2][phase[2]], t,
+                           {&samples[index_of(phase)], counts[0]});
+    });
+    for (std::size_t a = 0, stride = 1; a < max_dimension; stride *= counts[a++])
+      if (part[a].width() < 1)
+        spread_over_element(a, stride, part[a] - Interval::point(static_cast<double>(element[a])));
+    std::ranges::transform(moments, samples, moments.begin(), std::plus{});
+  }
+
+  /// Along one axis, from the Gauss points of a stretch to those of the element.
+  void spread_over_element(std::size_t axis, std::size_t stride, Interval stretch) {
+    const Quadrature &rule = rules[axis];
+    const std::size_t n = rule.points.size();
+    spread.assign(samples.size(), 0.);
+    for (std::size_t from = 0; from < n; ++from)
+      for (std::size_t to = 0; to < n; ++to) {
+        const double share =
+            stretch.width() * rule.weights[from] / rule.weights[to] *
+            lagrange_basis(rule.points, to, stretch.low + stretch.width() * rule.points[from]);
+        for (std::size_t outer = 0; outer < samples.size(); outer += n * stride)
+          for (std::size_t i = outer; i < outer + stride; ++i)
+            spread[i + to * stride] += share * samples[i + from * stride];
+      }
+    samples.swap(spread);
+  }
+
+  const Expression &formula;
+  const SamplePoints &points;
+  double t;
+  Survey survey;
+  Block &values;
+  std::array<Quadrature, max_dimension> rules;
+  double negligible;
+  std::vector<double> moments, samples, spread;
+};
+
+class FormulaProfile final : public Profile {
+public:
+  explicit FormulaProfile(Expression formula) : formula(std::move(formula)) {}
+
+  void sample(const SamplePoints &points, double t, Block &values) const override {
+    sample_on(formula, points, t, values.elements(), values);
+  }
+
+  void project(const SamplePoints &points, double t, Block &values) const override {
+    Projector(formula, points, t, values).cover(elements_of(points.axes));
+  }
+
+  // Bounds are loose on wide parts, so the worst is halved until it is one element. If that takes too long
+  // the formula counts as rough, which is safe.
+  std::optional<Roughness> roughness(const std::vector<Axis> &axes, const Box &elements,
+                                     double t) const override {
+    const Survey survey(formula, axes, t);
+    std::multimap<std::pair<double, std::ptrdiff_t>, std::pair<Box, Roughness>, std::greater<>> parts;
+    const auto add = [&](const Box &part) {
+      // A jump between two elements lies on a grid point, whose sample would take one side.
+      const Outlook outlook = survey(part, 1e-6);
+      Roughness radians{};
+      for (std::size_t a = 0; a < axes.size(); ++a)
+        radians[a] = std::max(outlook.rate[a], outlook.switches[a] ? radians_of_jump : 0);
+      if (const double worst = std::ranges::max(radians); worst > resolved_radians)
+        parts.emplace(std::pair(worst, -static_cast<std::ptrdiff_t>(part.size())), std::pair(part, radians));
+    };
+    add(elements);
+    for (int budget = 256; !parts.empty(); --budget) {
+      const auto [part, radians] = parts.extract(parts.begin()).mapped();
+      const auto halves = halves_of(part, formula);
+      if (!halves || budget == 0)
+        return radians;
+      std::ranges::for_each(*halves, add);
+    }
+    return std::nullopt;
+  }
+
+  bool is_steady() const override { return !formula.depends_on_t(); }
+
+  std::vector<Variation> variations(const std::vector<Axis> &axes) const override {
+    return variations_on_box(formula, axes);
+  }
+
+private:
+  Expression formula;
+};
+
+} // namespace
+
+ProfilePointer formula_profile(const Expression &formula) {
+  return std::make_shared<FormulaProfile>(formula);
+}
+
+} // namespace holistic

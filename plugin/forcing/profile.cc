@@ -1,0 +1,204 @@
+#include "forcing/profile.h"
+
+#include "algebra/quadrature.h"
+#include "grid/layout.h"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+namespace holistic {
+namespace {
+
+/// Calls `value` with the element and the phases of each point.
+template <typename Value>
+void fill(Block &block, const Value &value) {
+  for_each_point(block.elements(), [&](const GridPoint &element) {
+    for_each_phase(block.phases(),
+                   [&](const Phases &phase) { *block.at(element, phase) = value(element, phase); });
+  });
+}
+
+class PointProfile final : public Profile {
+public:
+  explicit PointProfile(const Position &at) : at(at) {}
+
+  void sample(const SamplePoints & /*points*/, double /*t*/, Block &values) const override {
+    std::ranges::fill(values.values(), 0.);
+  }
+
+  // Half goes to each side, in case the place is between two elements.
+  void project(const SamplePoints &points, double /*t*/, Block &values) const override {
+    std::ranges::fill(values.values(), 0.);
+    const std::size_t dimension = points.axes.size();
+    for (std::size_t sides = 0; sides < std::size_t{1} << dimension; ++sides) {
+      Box element(Window{0, 1});
+      std::array<std::vector<double>, max_dimension> shapes{{{1.}, {1.}, {1.}}};
+      for (std::size_t a = 0; a < dimension; ++a) {
+        const Axis &axis = points.axes[a];
+        const double place = (at[a] - axis.low) / axis.spacing();
+        auto index = static_cast<std::int64_t>(std::floor(place + ((sides >> a & 1) != 0 ? 1e-7 : -1e-7)));
+        index = axis.periodic ? index : std::clamp<std::int64_t>(index, 0, axis.n_elements - 1);
+        element[a].first = wrap(index, axis.n_elements);
+        const Quadrature rule = gauss_quadrature(static_cast<int>(points.fractions[a].size()));
+        shapes[a].resize(rule.points.size());
+        for (std::size_t i = 0; i < shapes[a].size(); ++i)
+          shapes[a][i] = lagrange_basis(rule.points, i, place - static_cast<double>(index)) /
+                         (2 * rule.weights[i] * axis.spacing());
+      }
+      for_each_line(overlap(element, values.elements()), values.phases(),
+                    [&](const GridPoint &first, const Phases &phase) {
+                      *values.at(first, phase) +=
+                          shapes[0][phase[0]] * shapes[1][phase[1]] * shapes[2][phase[2]];
+                    });
+    }
+  }
+
+  std::optional<Roughness> roughness(const std::vector<Axis> &axes, const Box &elements,
+                                     double /*t*/) const override {
+    for (std::size_t a = 0; a < axes.size(); ++a)
+      if (!contains(elements[a].widened(1),
+                    static_cast<std::int64_t>((at[a] - axes[a].low) / axes[a].spacing())))
+        return std::nullopt;
+    return Roughness{2 * radians_of_jump, 2 * radians_of_jump, 2 * radians_of_jump};
+  }
+
+  bool is_steady() const override { return true; }
+
+private:
+  Position at;
+};
+
+class FunctionProfile final : public Profile {
+public:
+  FunctionProfile(std::function<double(const Position &, double)> function, bool steady,
+                  std::vector<double> times)
+      : function(std::move(function)), steady(steady), times(std::move(times)) {}
+
+  void sample(const SamplePoints &points, double t, Block &values) const override {
+    fill(values, [&](const GridPoint &element, const Phases &phase) {
+      return function({points.position(0, element[0], phase[0]), points.position(1, element[1], phase[1]),
+                       points.position(2, element[2], phase[2])},
+                      t);
+    });
+  }
+
+  void project(const SamplePoints &points, double t, Block &values) const override {
+    sample(points, t, values);
+  }
+
+  std::optional<Roughness> roughness(const std::vector<Axis> & /*axes*/, const Box & /*elements*/,
+                                     double /*t*/) const override {
+    return Roughness{radians_of_jump, radians_of_jump, radians_of_jump};
+  }
+
+  bool is_steady() const override { return steady; }
+
+  // It is watched along a curve that winds through the box.
+  std::vector<Variation> variations(const std::vector<Axis> &axes) const override {
+    if (steady)
+      return {};
+    const auto on_curve = [function = function, axes](std::span<const double> shares, double t,
+                                                      std::span<double> out) {
+      constexpr std::array turns{1., 7.548777, 56.984029};
+      for (std::size_t i = 0; i < shares.size(); ++i) {
+        Position place{};
+        for (std::size_t a = 0; a < axes.size(); ++a)
+          place[a] = std::lerp(axes[a].low, axes[a].high, std::fmod(shares[i] * turns[a], 1.));
+        out[i] = function(place, t);
+      }
+    };
+    return SpaceTimeFunction(on_curve, {.times = times})
+        .features_on({0, 1, axes.front().n_elements})
+        ->in_time();
+  }
+
+private:
+  std::function<double(const Position &, double)> function;
+  bool steady;
+  std::vector<double> times;
+};
+
+class LineProfile final : public Profile {
+public:
+  LineProfile(SourcePointer source, const Domain &domain)
+      : source(std::move(source)), steady(this->source->variations(domain).empty()) {}
+
+  void sample(const SamplePoints &points, double t, Block &values) const override {
+    evaluate(points, false, t, values);
+  }
+
+  void project(const SamplePoints &points, double t, Block &values) const override {
+    evaluate(points, true, t, values);
+  }
+
+  std::optional<Roughness> roughness(const std::vector<Axis> & /*axes*/, const Box & /*elements*/,
+                                     double /*t*/) const override {
+    return Roughness{2 * radians_of_jump, 0, 0};
+  }
+
+  bool is_steady() const override { return steady; }
+
+  std::vector<Variation> variations(const std::vector<Axis> &axes) const override {
+    return source->variations(domain_of(axes.front()));
+  }
+
+private:
+  static std::vector<Functional> functionals(const std::vector<double> &fractions, bool projects) {
+    const Quadrature rule = gauss_quadrature(static_cast<int>(fractions.size()));
+    std::vector<Functional> all;
+    for (std::size_t i = 0; i < fractions.size(); ++i) {
+      const auto weight = [rule, i](double xi) {
+        return xi > 0 ? lagrange_basis(rule.points, i, xi) / rule.weights[i] : 0;
+      };
+      all.push_back(projects ? Functional{weight, 2. * static_cast<double>(fractions.size())}
+                             : Functional::value_at(fractions[i]));
+    }
+    return all;
+  }
+
+  void evaluate(const SamplePoints &points, bool projects, double t, Block &values) const {
+    const Window window = values.elements()[0];
+    const std::vector<double> &fractions = points.fractions[0];
+    auto &projected =
+        projections[{points.axes[0].n_elements, window.first, window.size, fractions, projects}];
+    if (!projected)
+      projected = source->project({domain_of(points.axes[0]), window, functionals(fractions, projects)});
+    Fields lines(fractions.size(), window);
+    projected->evaluate(t, lines);
+    for_each_line(values.elements(), values.phases(), [&](const GridPoint &first, const Phases &phase) {
+      std::copy_n(lines[phase[0]], window.size, values.at(first, phase));
+    });
+  }
+
+  SourcePointer source;
+  bool steady;
+  /// They are kept, as some would replay their history.
+  mutable std::map<std::tuple<std::int64_t, std::int64_t, std::size_t, std::vector<double>, bool>,
+                   std::unique_ptr<ProjectedSource>>
+      projections;
+};
+
+} // namespace
+
+ProfilePointer point_profile(const Position &at) {
+  return std::make_shared<PointProfile>(at);
+}
+
+ProfilePointer function_profile(std::function<double(const Position &, double)> function, bool is_steady,
+                                std::vector<double> times) {
+  return std::make_shared<FunctionProfile>(std::move(function), is_steady, std::move(times));
+}
+
+ProfilePointer line_profile(SourcePointer source, const Domain &domain) {
+  return std::make_shared<LineProfile>(std::move(source), domain);
+}
+
+SamplePoints gauss_points(const std::vector<Axis> &axes, const Phases &counts) {
+  SamplePoints points{axes};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    points.fractions[axis] = gauss_quadrature(static_cast<int>(counts[axis])).points;
+  return points;
+}
+
+} // namespace holistic

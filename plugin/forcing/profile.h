@@ -1,0 +1,59 @@
+#pragma once
+
+#include "forcing/source.h"
+#include "formulas/expression.h"
+#include "grid/block.h"
+
+#include <memory>
+#include <numbers>
+#include <optional>
+
+namespace holistic {
+
+/// Along each axis, the radians by which some data change in an element.
+using Roughness = Position;
+
+/// Beyond this, samples at the grid points misjudge the data.
+inline constexpr double resolved_radians = std::numbers::pi / 2;
+
+/// What a jump counts as. No points resolve it, and more than these gain little.
+inline constexpr double radians_of_jump = 6;
+
+/// A function of position on a box, and perhaps of time. The blocks that it is given lie within the domain. A
+/// value depends on its own element alone, bit for bit, and not on the block.
+class Profile {
+public:
+  virtual ~Profile() = default;
+
+  virtual void sample(const SamplePoints &points, double t, Block &values) const = 0;
+
+  /// In each element, the polynomial with the same moments, by its values at `points`. These are Gauss
+  /// points.
+  virtual void project(const SamplePoints &points, double t, Block &values) const = 0;
+
+  /// The worst on these elements, or nothing if the grid points resolve it there.
+  virtual std::optional<Roughness> roughness(const std::vector<Axis> &axes, const Box &elements,
+                                             double t) const = 0;
+
+  virtual bool is_steady() const = 0;
+  virtual std::vector<Variation> variations(const std::vector<Axis> & /*axes*/) const { return {}; }
+};
+
+using ProfilePointer = std::shared_ptr<const Profile>;
+
+/// It finds every jump and peak, however narrow, by interval arithmetic.
+ProfilePointer formula_profile(const Expression &formula);
+
+/// δ(x − at).
+ProfilePointer point_profile(const Position &at);
+
+/// An opaque function, which is sampled several times in each element. `times` are its events.
+ProfilePointer function_profile(std::function<double(const Position &, double t)> function, bool is_steady,
+                                std::vector<double> times = {});
+
+/// A function of x and t alone.
+ProfilePointer line_profile(SourcePointer source, const Domain &domain);
+
+SamplePoints gauss_points(const std::vector<Axis> &axes, const Phases &counts);
+
+} // namespace holistic
