@@ -4,6 +4,7 @@
 #include "grid/grid.h"
 
 #include <functional>
+#include <span>
 
 namespace holistic {
 

@@ -34,8 +34,8 @@ StencilPolynomial product(const StencilPolynomial &a, const StencilPolynomial &b
   return result;
 }
 
-StencilPolynomial monomial(std::vector<Operand> operands, double sign = 1) {
-  return {{std::move(operands), {sign, true}}};
+StencilPolynomial monomial(const std::vector<Operand> &operands, double sign = 1) {
+  return {{operands, {sign, true}}};
 }
 
 } // namespace

@@ -23,7 +23,7 @@ struct LinearElement {
         for (const Term &term : polynomial)
           for (const Power &power : term.monomial.powers)
             if (order.coupling <= width && power.variable.kind == Variable::Kind::state)
-              visit(static_cast<std::size_t>(width + power.variable.offset), term);
+              visit(static_cast<std::size_t>(std::ptrdiff_t{width} + power.variable.offset), term);
     };
     for_each_term(closure.evolution,
                   [&](std::size_t place, const Term &term) { evolution[place] += term.coefficient; });
