@@ -2,6 +2,7 @@
 #include "closure/printing.h"
 #include "support/closures.h"
 #include "support/data.h"
+#include "support/refusals.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
@@ -42,12 +43,8 @@ void check_derives_again(const std::filesystem::path &file) {
 
 std::string complaint(std::string text, const std::string &from, const std::string &to) {
   BOOST_TEST_REQUIRE(text.find(from) != std::string::npos);
-  try {
-    parse_closure(text.replace(text.find(from), from.size(), to), "my.yaml");
-  } catch (const InputError &error) {
-    return error.what();
-  }
-  return "accepted";
+  text.replace(text.find(from), from.size(), to);
+  return testing::refusal_from([&] { parse_closure(text, "my.yaml"); });
 }
 
 void check_has(const std::string &text, const std::string &part) {

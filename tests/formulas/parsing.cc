@@ -1,8 +1,7 @@
 #include "compatibility/format.h"
 #include "formulas/expression_structure.h"
 #include "formulas/pde.h"
-
-#include <holistic/errors.h>
+#include "support/refusals.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -11,20 +10,10 @@
 #include <random>
 
 using namespace holistic;
+using namespace holistic::testing;
 using std::numbers::pi;
 
 namespace {
-
-template <typename Action>
-void check_refusal(const Action &action, const std::string &fragment) {
-  try {
-    action();
-    BOOST_ERROR("accepted, in place of: " << fragment);
-  } catch (const InputError &error) {
-    BOOST_TEST(std::string(error.what()).find(fragment) != std::string::npos, error.what()
-                                                                                  << " lacks " << fragment);
-  }
-}
 
 /// A random formula with no more brackets than precedence needs, and its value.
 struct Sample {
@@ -106,8 +95,8 @@ BOOST_AUTO_TEST_CASE(bad_expressions_are_refused_with_the_place) {
                                                  {std::string(100, '-') + "x", "nests"},
                                                  {std::string(20000, '1'), "longer"}};
   for (const auto &refusal : cases)
-    check_refusal([&] { return Expression(refusal.first); }, refusal.second);
-  check_refusal([] { return evaluate_constant("2*x"); }, "give a number");
+    expect_refusal([&] { return Expression(refusal.first); }, refusal.second);
+  expect_refusal([] { return evaluate_constant("2*x"); }, "give a number");
 }
 
 BOOST_AUTO_TEST_CASE(random_formulas_keep_their_value_in_every_form) {
@@ -172,12 +161,12 @@ BOOST_AUTO_TEST_CASE(equations_outside_the_theory_are_refused) {
                                                  {"nu*u_xx", "'nu'"},
                                                  {"u_xx/0", "finite"}};
   for (const auto &refusal : cases)
-    check_refusal([&] { return make_pde(GeneralEquation{refusal.first}); }, refusal.second);
-  check_refusal([] { return make_pde(ConservationLaw{"u^2 + u_x"}); }, "negative");
-  check_refusal([] { return make_pde(ConservationLaw{"-u_xx"}); }, "flux");
-  check_refusal([] { return make_pde(GeneralEquation{"u_xx", {}, "u_x"}); }, "u alone");
-  check_refusal([] { return make_pde(GeneralEquation{"u_xx", {{"u", 1}}}); }, "cannot be called");
-  check_refusal([] { return make_pde(Burgers{.viscosity = NAN}); }, "viscosity");
+    expect_refusal([&] { return make_pde(GeneralEquation{refusal.first}); }, refusal.second);
+  expect_refusal([] { return make_pde(ConservationLaw{"u^2 + u_x"}); }, "negative");
+  expect_refusal([] { return make_pde(ConservationLaw{"-u_xx"}); }, "flux");
+  expect_refusal([] { return make_pde(GeneralEquation{"u_xx", {}, "u_x"}); }, "u alone");
+  expect_refusal([] { return make_pde(GeneralEquation{"u_xx", {{"u", 1}}}); }, "cannot be called");
+  expect_refusal([] { return make_pde(Burgers{.viscosity = NAN}); }, "viscosity");
 }
 
 BOOST_AUTO_TEST_CASE(random_fluxes_round_trip_through_their_right_sides) {

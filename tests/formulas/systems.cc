@@ -4,8 +4,7 @@
 #include "formulas/calculus.h"
 #include "formulas/system.h"
 #include "kernels/pointwise.h"
-
-#include <holistic/errors.h>
+#include "support/refusals.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -13,6 +12,7 @@
 #include <random>
 
 using namespace holistic;
+using namespace holistic::testing;
 
 namespace {
 
@@ -36,15 +36,6 @@ double value_at(const Formula &formula, double x, double y, double t = 0.4) {
                                               : std::array{x, y, 0., t}[symbol.index];
   };
   return substituted(formula, value).number().value();
-}
-
-void expect_refusal(const std::function<void()> &action, const std::string &part) {
-  try {
-    action();
-    BOOST_ERROR("accepted, in place of: " << part);
-  } catch (const InputError &error) {
-    BOOST_TEST(std::string(error.what()).find(part) != std::string::npos, error.what() << " lacks " << part);
-  }
 }
 
 } // namespace

@@ -4,8 +4,6 @@
 #include "simulation/runs.h"
 #include "support/data.h"
 
-#include <holistic/errors.h>
-
 #include <cmath>
 
 using namespace holistic;
@@ -24,17 +22,8 @@ time: {end: T}
 compare: {exact: mode}
 )";
 
-std::string refusal(const std::function<void()> &action) {
-  try {
-    action();
-  } catch (const InputError &error) {
-    return error.what();
-  }
-  return "accepted";
-}
-
 std::string refusal_of(const std::string &text, const Overrides &overrides = {}) {
-  return refusal([&] { parse_setup(text, "f.yaml", overrides); });
+  return refusal_from([&] { parse_setup(text, "f.yaml", overrides); });
 }
 
 } // namespace
@@ -90,7 +79,7 @@ BOOST_AUTO_TEST_CASE(a_restart_refuses_only_the_definitions_that_its_state_depen
   const fs::path directory = scratch_directory("restart");
   run_on(1, decay, directory);
   const auto restart = [&](const std::string &change) {
-    return refusal([&] { run_on(1, decay, directory, {change}, StartMode::restart); });
+    return refusal_from([&] { run_on(1, decay, directory, {change}, StartMode::restart); });
   };
   expect_part(restart("definitions.nu=0.2"), "definitions.nu was 0.1, and is now 0.2");
   expect_part(restart("definitions.rate=1"), "definitions.rate was");

@@ -3,6 +3,7 @@
 #include "parameters/setup.h"
 #include "support/data.h"
 #include "support/program.h"
+#include "support/refusals.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
@@ -19,18 +20,12 @@ using namespace std::string_literals;
 namespace {
 
 std::string refusal(const std::string &text, const std::vector<std::string> &overrides = {}) {
-  try {
-    parse_setup(decode_text(text), "f.yaml", overrides);
-  } catch (const InputError &error) {
-    return error.what();
-  }
-  return "accepted";
+  return refusal_from([&] { parse_setup(decode_text(text), "f.yaml", overrides); });
 }
 
 void expect_refusal(const std::string &text, const std::string &part,
                     const std::vector<std::string> &overrides = {}) {
-  const std::string message = refusal(text, overrides);
-  BOOST_TEST(message.find(part) != std::string::npos, "expected \"" << part << "\" in: " << message);
+  expect_part(refusal(text, overrides), part);
 }
 
 std::string resolved(const std::string &bytes, const std::vector<std::string> &overrides = {}) {

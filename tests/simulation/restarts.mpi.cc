@@ -52,16 +52,6 @@ void expect_exact_restarts(const Overrides &overrides) {
   }
 }
 
-template <typename Action>
-void expect_refusal(const Action &action, const std::string &part) {
-  try {
-    action();
-    BOOST_ERROR("expected a refusal with: " << part);
-  } catch (const InputError &error) {
-    expect_part(error.what(), part);
-  }
-}
-
 void edit(const std::function<void()> &action) {
   MPI_Barrier(MPI_COMM_WORLD);
   on_first_rank(MPI_COMM_WORLD, action);

@@ -2,6 +2,7 @@
 
 #include "simulation/run.h"
 #include "support/program.h"
+#include "support/refusals.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -33,10 +34,6 @@ inline std::string run_on(int n_ranks, const std::string &text, const std::files
   std::string log = printed.str();
   broadcast(log, MPI_COMM_WORLD);
   return log;
-}
-
-inline void expect_part(const std::string &text, const std::string &part) {
-  BOOST_TEST(text.find(part) != std::string::npos, "expected \"" << part << "\" in: " << text);
 }
 
 /// Expects the same frames, byte for byte, in every format.
