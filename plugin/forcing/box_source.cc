@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 namespace holistic {
 namespace {
@@ -26,8 +27,6 @@ void BoxSource::add(double scale, const BoxSource &other) {
     waves.emplace_back(wave).amplitude *= scale;
   for (const Product &product : other.products)
     products.emplace_back(product).scale *= scale;
-  for (const NoiseParameters &noise : other.noises)
-    noises.emplace_back(noise).amplitude *= scale;
 }
 
 std::vector<Variation> BoxSource::variations(const std::vector<Axis> &axes) const {
@@ -41,17 +40,14 @@ std::vector<Variation> BoxSource::variations(const std::vector<Axis> &axes) cons
   return all;
 }
 
-std::vector<PlaneWave> BoxSource::take_waves(const std::function<bool(const PlaneWave &)> &is_taken) {
-  std::vector<PlaneWave> taken;
-  std::ranges::copy_if(waves, std::back_inserter(taken), is_taken);
-  std::erase_if(waves, is_taken);
-  return taken;
-}
-
 void BoxSource::expand_short_waves(const std::vector<Axis> &axes) {
   // For each frequency, the profiles of cos ωt and sin ωt.
   std::map<double, std::array<Postfix, 2>> profiles;
-  for (const PlaneWave &wave : take_waves([&](const PlaneWave &one) { return is_short(one, axes); })) {
+  for (const PlaneWave &wave : std::exchange(waves, {})) {
+    if (!is_short(wave, axes)) {
+      waves.push_back(wave);
+      continue;
+    }
     Formula angle = wave.phase;
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       angle = angle + wave.wavevector[axis] * Formula(Symbol::coordinate(axis));

@@ -22,16 +22,11 @@ struct BoxSource {
 
   std::vector<PlaneWave> waves{};
   std::vector<Product> products{};
-  std::vector<NoiseParameters> noises{};
 
-  bool empty() const { return waves.empty() && products.empty() && noises.empty(); }
   void add(double scale, const BoxSource &other);
 
-  /// How it varies in time, but for white noise.
+  /// How it varies in time.
   std::vector<Variation> variations(const std::vector<Axis> &axes) const;
-
-  /// Removes the waves that `is_taken` selects, and returns them.
-  std::vector<PlaneWave> take_waves(const std::function<bool(const PlaneWave &)> &is_taken);
 
   /// Turns the waves that the grid points do not resolve into products.
   void expand_short_waves(const std::vector<Axis> &axes);

@@ -89,9 +89,7 @@ Expression Expression::from_postfix(Postfix tokens) {
 }
 
 double Expression::operator()(double x, double t) const {
-  double value = 0;
-  evaluate({&x, 1}, t, {&value, 1});
-  return value;
+  return at({x, 0, 0}, t);
 }
 
 double Expression::at(const Position &place, double t) const {

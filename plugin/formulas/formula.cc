@@ -4,7 +4,6 @@
 #include <bit>
 #include <cassert>
 #include <unordered_map>
-#include <unordered_set>
 
 namespace holistic {
 namespace {
@@ -175,21 +174,6 @@ Formula substituted(const Formula &formula, const std::function<Formula(const Sy
            : part.symbol()  ? value(*part.symbol())
                             : part;
   });
-}
-
-std::vector<Formula> given_parts(const Formula &formula) {
-  std::vector<Formula> parts;
-  std::unordered_set<std::uint64_t> seen;
-  const std::function<void(const Formula &)> visit = [&](const Formula &part) {
-    if (part.number() || !seen.insert(part.key()).second)
-      return;
-    if (part.is_given())
-      parts.push_back(part);
-    else
-      std::ranges::for_each(part.operands(), visit);
-  };
-  visit(formula);
-  return parts;
 }
 
 } // namespace holistic

@@ -75,7 +75,6 @@ public:
   /// Whether it is a function of position and time alone.
   bool is_given() const;
   bool depends_on_position() const;
-  bool depends_on_time() const { return symbols().contains(Symbol::coordinate(time_coordinate)); }
   /// The highest order of the fields' derivatives in it.
   int order() const;
 
@@ -106,8 +105,5 @@ Formula rewritten(const Formula &formula,
 
 /// With each symbol replaced.
 Formula substituted(const Formula &formula, const std::function<Formula(const Symbol &)> &value);
-
-/// The largest subformulas that are given, and are no numbers.
-std::vector<Formula> given_parts(const Formula &formula);
 
 } // namespace holistic

@@ -36,13 +36,6 @@ struct FieldEquation {
   Formula reaction() const;
 };
 
-/// Equations for some fields on a box. Each also gets `forcing_factor` times its forcing.
-struct EquationSystem {
-  std::vector<std::string> fields{"u"};
-  std::vector<FieldEquation> equations{};
-  Formula forcing_factor = 1;
-};
-
 /// What the names in an equation may stand for.
 struct Vocabulary {
   std::vector<std::string> fields{"u"};

@@ -158,12 +158,4 @@ void Pointwise::operator()(const double *const *leaf_values, double *const *resu
   }
 }
 
-std::vector<Kernel *> Pointwise::kernels() {
-  std::vector<Kernel *> all;
-  all.reserve(stages.size());
-  for (Stage &stage : stages)
-    all.push_back(&stage.kernel);
-  return all;
-}
-
 } // namespace holistic

@@ -43,6 +43,7 @@ Values parse_values(const std::string &text) {
 }
 
 /// Whether the saved map lacks just this key, as when a later version of the program has added it.
+/// Only users add definitions.
 bool is_new_key(const std::string &key, const Values &saved) {
   const std::string map = key.substr(0, key.rfind('.') + 1);
   const auto sibling = saved.lower_bound(map);

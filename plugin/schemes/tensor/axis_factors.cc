@@ -95,16 +95,6 @@ AxisFactors::AxisFactors(const Axis &axis, int wanted)
     : axis(axis), width(width_on(axis, wanted)),
       model(std::make_shared<ModelAxis>(Factor::n_model_elements(axis), width)) {}
 
-std::shared_ptr<AxisFactors> AxisFactors::shared(const Axis &axis, int width) {
-  thread_local std::map<std::tuple<double, std::int64_t, bool, int>, std::weak_ptr<AxisFactors>> alive;
-  std::erase_if(alive, [](const auto &entry) { return entry.second.expired(); });
-  std::weak_ptr<AxisFactors> &known = alive[{axis.spacing(), axis.n_elements, axis.periodic, width}];
-  std::shared_ptr<AxisFactors> factors = known.lock();
-  if (!factors)
-    known = factors = std::make_shared<AxisFactors>(axis, width);
-  return factors;
-}
-
 template <typename Make>
 const Factor *AxisFactors::cached(std::string_view kind, std::vector<double> numbers,
                                   const std::vector<double> &fractions, const Make &make) {

@@ -16,9 +16,6 @@ public:
   /// Between walls the width is at most 3, and less on a short axis.
   AxisFactors(const Axis &axis, int width);
 
-  /// The members of an ensemble, and equal axes, share theirs.
-  static std::shared_ptr<AxisFactors> shared(const Axis &axis, int width);
-
   /// A grid value's weight in an integral, over H.
   double weight(std::int64_t point) const;
 
