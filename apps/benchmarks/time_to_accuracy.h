@@ -100,7 +100,7 @@ private:
   std::pair<Frames, double> run_matrix_free(int degree, const Choice &choice, int tiles,
                                             double *seconds) const {
     const Domain domain{.right = two_pi * tiles, .n_elements = choice.n_points / degree * tiles};
-    const auto initial = [field = setup.initial(domain)](double x) {
+    const auto initial = [field = setup.initial.on_line(domain)](double x) {
       double value = 0;
       field({&x, 1}, 0, {&value, 1});
       return value;

@@ -16,6 +16,9 @@ struct ErrorEstimate {
   double time = 0;     ///< When it is.
   /// How the estimate was made, or why there is none.
   std::string note{};
+  double y = 0;            ///< Where it is along y, if there is that axis.
+  double z = 0;            ///< Likewise along z.
+  std::string field = "u"; ///< The field that has it. Each field's error is taken over its own range.
 };
 
 } // namespace holistic

@@ -5,14 +5,31 @@
 #include <holistic/plugin_observer.h>
 #include <holistic/plugin_parameters.h>
 
+#include <array>
+#include <utility>
+#include <vector>
+
 namespace holistic {
 
 /// The run that a plugin's forcing is made for.
 struct PluginContext {
-  Domain domain{};          ///< The domain and its grid.
-  double end_time = 1;      ///< The forcing is needed from t = 0 until then.
-  std::uint64_t member = 0; ///< The member of an ensemble, from 0. Each needs its own random numbers.
+  Domain domain{};             ///< The domain and its grid.
+  double end_time = 1;         ///< The forcing is needed from t = 0 until then.
+  std::uint64_t member = 0;    ///< The member of an ensemble, from 0. Each needs its own random numbers.
+  std::vector<BoxAxis> axes{}; ///< Every axis, of which `domain` tells only x.
+  std::string field = "u";     ///< The name of the field that it is for.
 };
+
+/// x, y and z. Those of axes that the domain lacks are 0.
+using BoxPoint = std::array<double, 3>;
+/// A forcing or an initial field on a box. It must depend on its arguments alone. It is sampled three or four
+/// times along each axis of an element, so a narrower feature is lost.
+using BoxFunction = std::function<double(const BoxPoint &place, double t)>;
+
+/// Names the times at which such a forcing jumps, or has a short pulse.
+inline BoxFunction with_events(BoxFunction function, std::vector<double> times) {
+  return FeaturedFunction<const BoxPoint &, double>{std::move(function), {.times = std::move(times)}};
+}
 
 /// φ(x, t). It must depend on its arguments alone: ranks and steppers call it in any order. It can only
 /// be sampled, so name its short events and narrow places with with_features().
@@ -32,12 +49,22 @@ public:
   /// Makes an initial field for a domain.
   using InitialMaker = std::function<InitialFunction(const Domain &)>;
 
-  /// Adds a kind for `forcing`. Holistic reads `epsilon`, scales by it, and projects the function.
+  /// Makes a forcing or an initial field for one field of a run.
+  using BoxMaker = std::function<BoxFunction(const PluginContext &)>;
+
+  /// Adds a kind for `forcing`, which varies along x alone. Holistic reads `epsilon`, scales by it, and
+  /// projects the function.
   void add_forcing(const std::string &name, const std::string &help,
                    const std::function<ForcingMaker(Parameters &)> &read);
-  /// Adds a kind for `initial`.
+  /// Adds a kind for `initial`, which varies along x alone and is the same for every field.
   void add_initial_field(const std::string &name, const std::string &help,
                          const std::function<InitialMaker(Parameters &)> &read);
+  /// Adds a kind for `forcing` that varies along every axis.
+  void add_box_forcing(const std::string &name, const std::string &help,
+                       const std::function<BoxMaker(Parameters &)> &read);
+  /// Adds a kind for `initial` that varies along every axis. It is made for each field in turn.
+  void add_box_initial_field(const std::string &name, const std::string &help,
+                             const std::function<BoxMaker(Parameters &)> &read);
   /// Adds a kind for the list `observers`.
   void add_observer(const std::string &name, const std::string &help,
                     const std::function<ObserverRecipe(Parameters &)> &read);

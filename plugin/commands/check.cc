@@ -16,13 +16,9 @@ namespace holistic {
 namespace {
 
 /// A login node cannot hold a cluster's grid, so a large one is tried on its first elements.
-Setup trial_of(Setup setup) {
-  constexpr std::int64_t max_elements = 1 << 17;
-  if (setup.domain.n_elements > max_elements) {
-    setup.domain.right = setup.domain.left + setup.domain.spacing() * max_elements;
-    setup.domain.n_elements = max_elements;
-  }
-  return setup;
+Setup trial_of(const Setup &setup) {
+  constexpr double max_elements = 1 << 17;
+  return setup.n_elements() > max_elements ? setup.corner(setup.elements_for(max_elements)) : setup;
 }
 
 std::string describe_steps(const Setup &setup, const Simulation &trial) {
@@ -56,7 +52,7 @@ void check_file(const Invocation &invocation) {
   say(communicator,
       fmt::format("# {} is valid{}.", setup.file.string(),
                   part.domain.n_elements < setup.domain.n_elements
-                      ? fmt::format(", as tried on its first {} elements", part.domain.n_elements)
+                      ? fmt::format(", as tried on its first {} elements", describe_elements(part.axes()))
                       : ""));
   say(communicator, "# kernel: " + trial.scheme().kernel_name());
   say(communicator, "# steps:  " + steps);

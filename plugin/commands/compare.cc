@@ -3,7 +3,7 @@
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
-#include "parameters/definitions.h"
+#include "parameters/record.h"
 #include "studies/comparison.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -21,11 +21,16 @@ CompareSettings read_settings(Parameters &keys) {
                                 "baselines that suit the problem."))
     settings.schemes.push_back(read_scheme(scheme));
   settings.elements =
-      keys.integers("elements", {}, "The grids. By default the file's, and two and four times as fine.", {1});
-  const std::string exact =
-      keys.text("exact", "none", "The exact u(x, t). Without it, a resolved run is the reference.");
-  if (exact != "none")
-    keys.check("exact", [&] { settings.exact = Expression(exact, {}, definitions_of(keys)); });
+      keys.integers("elements", {},
+                    "The grids, by their elements along x. By default the file's, and two and four times as "
+                    "fine; in two or three dimensions, half and twice as fine.",
+                    {1});
+  const std::string help =
+      "The exact solution, or a map with one for each field. Without it, a resolved run is the reference.";
+  if (const YamlNode *exact = keys.record().find("exact"); exact && exact->text != "none")
+    settings.exact = read_field_formulas(keys, "exact", required, help);
+  else
+    keys.text("exact", "none", help);
   settings.norm = keys.choice("norm", "relative-rms", {"relative-rms", "mean", "maximum"},
                               "The error that is printed, over all output times after the start.");
   settings.step = keys.optional_number("step", "auto",

@@ -5,9 +5,11 @@
 #include "commands/command.h"
 #include "compatibility/format.h"
 #include "kernels/evolution.h"
+#include "kernels/kernel.h"
 #include "kernels/native.h"
 #include "parallel/ranks.h"
 #include "schemes/series/closure_supply.h"
+#include "simulation/simulation.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
@@ -21,6 +23,10 @@ namespace {
 
 /// The closure that a parameter file's run would use.
 Closure closure_of(const Setup &setup) {
+  if (setup.scheme.tensor)
+    throw InputError(fmt::format("{}: scheme.construction: the tensor closure has no file, as each run "
+                                 "derives its factors in a moment",
+                                 setup.file.string()));
   if (!setup.scheme.holistic)
     throw InputError(fmt::format("{}: scheme.type: only the holistic scheme has a closure, and this is {}",
                                  setup.file.string(), setup.scheme.type));
@@ -77,23 +83,24 @@ void run_derive(const Invocation &invocation) {
   });
 }
 
-void compile_kernels(const Closure &closure, double coupling) {
+void compile(const Kernel &kernel, const std::string &label) {
   const std::filesystem::path compiler = find_compiler();
-  const char *label = "unforced";
-  for (const Stencil &stencil : hot_stencils(closure, coupling)) {
-    const Kernel kernel(stencil);
-    const CacheEntry entry = native_kernel_entry(kernel.program(), active_isa());
-    std::string outcome = "is in " + entry.path().string();
-    if (kernel.is_compiled())
-      outcome = "is built in already";
-    else if (const bool cached = entry.read().has_value(); !cached && compiler.empty())
-      outcome = "will run on the interpreter, as there is no C++ compiler; install g++ or set CXX";
-    else if (!cached && !entry.write(compile_kernel(kernel.program(), active_isa(), compiler)))
-      throw RunError(fmt::format("cannot write '{}'; set XDG_CACHE_HOME to a directory that you can write",
-                                 entry.path().string()));
-    fmt::print("The {} {} kernel, of {} operations, {}.\n", std::exchange(label, "forced"),
-               name(active_isa()), kernel.program().n_operations(), outcome);
-  }
+  const CacheEntry entry = native_kernel_entry(kernel.program(), active_isa());
+  std::string outcome = "is in " + entry.path().string();
+  if (kernel.is_compiled())
+    outcome = "is built in already";
+  else if (const bool cached = entry.read().has_value(); !cached && compiler.empty())
+    outcome = "will run on the interpreter, as there is no C++ compiler; install g++ or set CXX";
+  else if (!cached && !entry.write(compile_kernel(kernel.program(), active_isa(), compiler)))
+    throw RunError(fmt::format("cannot write '{}'; set XDG_CACHE_HOME to a directory that you can write",
+                               entry.path().string()));
+  fmt::print("The {} {} kernel, of {} operations, {}.\n", label, name(active_isa()),
+             kernel.program().n_operations(), outcome);
+}
+
+void compile_kernels(const Closure &closure, double coupling) {
+  for (const char *label = "unforced"; const Stencil &stencil : hot_stencils(closure, coupling))
+    compile(Kernel(stencil), std::exchange(label, "forced"));
 }
 
 void run_compile(const Invocation &invocation) {
@@ -102,6 +109,14 @@ void run_compile(const Invocation &invocation) {
     if (is_closure_text(text))
       return compile_kernels(parse_closure(text, invocation.operand), 1);
     const Setup setup = read_setup(invocation.operand, {}, MPI_COMM_SELF);
+    if (const auto &tensor = setup.scheme.tensor) {
+      const std::vector<Kernel> kernels = tensor_kernels(make_box_problem(setup, MPI_COMM_SELF), *tensor);
+      for (const Kernel &kernel : kernels)
+        compile(kernel, "pointwise");
+      if (kernels.empty())
+        fmt::print("The equations are linear, so every kernel is built in already.\n");
+      return;
+    }
     const Closure closure = closure_of(setup);
     compile_kernels(closure, setup.scheme.holistic->coupling);
   });

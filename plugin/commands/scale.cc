@@ -9,6 +9,7 @@
 #include <holistic/errors.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace holistic {
@@ -28,8 +29,8 @@ ScaleSettings read_settings(Parameters &keys) {
       .ranks = keys.integers(
           "ranks", {}, "The rank counts to time. By default, all ranks and the powers of 2 below.", {1}),
       .n_elements = keys.optional_integer(
-          "elements", "auto", "The grid of the strong study. By default the file's, but at least 65536.",
-          {1}),
+          "elements", "auto",
+          "The elements of the strong study in all. By default the file's, but at least 65536.", {1}),
       .elements_per_rank = keys.optional_integer(
           "elements_per_rank", "auto",
           "For the weak study. By default, the strong grid's share on the most ranks.", {1}),
@@ -117,11 +118,13 @@ void predict(const ScalingStudy &study, const Network &network, const std::strin
     const std::int64_t n_local = (n_elements + n_ranks - 1) / n_ranks;
     if (n_local != share.n_elements)
       share = study.measure_share(n_local, n_elements);
-    report.add(name, {.is_prediction = true,
-                      .n_ranks = n_ranks,
-                      .n_elements = n_elements,
-                      .compute = share.step(),
-                      .exchange = communication_seconds(study.traffic().value(), network, n_ranks)});
+    report.add(
+        name, {.is_prediction = true,
+               .n_ranks = n_ranks,
+               .n_elements = n_elements,
+               .compute = share.step() * static_cast<double>(n_local) / static_cast<double>(share.n_elements),
+               .exchange = communication_seconds(study.traffic().value(), network, n_ranks,
+                                                 static_cast<double>(n_local))});
   }
 }
 
@@ -132,7 +135,7 @@ void scale_file(const Invocation &invocation) {
   const std::set<int> counts = rank_counts(settings, n_ranks_of(communicator));
   const int most = *counts.rbegin();
   const std::int64_t total =
-      settings.n_elements.value_or(std::max<std::int64_t>(setup.domain.n_elements, 65536));
+      settings.n_elements.value_or(std::max<std::int64_t>(std::llround(setup.n_elements()), 65536));
   const std::int64_t per_rank = settings.elements_per_rank.value_or((total + most - 1) / most);
   const ScalingStudy study(setup, communicator, settings.n_steps);
 

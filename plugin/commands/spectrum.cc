@@ -48,7 +48,7 @@ struct Study {
     closure.projection = Projection::whole_element;
     elements = make_overlapping_scheme(problem, options);
     u.resize(elements->n_local_unknowns());
-    elements->initialize(setup.initial(setup.domain), 0, false, u);
+    elements->initialize(setup.initial.on_line(setup.domain), 0, false, u);
     level = std::accumulate(u.begin(), u.end(), 0.) / static_cast<double>(u.size());
     diffusivity = evaluate(holistic::diffusivity(problem.pde), level);
     if (!std::isfinite(level) || !(diffusivity > 0))
@@ -58,10 +58,10 @@ struct Study {
   /// Of the slowest subgrid mode, sin πξ, which the coupling does not touch.
   double decay_rate() const { return diffusivity * std::pow(std::numbers::pi / problem.domain.spacing(), 2); }
 
-  Problem problem;
+  LineProblem problem;
   HolisticOptions closure;
   OverlappingOptions options;
-  std::unique_ptr<Scheme> elements;
+  std::unique_ptr<LineScheme> elements;
   std::vector<double> u;
   double level = 0;
   double diffusivity = 0;
@@ -136,6 +136,8 @@ std::string tabulate_emergence(Study &study) {
 }
 
 void study_spectrum(const Setup &setup) {
+  if (!setup.suits_line)
+    throw InputError("spectrum takes only one polynomial field on a line");
   const std::int64_t max_elements = setup.domain.periodic() ? 16384 : 512;
   if (setup.domain.n_elements < 2 || setup.domain.n_elements > max_elements)
     throw InputError(

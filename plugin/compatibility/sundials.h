@@ -3,6 +3,7 @@
 // What differs between SUNDIALS 6 and 7.
 
 #include <arkode/arkode_arkstep.h>
+#include <sunlinsol/sunlinsol_spgmr.h>
 
 #define HOLISTIC_SUNDIALS_VERSION (100 * SUNDIALS_VERSION_MAJOR + SUNDIALS_VERSION_MINOR)
 

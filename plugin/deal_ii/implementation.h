@@ -4,7 +4,7 @@
 #include "deal_ii/piecewise_field.h"
 #include "deal_ii/redistribution.h"
 #include "deal_ii/starts.h"
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 #include "solvers/band_matrix.h"
 
 #include <holistic/operator.h>
@@ -14,7 +14,7 @@ namespace holistic {
 /// A scheme, and the way between its vectors and the user's.
 struct Operator::Implementation {
   /// Throws InputError if the scheme's form is not that of the grid's finite element.
-  Implementation(MacroGrid grid, Problem problem, SchemeMaker make_scheme, FieldSampling sampling);
+  Implementation(MacroGrid grid, LineProblem problem, LineSchemeMaker make_scheme, FieldSampling sampling);
 
   /// The user's DoFs, if vectors are in their numbering.
   const UserNumbering *numbering() const;
@@ -36,9 +36,9 @@ struct Operator::Implementation {
   void take_scale(const std::function<Interval()> &range);
 
   MacroGrid grid;
-  Problem problem;
-  SchemeMaker make_scheme;
-  std::unique_ptr<Scheme> scheme;
+  LineProblem problem;
+  LineSchemeMaker make_scheme;
+  std::unique_ptr<LineScheme> scheme;
   FieldSampling sampling;
   Starts starts;
 

@@ -16,11 +16,11 @@ namespace holistic {
 
 namespace {
 
-Problem problem_of(const MacroGrid &grid, const Equation &equation, const Forcing &forcing) {
+LineProblem problem_of(const MacroGrid &grid, const Equation &equation, const Forcing &forcing) {
   return {make_pde(equation), grid.domain(), forcing.source(), grid.communicator()};
 }
 
-std::shared_ptr<Operator::Implementation> holistic_operator(const MacroGrid &grid, const Problem &problem,
+std::shared_ptr<Operator::Implementation> holistic_operator(const MacroGrid &grid, const LineProblem &problem,
                                                             HolisticOptions options) {
   if (!options.form)
     options.form = grid.form();
@@ -29,17 +29,18 @@ std::shared_ptr<Operator::Implementation> holistic_operator(const MacroGrid &gri
     sampling = {.n_pieces = static_cast<std::size_t>(std::pow(options.refinement, options.levels)),
                 .n_nodes = 2};
   return std::make_shared<Operator::Implementation>(
-      grid, problem, [options](const Problem &any) { return make_holistic_scheme(any, options); }, sampling);
+      grid, problem, [options](const LineProblem &any) { return make_holistic_scheme(any, options); },
+      sampling);
 }
 
-std::shared_ptr<Operator::Implementation> overlapping_operator(const MacroGrid &grid, const Problem &problem,
-                                                               const OverlappingOptions &options) {
+std::shared_ptr<Operator::Implementation>
+overlapping_operator(const MacroGrid &grid, const LineProblem &problem, const OverlappingOptions &options) {
   return std::make_shared<Operator::Implementation>(
-      grid, problem, [options](const Problem &any) { return make_overlapping_scheme(any, options); },
+      grid, problem, [options](const LineProblem &any) { return make_overlapping_scheme(any, options); },
       FieldSampling{.n_pieces = 1, .n_nodes = static_cast<std::size_t>(options.points) + 1});
 }
 
-std::unique_ptr<Scheme> baseline_scheme(const Problem &problem, const BaselineOptions &options) {
+std::unique_ptr<LineScheme> baseline_scheme(const LineProblem &problem, const BaselineOptions &options) {
   if (problem.pde.lattice) {
     if (options.type != Baseline::finite_difference || options.order != 2 || options.hat_weighted)
       throw InputError("a lattice equation has just one baseline, which the default options give");
@@ -50,10 +51,10 @@ std::unique_ptr<Scheme> baseline_scheme(const Problem &problem, const BaselineOp
   return options.type == Baseline::weno5 ? make_weno5_scheme(problem) : make_spectral_scheme(problem);
 }
 
-std::shared_ptr<Operator::Implementation> baseline_operator(const MacroGrid &grid, const Problem &problem,
+std::shared_ptr<Operator::Implementation> baseline_operator(const MacroGrid &grid, const LineProblem &problem,
                                                             const BaselineOptions &options) {
   return std::make_shared<Operator::Implementation>(
-      grid, problem, [options](const Problem &any) { return baseline_scheme(any, options); },
+      grid, problem, [options](const LineProblem &any) { return baseline_scheme(any, options); },
       FieldSampling{});
 }
 

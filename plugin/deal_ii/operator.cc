@@ -9,7 +9,7 @@
 
 namespace holistic {
 
-Operator::Implementation::Implementation(MacroGrid grid_, Problem problem_, SchemeMaker maker,
+Operator::Implementation::Implementation(MacroGrid grid_, LineProblem problem_, LineSchemeMaker maker,
                                          FieldSampling sampling)
     : grid(std::move(grid_)), problem(std::move(problem_)), make_scheme(std::move(maker)),
       scheme(make_scheme(problem)), sampling(sampling), starts(grid.communicator()) {

@@ -5,6 +5,7 @@
 #include "forcing/deal_ii_function.h"
 #include "stepping/error_estimator.h"
 #include "stepping/explicit_steppers.h"
+#include "stepping/line_case.h"
 
 #include <holistic/errors.h>
 
@@ -65,7 +66,7 @@ void Operator::advance_with(double from, double to, OutputVector u, const TimeOp
     if (step)
       options.step = std::min(*step, to - from);
     options.starts_gently = from == start.time;
-    Integrator integrator(*self.scheme, self.problem, self.make_scheme, options,
+    Integrator integrator(*self.scheme, line_case(self.problem, self.make_scheme), options,
                           Clock(to, std::nullopt, from), state);
     for (integrator.pass_output(); !integrator.advance();)
       ;
@@ -80,17 +81,12 @@ ErrorEstimate Operator::estimate_error(const dealii::Function<1> &initial, doubl
         fmt::format("estimate_error() needs a time after the start, and not {} after {}", to, from));
   Implementation &self = *implementation;
   self.prepare_field_of(u);
-  if (const auto reason = why_no_estimate(self.problem, *self.scheme))
+  const auto problem = line_case(self.problem, self.make_scheme, field_at_time(initial, from, features));
+  if (const auto reason = why_no_estimate(*problem, *self.scheme))
     return {.note = *reason};
   std::vector<double> field(self.scheme->layout().owned.size), amplitudes(field.size());
   self.scheme->report(to, self.read(u), field, amplitudes);
-  ErrorEstimator estimator({self.problem,
-                            self.make_scheme,
-                            field_at_time(initial, from, features),
-                            true,
-                            {},
-                            Clock(to, std::nullopt, from)},
-                           self.scheme->layout(), nullptr);
+  ErrorEstimator estimator({problem, {}, Clock(to, std::nullopt, from)}, self.scheme->shape(), nullptr);
   estimator.judge(to, field);
   return estimator.estimate();
 }

@@ -62,8 +62,8 @@ std::array<double, 2> sum_series(std::span<const double> series, double s) {
 
 } // namespace
 
-PiecewiseField::PiecewiseField(Scheme &scheme, double t, std::span<const double> u, FieldSampling sampling,
-                               std::span<const std::int64_t> cells)
+PiecewiseField::PiecewiseField(LineScheme &scheme, double t, std::span<const double> u,
+                               FieldSampling sampling, std::span<const std::int64_t> cells)
     : domain(scheme.layout().domain), sampling(sampling), covered(with_neighbours(cells, domain)) {
   const std::vector<double> fractions = node_fractions(sampling);
   const std::size_t per_cell = fractions.size();

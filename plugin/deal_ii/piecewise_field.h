@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 namespace holistic {
 
@@ -15,7 +15,7 @@ struct FieldSampling {
 class PiecewiseField {
 public:
   /// Covers `cells` and their neighbours. Collective.
-  PiecewiseField(Scheme &scheme, double t, std::span<const double> u, FieldSampling sampling,
+  PiecewiseField(LineScheme &scheme, double t, std::span<const double> u, FieldSampling sampling,
                  std::span<const std::int64_t> cells);
 
   /// The field and its derivative. Throws InputError for an x that is not covered.

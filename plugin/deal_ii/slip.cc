@@ -17,7 +17,7 @@ bool has_extra_face(const Layout &layout) {
   return layout.form == Form::finite_volume && !layout.domain.periodic();
 }
 
-std::size_t n_amplitudes_of(const Scheme &scheme) {
+std::size_t n_amplitudes_of(const LineScheme &scheme) {
   return scheme.offers().memory ? scheme.offers().memory->n_remainder_amplitudes() : 0;
 }
 

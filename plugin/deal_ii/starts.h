@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 namespace holistic {
 

@@ -1,6 +1,6 @@
 #include "forcing/box_source.h"
 
-#include "formulas/formula.h"
+#include "forcing/wave_basis.h"
 
 #include <algorithm>
 #include <cmath>
@@ -27,6 +27,41 @@ void BoxSource::add(double scale, const BoxSource &other) {
     waves.emplace_back(wave).amplitude *= scale;
   for (const Product &product : other.products)
     products.emplace_back(product).scale *= scale;
+  for (const NoiseParameters &noise : other.noises)
+    noises.emplace_back(noise).amplitude *= scale;
+}
+
+std::optional<Roughness> BoxSource::Product::roughness(const std::vector<Axis> &axes, double end) const {
+  const int n_times = profile->is_steady() ? 1 : 9;
+  std::optional<Roughness> worst;
+  for (int i = 0; i < n_times; ++i)
+    worst = worse(worst, profile->roughness(axes, elements_of(axes), end * std::fmod(0.618034 * i, 1.)));
+  return worst;
+}
+
+void BoxSource::sample(const SamplePoints &points, double t, Block &values) const {
+  std::vector<Position> wavevectors;
+  std::vector<std::complex<double>> coefficients;
+  for (const PlaneWave &wave : waves) {
+    wavevectors.push_back(wave.wavevector);
+    coefficients.push_back(coefficient_of(wave, t));
+  }
+  WaveBasis(wavevectors).sum(coefficients, points, values);
+  Block part(values.elements(), values.phases());
+  for (const Product &product : products) {
+    product.profile->sample(points, t, part);
+    add_overlap(product.factor(t), part, values);
+  }
+}
+
+Block BoxSource::sample(const Grid &grid, double t) const {
+  SamplePoints points{grid.axes};
+  for (Axis &axis : points.axes)
+    axis.n_elements *= std::exchange(axis.n_parts, 1);
+  Block values(grid.owned);
+  if (values.size() > 0)
+    sample(points, t, values);
+  return values;
 }
 
 std::vector<Variation> BoxSource::variations(const std::vector<Axis> &axes) const {
@@ -88,6 +123,19 @@ BoxSource box_source(const Expression &formula) {
 BoxSource::Product modulated(ProfilePointer profile, const Expression &signal) {
   const TimeFunction function = TimeFormula{signal};
   return {std::move(profile), 1, function, variations_of(function)};
+}
+
+std::complex<double> coefficient_of(const PlaneWave &wave, double t) {
+  const double angle = wave.frequency * t + wave.phase;
+  return {wave.amplitude * std::sin(angle), -wave.amplitude * std::cos(angle)};
+}
+
+std::complex<double> derivative_of_wave(const Position &k, const Orders &orders) {
+  std::complex<double> factor = 1;
+  for (std::size_t axis = 0; axis < max_dimension; ++axis)
+    for (int i = 0; i < orders[axis]; ++i)
+      factor *= std::complex<double>(0, k[axis]);
+  return factor;
 }
 
 bool is_short(const PlaneWave &wave, const std::vector<Axis> &axes) {

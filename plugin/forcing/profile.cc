@@ -181,6 +181,12 @@ private:
 
 } // namespace
 
+std::optional<Roughness> worse(const std::optional<Roughness> &a, const std::optional<Roughness> &b) {
+  if (!a || !b)
+    return a ? a : b;
+  return Roughness{std::max((*a)[0], (*b)[0]), std::max((*a)[1], (*b)[1]), std::max((*a)[2], (*b)[2])};
+}
+
 ProfilePointer point_profile(const Position &at) {
   return std::make_shared<PointProfile>(at);
 }

@@ -19,6 +19,9 @@ inline constexpr double resolved_radians = std::numbers::pi / 2;
 /// What a jump counts as. No points resolve it, and more than these gain little.
 inline constexpr double radians_of_jump = 6;
 
+/// Along each axis the rougher, where nothing stands for what is resolved.
+std::optional<Roughness> worse(const std::optional<Roughness> &a, const std::optional<Roughness> &b);
+
 /// A function of position on a box, and perhaps of time. The blocks that it is given lie within the domain. A
 /// value depends on its own element alone, bit for bit, and not on the block.
 class Profile {

@@ -10,11 +10,6 @@ namespace {
 /// Stretches start at multiples of this, so that the rounding is the same for every block.
 constexpr std::int64_t stretch = 64;
 
-/// The library's product mends infinities, and is several times slower.
-std::complex<double> times(std::complex<double> a, std::complex<double> b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
 } // namespace
 
 const WaveBasis::Phasors &WaveBasis::phasors_at(const SamplePoints &points) {

@@ -8,6 +8,11 @@
 
 namespace holistic {
 
+/// The library's product mends infinities, and is several times slower.
+inline std::complex<double> times(std::complex<double> a, std::complex<double> b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
 /// Sums plane waves with given wavevectors on blocks, from tables of their factors along each axis.
 class WaveBasis {
 public:

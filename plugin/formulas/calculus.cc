@@ -111,4 +111,11 @@ std::optional<int> degree(const Formula &formula) {
   return found < none ? std::optional(static_cast<int>(found)) : std::nullopt;
 }
 
+std::optional<double> linear_coefficient(const Formula &formula) {
+  const std::vector<Symbol> symbols = formula.field_symbols();
+  if (symbols.size() != 1 || degree(formula) != 1 || !substituted(formula, symbols.front(), 0).is_zero())
+    return std::nullopt;
+  return partial(formula, symbols.front()).number();
+}
+
 } // namespace holistic

@@ -17,4 +17,7 @@ bool may_jump(const Formula &formula, std::size_t axis);
 /// Its degree as a polynomial in the fields and their derivatives, if it is one.
 std::optional<int> degree(const Formula &formula);
 
+/// The number c, if the formula is c times one field or derivative.
+std::optional<double> linear_coefficient(const Formula &formula);
+
 } // namespace holistic

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cassert>
 #include <unordered_map>
+#include <unordered_set>
 
 namespace holistic {
 namespace {
@@ -166,6 +167,25 @@ Formula rewritten(const Formula &formula,
     return done[part.key()] = rule(part, std::move(operands));
   };
   return visit(formula);
+}
+
+std::vector<Formula> given_parts(const Formula &formula) {
+  std::vector<Formula> parts;
+  std::unordered_set<std::uint64_t> seen;
+  const std::function<void(const Formula &)> visit = [&](const Formula &part) {
+    if (part.number() || !seen.insert(part.key()).second)
+      return;
+    if (part.is_given())
+      parts.push_back(part);
+    else
+      std::ranges::for_each(part.operands(), visit);
+  };
+  visit(formula);
+  return parts;
+}
+
+Formula substituted(const Formula &formula, const Symbol &symbol, const Formula &value) {
+  return substituted(formula, [&](const Symbol &other) { return other == symbol ? value : Formula(other); });
 }
 
 Formula substituted(const Formula &formula, const std::function<Formula(const Symbol &)> &value) {

@@ -75,6 +75,7 @@ public:
   /// Whether it is a function of position and time alone.
   bool is_given() const;
   bool depends_on_position() const;
+  bool depends_on_time() const { return symbols().contains(Symbol::coordinate(time_coordinate)); }
   /// The highest order of the fields' derivatives in it.
   int order() const;
 
@@ -103,6 +104,11 @@ inline Formula operator*(const Formula &a, const Formula &b) {
 Formula rewritten(const Formula &formula,
                   const std::function<Formula(const Formula &, std::vector<Formula>)> &rule);
 
+/// The largest subformulas that are given, and are no numbers.
+std::vector<Formula> given_parts(const Formula &formula);
+
+/// With one symbol replaced.
+Formula substituted(const Formula &formula, const Symbol &symbol, const Formula &value);
 /// With each symbol replaced.
 Formula substituted(const Formula &formula, const std::function<Formula(const Symbol &)> &value);
 

@@ -22,9 +22,7 @@ RateTerm normalised(RateTerm term) {
   // (u_y)_x is a flux through the walls of x.
   if (total(term.orders) == 1 && total(inner.orders) == 1 && term.orders != inner.orders)
     return term;
-  if (total(inner.orders) > 0 && substituted(term.value, [&](const Symbol &symbol) {
-                                   return symbol == inner ? Formula() : Formula(symbol);
-                                 }).is_zero())
+  if (total(inner.orders) > 0 && substituted(term.value, inner, 0).is_zero())
     return {term.orders + inner.orders, partial(term.value, inner) * Symbol::field(inner.index), term.range};
   return term;
 }
@@ -154,6 +152,12 @@ Formula parse_pointwise(std::string_view text, const Vocabulary &names) {
   return sum.whole;
 }
 
+// These names head columns, name arrays in files, and stand beside the keys of a wall.
+bool is_field_name(const std::string &name) {
+  const std::set<std::string> taken{"e", "x", "y", "z", "t", "value", "gradient", "flux"};
+  return is_plain_name(name) && !taken.contains(name) && !name.starts_with("amplitude");
+}
+
 void require_distinct(const Vocabulary &names) {
   std::set<std::string> taken{"t", "pi"};
   for (const char axis : coordinate_names.substr(0, names.is_periodic.size()))
@@ -166,11 +170,11 @@ void require_distinct(const Vocabulary &names) {
       throw InputError(fmt::format("a {} cannot be called '{}', which already has a meaning", role, name));
   };
   for (const std::string &field : names.fields) {
-    // These names head columns, and name arrays in files.
-    if (!is_plain_name(field) || field == "e" || field.starts_with("amplitude"))
-      throw InputError(fmt::format("a field cannot be called '{:.60}'; use a letter and then letters or "
-                                   "digits, and not the name of a function or a constant",
-                                   field));
+    if (!is_field_name(field))
+      throw InputError(
+          fmt::format("a field cannot be called '{:.60}'; use a letter and then letters or "
+                      "digits, and not the name of a function, a coordinate, a constant or a wall's key",
+                      field));
     take("field", field);
   }
   for (const auto &[name, text] : names.definitions) {

@@ -36,6 +36,13 @@ struct FieldEquation {
   Formula reaction() const;
 };
 
+/// Equations for some fields on a box. Each also gets `forcing_factor` times its forcing.
+struct EquationSystem {
+  std::vector<std::string> fields{"u"};
+  std::vector<FieldEquation> equations{};
+  Formula forcing_factor = 1;
+};
+
 /// What the names in an equation may stand for.
 struct Vocabulary {
   std::vector<std::string> fields{"u"};
@@ -53,6 +60,7 @@ FieldEquation parse_equation(std::string_view text, std::size_t field, const Voc
 /// A formula in position, time and the fields' values.
 Formula parse_pointwise(std::string_view text, const Vocabulary &names);
 
+bool is_field_name(const std::string &name);
 /// Throws InputError if a name has two meanings, or cannot stand in a formula.
 void require_distinct(const Vocabulary &names);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 
@@ -12,7 +13,7 @@ struct Window {
   std::int64_t first = 0;
   std::size_t size = 0;
 
-  bool operator==(const Window &) const = default;
+  auto operator<=>(const Window &) const = default;
 
   std::int64_t end() const { return first + static_cast<std::int64_t>(size); }
   Window widened(int by) const { return {first - by, size + 2 * static_cast<std::size_t>(by)}; }
@@ -56,7 +57,7 @@ class Box {
 public:
   explicit Box(Window x = {}, Window y = {0, 1}, Window z = {0, 1}) : windows{x, y, z} {}
 
-  bool operator==(const Box &) const = default;
+  auto operator<=>(const Box &) const = default;
 
   Window &operator[](std::size_t axis) { return windows[axis]; }
   const Window &operator[](std::size_t axis) const { return windows[axis]; }

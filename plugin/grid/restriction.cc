@@ -10,52 +10,30 @@ namespace holistic {
 
 namespace {
 
-/// The polynomial through node(k) for the four k in [0, last] that are nearest to `place`.
-template <typename Node>
-double interpolated(double place, std::int64_t last, const Node &node) {
-  if (place == std::floor(place))
-    return node(static_cast<std::int64_t>(place));
-  const std::int64_t first =
-      std::max<std::int64_t>(std::min(static_cast<std::int64_t>(place) - 1, last - 3), 0);
-  const std::int64_t end = std::min(first + 4, last + 1);
-  double sum = 0;
-  for (std::int64_t k = first; k < end; ++k) {
-    double term = node(k);
-    for (std::int64_t other = first; other < end; ++other)
-      term *= other == k ? 1 : (place - static_cast<double>(other)) / static_cast<double>(k - other);
-    sum += term;
+/// The way from a fine grid to a coarse one along one axis.
+struct AxisRestriction {
+  AxisRestriction(const Grid &fine, const Grid &coarse, std::size_t axis, int n_nodes)
+      : form(fine.form), n_nodes(n_nodes), n_points(fine.all()[axis].end()),
+        n_fine(static_cast<double>(fine.axes[axis].n_elements * fine.axes[axis].n_parts)),
+        n_coarse(static_cast<double>(coarse.axes[axis].n_elements * coarse.axes[axis].n_parts)),
+        owned(coarse.owned[axis]) {
+    assert(fine.form == coarse.form && n_fine >= n_coarse);
   }
-  return sum;
-}
 
-} // namespace
+  double place_of(std::int64_t point) const { return static_cast<double>(point) * n_fine / n_coarse; }
 
-std::vector<double> restricted(std::span<const double> values, const Layout &fine, const Layout &coarse) {
-  assert(fine.form == coarse.form && fine.domain.n_elements >= coarse.domain.n_elements);
-  const auto place_of = [&](std::int64_t point) {
-    return static_cast<double>(point) * static_cast<double>(fine.domain.n_elements) /
-           static_cast<double>(coarse.domain.n_elements);
-  };
-  const auto first = static_cast<std::int64_t>(place_of(coarse.owned.first));
-  const Window spanned{
-      first, static_cast<std::size_t>(static_cast<std::int64_t>(place_of(coarse.owned.end())) - first)};
-  const Window wanted = overlap(spanned.widened(4), {0, static_cast<std::size_t>(fine.n_points())});
-  // Nearly all of that is this rank's own.
-  const Window before = overlap(wanted, between(0, fine.owned.first));
-  const Window after = overlap(wanted, between(fine.owned.end(), fine.n_points()));
-  Transfer transfer(fine.grid(), {Box(before), Box(after)});
-  transfer.exchange(values);
-  const std::span<const double> earlier = transfer.values(0), later = transfer.values(1);
-  const auto value = [&](std::int64_t point) {
-    return point < fine.owned.first   ? earlier[static_cast<std::size_t>(point - before.first)]
-           : point < fine.owned.end() ? values[static_cast<std::size_t>(point - fine.owned.first)]
-                                      : later[static_cast<std::size_t>(point - after.first)];
-  };
+  Window needs() const {
+    return overlap(between(static_cast<std::int64_t>(place_of(owned.first)),
+                           static_cast<std::int64_t>(place_of(owned.end())))
+                       .widened(n_nodes),
+                   between(0, n_points));
+  }
 
-  std::vector<double> result;
-  result.reserve(coarse.owned.size);
-  for (std::int64_t point = coarse.owned.first; point < coarse.owned.end(); ++point) {
+  template <typename Value>
+  double at(std::int64_t point, const Value &value) const {
     const double from = place_of(point);
+    if (form == Form::grid_value)
+      return interpolated(from, n_points - 1, n_nodes, value);
     const double to = place_of(point + 1);
     const auto integral_to = [&, origin = static_cast<std::int64_t>(from)](std::int64_t face) {
       double sum = 0;
@@ -63,10 +41,67 @@ std::vector<double> restricted(std::span<const double> values, const Layout &fin
         sum += value(cell);
       return face < origin ? -sum : sum;
     };
-    result.push_back(fine.form == Form::grid_value ? interpolated(from, fine.n_points() - 1, value)
-                                                   : (interpolated(to, fine.n_points(), integral_to) -
-                                                      interpolated(from, fine.n_points(), integral_to)) /
-                                                         (to - from));
+    return (interpolated(to, n_points, n_nodes, integral_to) -
+            interpolated(from, n_points, n_nodes, integral_to)) /
+           (to - from);
+  }
+
+  Form form;
+  int n_nodes;
+  std::int64_t n_points;
+  double n_fine, n_coarse;
+  Window owned;
+};
+
+// Nearly all that a rank needs of a line is its own, and is not copied.
+std::vector<double> on_line(std::span<const double> values, const Grid &fine, const AxisRestriction &line) {
+  const Window own = fine.owned[0];
+  const Window before = overlap(line.needs(), between(0, own.first));
+  const Window after = overlap(line.needs(), between(own.end(), line.n_points));
+  Transfer transfer(fine, {Box(before), Box(after)});
+  transfer.exchange(values);
+  const std::span<const double> earlier = transfer.values(0), later = transfer.values(1);
+  const auto value = [&](std::int64_t point) {
+    return point < own.first   ? earlier[before.offset_of(point)]
+           : point < own.end() ? values[own.offset_of(point)]
+                               : later[after.offset_of(point)];
+  };
+  std::vector<double> result;
+  result.reserve(line.owned.size);
+  for (std::int64_t point = line.owned.first; point < line.owned.end(); ++point)
+    result.push_back(line.at(point, value));
+  return result;
+}
+
+} // namespace
+
+std::vector<double> restricted(std::span<const double> values, const Grid &fine, const Grid &coarse,
+                               int n_nodes) {
+  if (fine.dimension() == 1)
+    return on_line(values, fine, AxisRestriction(fine, coarse, 0, n_nodes));
+
+  Box box;
+  for (std::size_t axis = 0; axis < fine.dimension(); ++axis)
+    box[axis] = AxisRestriction(fine, coarse, axis, n_nodes).needs();
+  Transfer transfer(fine, {box});
+  transfer.exchange(values);
+  values = transfer.values(0);
+  std::vector<double> result;
+  for (std::size_t axis = 0; axis < fine.dimension(); ++axis) {
+    const AxisRestriction line(fine, coarse, axis, n_nodes);
+    Box next = box;
+    next[axis] = line.owned;
+    std::vector<double> fewer;
+    fewer.reserve(next.size());
+    for_each_point(next, [&](GridPoint point) {
+      fewer.push_back(line.at(point[axis], [&](std::int64_t index) {
+        point[axis] = index;
+        return values[box.offset_of(point)];
+      }));
+    });
+    result = std::move(fewer);
+    values = result;
+    box = next;
   }
   return result;
 }

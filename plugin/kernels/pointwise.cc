@@ -141,6 +141,14 @@ Pointwise::Pointwise(const std::vector<Formula> &formulas) : n_results(formulas.
   targets.resize(std::max<std::size_t>(n_results, 3));
 }
 
+std::vector<Kernel *> Pointwise::kernels() {
+  std::vector<Kernel *> all;
+  all.reserve(stages.size());
+  for (Stage &stage : stages)
+    all.push_back(&stage.kernel);
+  return all;
+}
+
 void Pointwise::operator()(const double *const *leaf_values, double *const *results, std::size_t size) {
   for (std::size_t row = 0; row < n_rows; ++row)
     sources[inputs.size() + row] = &workspace[row * row_stride];

@@ -21,6 +21,8 @@ public:
   /// All arrays are padded. A value depends on its own point alone, bit for bit.
   void operator()(const double *const *leaf_values, double *const *results, std::size_t size);
 
+  std::vector<Kernel *> kernels();
+
 private:
   class Lowering;
 

@@ -12,9 +12,12 @@ namespace {
 
 constexpr std::size_t max_definitions = 1000;
 
-std::optional<std::string> fault_of_name(const std::string &name) {
+std::optional<std::string> fault_of_name(const std::string &name, Vocabulary names) {
+  // A field with a bad name is refused where it stands.
+  std::erase_if(names.fields, [](const std::string &field) { return !is_field_name(field); });
+  names.definitions = {{name, ""}};
   try {
-    require_distinct({.definitions = {{name, ""}}});
+    require_distinct(names);
     return std::nullopt;
   } catch (const InputError &error) {
     return error.what();
@@ -63,7 +66,7 @@ void read_definitions(Parameters &root) {
   }
   Reading &reading = *keys.record().reading;
   for (const YamlNode &definition : given->children) {
-    const std::optional<std::string> fault = fault_of_name(definition.key);
+    const std::optional<std::string> fault = fault_of_name(definition.key, reading.names);
     // What is left of a slip, as in {a: 0,5} or {a:1}, gets its cause as an unknown key.
     if (fault && definition.type == YamlNode::Type::null)
       continue;

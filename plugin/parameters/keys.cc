@@ -4,6 +4,7 @@
 #include "forcing/sources.h"
 #include "output/writer.h"
 #include "parameters/definitions.h"
+#include "parameters/domain_keys.h"
 #include "parameters/plugins.h"
 #include "parameters/record.h"
 #include "parameters/setup.h"
@@ -20,92 +21,25 @@ constexpr double max_frames = 1e7;
 constexpr double max_frame_files = 1e5;
 constexpr double max_steps = 1e14;
 
-/// Calls `make`, and adds a key's place to an InputError from it.
-template <typename Make>
-auto at_place(const std::string &place, const Make &make) {
-  try {
-    return make();
-  } catch (const InputError &error) {
-    throw InputError(fmt::format("{}: {}", place, error.what()));
-  }
-}
-
-bool is_sound(const Parameters &keys, const std::string &key) {
-  return !keys.record().reading->refused.contains(keys.record().full_name(key));
-}
-
-BoundaryCondition read_boundary_condition(Parameters keys) {
-  const bool describing = keys.record().reading->describing;
-  BoundaryCondition condition;
-  const auto read = [&](const std::string &key, BoundaryCondition::Kind kind, const std::string &help) {
-    if (keys.has(key) || describing)
-      condition = {kind, TimeFormula{read_expression(keys, key, "none", help, "t")}};
+/// A recipe that adds a key's place to its InputError.
+template <typename Product, typename... Arguments>
+std::function<Product(Arguments...)> located(const std::string &place,
+                                             std::function<Product(Arguments...)> recipe) {
+  if (!recipe)
+    return {};
+  return [place, recipe](Arguments... arguments) {
+    try {
+      return recipe(arguments...);
+    } catch (const InputError &error) {
+      throw InputError(fmt::format("{}: {}", place, error.what()));
+    }
   };
-  read("value", BoundaryCondition::Kind::value, "u at this end, as a formula in t.");
-  read("gradient", BoundaryCondition::Kind::gradient, "Or else ∂u/∂x there.");
-  if (keys.has("value") == keys.has("gradient")) {
-    keys.refuse("", "needs either a value or a gradient, such as {value: 0} or {gradient: 0}");
-    keys.record().accepts_any_key = true;
-  } else if (!std::isfinite(condition.data(0))) {
-    keys.refuse(keys.has("value") ? "value" : "gradient", "is not finite at t = 0");
-  }
-  return condition;
-}
-
-void read_elements(Parameters &keys, Setup &setup) {
-  const YamlNode *given = keys.record().find("elements");
-  const std::string help = "The number of grid spacings H between the ends; or `auto`, for about the fewest "
-                           "that give the `accuracy`.";
-  setup.chooses_elements = given && match_name(given->text, {"auto"});
-  if (setup.chooses_elements)
-    keys.optional_integer("elements", "auto", help);
-  else
-    setup.domain.n_elements = keys.integer("elements", setup.domain.n_elements, help, {1});
-  // A number of elements may stand beside it, as in the parameters that a run records.
-  if (setup.chooses_elements || keys.has("accuracy") || keys.record().reading->describing)
-    setup.accuracy = keys.number(
-        "accuracy", 1e-3,
-        "For `elements: auto`, the largest error over the solution's range. Automatic steps follow it too.",
-        {1e-9, 0.5});
-}
-
-void read_domain(Parameters keys, Setup &setup) {
-  Domain &domain = setup.domain;
-  domain.left = keys.number("left", domain.left, "The left end.");
-  domain.right = keys.number("right", domain.right, "The right end; by default 2π.");
-  read_elements(keys, setup);
-  // A layout knows how many this build can index.
-  keys.check("elements", [&] { Layout({.n_elements = domain.n_elements}, Form::grid_value, MPI_COMM_SELF); });
-  if (is_sound(keys, "left") && is_sound(keys, "right")) {
-    if (domain.left >= domain.right)
-      keys.refuse(keys.has("right") ? "right" : "left",
-                  fmt::format("the domain is reversed or empty: left, {}, must be less than right, {}",
-                              domain.left, domain.right));
-    else if (!std::isnormal(domain.spacing() * domain.spacing()) ||
-             domain.spacing() < 1e-14 * std::max(std::abs(domain.left), std::abs(domain.right)))
-      keys.refuse("elements",
-                  fmt::format("double precision cannot hold a grid of spacing {:g} here", domain.spacing()));
-  }
-
-  const YamlNode *given = keys.record().find("boundary");
-  if (keys.record().reading->describing || (given && given->type == YamlNode::Type::map)) {
-    Parameters ends =
-        keys.section("boundary", "`periodic`, which is the default, or a condition at each end.");
-    domain.boundaries = {read_boundary_condition(ends.section("left", "The condition at the left end.")),
-                         read_boundary_condition(ends.section("right", "The condition at the right end."))};
-  } else {
-    if (given && !match_name(given->text, {"periodic"}))
-      keys.refuse("boundary", "must be periodic, or a map such as {left: {value: 0}, right: {gradient: 0}}");
-    else
-      keys.choice("boundary", "periodic", {"periodic"}, "");
-    if (!is_sound(keys, "boundary"))
-      keys.section("boundary", "").record().accepts_any_key = true;
-  }
 }
 
 void read_initial(Parameters keys, Setup &setup) {
-  setup.initial = [recipe = read_kind<InitialRecipe>(keys, "expression"), place = keys.record().locate("")](
-                      const Domain &domain) { return at_place(place, [&] { return recipe(domain); }); };
+  const auto recipe = read_kind<InitialRecipe>(keys, "expression");
+  const std::string place = keys.record().locate("");
+  setup.initial = {located(place, recipe.on_line), located(place, recipe.on_box)};
   setup.project =
       keys.flag("project", true,
                 "Projects the field on the slow manifold, which keeps its subgrid part out of the "
@@ -161,7 +95,8 @@ OutputSettings read_output(Parameters keys, double end) {
   output.formats = keys.choices("formats", {"csv"}, names, "The formats of the frames; may be empty.");
   output.subgrid_points = static_cast<int>(keys.integer(
       "subgrid_points", 0,
-      "Also writes the subgrid field, at this many equally spaced points in each element.", {0, 4096}));
+      "Also writes the subgrid field, at this many equally spaced points along each axis of an element.",
+      {0, 4096}));
   output.estimates_error =
       keys.flag("estimate_error", true,
                 "Checks the run against runs on other grids, and warns if the error is over 2%.");
@@ -201,9 +136,12 @@ SchemeRecipe read_scheme(Parameters parameters) {
   for (const auto &entry : record.entries)
     if (const YamlNode *given = record.find(entry.key); given && entry.key != "type")
       recipe.label += fmt::format(" {}={}", entry.key, given->text);
-  recipe.make = [make = recipe.make, place = record.locate("")](const Problem &problem) {
-    return at_place(place, [&] { return make(problem); });
-  };
+  if (const std::string &obstacle = record.reading->line_obstacle;
+      !obstacle.empty() && recipe.make && !recipe.make_box)
+    parameters.refuse(
+        "type", fmt::format("{} takes only one polynomial field on a line, and {}", recipe.type, obstacle));
+  recipe.make = located(record.locate(""), recipe.make);
+  recipe.make_box = located(record.locate(""), recipe.make_box);
   return recipe;
 }
 
@@ -211,24 +149,50 @@ ForcingRecipe read_forcing(Parameters &parameters, const std::string &key) {
   struct Term {
     ForcingRecipe recipe;
     double epsilon;
-    std::string place;
+    std::size_t field;
   };
+  const Reading &reading = *parameters.record().reading;
+  const std::vector<std::string> &fields = reading.names.fields;
   std::vector<Term> terms;
   for (Parameters keys :
-       parameters.sections(key, "The forcing εφ(x, t), if there is one. A list of them is their sum."))
-    terms.push_back({read_kind<ForcingRecipe>(keys, "expression"),
-                     keys.number("epsilon", 1, "The factor ε of the forcing."), keys.record().locate("")});
+       parameters.sections(key, "The forcing εφ, if there is one. A list of them is their sum.")) {
+    auto [on_line, on_box] = read_kind<ForcingRecipe>(keys, "expression");
+    if (!on_box)
+      on_box = [make = on_line](const ForcingContext &context) {
+        return BoxSource{.products = {{line_profile(make(context), context.domain)}}};
+      };
+    const std::string place = keys.record().locate("");
+    Term &term = terms.emplace_back(Term{{located(place, on_line), located(place, on_box)},
+                                         keys.number("epsilon", 1, "The factor ε of the forcing."),
+                                         0});
+    if (reading.describing)
+      keys.text("field", "the first", "The field that it acts on.");
+    else if (fields.size() > 1 || keys.has("field")) {
+      // Names such as t and T differ.
+      const std::string name = keys.text("field", fields.front(), "");
+      term.field = static_cast<std::size_t>(std::ranges::find(fields, name) - fields.begin());
+      if (term.field == fields.size())
+        keys.refuse("field",
+                    fmt::format("there is no field '{:.60}'; the fields are {}", name, join(fields)));
+    }
+  }
   if (terms.empty())
     return {};
-  return [terms](ForcingContext context) {
-    std::vector<SourcePointer> sources;
-    for (const Term &term : terms) {
-      context.term = sources.size();
-      sources.push_back(
-          scaled_source(term.epsilon, at_place(term.place, [&] { return term.recipe(context); })));
-    }
-    return sources.size() == 1 ? sources.front() : sum_source(sources);
-  };
+  return {[terms](ForcingContext context) {
+            std::vector<SourcePointer> sources;
+            for (const Term &term : terms) {
+              context.term = sources.size();
+              sources.push_back(scaled_source(term.epsilon, term.recipe.on_line(context)));
+            }
+            return sources.size() == 1 ? sources.front() : sum_source(sources);
+          },
+          [terms](ForcingContext context) {
+            BoxSource sum;
+            for (context.term = 0; context.term < terms.size(); ++context.term)
+              if (const Term &term = terms[context.term]; term.field == context.field)
+                sum.add(term.epsilon, term.recipe.on_box(context));
+            return sum;
+          }};
 }
 
 Setup read_keys(Parameters &root) {
@@ -238,17 +202,26 @@ Setup read_keys(Parameters &root) {
   for (const auto &plugin : plugins)
     root.check("plugins", [&] { load_plugin(plugin); });
 
+  look_ahead(root);
+  Reading &reading = *root.record().reading;
+  setup.fields = reading.names.fields;
   read_definitions(root);
   setup.definitions = definitions_of(root);
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
-  setup.equation = read_kind<Equation>(equation, "burgers");
-  root.record().reading->equation_type = equation.record().entries.front().value.text;
-  read_domain(root.section("domain", "The interval and its grid."), setup);
+  const auto [on_line, on_box] = read_kind<EquationRecipe>(equation, "burgers");
+  setup.equation = on_line;
+  setup.system = located(equation.record().locate(""), on_box);
+  reading.equation_type = equation.record().entries.front().value.text;
+  read_domain(root.section("domain", "The interval, rectangle or box, with its grid and its walls."), setup);
+  setup.suits_line = reading.line_obstacle.empty();
   setup.scheme = read_scheme(root.section("scheme", "The discretisation in space."));
   read_initial(root.section("initial", "The field at t = 0."), setup);
   setup.forcing = read_forcing(root, "forcing");
   setup.time = read_time(root.section("time", "The stepping in time."), setup.accuracy);
   setup.output = read_output(root.section("output", "What a run writes."), setup.time.end);
+  if (constexpr int most = 64; setup.is_box() && setup.output.subgrid_points > most)
+    reading.mistakes.push_back({root.record().find("output")->line, "output.subgrid_points",
+                                fmt::format("must be at most {} for this problem", most)});
   setup.checkpoint =
       read_checkpoint(root.section("checkpoint", "When a run saves its state. An orderly stop always does."));
   read_ensemble(root.section("ensemble", "Statistics over many runs with random forcing."), setup);

@@ -11,12 +11,70 @@
 
 namespace holistic {
 
+namespace {
+
+PluginContext context_of(const ForcingContext &run) {
+  return {run.domain, run.end_time, run.member, as_box_axes(run.axes), run.field_name};
+}
+
+std::vector<double> events_of(const BoxFunction &function) {
+  const auto *named = function.target<FeaturedFunction<const BoxPoint &, double>>();
+  return named ? named->features.times : std::vector<double>{};
+}
+
+SpaceTimeFunction along_x(const BoxFunction &function) {
+  return SpaceTimeFunction::pointwise(with_features(
+      [function](double x, double t) {
+        return function({x, 0, 0}, t);
+      },
+      {events_of(function)}));
+}
+
+BoxRecipe on_box(const Registry::BoxMaker &make, bool is_steady) {
+  return [make, is_steady](const ForcingContext &run) {
+    const BoxFunction function = make(context_of(run));
+    return BoxSource{.products = {{function_profile(function, is_steady, events_of(function))}}};
+  };
+}
+
+} // namespace
+
+std::vector<BoxAxis> as_box_axes(const std::vector<Axis> &axes) {
+  std::vector<BoxAxis> all;
+  all.reserve(axes.size());
+  for (const Axis &axis : axes)
+    all.push_back({axis.low, axis.high, axis.n_elements, axis.periodic});
+  return all;
+}
+
+void Registry::add_box_forcing(const std::string &name, const std::string &help,
+                               const std::function<BoxMaker(Parameters &)> &read) {
+  const auto read_recipe = [read](Parameters &keys) -> ForcingRecipe {
+    const BoxMaker make = read(keys);
+    return {[make](const ForcingContext &run) { return function_source(along_x(make(context_of(run)))); },
+            on_box(make, false)};
+  };
+  register_kind(typeid(ForcingRecipe), {name, help, read_recipe});
+}
+
+void Registry::add_box_initial_field(const std::string &name, const std::string &help,
+                                     const std::function<BoxMaker(Parameters &)> &read) {
+  const auto read_recipe = [read](Parameters &keys) -> InitialRecipe {
+    const BoxMaker make = read(keys);
+    return {[make](const Domain &domain) {
+              return along_x(make(context_of({.domain = domain, .axes = {axis_of(domain)}})));
+            },
+            on_box(make, true)};
+  };
+  register_kind(typeid(InitialRecipe), {name, help, read_recipe});
+}
+
 void Registry::add_forcing(const std::string &name, const std::string &help,
                            const std::function<ForcingMaker(Parameters &)> &read) {
   const auto read_recipe = [read](Parameters &keys) -> ForcingRecipe {
-    return [make = read(keys)](const ForcingContext &run) {
-      return function_source(SpaceTimeFunction::pointwise(make({run.domain, run.end_time, run.member})));
-    };
+    return {[make = read(keys)](const ForcingContext &run) {
+      return function_source(SpaceTimeFunction::pointwise(make(context_of(run))));
+    }};
   };
   register_kind(typeid(ForcingRecipe), {name, help, read_recipe});
 }
@@ -24,7 +82,13 @@ void Registry::add_forcing(const std::string &name, const std::string &help,
 void Registry::add_initial_field(const std::string &name, const std::string &help,
                                  const std::function<InitialMaker(Parameters &)> &read) {
   const auto read_recipe = [read](Parameters &keys) -> InitialRecipe {
-    return [make = read(keys)](const Domain &domain) { return SpaceTimeFunction::steady(make(domain)); };
+    const auto on_line = [make = read(keys)](const Domain &domain) {
+      return SpaceTimeFunction::steady(make(domain));
+    };
+    return {on_line, [on_line](const ForcingContext &run) {
+              return BoxSource{
+                  .products = {{line_profile(function_source(on_line(run.domain)), run.domain)}}};
+            }};
   };
   register_kind(typeid(InitialRecipe), {name, help, read_recipe});
 }

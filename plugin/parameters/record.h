@@ -1,6 +1,7 @@
 #pragma once
 
-#include "formulas/expression_syntax.h"
+#include "formulas/system.h"
+#include "grid/grid.h"
 #include "support/yaml_tree.h"
 
 #include <holistic/plugin_parameters.h>
@@ -35,6 +36,17 @@ struct Reading {
   /// The files that keys name, by the keys' full names.
   std::map<std::string, std::filesystem::path> files{};
   std::vector<InputMemory> memory{};
+  /// The fields and the axes, which are known before any key is read; and the axes' ends, once they are.
+  Vocabulary names{};
+  std::vector<Axis> axes{};
+  /// Why the problem is not one polynomial field on a line, if it is not.
+  std::string line_obstacle{};
+
+  std::size_t dimension() const { return names.is_periodic.size(); }
+  Vocabulary vocabulary() const { return {names.fields, names.is_periodic, {}, definitions}; }
+  void leave_line(const std::string &reason) {
+    line_obstacle = line_obstacle.empty() ? reason : line_obstacle;
+  }
 };
 
 struct Parameters::Record {
@@ -80,6 +92,11 @@ struct Parameters::Record {
   /// Every key that was read, with its value.
   YamlNode resolved() const;
 };
+
+/// Whether the key has no mistake so far.
+inline bool is_sound(const Parameters &keys, const std::string &key) {
+  return !keys.record().reading->refused.contains(keys.record().full_name(key));
+}
 
 /// Seconds, as a number or as Slurm writes them: [days-]hours:minutes:seconds, days-hours:minutes, or
 /// minutes:seconds. Empty for `none`.

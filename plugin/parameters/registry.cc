@@ -112,14 +112,44 @@ Expression read_expression(Parameters &parameters, const std::string &key,
   const std::string text = parameters.text(key, fallback, help);
   Expression expression("0");
   parameters.check(key, [&] {
-    const Expression typed(text, {}, definitions_of(parameters));
-    for (const auto &[variable, is_used] :
-         {std::pair('x', typed.depends_on_x()), {'t', typed.depends_on_t()}})
-      if (is_used && variables.find(variable) == std::string_view::npos)
-        throw InputError(fmt::format("cannot depend on {}", variable));
+    const Expression typed(text, {}, definitions_of(parameters), parameters.record().reading->dimension());
+    for (std::size_t coordinate = 0; coordinate <= time_coordinate; ++coordinate)
+      if (typed.depends_on(coordinate) &&
+          variables.find(coordinate == time_coordinate ? 't' : 'x') == std::string_view::npos)
+        throw InputError(fmt::format("cannot depend on {}", coordinate_names[coordinate]));
     expression = typed;
   });
   return expression;
+}
+
+std::vector<Expression> read_field_formulas(Parameters &parameters, const std::string &key,
+                                            const std::optional<std::string> &fallback,
+                                            const std::string &help) {
+  const std::vector<std::string> &fields = parameters.record().reading->names.fields;
+  std::vector<Expression> formulas;
+  if (const YamlNode *given = parameters.record().find(key); given && given->type == YamlNode::Type::map) {
+    Parameters map = parameters.section(key, help);
+    for (const std::string &field : fields)
+      formulas.push_back(read_expression(map, field, fallback, help));
+  } else {
+    formulas.assign(fields.size(), read_expression(parameters, key, fallback, help));
+  }
+  return formulas;
+}
+
+Position read_vector(Parameters &parameters, const std::string &key, const std::string &help) {
+  const std::size_t dimension = parameters.record().reading->dimension();
+  const YamlNode *given = parameters.record().find(key);
+  if (dimension == 1 && (!given || given->type != YamlNode::Type::list))
+    return {parameters.number(key, required, help)};
+  const std::vector<double> numbers = parameters.numbers(key, {}, help);
+  Position vector{};
+  if (numbers.size() == dimension)
+    std::ranges::copy(numbers, vector.begin());
+  else
+    parameters.refuse(key, fmt::format("give a number for each axis, as in [{}]",
+                                       join({axis_names.begin(), axis_names.begin() + dimension})));
+  return vector;
 }
 
 } // namespace holistic

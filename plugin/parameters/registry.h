@@ -51,9 +51,18 @@ struct SectionRegistration {
 
 std::map<std::type_index, std::any> read_registered_sections(Parameters &root);
 
-/// A formula that may use the `variables`: "x", "t" or "xt". After a mistake it is 0.
+/// A formula that may use the `variables`: "x", "t" or "xt", where x stands for every axis. After a mistake
+/// it is 0.
 Expression read_expression(Parameters &parameters, const std::string &key,
                            const std::optional<std::string> &fallback, const std::string &help,
                            std::string_view variables = "xt");
+
+/// One for each field: from a map by their names, or the same for all.
+std::vector<Expression> read_field_formulas(Parameters &parameters, const std::string &key,
+                                            const std::optional<std::string> &fallback,
+                                            const std::string &help);
+
+/// A number for each axis, which is required. With one axis it need not be in a list.
+Position read_vector(Parameters &parameters, const std::string &key, const std::string &help);
 
 } // namespace holistic

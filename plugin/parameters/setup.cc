@@ -6,6 +6,9 @@
 #include "parameters/record.h"
 #include "support/text_file.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include <holistic/errors.h>
 
 namespace holistic {
@@ -16,6 +19,41 @@ constexpr std::size_t max_file_bytes = 2 << 20;
 constexpr std::size_t max_values = 200'000;
 
 } // namespace
+
+std::vector<Axis> Setup::axes() const {
+  std::vector<Axis> all{axis_of(domain)};
+  for (const auto &[low, high, periodic, proportion] : further_axes)
+    all.push_back(
+        {low, high,
+         std::max<std::int64_t>(std::llround(proportion * static_cast<double>(domain.n_elements)), 1),
+         periodic});
+  return all;
+}
+
+double Setup::n_elements() const {
+  double total = 1;
+  for (const Axis &axis : axes())
+    total *= static_cast<double>(axis.n_elements);
+  return total;
+}
+
+std::int64_t Setup::elements_for(double total) const {
+  for (const FurtherAxis &axis : further_axes)
+    total /= axis.proportion;
+  return std::max<std::int64_t>(
+      std::llround(std::pow(total, 1 / static_cast<double>(1 + further_axes.size()))), 1);
+}
+
+Setup Setup::corner(std::int64_t n_along_x) const {
+  Setup part = *this;
+  part.domain.n_elements = n_along_x;
+  const std::vector<Axis> whole = axes(), kept = part.axes();
+  for (std::size_t a = 0; a < whole.size(); ++a)
+    if (kept[a].n_elements < whole[a].n_elements)
+      (a == 0 ? part.domain.right : part.further_axes[a - 1].high) =
+          whole[a].position(kept[a].n_elements, Form::grid_value);
+  return part;
+}
 
 Setup parse_setup(std::string_view text, const std::filesystem::path &file,
                   const std::vector<std::string> &overrides) {

@@ -32,12 +32,27 @@ struct CheckpointSettings {
   bool at_end = true;
 };
 
+/// y or z. Its elements keep their proportion to those along x.
+struct FurtherAxis {
+  double low, high;
+  bool periodic;
+  double proportion;
+};
+
 /// A valid parameter file, as typed values. A study copies one and changes what it varies.
 struct Setup {
   std::filesystem::path file;
   Definitions definitions;
+  std::vector<std::string> fields;
+  /// The equation as a line takes it, and as a box does. The functions throw InputError.
   Equation equation;
+  std::function<EquationSystem()> system;
+  std::function<std::vector<Wall>()> walls;
+  /// Along x. Its boundaries hold their data only on a line.
   Domain domain;
+  std::vector<FurtherAxis> further_axes;
+  /// Whether it is one polynomial field on a line.
+  bool suits_line = true;
   /// Whether the domain's elements are yet to be chosen, and the error that they are chosen for.
   bool chooses_elements = false;
   std::optional<double> accuracy;
@@ -58,6 +73,14 @@ struct Setup {
   std::map<std::string, std::filesystem::path> files;
   std::vector<InputMemory> input_memory;
   std::map<std::type_index, std::any> sections;
+
+  bool is_box() const { return !suits_line || !scheme.make; }
+  std::vector<Axis> axes() const;
+  double n_elements() const;
+  /// Along x, for about so many elements in all.
+  std::int64_t elements_for(double total) const;
+  /// The same problem on the corner of its box that has so many elements along x, of the same size.
+  Setup corner(std::int64_t n_along_x) const;
 
   /// What a SectionRegistration<Settings> read.
   template <typename Settings>

@@ -84,23 +84,19 @@ std::optional<History> reconstruct(const Setup &setup, const History &amplitudes
   if (n_fractions < 4)
     return std::nullopt;
   Simulation run(setup, MPI_COMM_SELF);
-  if (run.state().size() != amplitudes.x.size() || run.scheme().n_unknowns_per_point() != 1)
+  if (run.state().size() != amplitudes.x.size() || run.scheme().shape().per_point != 1)
     return std::nullopt;
 
   History field{{}, amplitudes.t, {}};
   const double spacing = 1 / static_cast<double>(n_fractions);
   for (std::size_t i = 0; i < n_elements * n_fractions; ++i)
     field.x.push_back(setup.domain.left + static_cast<double>(i) * spacing * setup.domain.spacing());
-  std::vector<double> fractions(n_fractions);
-  for (std::size_t q = 0; q < n_fractions; ++q)
-    fractions[q] = static_cast<double>(q) * spacing;
+  const auto n_parts = static_cast<int>(n_fractions);
   for (std::size_t n = 0; n < field.t.size(); ++n) {
-    auto &row = field.rows.emplace_back(amplitudes.x.size() * n_fractions);
-    if (field.t[n] == 0)
-      row = run.subgrid_field(fractions);
-    else
-      run.scheme().reconstruct(field.t[n], amplitudes.rows[n], fractions, row);
-    row.resize(field.x.size());
+    field.rows.push_back(field.t[n] == 0
+                             ? run.subgrid_frame(n_parts)
+                             : run.scheme().subgrid_frame(field.t[n], amplitudes.rows[n], n_parts));
+    field.rows.back().resize(field.x.size());
   }
   return field;
 }

@@ -2,12 +2,14 @@
 
 // What a scheme may offer beyond its rate and its field. States and collectiveness are as for OdeSystem.
 
+#include "grid/archive.h"
 #include "schemes/remainder.h"
 
 #include <array>
 #include <memory>
 #include <optional>
 #include <span>
+#include <vector>
 
 namespace holistic {
 
@@ -87,6 +89,14 @@ public:
   virtual void archive_extras(Archive &archive, double duration) = 0;
 };
 
+/// Subgrid structure that a closure approximates in the same way on every grid.
+class ClosureError {
+public:
+  virtual ~ClosureError() = default;
+  /// For each field, about the largest error from that in the latest report.
+  virtual std::vector<double> unseen_errors() const = 0;
+};
+
 class StiffPart;
 
 /// Each is null unless the scheme offers it for its problem, and lives as long as the scheme.
@@ -96,8 +106,11 @@ struct Capabilities {
   BandedDerivatives *derivatives = nullptr;
   /// A linear part that is not a band matrix.
   StiffPart *stiff_part = nullptr;
+  /// One that is near enough to the Jacobian for an iterative solver, where there is no band.
+  StiffPart *preconditioner = nullptr;
   FaceFluxes *fluxes = nullptr;
   SubgridMemory *memory = nullptr;
+  ClosureError *closure_error = nullptr;
 };
 
 } // namespace holistic

@@ -16,6 +16,8 @@ struct CoefficientBounds {
   double reaction_rate = 0;
   /// The rate that a step must resolve to follow the reaction: |r′|, or √|r r″| where that is more.
   double reaction_pace = 0;
+  /// The most that the reaction makes a small change grow. A scheme on a line leaves it out.
+  double growth_rate = 0;
 };
 
 /// An equation's right side by the roles of its terms: diffusion − c(u) u_x + r(u) + rest.

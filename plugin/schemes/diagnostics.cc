@@ -24,6 +24,11 @@ Interval global_range(std::span<const double> values, MPI_Comm communicator) {
   return {-range[0], range[1]};
 }
 
+Interval finite_range(std::vector<double> values, MPI_Comm communicator) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  return global_range(values, communicator);
+}
+
 Interval with_boundary_values(Interval range, const Domain &domain, double t) {
   if (domain.boundaries)
     for (const BoundaryCondition *end : {&domain.boundaries->left, &domain.boundaries->right})

@@ -1,12 +1,20 @@
 #pragma once
 
 #include "grid/halo.h"
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 namespace holistic {
 
 /// The least and greatest of the values over all ranks.
 Interval global_range(std::span<const double> values, MPI_Comm communicator);
+
+/// Likewise, of those that are finite.
+Interval finite_range(std::vector<double> values, MPI_Comm communicator);
+/// The range of some values, cut to not much more than that of their local averages.
+inline Interval without_spikes(Interval values, Interval averages) {
+  return {std::max(values.low, averages.low - averages.width()),
+          std::min(values.high, averages.high + averages.width())};
+}
 
 /// The values that the boundaries prescribe at time t, joined to `range`.
 Interval with_boundary_values(Interval range, const Domain &domain, double t);

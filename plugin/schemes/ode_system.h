@@ -4,6 +4,9 @@
 #include "schemes/capabilities.h"
 #include "schemes/coefficients.h"
 
+#include <array>
+#include <optional>
+
 namespace holistic {
 
 /// The eigenvalues λ of a scheme's Jacobian have about −decay ≤ Re λ and |Im λ| ≤ oscillation.
@@ -12,6 +15,8 @@ struct SpectralBounds {
   double oscillation = 0;
   /// Of the equation itself, for a method that treats some of its terms apart.
   CoefficientBounds coefficients{};
+  /// The decay and the oscillation that a StiffPart leaves undamped, if those coefficients do not tell them.
+  std::optional<std::array<double, 2>> unsolved{};
 };
 
 /// du/dt = g(t, u), which is all that a stepper sees of a scheme. It may have any axes and fields. Every

@@ -23,7 +23,7 @@ constexpr std::size_t max_cached_forcing = 300'000;
 
 } // namespace
 
-StencilScheme::StencilScheme(const Problem &problem, Form form, int radius, std::size_t n_forcing_fields)
+StencilScheme::StencilScheme(const LineProblem &problem, Form form, int radius, std::size_t n_forcing_fields)
     : problem(problem), radius(radius), monitor(problem.pde, {problem.domain, form, problem.communicator}),
       points(problem.domain, form, problem.communicator), halo(points, radius), step_halo(points, 4 * radius),
       n_forcing_fields(n_forcing_fields), scratch(n_scratch, Window{0, block_size}.widened(margin)) {
@@ -63,7 +63,7 @@ void StencilScheme::reset_forcing(std::size_t n_fields) {
 }
 
 void StencilScheme::for_each_block(double t, std::span<const double> u,
-                                   const std::function<void(const Block &)> &visit) {
+                                   const std::function<void(const LineBlock &)> &visit) {
   halo.exchange(u);
   for_each_chunk(points.owned, block_size, [&](Window block) {
     const std::size_t offset = points.owned.offset_of(block.first);
@@ -73,7 +73,7 @@ void StencilScheme::for_each_block(double t, std::span<const double> u,
   });
 }
 
-StageUpdate StencilScheme::apply_stage(const Block &block, double *sum) {
+StageUpdate StencilScheme::apply_stage(const LineBlock &block, double *sum) {
   assert(block.points.size <= max_block_size);
   apply(block, scratch[stencil_output]);
   return {.size = block.points.size,
@@ -86,7 +86,7 @@ StageUpdate StencilScheme::apply_stage(const Block &block, double *sum) {
 
 void StencilScheme::evaluate(double t, std::span<const double> u, std::span<double> rate) {
   assert(rate.size() == u.size());
-  for_each_block(t, u, [&](const Block &block) {
+  for_each_block(t, u, [&](const LineBlock &block) {
     HOLISTIC_DISPATCH(isa, update_stage)(apply_stage(block, scratch[weighted_sum]));
     std::copy_n(scratch[weighted_sum], block.points.size,
                 rate.begin() + (block.points.first - points.owned.first));
@@ -180,7 +180,7 @@ void StencilScheme::jacobian(double t, std::span<const double> u, std::span<doub
   assert(std::ssize(rows) == std::ssize(u) * n_columns);
   const double change = perturbation(t, u);
   std::fill(rows.begin(), rows.end(), 0.);
-  for_each_block(t, u, [&](const Block &block) {
+  for_each_block(t, u, [&](const LineBlock &block) {
     const auto size = static_cast<std::int64_t>(block.points.size);
     for (std::int64_t colour = 0; colour < n_columns; ++colour)
       for (const double signed_change : {change, -change}) {
@@ -198,7 +198,7 @@ void StencilScheme::jacobian(double t, std::span<const double> u, std::span<doub
 
 void StencilScheme::face_fluxes(double t, std::span<const double> u, std::span<double> fluxes) {
   assert(points.form == Form::finite_volume && fluxes.size() > u.size());
-  for_each_block(t, u, [&](const Block &block) {
+  for_each_block(t, u, [&](const LineBlock &block) {
     apply(block, scratch[stencil_output]);
     std::copy_n(scratch[stencil_output], block.points.size + 1,
                 fluxes.begin() + (block.points.first - points.owned.first));

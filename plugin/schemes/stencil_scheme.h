@@ -9,7 +9,7 @@
 namespace holistic {
 
 /// Consecutive points at which a stencil is applied.
-struct Block {
+struct LineBlock {
   double time;
   /// Its indices are not wrapped, and may lie in the halo or beyond a boundary.
   Window points;
@@ -23,7 +23,7 @@ struct Block {
 
 /// A scheme whose rate at a point depends on the state within a fixed radius. This class exchanges halos,
 /// caches the forcing, and blocks all four Runge–Kutta stages in cache, so that a subclass is just a stencil.
-class StencilScheme : public Scheme, public FusedStep, public BandedDerivatives, public FaceFluxes {
+class StencilScheme : public LineScheme, public FusedStep, public BandedDerivatives, public FaceFluxes {
 public:
   /// No block has more points than this.
   static constexpr std::size_t max_block_size = 1024;
@@ -41,11 +41,11 @@ public:
 
 protected:
   /// The first of the forcing fields, if there are any, is added to the rate. The others are for apply().
-  StencilScheme(const Problem &problem, Form form, int radius, std::size_t n_forcing_fields);
+  StencilScheme(const LineProblem &problem, Form form, int radius, std::size_t n_forcing_fields);
 
   /// In grid-value form, sets out[i] to the rate at each point. In finite-volume form, sets it to the flux
   /// through each point's left face, and one more for the last right face. `out` is padded.
-  virtual void apply(const Block &block, double *out) = 0;
+  virtual void apply(const LineBlock &block, double *out) = 0;
 
   /// Fills the forcing fields for time t, on forcing_window().
   virtual void compute_forcing(double t, Fields &fields) = 0;
@@ -56,9 +56,10 @@ protected:
   void reset_forcing(std::size_t n_fields);
 
   /// Calls `visit` for blocks that cover the owned points. Collective.
-  void for_each_block(double t, std::span<const double> u, const std::function<void(const Block &)> &visit);
+  void for_each_block(double t, std::span<const double> u,
+                      const std::function<void(const LineBlock &)> &visit);
 
-  const Problem problem;
+  const LineProblem problem;
   const int radius;
   StateMonitor monitor;
 
@@ -71,7 +72,7 @@ private:
   const Fields &forcing_at(double t, std::size_t offset);
   /// The change of an unknown for a difference quotient.
   double perturbation(double t, std::span<const double> u);
-  StageUpdate apply_stage(const Block &block, double *sum);
+  StageUpdate apply_stage(const LineBlock &block, double *sum);
   /// Copies a block and its right halo to the scratch state. Returns their range, away from the rank's end.
   std::optional<std::array<double, 2>> load_block(std::span<const double> u, std::size_t offset);
   void step_block(Window block, const std::array<double, 3> &times,

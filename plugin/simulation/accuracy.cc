@@ -52,10 +52,10 @@ Trial try_grid(const Setup &setup, std::int64_t n_elements, MPI_Comm communicato
   if (!last.failure.empty())
     throw RunError(
         fmt::format("domain.elements: auto found no grid on which the run succeeds. On {} elements, {}",
-                    last.n_elements, last.failure));
+                    describe_elements(with_elements(setup, last.n_elements).axes()), last.failure));
   throw RunError(fmt::format(
       "domain.accuracy: {:g} is out of reach, as the error is still {} on {} elements. Ask for less{}.",
-      *setup.accuracy, percent(last.error), last.n_elements,
+      *setup.accuracy, percent(last.error), describe_elements(with_elements(setup, last.n_elements).axes()),
       setup.time.stepping.step ? ", or set time.step to auto" : ", or give the elements as a number"));
 }
 
@@ -81,8 +81,7 @@ std::optional<std::string> error_warning(const Setup &setup, const Simulation &s
     return std::nullopt;
 
   // Second order is the most that a rough solution allows.
-  const double n_elements = std::ceil(static_cast<double>(setup.domain.n_elements) *
-                                      std::max(2., std::sqrt(std::min(*estimate.relative, 1.) / 0.005)));
+  const double refinement = std::max(2., std::sqrt(std::min(*estimate.relative, 1.) / 0.005));
   std::vector<std::string> changes;
   if (setup.time.stepping.step)
     changes.emplace_back("set time.step to auto");
@@ -91,12 +90,15 @@ std::optional<std::string> error_warning(const Setup &setup, const Simulation &s
     changes.emplace_back("leave the tolerances in time at their defaults");
   if (!setup.project)
     changes.emplace_back("set initial.project to true");
-  changes.push_back(fmt::format("{}use about {:.0f} elements, or `elements: auto`",
-                                changes.empty() ? "" : "if that is not enough, ", n_elements));
+  changes.push_back(fmt::format("{}use about {} elements, or `elements: auto`",
+                                changes.empty() ? "" : "if that is not enough, ",
+                                describe_elements(setup.axes(), refinement)));
   return fmt::format(
-      "the estimated error is {} of the solution's range: about {:.3g} at x = {:g}, t = {:g}. "
+      "the estimated error is {} of {} range: about {:.3g} at {}, t = {:g}. "
       "To reduce it, {}{}",
-      percent(*estimate.relative), estimate.absolute, estimate.x, estimate.time, fmt::join(changes, "; "),
+      percent(*estimate.relative), setup.fields.size() == 1 ? "the solution's" : estimate.field + "'s",
+      estimate.absolute, describe_place({estimate.x, estimate.y, estimate.z}, setup.axes().size()),
+      estimate.time, fmt::join(changes, "; "),
       simulation.estimator()->is_cautious() ? ". The estimate is from a coarser grid, and may be too "
                                               "cautious: set domain.accuracy to check on a finer one"
                                             : "");
@@ -107,8 +109,14 @@ Setup with_elements(Setup setup, std::int64_t n_elements) {
   setup.chooses_elements = false;
   for (YamlNode &section : setup.resolved.children)
     for (YamlNode &entry : section.children)
-      if (section.key == "domain" && entry.key == "elements")
-        entry.text = std::to_string(n_elements);
+      if (section.key == "domain" && entry.key == "elements") {
+        entry = {YamlNode::Type::scalar, entry.key, std::to_string(n_elements)};
+        if (!setup.further_axes.empty()) {
+          entry = {YamlNode::Type::list, entry.key};
+          for (const Axis &axis : setup.axes())
+            entry.children.push_back(YamlNode::scalar(std::to_string(axis.n_elements)));
+        }
+      }
   return setup;
 }
 
@@ -117,8 +125,9 @@ Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
     return setup;
   const Activity activity("Trying grids for the accuracy");
   const double accuracy = *setup.accuracy;
-  constexpr std::int64_t most_elements = 1 << 17;
-  constexpr std::int64_t most_elements_to_fail = 1 << 11;
+  const bool is_line = setup.further_axes.empty();
+  const std::int64_t most_elements = setup.elements_for(is_line ? 1 << 17 : 1 << 20);
+  const std::int64_t most_elements_to_fail = setup.elements_for(is_line ? 1 << 11 : 1 << 15);
 
   // The first grid has room for the closures of both boundaries.
   const int width =
@@ -128,7 +137,7 @@ Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
   for (int n_stalls = 0; fine.error > accuracy;) {
     coarse = fine;
     if (fine.n_elements >= (fine.failure.empty() ? most_elements : most_elements_to_fail) || n_stalls >= 3 ||
-        memory_shortage(with_elements(setup, 6 * fine.n_elements), communicator))
+        memory_shortage(with_elements(setup, (is_line ? 6 : 5) * fine.n_elements), communicator))
       give_up(setup, fine);
     fine = try_grid(setup, 2 * fine.n_elements, communicator);
     // A large error may stand until the grid resolves some feature. A small one that stands has another

@@ -57,8 +57,8 @@ Ensemble::Ensemble(const Setup &setup, MPI_Comm communicator)
     shared.time.stepping.step = front().fixed_step();
     activity.finish_part();
   }
-  const Layout &computed = front().scheme().layout();
-  points = n_members == 1 ? computed : Layout(computed.domain, computed.form, communicator);
+  const Grid computed = front().scheme().shape().grid;
+  points = n_members == 1 ? computed : Grid(computed.axes, computed.form, communicator);
   if (n_members > 1) {
     const Share own{group, computed.owned, points->owned};
     shares.resize(static_cast<std::size_t>(n_ranks_of(communicator)));
@@ -95,36 +95,55 @@ void Ensemble::pass_output(const Viewer &view) {
 std::vector<double> Ensemble::redistribute(std::span<const double> values,
                                            std::int64_t n_sending_groups) const {
   const Share &own = shares[static_cast<std::size_t>(rank_of(communicator))];
-  std::vector<int> send_counts, send_offsets, receive_counts, receive_offsets;
+  const std::size_t n_fields = front().scheme().shape().fields.size();
+  // Calls `visit` with the offset in the box's fields, and the length, of each row that two ranks share.
+  const auto for_each_shared_row = [&](const Share &from, const Share &to, const Box &box,
+                                       const auto &visit) {
+    const Box shared = from.group < n_sending_groups ? overlap(from.computed, to.shown) : Box();
+    for (std::size_t field = 0; field < n_fields; ++field)
+      for_each_row(shared, [&](const GridPoint &first) {
+        visit(field * box.size() + box.offset_of(first), shared[0].size);
+      });
+  };
+  std::vector<double> sent;
+  std::vector<int> send_counts, send_offsets, receive_counts, receive_offsets{0};
   for (const Share &other : shares) {
-    const Window sent = overlap(own.computed, other.shown);
-    send_counts.push_back(own.group < n_sending_groups ? int(sent.size) : 0);
-    send_offsets.push_back(sent.size > 0 ? int(sent.first - own.computed.first) : 0);
-    const Window received = overlap(other.computed, own.shown);
-    receive_counts.push_back(other.group < n_sending_groups ? int(received.size) : 0);
-    receive_offsets.push_back(receive_counts.back() > 0 ? int(other.group * std::int64_t(own.shown.size) +
-                                                              received.first - own.shown.first)
-                                                        : 0);
+    send_offsets.push_back(int(sent.size()));
+    for_each_shared_row(own, other, own.computed, [&](std::size_t offset, std::size_t size) {
+      std::ranges::copy(values.subspan(offset, size), std::back_inserter(sent));
+    });
+    send_counts.push_back(int(sent.size()) - send_offsets.back());
+    receive_counts.push_back(0);
+    for_each_shared_row(other, own, own.shown,
+                        [&](std::size_t, std::size_t size) { receive_counts.back() += int(size); });
+    receive_offsets.push_back(receive_offsets.back() + receive_counts.back());
   }
-  std::vector<double> arrived(std::size_t(n_sending_groups) * own.shown.size);
-  MPI_Alltoallv(values.data(), send_counts.data(), send_offsets.data(), MPI_DOUBLE, arrived.data(),
+  std::vector<double> received(std::size_t(receive_offsets.back())), arrived(received.size());
+  MPI_Alltoallv(sent.data(), send_counts.data(), send_offsets.data(), MPI_DOUBLE, received.data(),
                 receive_counts.data(), receive_offsets.data(), MPI_DOUBLE, communicator);
+  const double *next = received.data();
+  for (const Share &other : shares)
+    for_each_shared_row(other, own, own.shown, [&](std::size_t offset, std::size_t size) {
+      std::copy_n(next, size, &arrived[std::size_t(other.group) * n_fields * own.shown.size() + offset]);
+      next += size;
+    });
   return arrived;
 }
 
 // Each point takes the members in their order, so the sums do not depend on the ranks.
 void Ensemble::show_statistics(const Viewer &view) {
-  const std::size_t n_points = points->owned.size;
+  const std::size_t n_fields = front().scheme().shape().fields.size();
+  const std::size_t n_points = n_fields * points->owned.size();
   std::vector<Moments> moments(n_points);
-  std::vector<double> x(n_points), first_u, first_amplitude;
+  std::vector<double> first_u, first_amplitude;
   for (std::int64_t done = 0; done < n_members; done += n_groups) {
     const std::int64_t n_new = std::min(n_groups, n_members - done);
     std::vector<double> fields;
     const auto collect = [&](const Frame &frame) {
-      fields = redistribute(frame.u, n_new);
+      fields = redistribute(frame.fields, n_new);
       if (done == 0) {
         first_u.assign(fields.data(), fields.data() + n_points);
-        first_amplitude = redistribute(frame.amplitude, 1);
+        first_amplitude = redistribute(frame.amplitudes, 1);
       }
     };
     if (group < n_new)
@@ -137,15 +156,14 @@ void Ensemble::show_statistics(const Viewer &view) {
     }
   }
 
-  std::vector<std::vector<double>> columns(statistics.size());
-  for (std::size_t i = 0; i < n_points; ++i) {
-    x[i] = points->position(points->owned.first + std::int64_t(i));
-    const auto estimates = moments[i].estimates(double(n_members));
-    for (std::size_t c = 0; c < columns.size(); ++c)
-      columns[c].push_back(estimates[c]);
-  }
-  view({front().n_frames(), front().clock().next_output(), x, first_u, first_amplitude},
-       Columns(columns.begin(), columns.end()));
+  std::vector<std::vector<double>> columns(n_fields * statistics.size());
+  for (std::size_t i = 0; i < n_points; ++i)
+    for (std::size_t c = i / points->owned.size() * statistics.size();
+         const double estimate : moments[i].estimates(double(n_members)))
+      columns[c++].push_back(estimate);
+  view(
+      FramePlaces(*points).frame(front().n_frames(), front().clock().next_output(), first_u, first_amplitude),
+      Columns(columns.begin(), columns.end()));
 }
 
 double Ensemble::least_time() const {
@@ -184,9 +202,9 @@ std::vector<CheckpointPart> Ensemble::member_parts() const {
     all.push_back({"loop", group_ranks.get(),
                    [&](Archive &archive) { member.integrator().archive_extras(archive); }, number_of(i),
                    n_members, true});
-    if (const SourcePointer &forcing = member.problem().forcing)
+    if (member.problem().facts.is_forced)
       all.push_back({"forcing", group_ranks.get(),
-                     [&](Archive &archive) { forcing->archive(archive, "", member.scheme().layout()); },
+                     [&](Archive &archive) { member.problem().archive_forcing(archive, member.scheme()); },
                      number_of(i), n_members, true});
   }
   if (ErrorEstimator *estimator = front().estimator())

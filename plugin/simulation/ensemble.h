@@ -11,7 +11,7 @@ namespace holistic {
 /// which take the members in turn. Every method that is not const is collective.
 class Ensemble {
 public:
-  /// Is shown the first member and, if there are several, the columns of `statistics`.
+  /// Is shown the first member and, if there are several, the `statistics` of one field after another.
   using Viewer = std::function<void(const Frame &, const Columns &)>;
   static inline const std::vector<std::string> statistics{"mean", "variance", "mean_error", "variance_error"};
 
@@ -20,7 +20,7 @@ public:
   /// Of this rank's members. On rank 0 it is the first of all.
   Simulation &front() const { return *members.front(); }
   /// The points that this rank shows.
-  const Layout &layout() const { return *points; }
+  const Grid &grid() const { return *points; }
 
   /// As Simulation::watch_error(), for the first member.
   void watch_error(bool is_thorough);
@@ -47,7 +47,7 @@ private:
   std::vector<CheckpointPart> member_parts() const;
   std::vector<CheckpointPart> companion_parts() const;
   void show_statistics(const Viewer &view);
-  /// Sends each group's values to the ranks that show their points. They arrive group after group.
+  /// Sends each group's fields to the ranks that show their points. They arrive group after group.
   std::vector<double> redistribute(std::span<const double> values, std::int64_t n_sending_groups) const;
   std::int64_t number_of(std::size_t index) const { return group + std::int64_t(index) * n_groups; }
 
@@ -57,12 +57,12 @@ private:
   std::int64_t group;
   SubCommunicator group_ranks;
   std::vector<std::unique_ptr<Simulation>> members;
-  std::optional<Layout> points;
+  std::optional<Grid> points;
 
   struct Share {
     std::int64_t group;
-    Window computed;
-    Window shown;
+    Box computed;
+    Box shown;
   };
   /// For each rank.
   std::vector<Share> shares;

@@ -5,18 +5,25 @@
 #include "simulation/progress.h"
 #include "simulation/recorder.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace holistic {
 
 namespace {
 
 double memory_of_elements(const Setup &setup) {
   const double stepper = setup.time.stepping.method ? setup.time.stepping.method->bytes_per_unknown : 0;
-  const double per_element = setup.scheme.bytes_per_element + stepper + 8. * setup.output.subgrid_points +
-                             (setup.forcing ? setup.scheme.forcing_bytes_per_element : 0);
+  const double subgrid = 8 * std::pow(setup.output.subgrid_points, setup.axes().size());
+  const double per_element = setup.is_box()
+                                 ? static_cast<double>(setup.fields.size()) *
+                                       (setup.scheme.bytes_per_box_unknown + std::min(stepper, 400.) +
+                                        subgrid + (setup.forcing ? 24 : 0))
+                                 : setup.scheme.bytes_per_element + stepper + subgrid +
+                                       (setup.forcing ? setup.scheme.forcing_bytes_per_element : 0);
   // Each member has its own scheme, with its own kernels.
-  const double per_member = setup.scheme.holistic ? 1.2e6 : 50e3;
-  return static_cast<double>(setup.n_members.value_or(1)) *
-         (per_element * static_cast<double>(setup.domain.n_elements) + per_member);
+  const double per_member = setup.scheme.holistic || setup.is_box() ? 1.2e6 : 50e3;
+  return static_cast<double>(setup.n_members.value_or(1)) * (per_element * setup.n_elements() + per_member);
 }
 
 double memory_of_input(const Setup &setup, const InputMemory &input, int n_ranks) {
@@ -47,15 +54,14 @@ std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communic
   return fmt::format(
       "{}: domain.elements: {} elements{} need about {} of memory on each of {} ranks, and each has "
       "{} here; use fewer, or more nodes",
-      setup.file.string(), setup.domain.n_elements,
+      setup.file.string(), describe_elements(setup.axes()),
       setup.n_members ? fmt::format(" in each of {} ensemble.members", *setup.n_members) : "",
       describe_bytes(needed), n_ranks_of(communicator), describe_bytes(available));
 }
 
 double output_size(const Setup &setup) {
   double per_frame = 0;
-  for (const OutputSeries &series :
-       series_of(setup, Layout(setup.domain, Form::grid_value, MPI_COMM_SELF).grid()))
+  for (const OutputSeries &series : series_of(setup, Grid(setup.axes(), Form::grid_value, MPI_COMM_SELF)))
     for (const std::string &name : setup.output.formats) {
       const Format &format = formats().at(name);
       per_frame += double(series.points.all().size()) *

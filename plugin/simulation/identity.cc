@@ -70,13 +70,14 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
     if (key != "interval" || setup.n_members)
       flatten(setup, *output.find(key), "output." + key, lines);
   // The noise is keyed by the step.
-  if (const SourcePointer &forcing = simulation.problem().forcing; forcing && forcing->is_stochastic())
+  if (simulation.problem().facts.is_stochastic)
     lines += fmt::format("time.step = {}\n", simulation.fixed_step().value_or(0));
   return lines;
 }
 
 std::int64_t elements_in(const std::string &identity) {
-  return std::stoll(parse_values(identity).at("domain.elements"));
+  const Values values = parse_values(identity);
+  return std::stoll(values.at(values.contains("domain.elements") ? "domain.elements" : "domain.elements[0]"));
 }
 
 void require_same_identity(const std::string &saved, const std::string &current) {

@@ -1,18 +1,30 @@
 #include "simulation/recorder.h"
 
+#include "parameters/plugins.h"
+
 namespace holistic {
 
 std::vector<OutputSeries> series_of(const Setup &setup, const Grid &grid) {
-  std::vector<OutputSeries> series{{"solution", {"u", "amplitude"}, grid}};
+  // With one field the other columns go without its name.
+  const auto of_field = [&](const std::string &column, const std::string &field) {
+    return setup.fields.size() == 1 ? column : column + '_' + field;
+  };
+  std::vector<OutputSeries> series{{"solution", setup.fields, grid}};
+  std::vector<std::string> statistics;
+  for (const std::string &field : setup.fields) {
+    series.front().columns.push_back(of_field("amplitude", field));
+    for (const std::string &statistic : Ensemble::statistics)
+      statistics.push_back(of_field(statistic, field));
+  }
   if (setup.n_members)
-    series.push_back({"ensemble", Ensemble::statistics, grid});
+    series.push_back({"ensemble", statistics, grid});
   else if (setup.output.subgrid_points > 0)
-    series.push_back({"subgrid", {"u"}, grid.subdivided(setup.output.subgrid_points)});
+    series.push_back({"subgrid", setup.fields, grid.subdivided(setup.output.subgrid_points)});
   return series;
 }
 
 Recorder::Recorder(const Setup &setup, Ensemble &ensemble)
-    : setup(setup), ensemble(ensemble), series(series_of(setup, ensemble.layout().grid())),
+    : setup(setup), ensemble(ensemble), series(series_of(setup, ensemble.grid())),
       marks(series.size() * setup.output.formats.size()) {}
 
 std::vector<std::string> Recorder::file_names() const {
@@ -32,7 +44,8 @@ void Recorder::open(OutputDirectory &directory) {
       writers.push_back(formats().at(format).open(
           one, directory, {n_written, n_frames, static_cast<std::int64_t>(marks[writers.size()])}));
   for (const ObserverRecipe &make : setup.observers)
-    observers.push_back(make({setup.domain, directory.communicator(), directory.path(), n_written}));
+    observers.push_back(make({setup.domain, directory.communicator(), directory.path(), n_written,
+                              as_box_axes(setup.axes()), setup.fields}));
 }
 
 void Recorder::write(std::size_t which, const Frame &frame, const Columns &columns) {
@@ -41,29 +54,24 @@ void Recorder::write(std::size_t which, const Frame &frame, const Columns &colum
     writers[which * n_formats + format]->write(frame.index, frame.time, columns);
 }
 
-std::vector<double> Recorder::sample_subgrid_field() {
-  const auto n = static_cast<std::size_t>(setup.output.subgrid_points);
-  std::vector<double> fractions(n + 1);
-  for (std::size_t q = 0; q <= n; ++q)
-    fractions[q] = static_cast<double>(q) / static_cast<double>(n);
-  std::vector<double> values = ensemble.front().subgrid_field(fractions);
-  // An element's right end is the next one's left, and is kept only in the last cell of a bounded domain.
-  const std::size_t n_rows = series.back().points.owned.size();
-  for (std::size_t row = 0; row < n_rows; ++row)
-    values[row] = values[std::min(row + row / n, values.size() - 1)];
-  values.resize(n_rows);
-  return values;
+Columns Recorder::split(std::initializer_list<std::span<const double>> arrays) const {
+  Columns columns;
+  for (const std::span<const double> fields : arrays)
+    for (std::size_t field = 0, size = fields.size() / setup.fields.size(); field < setup.fields.size();
+         ++field)
+      columns.push_back(fields.subspan(field * size, size));
+  return columns;
 }
 
 void Recorder::record() {
   if (writers.empty() && observers.empty())
     return ensemble.pass_output({});
   ensemble.pass_output([&](const Frame &frame, const Columns &statistics) {
-    write(0, frame, {frame.u, frame.amplitude});
+    write(0, frame, split({frame.fields, frame.amplitudes}));
     if (setup.n_members)
       write(1, frame, statistics);
     else if (series.size() > 1 && !writers.empty())
-      write(1, frame, {sample_subgrid_field()});
+      write(1, frame, split({ensemble.front().subgrid_frame(setup.output.subgrid_points)}));
     for (const Observer &observe : observers)
       observe(frame);
   });

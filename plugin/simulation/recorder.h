@@ -27,7 +27,8 @@ public:
 
 private:
   void write(std::size_t which, const Frame &frame, const Columns &columns);
-  std::vector<double> sample_subgrid_field();
+  /// A column for each field in each array.
+  Columns split(std::initializer_list<std::span<const double>> arrays) const;
 
   const Setup &setup;
   Ensemble &ensemble;

@@ -49,7 +49,7 @@ Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
   }
   setup = saved.empty() ? with_chosen_grid(std::move(setup), communicator)
                         : with_elements(std::move(setup), elements_in(saved));
-  say(communicator, fmt::format("Grid:    {} elements, {}", setup.domain.n_elements,
+  say(communicator, fmt::format("Grid:    {} elements, {}", describe_elements(setup.axes()),
                                 saved.empty() ? fmt::format("chosen for an accuracy of {:g}", *setup.accuracy)
                                               : "as in the checkpoint"));
   return setup;
@@ -71,10 +71,11 @@ void Run::announce() const {
   const Simulation &simulation = ensemble.front();
   const auto step = simulation.fixed_step();
   const int n_ranks = n_ranks_of(communicator);
-  say(communicator,
-      fmt::format("Scheme:  {} on {} elements, kernel {}, {} rank{}{}", setup.scheme.type,
-                  setup.domain.n_elements, simulation.scheme().kernel_name(), n_ranks, n_ranks > 1 ? "s" : "",
-                  setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
+  say(communicator, fmt::format("Scheme:  {} on {} elements, kernel {}, {} rank{}{}",
+                                setup.scheme.tensor ? "holistic (tensor)" : setup.scheme.type,
+                                describe_elements(setup.axes()), simulation.scheme().kernel_name(), n_ranks,
+                                n_ranks > 1 ? "s" : "",
+                                setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
   const auto &typed = setup.time.stepping.step;
   say(communicator,
       fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.method().name,
@@ -234,7 +235,7 @@ void Run::write_summary(const std::string &status, const std::string &reason) co
                   {"steps", simulation.n_steps()},
                   {"frames", simulation.n_frames()},
                   {"ranks", std::int64_t{n_ranks_of(communicator)}},
-                  {"elements", setup.domain.n_elements},
+                  {"elements", static_cast<std::int64_t>(setup.n_elements())},
                   {"scheme", setup.scheme.type},
                   {"kernel", simulation.scheme().kernel_name()},
                   {"method", simulation.method().name},
@@ -245,9 +246,16 @@ void Run::write_summary(const std::string &status, const std::string &reason) co
   summary.emplace_back("estimated_error", nullptr);
   if (estimate.relative) {
     summary.back().second = *estimate.relative;
-    summary.insert(summary.end(),
-                   {{"estimated_error_x", estimate.x}, {"estimated_error_time", estimate.time}});
+    const std::array place{estimate.x, estimate.y, estimate.z};
+    for (std::size_t axis = 0; axis <= setup.further_axes.size(); ++axis)
+      summary.emplace_back(std::string("estimated_error_") + axis_names[axis], place[axis]);
+    summary.emplace_back("estimated_error_time", estimate.time);
+    if (setup.fields.size() > 1)
+      summary.emplace_back("estimated_error_field", estimate.field);
   }
+  if (const auto &construction = simulation.scheme().construction)
+    summary.insert(summary.end(),
+                   {{"construction", construction->name}, {"closure_seconds", construction->seconds}});
   summary.emplace_back("estimate_seconds", simulation.timings().estimate);
   if (!reason.empty())
     summary.emplace_back("reason", reason);

@@ -3,8 +3,10 @@
 #include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
+#include "stepping/box_case.h"
 #include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
+#include "stepping/line_case.h"
 
 #include <holistic/errors.h>
 
@@ -39,27 +41,48 @@ double fitted_to_output(const Setup &setup, double step) {
   return interval && *interval <= setup.time.end ? fitted_step(*interval, step) : step;
 }
 
-Task unforced_task(const Setup &setup, MPI_Comm communicator) {
-  Task task{{make_pde(setup.equation, setup.definitions), setup.domain, nullptr, communicator},
-            setup.scheme.make,
-            setup.initial(setup.domain),
-            setup.project,
-            setup.time.stepping,
-            Clock(setup.time.end, setup.output.interval)};
-  task.problem.initial_range = typical_range(task.initial, setup.domain, 0);
+ForcingContext context_of(const Setup &setup, MPI_Comm communicator) {
+  return {
+      .domain = setup.domain, .end_time = setup.time.end, .communicator = communicator, .axes = setup.axes()};
+}
+
+/// Without a way to the step, these two leave the forcing out.
+LineProblem line_problem(const Setup &setup, const ForcingContext &context) {
+  return {make_pde(setup.equation, setup.definitions), setup.domain,
+          setup.forcing && context.step ? setup.forcing.on_line(context) : nullptr, context.communicator,
+          typical_range(setup.initial.on_line(setup.domain), setup.domain, 0)};
+}
+
+BoxProblem box_problem(const Setup &setup, ForcingContext context) {
+  BoxProblem problem{setup.system(), context.axes,         setup.walls(), {}, {},
+                     setup.time.end, context.communicator, setup.project};
+  for (context.field = 0; context.field < setup.fields.size(); ++context.field) {
+    context.field_name = setup.fields[context.field];
+    problem.initial.push_back(setup.initial.on_box(context));
+    problem.forcing.push_back(setup.forcing && context.step ? setup.forcing.on_box(context) : BoxSource{});
+  }
+  return problem;
+}
+
+Task task_of(const Setup &setup, const ForcingContext &context) {
+  Task task{setup.is_box() ? box_case(box_problem(setup, context), setup.scheme.make_box)
+                           : line_case(line_problem(setup, context), setup.scheme.make,
+                                       setup.initial.on_line(setup.domain), setup.project),
+            setup.time.stepping, Clock(setup.time.end, setup.output.interval)};
   task.stepping.step = given_step(setup);
   return task;
 }
 
 /// A round step that is stable with room to spare, since the forcing may stir the field.
 double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
-  Task task = unforced_task(setup, communicator);
+  Task task = task_of(setup, context_of(setup, communicator));
   task.stepping.method = &stochastic_method;
   const std::unique_ptr<Trajectory> trial = start_trajectory(setup, task);
   const CoefficientBounds terms = trial->scheme->spectral_bounds(0, trial->u).coefficients;
   // An exponential step has no limit on a field at rest, but the noise must still change as diffusion crosses
   // an element.
-  const double diffusion_time = std::pow(setup.domain.spacing(), 2) / terms.diffusivity;
+  const double diffusion_time =
+      std::pow(std::ranges::min(setup.axes(), {}, &Axis::spacing).spacing(), 2) / terms.diffusivity;
   const double step =
       std::min({0.6 * trial->integrator->stability_limit(), task.stepping.pace / terms.reaction_pace,
                 std::isfinite(diffusion_time) ? diffusion_time / 2 : setup.time.end / 1000});
@@ -67,17 +90,22 @@ double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
   return fitted_to_output(setup, decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1));
 }
 
-/// It has a fixed step if the setup has, or if the forcing needs one.
+/// The context sets `step` if the forcing needs a fixed one.
+ForcingContext forced_context(const Setup &setup, MPI_Comm communicator, std::optional<double> &step) {
+  ForcingContext context = context_of(setup, communicator);
+  step = given_step(setup);
+  context.step = [&setup, &step, communicator] {
+    return step ? *step : *(step = choose_fixed_step(setup, communicator));
+  };
+  return context;
+}
+
 Task make_task(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
-  Task task = unforced_task(setup, communicator);
-  std::optional<double> &step = task.stepping.step;
-  const auto fixed_step = [&] { return step ? *step : *(step = choose_fixed_step(setup, communicator)); };
-  if (setup.forcing)
-    task.problem.forcing = setup.forcing({.domain = setup.domain,
-                                          .end_time = setup.time.end,
-                                          .step = fixed_step,
-                                          .member = member,
-                                          .communicator = communicator});
+  std::optional<double> step;
+  ForcingContext context = forced_context(setup, communicator, step);
+  context.member = member;
+  Task task = task_of(setup, context);
+  task.stepping.step = step;
   return task;
 }
 
@@ -88,8 +116,32 @@ std::optional<double> given_step(const Setup &setup) {
   return step ? std::optional(fitted_to_output(setup, *step)) : std::nullopt;
 }
 
-Problem make_problem(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
-  return make_task(setup, communicator, member).problem;
+LineProblem make_problem(const Setup &setup, MPI_Comm communicator) {
+  std::optional<double> step;
+  return line_problem(setup, forced_context(setup, communicator, step));
+}
+
+BoxProblem make_box_problem(const Setup &setup, MPI_Comm communicator) {
+  std::optional<double> step;
+  return box_problem(setup, forced_context(setup, communicator, step));
+}
+
+Case::Facts facts_of(const Setup &setup) {
+  return make_task(setup, MPI_COMM_SELF, 0).problem->facts;
+}
+
+FramePlaces::FramePlaces(const Grid &grid) {
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
+    along[axis].reserve(grid.owned.size());
+    for_each_point(grid.owned,
+                   [&](const GridPoint &point) { along[axis].push_back(grid.position(axis, point[axis])); });
+  }
+}
+
+Frame FramePlaces::frame(std::int64_t index, double time, std::span<const double> fields,
+                         std::span<const double> amplitudes) const {
+  const auto &[x, y, z] = along;
+  return {index, time, x, fields.first(x.size()), amplitudes.first(x.size()), y, z, fields, amplitudes};
 }
 
 Simulation::Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t member)
@@ -103,8 +155,7 @@ void Simulation::watch_error(bool is_thorough) {
   if (const auto reason = why_no_estimate(problem(), scheme()))
     why_unwatched = *reason;
   else
-    watcher =
-        std::make_unique<ErrorEstimator>(task, scheme().layout(), is_thorough ? nullptr : &integrator());
+    watcher = std::make_unique<ErrorEstimator>(task, scheme().shape(), is_thorough ? nullptr : &integrator());
 }
 
 void Simulation::run(const Observer &observe) {
@@ -129,52 +180,41 @@ bool Simulation::advance(double pause) {
 }
 
 // The scheme's own value stays where the field has none, as at a singularity.
-void Simulation::show_initial_field(std::span<double> field) const {
-  std::ranges::transform(as_frame(task.initial, 0, scheme().layout()), field, field.begin(),
+void Simulation::show_initial_fields(const Grid &grid, std::span<double> fields) const {
+  std::ranges::transform(problem().initial_frame(grid, 0), fields, fields.begin(),
                          [](double given, double own) { return std::isfinite(given) ? given : own; });
 }
 
 void Simulation::show(const Observer &observe) {
   const Stopwatch watch(seconds.output);
-  const Layout &layout = scheme().layout();
-  std::vector<double> field(layout.owned.size), amplitude(field.size());
+  const StateShape shape = scheme().shape();
+  std::vector<double> field(shape.size() / shape.per_point), amplitude(field.size());
   scheme().report(clock().time(), state(), field, amplitude);
   // Mostly the amplitudes are the state itself, which saves their room.
   const bool is_state = std::ranges::equal(amplitude, state());
   if (is_state)
     amplitude = std::vector<double>();
   if (is_at_start())
-    show_initial_field(field);
-  if (max_over_ranks(all_finite(field) ? 0 : 1, problem().communicator) > 0)
+    show_initial_fields(shape.grid, field);
+  if (max_over_ranks(all_finite(field) ? 0 : 1, shape.grid.communicator) > 0)
     integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
-  std::vector<double> x(field.size());
-  for (std::size_t i = 0; i < x.size(); ++i)
-    x[i] = layout.position(layout.owned.first + static_cast<std::int64_t>(i));
-  observe({n_frames(), clock().next_output(), x, field, is_state ? state() : amplitude});
+  observe(FramePlaces(shape.grid)
+              .frame(n_frames(), clock().next_output(), field, is_state ? state() : amplitude));
 }
 
-std::vector<double> Simulation::subgrid_field(std::span<const double> fractions) {
-  const Layout &layout = scheme().layout();
-  const Domain &domain = layout.domain;
-  std::vector<double> values(layout.owned.size * fractions.size());
-  scheme().reconstruct(clock().time(), state(), fractions, values);
-  std::vector<double> x(fractions.size()), given(x.size());
-  for (std::size_t i = 0; is_at_start() && i < layout.owned.size; ++i) {
-    const auto point = static_cast<double>(layout.owned.first + static_cast<std::int64_t>(i));
-    std::ranges::transform(fractions, x.begin(), [&](double fraction) {
-      return std::min(domain.left + (point + fraction) * domain.spacing(), domain.right);
-    });
-    task.initial(x, 0, given);
-    for (std::size_t q = 0; q < x.size(); ++q)
-      if (std::isfinite(given[q]))
-        values[i * x.size() + q] = given[q];
-  }
+std::vector<double> Simulation::subgrid_frame(int n_parts) {
+  std::vector<double> values = scheme().subgrid_frame(clock().time(), state(), n_parts);
+  if (is_at_start())
+    show_initial_fields(scheme().shape().grid.subdivided(n_parts), values);
   return values;
 }
 
 void Simulation::pass_output() {
-  if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start())
-    watcher->judge(clock().next_output(), trajectory->field());
+  if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start()) {
+    const std::vector<double> fields = trajectory->field();
+    const ClosureError *closure = scheme().offers().closure_error;
+    watcher->judge(clock().next_output(), fields, closure ? closure->unseen_errors() : std::vector<double>{});
+  }
   integrator().pass_output();
   ++frames_passed;
 }

@@ -16,8 +16,20 @@ struct Timings {
   double stepping() const { return compute + exchange; }
 };
 
-/// The equation, domain and forcing of a setup. Collective.
-Problem make_problem(const Setup &setup, MPI_Comm communicator, std::uint64_t member = 0);
+/// The equation, domain and forcing of a setup, on a line or on a box. Collective.
+LineProblem make_problem(const Setup &setup, MPI_Comm communicator);
+BoxProblem make_box_problem(const Setup &setup, MPI_Comm communicator);
+
+Case::Facts facts_of(const Setup &setup);
+
+/// The coordinates of a grid's owned points, for a Frame.
+struct FramePlaces {
+  explicit FramePlaces(const Grid &grid);
+  Frame frame(std::int64_t index, double time, std::span<const double> fields,
+              std::span<const double> amplitudes) const;
+
+  std::array<std::vector<double>, max_dimension> along;
+};
 
 /// The setup's fixed step, shortened if need be to divide the output interval.
 std::optional<double> given_step(const Setup &setup);
@@ -42,8 +54,8 @@ public:
   /// Shows the solution at the output time that has been reached. At the start that is the initial field
   /// itself.
   void show(const Observer &observe);
-  /// As Scheme::reconstruct(), and likewise.
-  std::vector<double> subgrid_field(std::span<const double> fractions);
+  /// As Scheme::subgrid_frame(), and likewise.
+  std::vector<double> subgrid_frame(int n_parts);
   /// Heads for the next output.
   void pass_output();
 
@@ -51,8 +63,10 @@ public:
   void archive(Archive &archive);
   void resume() { integrator().resume(); }
 
-  const Problem &problem() const { return task.problem; }
+  const Case &problem() const { return *task.problem; }
   Scheme &scheme() const { return *trajectory->scheme; }
+  /// Throws std::bad_cast on a box.
+  LineScheme &line_scheme() const { return dynamic_cast<LineScheme &>(scheme()); }
   Integrator &integrator() const { return *trajectory->integrator; }
   Stepper &stepper() const { return integrator().stepper(); }
   const TimeMethod &method() const { return stepper().method(); }
@@ -77,7 +91,7 @@ public:
 
 private:
   bool is_at_start() const { return frames_passed == 0; }
-  void show_initial_field(std::span<double> field) const;
+  void show_initial_fields(const Grid &grid, std::span<double> fields) const;
 
   Timings seconds;
   Task task;

@@ -9,7 +9,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
+#include <vector>
 
 namespace holistic {
 
@@ -19,8 +21,8 @@ std::span<double> entries(N_Vector vector) {
   return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
 }
 
-/// ARKode sees each rank's unknowns as a serial vector. Its only reduction is this norm, whose signature has
-/// no room for the communicator of the step in progress.
+/// ARKode sees each rank's unknowns as a serial vector. Its only reductions are these two, whose signatures
+/// have no room for the communicator of the step in progress.
 thread_local MPI_Comm norm_communicator = MPI_COMM_NULL;
 
 double weighted_maximum_norm(N_Vector vector, N_Vector weights) {
@@ -38,6 +40,13 @@ double weighted_maximum_norm(N_Vector vector, N_Vector weights) {
   return norm;
 }
 
+double dot_product(N_Vector a, N_Vector b) {
+  const std::span<const double> first = entries(a);
+  double sum = std::transform_reduce(first.begin(), first.end(), entries(b).begin(), 0.);
+  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, norm_communicator);
+  return sum;
+}
+
 void check(int flag) {
   if (flag < 0)
     throw RunError("ARKode refused its settings, with flag " + std::to_string(flag));
@@ -49,7 +58,7 @@ struct Arkode::Implementation {
   SplitSystem system;
   MPI_Comm communicator = MPI_COMM_NULL;
   bool control_error = false;
-  Tolerance tolerance;
+  std::vector<Tolerance> tolerances;
   /// ARKode's clock starts from zero at each step.
   double start_time = 0;
   double end_time = 0;
@@ -64,7 +73,7 @@ struct Arkode::Implementation {
   ~Implementation() {
     HOLISTIC_ARKODE(Free)(&memory);
     controller.release();
-    SUNLinSolFreeEmpty(linear_solver);
+    system.solves_roughly ? void(SUNLinSolFree(linear_solver)) : SUNLinSolFreeEmpty(linear_solver);
     N_VDestroy(state);
     SUNContext_Free(&context);
   }
@@ -92,12 +101,18 @@ struct Arkode::Implementation {
   }
 
   static int set_weights(N_Vector u, N_Vector weights, void *data) {
-    const Tolerance &allowed = static_cast<Implementation *>(data)->tolerance;
+    const std::vector<Tolerance> &tolerances = static_cast<Implementation *>(data)->tolerances;
+    const std::size_t size = entries(u).size() / tolerances.size();
     constexpr double rounding = 1e-14;
-    std::ranges::transform(entries(u), entries(weights).begin(), [&](double value) {
-      return 1 / std::max(allowed.absolute + allowed.relative * std::min(std::abs(value), allowed.largest),
-                          rounding * std::abs(value));
-    });
+    for (std::size_t first = 0; const Tolerance &allowed : tolerances) {
+      const double absolute = std::max(allowed.absolute, std::numeric_limits<double>::min());
+      std::ranges::transform(
+          entries(u).subspan(first, size), entries(weights).subspan(first).begin(), [&](double value) {
+            return 1 / std::max(absolute + allowed.relative * std::min(std::abs(value), allowed.largest),
+                                rounding * std::abs(value));
+          });
+      first += size;
+    }
     return 0;
   }
 
@@ -117,6 +132,14 @@ struct Arkode::Implementation {
     });
   }
 
+  static int precondition(double elapsed, N_Vector u, N_Vector /*rate*/, N_Vector b, N_Vector x, double scale,
+                          double /*tolerance*/, int /*side*/, void *data) {
+    auto &self = *static_cast<Implementation *>(data);
+    N_VScale(1, b, x);
+    return self.guarded(
+        [&] { return self.system.solve(self.time(elapsed), entries(u), scale, entries(x)) ? 0 : 1; });
+  }
+
   // Of ARKode's additive pairs, this one is stable for the longest steps under advection and stiff diffusion.
   void choose_method() {
     if (!system.implicit_part)
@@ -131,7 +154,19 @@ struct Arkode::Implementation {
     check(HOLISTIC_ARKODE(SetInterpolantDegree)(memory, 0));
   }
 
-  void attach_solver() {
+  void attach_gmres() {
+    constexpr int max_iterations = 30;
+    linear_solver = SUNLinSol_SPGMR(state, SUN_PREC_RIGHT, max_iterations, context);
+    if (!linear_solver)
+      throw std::bad_alloc();
+    check(HOLISTIC_ARKODE(SetLinearSolver)(memory, linear_solver, nullptr));
+    check(HOLISTIC_ARKODE(SetPreconditioner)(memory, nullptr, &precondition));
+    // A residual that is small in the sum of squares is small everywhere, on any number of ranks.
+    check(HOLISTIC_ARKODE(SetLSNormFactor)(memory, 1));
+    check(HOLISTIC_ARKODE(SetEpsLin)(memory, 0.5));
+  }
+
+  void attach_direct_solver() {
     linear_solver = SUNLinSolNewEmpty(context);
     linear_solver->content = this;
     linear_solver->ops->gettype = [](SUNLinearSolver) { return SUNLINEARSOLVER_MATRIX_EMBEDDED; };
@@ -139,6 +174,10 @@ struct Arkode::Implementation {
     check(HOLISTIC_ARKODE(SetLinearSolver)(memory, linear_solver, nullptr));
     // ARKode takes this solver for an iterative one, and would skip it for small residuals.
     check(HOLISTIC_ARKODE(SetEpsLin)(memory, 1e-100));
+  }
+
+  void attach_solver() {
+    system.solves_roughly ? attach_gmres() : attach_direct_solver();
     // Evaluating the stiff part at a stage would amplify the solver's error.
     check(HOLISTIC_ARKODE(SetDeduceImplicitRhs)(memory, SUNTRUE));
     if (system.linear)
@@ -166,6 +205,7 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
     throw std::bad_alloc();
   N_VEnableLinearCombination_Serial(self.state, SUNTRUE);
   self.state->ops->nvwrmsnorm = &weighted_maximum_norm;
+  self.state->ops->nvdotprod = &dot_product;
   N_VConst(0, self.state);
 
   self.memory = ARKStepCreate(
@@ -185,15 +225,14 @@ Arkode::Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm commun
 
 Arkode::~Arkode() = default;
 
-Arkode::Result Arkode::take_step(double t, double step, double end, const Tolerance &tolerance,
+Arkode::Result Arkode::take_step(double t, double step, double end, std::span<const Tolerance> tolerances,
                                  std::span<double> u) {
   Implementation &self = *implementation;
   norm_communicator = self.communicator;
   self.start_time = t;
   self.end_time = end;
   std::copy(u.begin(), u.end(), entries(self.state).begin());
-  self.tolerance = tolerance;
-  self.tolerance.absolute = std::max(tolerance.absolute, std::numeric_limits<double>::min());
+  self.tolerances.assign(tolerances.begin(), tolerances.end());
   check(HOLISTIC_ARKODE(Reset)(self.memory, 0, self.state));
   check(self.control_error ? HOLISTIC_ARKODE(SetInitStep)(self.memory, step)
                            : HOLISTIC_ARKODE(SetFixedStep)(self.memory, step));

@@ -20,6 +20,8 @@ struct SplitSystem {
   /// Replaces `values` by (I − scale J)⁻¹ values, for J near the implicit part's Jacobian at (t, u). Returns
   /// false if that matrix is singular.
   std::function<bool(double t, std::span<const double> u, double scale, std::span<double> values)> solve{};
+  /// Whether `solve` is only roughly that, and is to precondition GMRES on differences of the implicit part.
+  bool solves_roughly = false;
 };
 
 /// The error that a value u may have in a step: absolute + relative min(|u|, largest).
@@ -46,8 +48,11 @@ public:
   Arkode(SplitSystem system, std::size_t n_local_unknowns, MPI_Comm communicator, bool control_error);
   ~Arkode();
 
-  /// Evaluates the system at no time beyond `end`. Leaves `u` alone on failure. Collective.
-  Result take_step(double t, double step, double end, const Tolerance &tolerance, std::span<double> u);
+  /// Evaluates the system at no time beyond `end`. Each of the equally long fields in `u` has its own
+  /// tolerance.
+  /// Leaves `u` alone on failure. Collective.
+  Result take_step(double t, double step, double end, std::span<const Tolerance> tolerances,
+                   std::span<double> u);
 
 private:
   struct Implementation;

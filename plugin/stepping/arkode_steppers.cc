@@ -22,8 +22,9 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 class ArkodeStepper : public Stepper {
 public:
   ArkodeStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
-      : scheme(scheme), communicator(scheme.shape().grid.communicator),
-        with_wall_values(traits.with_wall_values), options(options), next_step(options.duration / 1000),
+      : scheme(scheme), shape(scheme.shape()), communicator(shape.grid.communicator),
+        with_wall_values(traits.with_wall_values), options(options), largest_sizes(shape.fields.size()),
+        tolerances(largest_sizes.size()), next_step(options.duration / 1000),
         // The error estimate cannot see what the forcing does between the stages.
         longest_step(3 * (options.pace / traits.forcing_rate)) {}
 
@@ -37,7 +38,8 @@ public:
     if (!arkode)
       arkode.emplace(system(), u.size(), communicator, !options.step);
     begin_step(t, u);
-    const Arkode::Result result = arkode->take_step(t, step, end, tolerance(t, step, end, u), u);
+    set_tolerances(t, step, end, u);
+    const Arkode::Result result = arkode->take_step(t, step, end, tolerances, u);
     constexpr double least_relative_step = 1e-13;
     if (result.status != Arkode::Status::success ||
         (!options.step && result.next_step < least_relative_step * std::abs(t)))
@@ -51,7 +53,7 @@ public:
 
   void archive(Archive &archive) final {
     archive.shared("stepper/next_step", {&next_step, 1});
-    archive.shared("stepper/largest_size", {&largest_size, 1});
+    archive.shared("stepper/largest_size", largest_sizes);
   }
 
 protected:
@@ -67,9 +69,14 @@ protected:
   OdeSystem &scheme;
 
 private:
-  Tolerance tolerance(double t, double step, double end, std::span<const double> u) {
+  void set_tolerances(double t, double step, double end, std::span<const double> u) {
+    for (std::size_t field = 0; field < tolerances.size(); ++field)
+      tolerances[field] = tolerance(field, t, step, end, u);
+  }
+
+  Tolerance tolerance(std::size_t field, double t, double step, double end, std::span<const double> u) {
     const double relative = options.relative_tolerance;
-    const Interval values = with_wall_values(global_range(u, communicator), t);
+    const Interval values = with_wall_values(global_range(shape.field(field, u), communicator), field, t);
     // Rounding errors scale with the largest value, so Newton's iteration could stall where u crosses zero.
     const double slack = options.step ? relative * values.magnitude() : 0;
     if (options.absolute_tolerance)
@@ -78,19 +85,25 @@ private:
     // An offset, as of temperatures in kelvin, is no reason to be less accurate; nor is a field that has died
     // away a reason to be more so.
     double size = std::max(values.width(), 1e-3 * values.magnitude());
-    largest_size = std::max(largest_size, size);
-    size = std::max(size, 1e-3 * largest_size);
+    largest_sizes[field] = std::max(largest_sizes[field], size);
+    size = std::max(size, 1e-3 * largest_sizes[field]);
     if (size == 0)
-      size = change_from_rest(t, step, end, u);
+      size = change_from_rest(field, t, step, end, u);
     return {relative, std::max(0.01 * relative, 1e-11) * std::max(size, 1e-100) + slack, size};
   }
 
-  double change_from_rest(double t, double step, double end, std::span<const double> u) {
-    std::vector<double> rate(u.size());
+  // A field may be stirred only by another that is itself at rest, so the state is carried along.
+  double change_from_rest(std::size_t field, double t, double step, double end, std::span<const double> u) {
+    std::vector<double> rate(u.size()), moved(u.begin(), u.end());
     double largest = 0;
-    for (const double time : {t, t + step / 2, end}) {
-      scheme.evaluate(time, u, rate);
-      largest = std::max(largest, global_range(rate, communicator).magnitude());
+    for (std::size_t link = 0; link < tolerances.size() && largest == 0; ++link) {
+      for (const double time : {t, t + step / 2, end}) {
+        scheme.evaluate(time, moved, rate);
+        largest =
+            std::max(largest, global_range(shape.field(field, std::span(rate)), communicator).magnitude());
+      }
+      std::ranges::transform(moved, rate, moved.begin(),
+                             [step](double value, double change) { return value + step * change; });
     }
     return step * largest;
   }
@@ -106,10 +119,12 @@ private:
                        method().name, t, options.relative_tolerance);
   }
 
+  StateShape shape;
   MPI_Comm communicator;
-  std::function<Interval(Interval, double)> with_wall_values;
+  decltype(RateTraits::with_wall_values) with_wall_values;
   SteppingOptions options;
-  double largest_size = 0;
+  std::vector<double> largest_sizes;
+  std::vector<Tolerance> tolerances;
   double next_step;
   double longest_step;
   std::optional<Arkode> arkode;
@@ -204,17 +219,15 @@ private:
   double start_rate_time = not_a_number;
 };
 
-OdeSystem &with_jacobian(OdeSystem &scheme) {
-  if (!scheme.offers().derivatives)
-    throw InputError("time.method: this scheme has no Jacobian for 'implicit' to solve with; use 'auto'");
-  return scheme;
-}
-
 class ImplicitStepper : public ArkodeStepper {
 public:
   ImplicitStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
-      : ArkodeStepper(scheme, traits, options),
-        jacobian(with_jacobian(scheme), BandedStiffPart::Rows::jacobian) {}
+      : ArkodeStepper(scheme, traits, options), jacobian(scheme.offers().preconditioner) {
+    if (!jacobian && !scheme.offers().derivatives)
+      throw InputError("time.method: this scheme has no Jacobian for 'implicit' to solve with; use 'auto'");
+    if (scheme.offers().derivatives)
+      jacobian = &band.emplace(scheme, BandedStiffPart::Rows::jacobian);
+  }
 
   const TimeMethod &method() const override { return implicit_method; }
   double stability_limit(double /*t*/, std::span<const double> /*u*/) override {
@@ -223,11 +236,13 @@ public:
 
 private:
   SplitSystem system() override {
-    return {.implicit_part = whole_rate(), .solve = std::bind_front(&ImplicitStepper::newton_update, this)};
+    return {.implicit_part = whole_rate(),
+            .solve = std::bind_front(&ImplicitStepper::newton_update, this),
+            .solves_roughly = !band};
   }
 
   void begin_step(double t, std::span<const double> u) override {
-    jacobian.update(t, u);
+    jacobian->update(t, u);
     stage_time = not_a_number;
   }
 
@@ -235,12 +250,14 @@ private:
   bool newton_update(double t, std::span<const double> u, double scale, std::span<double> residual) {
     constexpr int n_iterations_with_old_jacobian = 3;
     n_iterations = std::exchange(stage_time, t) == t ? n_iterations + 1 : 1;
-    if (n_iterations > n_iterations_with_old_jacobian)
-      jacobian.update(t, u);
-    return jacobian.solve(scale, residual);
+    if (band && n_iterations > n_iterations_with_old_jacobian)
+      jacobian->update(t, u);
+    return jacobian->solve(scale, residual);
   }
 
-  BandedStiffPart jacobian;
+  std::optional<BandedStiffPart> band;
+  /// The band, or else the preconditioner.
+  StiffPart *jacobian;
   double stage_time = not_a_number;
   int n_iterations = 0;
 };
@@ -249,6 +266,8 @@ private:
 
 double imex_stability_limit(OdeSystem &scheme, double t, std::span<const double> u) {
   const SpectralBounds spectrum = scheme.spectral_bounds(t, u);
+  if (const auto &unsolved = spectrum.unsolved)
+    return rk4_stability_limit({.decay = (*unsolved)[0], .oscillation = (*unsolved)[1]});
   const CoefficientBounds &bounds = spectrum.coefficients;
   // Diffusion damps the short waves, so steps up to 2D/c² are stable however fine the grid.
   const double oscillation =

@@ -5,7 +5,8 @@
 namespace holistic {
 
 /// Kennedy and Carpenter's additive method of order 4, with the system's linear part implicit; and the
-/// implicit half of that method alone, with Newton's iteration on the system's Jacobian.
+/// implicit half of that method alone, with Newton's iteration on the system's Jacobian, or else by GMRES
+/// with its preconditioner.
 extern const TimeMethod imex_method, implicit_method;
 /// The embedded pair of Cash and Karp, of order 5.
 extern const TimeMethod adaptive_method;

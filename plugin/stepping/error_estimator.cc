@@ -2,12 +2,9 @@
 
 #include "compatibility/format.h"
 #include "grid/restriction.h"
-#include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
-#include "schemes/stiff_part.h"
 #include "stepping/arkode_steppers.h"
 #include "stepping/explicit_steppers.h"
-#include "stepping/failure_cause.h"
 
 #include <holistic/errors.h>
 
@@ -26,66 +23,68 @@ constexpr double step_ratio = 2.5;
 /// Beyond this share of the range, a difference from a companion is worth a second one.
 constexpr double large_difference = 0.01;
 
-/// Steps have a fixed cost beside that of their unknowns, most of all at a wall whose data must be
-/// remembered.
-double unknowns_for_overhead(const Problem &problem) {
-  if (problem.domain.periodic())
-    return 100;
-  return has_unsteady_wall(problem.domain) ? 700 : 300;
+double n_unknowns_of(const StateShape &shape) {
+  return static_cast<double>(shape.grid.all().size() * shape.fields.size() * shape.per_point);
 }
 
-Interval range_of_first_frame(const Task &task, const Layout &layout) {
-  std::vector<double> frame = as_frame(task.initial, task.clock.time(), layout);
-  std::erase_if(frame, [](double value) { return !std::isfinite(value); });
-  return global_range(frame, layout.communicator);
+/// The run's points, were each element cut into this many along every axis.
+double n_points_at(const StateShape &shape, double refinement) {
+  return std::pow(refinement, shape.grid.dimension()) * n_unknowns_of(shape) /
+         static_cast<double>(shape.per_point);
 }
 
-/// A spike that happens to stand on a grid point would dwarf every later error, so it counts by its averages.
-Interval initial_range(const Task &task, const Layout &layout) {
-  const Interval shown = range_of_first_frame(task, layout);
-  if (layout.form != Form::grid_value || !is_narrow(task.initial, layout.domain, task.clock.time()))
-    return shown;
-  const Interval held =
-      range_of_first_frame(task, Layout(layout.domain, Form::finite_volume, layout.communicator));
-  return {std::max(shown.low, held.low - held.width()), std::min(shown.high, held.high + held.width())};
-}
-
-/// The largest difference between a field and one on a coarser layout, and its place.
-std::array<double, 2> largest_difference(std::span<const double> fine_field, const Layout &fine,
-                                         std::span<const double> coarse_field, const Layout &coarse) {
-  std::vector<double> differences = restricted(fine_field, fine, coarse);
-  std::ranges::transform(differences, coarse_field, differences.begin(), std::minus{});
-  return largest_of(differences, coarse);
+/// The largest differences between some fields and those on a coarser grid.
+std::vector<Peak> largest_differences(std::span<const double> fine_fields, const Grid &fine,
+                                      std::span<const double> coarse_fields, const StateShape &coarse) {
+  std::vector<Peak> peaks;
+  for (std::size_t f = 0; f < coarse.fields.size(); ++f) {
+    std::vector<double> differences =
+        restricted(fine_fields.subspan(f * fine.owned.size(), fine.owned.size()), fine, coarse.grid);
+    std::ranges::transform(differences, coarse_fields.subspan(f * differences.size()), differences.begin(),
+                           std::minus{});
+    peaks.push_back(largest_of(differences, coarse.grid));
+  }
+  return peaks;
 }
 
 } // namespace
 
-std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme &scheme) {
-  if (problem.forcing && problem.forcing->is_stochastic())
+std::optional<std::string> why_no_estimate(const Case &problem, const Scheme &scheme) {
+  if (problem.facts.is_stochastic)
     return "white noise takes another path on each grid";
-  if (problem.pde.lattice)
+  if (problem.facts.is_lattice)
     return "a lattice is a different system on each grid";
   return scheme.why_grids_differ();
 }
 
-double ErrorEstimator::work_of(double n_unknowns, double n_steps, const TimeMethod &by) const {
-  constexpr double steps_for_setup = 100;
-  return (n_unknowns + overhead) * (cost_of_terms * by.cost * n_steps + steps_for_setup);
+// Rounding is no error, even in a solution that is constant.
+double ErrorEstimator::FieldError::relative() const {
+  return error == 0 || std::isinf(error)
+             ? error
+             : error / std::max({range.width(), 1e-7 * range.magnitude(), 1e-3 * error});
 }
 
-ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
-    : task(std::move(given)), layout(std::move(points)), keeps_finer(run == nullptr),
-      method(run ? &run->stepper().method() : nullptr), overhead(unknowns_for_overhead(task.problem)),
-      cost_of_terms((task.problem.forcing ? task.problem.forcing->relative_cost(task.problem.domain) : 1) *
-                    (is_quasi_linear(task.problem.pde) ? 4 : 1)) {
-  findings.range = initial_range(task, layout);
-  findings.time = findings.judged = task.clock.time();
+const ErrorEstimator::FieldError &ErrorEstimator::worst() const {
+  return *std::ranges::max_element(findings.fields, {}, &FieldError::relative);
+}
+
+double ErrorEstimator::work_of(double n_unknowns, double n_steps, const TimeMethod &by) const {
+  constexpr double steps_for_setup = 100;
+  return (n_unknowns + cost.overhead) * (cost.per_unknown * by.cost * n_steps + steps_for_setup);
+}
+
+ErrorEstimator::ErrorEstimator(Task given, StateShape state, const Integrator *run)
+    : task(std::move(given)), shape(std::move(state)), keeps_finer(run == nullptr),
+      method(run ? &run->stepper().method() : nullptr), cost(task.problem->cost()) {
+  findings.judged = task.clock.time();
+  for (const Interval range : task.problem->initial_ranges(shape.grid, findings.judged))
+    findings.fields.push_back({.time = findings.judged, .range = range});
   if (!run)
     return;
   // A run that is plainly too long for the finer companion does not start one.
   const double n_steps =
       method->diffusion == Diffusion::solved ? 20 : 2 * run->options().duration / run->stability_limit();
-  const double n_points = 2 * static_cast<double>(layout.n_points());
+  const double n_points = n_points_at(shape, 2);
   if (std::min(work_of(n_points, n_steps, *method), work_of(n_points, 100, imex_method)) > allowance)
     hand_over_to_coarser();
 }
@@ -93,9 +92,11 @@ ErrorEstimator::ErrorEstimator(Task given, Layout points, const Integrator *run)
 std::unique_ptr<Trajectory> ErrorEstimator::make_companion(Stage stage, int distance) const {
   const int level = stage == finer ? -distance : distance;
   Task own = task;
-  std::int64_t &n_elements = own.problem.domain.n_elements;
-  n_elements = level < 0 ? n_elements << distance : (n_elements + (1 << level) - 1) >> level;
-  own.problem.avoids_sampling = own.project = true;
+  std::vector<Axis> axes = task.problem->facts.axes;
+  for (Axis &axis : axes)
+    axis.n_elements = level < 0 ? axis.n_elements << distance : (axis.n_elements + (1 << level) - 1) >> level;
+  own.problem = task.problem->companion(axes);
+
   SteppingOptions &stepping = own.stepping;
   const double ratio = std::pow(step_ratio, level);
   if (level < 0) {
@@ -112,7 +113,9 @@ std::unique_ptr<Trajectory> ErrorEstimator::make_companion(Stage stage, int dist
   stepping.pace *= ratio;
   constexpr std::int64_t least_elements = 4;
   try {
-    return level < 0 || n_elements >= least_elements ? std::make_unique<Trajectory>(own) : nullptr;
+    return level < 0 || std::ranges::max(axes, {}, &Axis::n_elements).n_elements >= least_elements
+               ? std::make_unique<Trajectory>(own)
+               : nullptr;
   } catch (const InputError &) {
     if (level == -1)
       throw;
@@ -134,11 +137,9 @@ void ErrorEstimator::hand_over_to_coarser() {
 }
 
 bool ErrorEstimator::is_too_costly(const Trajectory &companion) const {
-  const Scheme &scheme = *companion.scheme;
-  const double n_unknowns =
-      static_cast<double>(scheme.layout().n_points()) * static_cast<double>(scheme.n_unknowns_per_point());
   return findings.stage == finer && (!keeps_finer || &companion != first.get()) &&
-         work_of(n_unknowns, static_cast<double>(companion.integrator->n_steps()),
+         work_of(n_unknowns_of(companion.scheme->shape()),
+                 static_cast<double>(companion.integrator->n_steps()),
                  companion.integrator->stepper().method()) > allowance;
 }
 
@@ -186,10 +187,12 @@ void ErrorEstimator::keep_second_up(double t) {
   findings.second = given_up;
 }
 
-bool ErrorEstimator::has_second_opinion(double t, double difference) {
-  if (findings.second == unneeded && difference > large_difference * findings.range.width()) {
-    const auto n_points = static_cast<double>(layout.n_points());
-    if (findings.stage == coarser || work_of(4 * n_points, 0, rk4_method) < allowance)
+bool ErrorEstimator::has_second_opinion(double t, const std::vector<Peak> &differences) {
+  const auto is_small = [](const Peak &difference, const FieldError &field) {
+    return !(difference.size > large_difference * field.range.width());
+  };
+  if (findings.second == unneeded && !std::ranges::equal(differences, findings.fields, is_small)) {
+    if (findings.stage == coarser || work_of(n_points_at(shape, 4), 0, rk4_method) < allowance)
       second = make_companion(findings.stage, 2);
     findings.second = second ? running : given_up;
     keep_second_up(t);
@@ -198,57 +201,76 @@ bool ErrorEstimator::has_second_opinion(double t, double difference) {
 }
 
 // A finer companion's own error is taken to fall at second order, which is what a rough solution allows.
-std::array<double, 2> ErrorEstimator::error_by_finer(double t, std::span<const double> field) {
+std::vector<Peak> ErrorEstimator::error_by_finer(double t, std::span<const double> fields) {
   const auto from = [&](const Trajectory &companion, double share) {
-    const auto [difference, x] =
-        largest_difference(companion.field(), companion.scheme->layout(), field, layout);
-    return std::array{difference / share, x};
+    std::vector<Peak> errors =
+        largest_differences(companion.field(), companion.scheme->shape().grid, fields, shape);
+    for (Peak &error : errors)
+      error.size /= share;
+    return errors;
   };
-  const std::array<double, 2> by_first = from(*first, 3. / 4);
-  return has_second_opinion(t, by_first[0]) ? from(*second, 15. / 16) : by_first;
+  const std::vector<Peak> by_first = from(*first, 3. / 4);
+  return has_second_opinion(t, by_first) ? from(*second, 15. / 16) : by_first;
 }
 
 // If errors fall by a factor q with each halving, the two differences are in that ratio, and the run's error
 // is the first over q − 1. With one difference, q is taken to be 4.
-std::array<double, 2> ErrorEstimator::error_by_coarser(double t, std::span<const double> field) {
-  const Layout &coarse = first->scheme->layout();
+std::vector<Peak> ErrorEstimator::error_by_coarser(double t, std::span<const double> fields) {
+  const StateShape coarse = first->scheme->shape();
   const std::vector<double> theirs = first->field();
-  const auto [difference, x] = largest_difference(field, layout, theirs, coarse);
-  if (difference == 0 || !has_second_opinion(t, difference))
-    return {difference / 3, x};
-  const double next = largest_difference(theirs, coarse, second->field(), second->scheme->layout())[0];
-  // A grid that is this far off shows no order of convergence.
-  const double most = difference > 8 * large_difference * findings.range.width() ? 3 : 15;
-  return {difference / std::clamp(next / difference - 1, 1.5, most), x};
+  std::vector<Peak> errors = largest_differences(fields, shape.grid, theirs, coarse);
+  const std::vector<Peak> next =
+      has_second_opinion(t, errors)
+          ? largest_differences(theirs, coarse.grid, second->field(), second->scheme->shape())
+          : std::vector<Peak>{};
+  for (std::size_t f = 0; f < errors.size(); ++f) {
+    double &difference = errors[f].size;
+    // A grid that is this far off shows no order of convergence.
+    const double most = difference > 8 * large_difference * findings.fields[f].range.width() ? 3 : 15;
+    difference /= next.empty() || difference == 0 ? 3 : std::clamp(next[f].size / difference - 1, 1.5, most);
+  }
+  return errors;
 }
 
-void ErrorEstimator::judge(double t, std::span<const double> field) {
+void ErrorEstimator::judge(double t, std::span<const double> fields, std::span<const double> unseen) {
   keep_up(t);
-  findings.range = hull(findings.range, global_range(field, layout.communicator));
+  const std::size_t n_points = shape.grid.owned.size();
+  for (std::size_t f = 0; FieldError & found : findings.fields)
+    found.range =
+        hull(found.range, global_range(fields.subspan(n_points * f++, n_points), shape.grid.communicator));
   if (findings.stage < failed) {
-    const auto [error, x] = findings.stage == finer ? error_by_finer(t, field) : error_by_coarser(t, field);
-    if (!(error < findings.error)) {
-      findings.error = std::isnan(error) ? infinity : error;
-      findings.x = x;
-      findings.time = t;
-      findings.n_elements = static_cast<double>(
-          (findings.stage == finer && second ? second : first)->scheme->layout().domain.n_elements);
-    }
+    const std::vector<Peak> errors =
+        findings.stage == finer ? error_by_finer(t, fields) : error_by_coarser(t, fields);
+    const Scheme &witness = *(findings.stage == finer && second ? second : first)->scheme;
+    for (std::size_t f = 0; f < errors.size(); ++f)
+      if (const double error = errors[f].size + (unseen.empty() ? 0 : unseen[f]);
+          !(error < findings.fields[f].error))
+        findings.fields[f] = {std::isnan(error) ? infinity : error, errors[f].place, t,
+                              static_cast<double>(witness.shape().grid.axes[0].n_elements),
+                              findings.fields[f].range};
   }
   findings.judged = t;
 }
 
 ErrorEstimate ErrorEstimator::estimate() const {
+  const FieldError &found = worst();
   if (findings.stage == lost)
     return {.note = "the checkpoint was written without one"};
-  if (findings.stage == failed || !std::isfinite(findings.error))
+  if (findings.stage == failed || !std::isfinite(found.error))
     return {.note = failure.empty() ? "the check on another grid failed" : failure};
-  if (findings.n_elements == 0)
+  if (found.n_elements == 0)
     return {.note = "the run has not reached an output time"};
-  // Rounding is no error, even in a solution that is constant.
-  const double range = std::max(findings.range.width(), 1e-7 * findings.range.magnitude());
-  return {findings.error == 0 ? 0 : findings.error / std::max(range, 1e-3 * findings.error), findings.error,
-          findings.x, findings.time, fmt::format("from a run on {:.0f} elements", findings.n_elements)};
+  const std::vector<Axis> &axes = shape.grid.axes;
+  const double factor = std::exp2(std::round(std::log2(found.n_elements / double(axes[0].n_elements))));
+  return {found.relative(),
+          found.error,
+          found.place[0],
+          found.time,
+          fmt::format("from a run on {} elements", axes.size() > 1 ? describe_elements(axes, factor)
+                                                                   : fmt::format("{:.0f}", found.n_elements)),
+          found.place[1],
+          found.place[2],
+          shape.fields[static_cast<std::size_t>(&found - findings.fields.data())]};
 }
 
 void ErrorEstimator::archive(Archive &archive) {
@@ -256,14 +278,19 @@ void ErrorEstimator::archive(Archive &archive) {
   archive.shared("stages", stages);
   findings.stage = static_cast<Stage>(std::clamp<double>(stages[0], finer, lost));
   findings.second = static_cast<Second>(std::clamp<double>(stages[1], unneeded, given_up));
-  for (const auto &[name, value] : {std::pair("error", &findings.error),
-                                    {"x", &findings.x},
-                                    {"time", &findings.time},
-                                    {"elements", &findings.n_elements},
-                                    {"least", &findings.range.low},
-                                    {"greatest", &findings.range.high},
-                                    {"judged", &findings.judged}})
-    archive.shared(name, {value, 1});
+  for (std::size_t f = 0; f < shape.fields.size(); ++f) {
+    FieldError &found = findings.fields[f];
+    const std::string prefix = shape.fields.size() == 1 ? "" : "fields/" + shape.fields[f] + '/';
+    for (const auto &[name, value] : {std::pair("error", &found.error),
+                                      {"time", &found.time},
+                                      {"elements", &found.n_elements},
+                                      {"least", &found.range.low},
+                                      {"greatest", &found.range.high}})
+      archive.shared(prefix + name, {value, 1});
+    for (std::size_t axis = 0; axis < shape.grid.dimension(); ++axis)
+      archive.shared(prefix + axis_names[axis], {&found.place[axis], 1});
+  }
+  archive.shared("judged", {&findings.judged, 1});
 }
 
 void ErrorEstimator::revive_companions() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "grid/places.h"
 #include "stepping/trajectory.h"
 
 #include <holistic/error_estimate.h>
@@ -7,35 +8,36 @@
 namespace holistic {
 
 /// Why a scheme's error on a problem cannot be estimated, or nothing if it can.
-std::optional<std::string> why_no_estimate(const Problem &problem, const Scheme &scheme);
+std::optional<std::string> why_no_estimate(const Case &problem, const Scheme &scheme);
 
 /// Estimates a run's error by *companions*: the same task on other grids, with steps to match.
 ///
-/// A companion with twice the elements is the better judge, and costs up to eight runs. So it runs only while
-/// its work stays below that of starting the program, and then one with half the elements takes over. A large
-/// difference from either may be the companion's own error, so it starts a second one, a further step away.
-/// Work is counted and not timed, so the estimate repeats. Every method that is not const is collective.
+/// A companion with twice the elements is the better judge, and costs eight runs or more. So it runs only
+/// while its work stays below that of starting the program, and then one with half the elements takes over. A
+/// large difference from either may be the companion's own error, so it starts a second one, a further step
+/// away. Work is counted and not timed, so the estimate repeats. Every method that is not const is
+/// collective.
 class ErrorEstimator {
 public:
-  /// Starts with the task's clock, for a run on `layout`. Given the run's loop, the effort is as above.
+  /// Starts with the task's clock, for a run of this shape. Given the run's loop, the effort is as above.
   /// Without it, the finer companion stays whatever it costs.
-  ErrorEstimator(Task task, Layout layout, const Integrator *run);
+  ErrorEstimator(Task task, StateShape shape, const Integrator *run);
 
   /// Advances the companions to about time t, but not past the next output.
   void keep_up(double t);
-  /// Judges the run's field at its next output.
-  void judge(double t, std::span<const double> field);
+  /// Judges the run's fields at its next output. `unseen` is their error that other grids may share.
+  void judge(double t, std::span<const double> fields, std::span<const double> unseen = {});
 
   ErrorEstimate estimate() const;
   /// Whether a companion has failed, which casts doubt on the run too.
-  bool has_failed() const { return findings.stage == failed || std::isinf(findings.error); }
+  bool has_failed() const { return findings.stage == failed || std::isinf(worst().error); }
   /// Whether the largest error was shown by a coarser grid, and so may be that grid's own.
-  bool is_cautious() const { return findings.n_elements < static_cast<double>(layout.domain.n_elements); }
+  bool is_cautious() const { return worst().n_elements < static_cast<double>(shape.grid.axes[0].n_elements); }
 
   /// A checkpoint holds the findings, and each companion under its name. To restore, call lose_findings() and
   /// archive(), then revive_companions(), and restore and resume those.
   void archive(Archive &archive);
-  void lose_findings() { findings = {.stage = lost}; }
+  void lose_findings() { findings = {.stage = lost, .fields = std::vector<FieldError>(shape.fields.size())}; }
   void revive_companions();
   std::vector<std::pair<std::string, Trajectory *>> companions() const;
 
@@ -43,15 +45,20 @@ private:
   enum Stage { finer, coarser, failed, lost };
   enum Second { unneeded, running, given_up };
 
+  struct FieldError {
+    double error = 0;
+    Position place{};
+    double time = 0;
+    /// Along x, the elements of the companion that showed that error.
+    double n_elements = 0;
+    Interval range{};
+
+    double relative() const;
+  };
   struct Findings {
     Stage stage = finer;
     Second second = unneeded;
-    double error = 0;
-    double x = 0;
-    double time = 0;
-    /// The elements of the companion that showed that error.
-    double n_elements = 0;
-    Interval range{};
+    std::vector<FieldError> fields{};
     /// The latest output that was judged.
     double judged = 0;
   };
@@ -63,18 +70,18 @@ private:
   bool is_too_costly(const Trajectory &companion) const;
   void bring_to(Trajectory &companion, double t);
   void keep_second_up(double t);
-  /// The run's error and its place, by the first companion or the second.
-  std::array<double, 2> error_by_finer(double t, std::span<const double> field);
-  std::array<double, 2> error_by_coarser(double t, std::span<const double> field);
-  bool has_second_opinion(double t, double difference);
+  /// Each field's error, by the first companion or the second.
+  std::vector<Peak> error_by_finer(double t, std::span<const double> fields);
+  std::vector<Peak> error_by_coarser(double t, std::span<const double> fields);
+  bool has_second_opinion(double t, const std::vector<Peak> &differences);
+  const FieldError &worst() const;
 
   Task task;
-  Layout layout;
+  StateShape shape;
   bool keeps_finer;
   /// The run's, if there is one.
   const TimeMethod *method;
-  double overhead;
-  double cost_of_terms;
+  Case::Cost cost;
   Findings findings;
   std::string failure;
   std::unique_ptr<Trajectory> first, second;

@@ -1,34 +1,39 @@
+// Why a run cannot go on, in sentences that say what to change.
 #pragma once
 
-// Why a run cannot go on, in sentences that say what to change. Every function but all_finite() is
-// collective.
+#include "grid/places.h"
+#include "stepping/case.h"
 
-#include "schemes/scheme.h"
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
 
 namespace holistic {
 
 bool all_finite(std::span<const double> values);
 
-/// The largest magnitude of some values on a layout, which is infinite for a NaN, and its first place.
-std::array<double, 2> largest_of(std::span<const double> values, const Layout &layout);
+/// Where the state is largest, or first not finite, as in "x = 1, y = 0". Collective.
+std::string worst_place(const Scheme &scheme, std::span<const double> u);
 
-/// Where the state is largest, or first not finite.
-double worst_place(const Scheme &scheme, std::span<const double> u);
+/// A sentence on `subject`, if its size is undefined or grows without bound from `from` to a moment after
+/// `to`. Its place is given along this many axes.
+std::optional<std::string> fault_in(const std::string &subject, const std::function<Peak(double t)> &size_at,
+                                    double from, double to, std::size_t dimension);
 
-/// The forcing or a boundary's datum, if that is undefined or unbounded between two times.
-std::optional<std::string> fault_in_data(const Problem &problem, double from, double to);
-
-/// Whether the reaction is driving the largest value to infinity, far faster than the run has gone in the
-/// time elapsed.
-bool blows_up_by_reaction(const Problem &problem, const Coefficients &terms, std::span<const double> u,
-                          double elapsed);
+/// Whether a reaction is driving the largest of these values to infinity, as Suspects tells.
+bool runs_away(const std::function<double(double)> &reaction, Interval values, double elapsed);
 
 /// A fault in the data, a true blow-up or a negative diffusivity: what no grid or step would mend.
-std::optional<std::string> fault_in_problem(const Problem &problem, const Coefficients &terms,
-                                            const Scheme &scheme, std::span<const double> u, double from,
-                                            double to, double elapsed);
+/// Collective.
+std::optional<std::string> fault_in_problem(const Case &problem, Scheme &scheme, std::span<const double> u,
+                                            double from, double to, double elapsed);
 
 /// What is left to say otherwise, given the cell Reynolds number and the most that the scheme bears.
-std::string advice_on_grid(const Problem &problem, double reynolds, double limit, bool has_fixed_step);
+std::string advice_on_grid(const Case &problem, double reynolds, double limit, bool has_fixed_step);
+
+inline constexpr const char *stratonovich_warning =
+    "forcing: white noise that multiplies u has no limit on fine grids in Stratonovich's sense, since its "
+    "drift grows as 1/H; set `calculus: ito` on the noise, which has one";
 
 } // namespace holistic

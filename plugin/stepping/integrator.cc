@@ -36,20 +36,20 @@ double with_fewer_digits(double step) {
 
 } // namespace
 
-Integrator::Integrator(Scheme &scheme, Problem given, const SchemeMaker &make_scheme,
-                       const SteppingOptions &options, const Clock &clock, std::span<double> u)
-    : scheme(scheme), problem(std::move(given)), coefficients(problem.pde), settings(options), u(u),
-      times(clock), good_times(clock) {
+Integrator::Integrator(Scheme &scheme, std::shared_ptr<const Case> given, const SteppingOptions &options,
+                       const Clock &clock, std::span<double> u)
+    : scheme(scheme), problem(std::move(given)), communicator(problem->facts.communicator), settings(options),
+      u(u), times(clock), good_times(clock) {
   settings.start = clock.time();
   settings.duration = clock.last_time() - clock.time();
-  std::vector<Variation> variations = variations_of(problem);
+  std::vector<Variation> variations = problem->variations();
   // Samples are too rough a guide to overrule a step that the user chose.
   for (Variation &variation : variations)
     if (variation.is_sampled && settings.step)
       variation.rate = nullptr;
   schedule = Schedule(std::move(variations));
   diagnose();
-  stepping = make_stepper(scheme, traits_of(problem, scheme, make_scheme), settings, u);
+  stepping = make_stepper(scheme, problem->traits(scheme), settings, u);
   controls_error = !settings.step && stepping->controls_error();
   initial_stability_limit = stepping->stability_limit(times.time(), u);
 }
@@ -63,8 +63,8 @@ void Integrator::choose_step() {
   if (!(step * max_steps > std::max(settings.duration, 10 * std::abs(t)))) {
     if (!is_finite())
       trace_failure();
-    fail(fmt::format("the time step has fallen to {:.3g} at t = {:g}, with the solution largest at x = {:g}",
-                     step, t, worst_place(scheme, u)));
+    fail(fmt::format("the time step has fallen to {:.3g} at t = {:g}, with the solution largest at {}", step,
+                     t, worst_place(scheme, u)));
   }
   if (progress.batch_size > 0 && step != progress.step)
     progress.drift =
@@ -77,9 +77,7 @@ void Integrator::choose_step() {
 
 // Drift foretells nothing of what the data are about to do, nor of what grows from a small seed.
 double Integrator::longest_batch(double step) {
-  const double growth = coefficients.reaction.is_constant()
-                            ? 0
-                            : coefficients.reaction_rate(global_range(u, problem.communicator)).high;
+  const double growth = problem->growth_rate(scheme, times.time(), u);
   const double radians = 3.4 * settings.pace;
   const double count = std::min({0.02 / progress.drift, 2 * progress.batch_size,
                                  radians / (std::max(schedule.steady_rate(), growth) * step), 256.});
@@ -96,7 +94,7 @@ Schedule::Piece Integrator::next_piece() {
   Schedule::Piece piece = schedule.first_piece(t, end, radians);
   // Pieces shrink to nothing at a singularity, and would then step over it.
   if (piece.end < end && piece.end - t < 1e-10 * std::abs(t))
-    if (const auto cause = fault_in_data(problem, t, t))
+    if (const auto cause = problem->fault_in_data(t, t))
       throw RunError(fmt::format("the run cannot go on from t = {:g}. {}", t, *cause));
   if (piece.starts_abruptly ||
       (progress.n_steps == 0 && settings.starts_gently && !settings.step && !controls_error)) {
@@ -119,8 +117,7 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
   try {
     reached = stepping->advance(piece.inner_start, step, piece.inner_end, u);
   } catch (const StepFailure &) {
-    if (const auto cause =
-            fault_in_problem(problem, coefficients, scheme, u, t, piece.inner_end, t - settings.start))
+    if (const auto cause = fault_in_problem(*problem, scheme, u, t, piece.inner_end, t - settings.start))
       throw RunError(
           fmt::format("the {} method cannot go on from t = {:g}. {}", stepping->method().name, t, *cause));
     throw;
@@ -171,7 +168,7 @@ void Integrator::recall_state() {
 }
 
 bool Integrator::is_finite() const {
-  return max_over_ranks(all_finite(u) ? 0 : 1, problem.communicator) == 0;
+  return max_over_ranks(all_finite(u) ? 0 : 1, communicator) == 0;
 }
 
 bool Integrator::advance(double pause) {
@@ -187,7 +184,7 @@ bool Integrator::advance(double pause) {
   while (n_steps() < last && !times.at_output() && !times.reached(pause));
 
   std::array worst{all_finite(u) ? 0. : 1., (MPI_Wtime() - start) / static_cast<double>(n_steps() - first)};
-  MPI_Allreduce(MPI_IN_PLACE, worst.data(), 2, MPI_DOUBLE, MPI_MAX, problem.communicator);
+  MPI_Allreduce(MPI_IN_PLACE, worst.data(), 2, MPI_DOUBLE, MPI_MAX, communicator);
   if (worst[0] > 0)
     trace_failure();
   constexpr double seconds_per_call = 0.25;
@@ -219,7 +216,7 @@ void Integrator::diagnose() {
 bool Integrator::is_doubtful() {
   return std::isfinite(latest.cell_reynolds_limit) &&
          scheme.spectral_bounds(times.time(), u).coefficients.speed_over_diffusivity *
-                 problem.domain.spacing() >
+                 problem->facts.axes.front().spacing() >
              3 * latest.cell_reynolds_limit;
 }
 
@@ -241,10 +238,9 @@ bool Integrator::is_unstable() {
   stepping->advance(piece.inner_start, step / 2, start + step / 2, twice);
   stepping->advance(start + step / 2, step / 2, piece.inner_end, twice);
   std::ranges::transform(once, twice, once.begin(), std::minus{});
-  const Interval values = global_range(u, problem.communicator);
-  return max_over_ranks(all_finite(once) ? 0 : 1, problem.communicator) > 0 ||
-         global_range(once, problem.communicator).magnitude() >
-             0.05 * (values.width() + 1e-3 * values.magnitude());
+  const Interval values = global_range(u, communicator);
+  return max_over_ranks(all_finite(once) ? 0 : 1, communicator) > 0 ||
+         global_range(once, communicator).magnitude() > 0.05 * (values.width() + 1e-3 * values.magnitude());
 }
 
 // By now a NaN has spread, so the steps are taken again one by one to find where it began.
@@ -267,26 +263,26 @@ void Integrator::trace_failure() {
   for (std::size_t i = 0; i < u.size(); ++i)
     suspects[i] = std::isfinite(u[i]) ? 0 : 1 + std::abs(good_u[i]);
   std::ranges::copy(good_u, u.begin());
-  fail(fmt::format("the solution is no longer finite at x = {:g}, t = {:g}", worst_place(scheme, suspects),
+  fail(fmt::format("the solution is no longer finite at {}, t = {:g}", worst_place(scheme, suspects),
                    times.time()));
 }
 
 void Integrator::fail(const std::string &symptom) {
   const double t = times.time();
-  std::optional<std::string> cause = fault_in_data(problem, std::min(good_times.time(), t), t);
+  std::optional<std::string> cause = problem->fault_in_data(std::min(good_times.time(), t), t);
   if (const double limit = std::min(initial_stability_limit, stepping->stability_limit(t, u));
       !cause && settings.step && *settings.step > limit &&
       (*settings.step > initial_stability_limit ||
-       !blows_up_by_reaction(problem, coefficients, u, t - settings.start)))
+       !problem->blows_up_by_reaction(scheme, t, u, t - settings.start)))
     cause = fmt::format(
         "The step {:g} is beyond the stability limit {:.3g}: shorten time.step, or set it to auto.",
         *settings.step, *settings.step > initial_stability_limit ? initial_stability_limit : limit);
   if (!cause)
-    cause = fault_in_problem(problem, coefficients, scheme, u, t, t, t - settings.start);
+    cause = fault_in_problem(*problem, scheme, u, t, t, t - settings.start);
   const double reynolds =
       std::max(credible_cell_reynolds, std::min(latest.cell_reynolds, 2 * latest.cell_reynolds_limit));
   throw RunError(fmt::format("{}. {}", symptom,
-                             cause.value_or(advice_on_grid(problem, reynolds, latest.cell_reynolds_limit,
+                             cause.value_or(advice_on_grid(*problem, reynolds, latest.cell_reynolds_limit,
                                                            settings.step.has_value()))));
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "stepping/case.h"
 #include "stepping/clock.h"
-#include "stepping/problem_traits.h"
 #include "stepping/stepper.h"
 
 namespace holistic {
@@ -12,7 +12,7 @@ class Integrator {
 public:
   /// `u` is the state at the clock's time. It and the scheme must outlive this. Throws InputError if the
   /// method does not suit, and RunError if the diffusivity is negative.
-  Integrator(Scheme &scheme, Problem problem, const SchemeMaker &make_scheme, const SteppingOptions &options,
+  Integrator(Scheme &scheme, std::shared_ptr<const Case> problem, const SteppingOptions &options,
              const Clock &clock, std::span<double> u);
 
   /// Takes a few steps towards the next output, and returns whether it is there. It stops once it has reached
@@ -69,8 +69,8 @@ private:
   [[noreturn]] void trace_failure();
 
   Scheme &scheme;
-  Problem problem;
-  Coefficients coefficients;
+  std::shared_ptr<const Case> problem;
+  MPI_Comm communicator;
   SteppingOptions settings;
   std::span<double> u;
   std::unique_ptr<Stepper> stepping;

@@ -9,6 +9,11 @@ namespace holistic {
 
 namespace {
 
+double usual_controlled_step(const RateTraits &traits, const SteppingOptions &options) {
+  constexpr double usual_n_steps = 200;
+  return std::min(options.pace / traits.forcing_rate, options.duration / usual_n_steps);
+}
+
 // The costs are constants, not timings, so that every run and rank makes the same choice.
 bool imex_is_cheaper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
                      std::span<const double> u) {
@@ -18,15 +23,26 @@ bool imex_is_cheaper(OdeSystem &system, const RateTraits &traits, const Stepping
   if (options.step)
     return *options.step > explicit_step && *options.step <= imex_step;
   const double relative_cost_of_imex_step = system.offers().exponential_step ? 5 : 60;
-  constexpr double usual_n_controlled_steps = 200;
-  return std::min({imex_step, options.pace / traits.forcing_rate,
-                   options.duration / usual_n_controlled_steps}) > relative_cost_of_imex_step * explicit_step;
+  return std::min(imex_step, usual_controlled_step(traits, options)) >
+         relative_cost_of_imex_step * explicit_step;
+}
+
+bool gmres_is_cheaper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
+                      std::span<const double> u) {
+  constexpr double relative_cost_of_step = 200;
+  const double explicit_step = rk4_stability_limit(system.spectral_bounds(options.start, u));
+  return options.step ? *options.step > explicit_step
+                      : usual_controlled_step(traits, options) > relative_cost_of_step * explicit_step;
 }
 
 const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
                                    const SteppingOptions &options, std::span<const double> u) {
   if (traits.noise)
     return stochastic_method;
+  // A linear part with constant coefficients is no match for a diffusivity that varies, or a stiff reaction.
+  if (system.offers().preconditioner &&
+      (traits.stiff_part_varies || !imex_is_cheaper(system, traits, options, u)))
+    return gmres_is_cheaper(system, traits, options, u) ? implicit_method : plain_method(system);
   if (!offers_linear_part(system) || !imex_is_cheaper(system, traits, options, u))
     return plain_method(system);
   // D(u) changes within a step by as much as the wall does, which imex would leave to its explicit part.

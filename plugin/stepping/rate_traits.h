@@ -16,8 +16,9 @@ struct RateTraits {
   /// Whether the stiff part depends on the state, and whether a wall can then change it within a step.
   bool stiff_part_varies = false;
   bool walls_move_stiff_part = false;
-  /// Joins the values that the walls prescribe at a time to a range.
-  std::function<Interval(Interval, double)> with_wall_values = [](Interval range, double) { return range; };
+  /// Joins the values that the walls prescribe for a field at a time to a range.
+  std::function<Interval(Interval, std::size_t field, double t)> with_wall_values =
+      [](Interval range, std::size_t, double) { return range; };
 
   struct Noise {
     /// The noise's own step, and the part of it on which the scheme holds it constant.

@@ -6,17 +6,11 @@ namespace holistic {
 
 /// All that it takes to solve a problem from its initial field.
 struct Task {
-  Problem problem;
-  SchemeMaker make_scheme;
-  SpaceTimeFunction initial;
-  bool project = true;
+  std::shared_ptr<const Case> problem;
   SteppingOptions stepping;
   /// At the start.
   Clock clock;
 };
-
-/// A field as a frame shows it: its values at the owned points, or its averages over the owned cells.
-std::vector<double> as_frame(const SpaceTimeFunction &field, double t, const Layout &layout);
 
 /// A task cannot start. The message names the key, and not the file.
 class StartError : public InputError {
@@ -29,11 +23,11 @@ struct Trajectory {
   /// Collective. Throws StartError, or the InputError of the scheme's maker, on every rank.
   explicit Trajectory(const Task &task);
 
-  /// The field at the owned points, now. Collective.
+  /// The fields at the owned points, now. Collective.
   std::vector<double> field() const;
 
-  std::unique_ptr<Scheme> scheme;
   std::vector<double> u;
+  std::unique_ptr<Scheme> scheme;
   std::optional<Integrator> integrator;
 };
 

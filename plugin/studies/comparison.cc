@@ -29,41 +29,46 @@ void add_holistic_variants(const Setup &setup, std::vector<SchemeRecipe> &scheme
     options.projection = projection;
     if (options.highest_mode != own->highest_mode || projection != own->projection)
       schemes.push_back(
-          {.make = [options](const Problem &problem) { return make_holistic_scheme(problem, options); },
+          {.make = [options](const LineProblem &problem) { return make_holistic_scheme(problem, options); },
            .label = projection == Projection::half_element ? "holistic highest_mode=2 projection=half-element"
                                                            : "holistic highest_mode=2"});
   }
 }
 
-std::vector<SchemeRecipe> default_schemes(const Setup &setup, const Pde &pde) {
+std::vector<SchemeRecipe> default_schemes(const Setup &setup) {
   std::vector<SchemeRecipe> schemes{setup.scheme};
   add_holistic_variants(setup, schemes);
-  const auto add = [&](const std::string &label,
-                       std::function<std::unique_ptr<Scheme>(const Problem &)> make) {
+  const auto add = [&](const std::string &label, LineSchemeMaker make, BoxSchemeMaker make_box) {
     if (label != setup.scheme.label)
-      schemes.push_back({.make = std::move(make), .label = label});
+      schemes.push_back({.make = std::move(make), .make_box = std::move(make_box), .label = label});
   };
   for (const FiniteDifferenceOptions options :
        {FiniteDifferenceOptions{2, false}, {4, false}, {2, true}, {4, true}})
     if (setup.forcing || !options.hat_weighted)
-      add(fmt::format("finite-difference order={}{}", options.order,
+      add(
+          fmt::format("finite-difference order={}{}", options.order,
                       options.hat_weighted ? " forcing=hat-weighted" : ""),
-          [options](const Problem &problem) { return make_finite_difference_scheme(problem, options); });
-  if (pde.flux && as_constant(pde.forcing_factor))
-    add("weno5", make_weno5_scheme);
-  if (setup.domain.periodic() && has_spectral_scheme())
-    add("spectral", make_spectral_scheme);
+          [options](const LineProblem &problem) { return make_finite_difference_scheme(problem, options); },
+          [options](const BoxProblem &problem) {
+            return make_box_differences(problem, options.order, options.hat_weighted);
+          });
+  if (const Pde pde = setup.suits_line ? make_pde(setup.equation, setup.definitions) : Pde{};
+      pde.flux && as_constant(pde.forcing_factor))
+    add("weno5", make_weno5_scheme, {});
+  if (std::ranges::all_of(setup.axes(), &Axis::periodic) && has_spectral_scheme())
+    add("spectral", make_spectral_scheme, make_box_spectral_scheme);
   return schemes;
 }
 
-void require_comparable(const Setup &setup, const Problem &problem, double n_values_a_frame) {
+void require_comparable(const Setup &setup, double n_values_a_frame) {
   const auto refuse = [&](const std::string &cause) {
     throw InputError(fmt::format("{}: compare: {}", setup.file.string(), cause));
   };
-  if (problem.pde.lattice)
+  const Case::Facts facts = facts_of(setup);
+  if (facts.is_lattice)
     refuse("the other schemes are for PDEs; for a lattice, run scheme.type: lattice and draw both with plot "
            "--beside");
-  if (problem.forcing && problem.forcing->is_stochastic())
+  if (facts.is_stochastic)
     refuse("white noise differs from grid to grid, so there is no one solution to converge to; compare "
            "ensembles");
   if (n_values_a_frame * setup.time.end / setup.output.interval.value_or(setup.time.end) > max_stored_values)
@@ -82,12 +87,12 @@ void run_case(const Setup &setup, ComparisonRow &row) {
     const Observer record = [&](const Frame &frame) {
       if (frame.index > 0) {
         row.snapshots.times.push_back(frame.time);
-        row.snapshots.values.emplace_back(frame.u.begin(), frame.u.end());
+        row.snapshots.values.emplace_back(frame.fields.begin(), frame.fields.end());
       }
     };
     simulation.run(count == 0 ? record : Observer{});
     const Timings &timings = simulation.timings();
-    row.form = simulation.scheme().layout().form;
+    row.form = simulation.scheme().shape().grid.form;
     row.method = simulation.method().name;
     row.n_steps = simulation.n_steps();
     row.seconds = count == 0 ? timings.stepping() : std::min(row.seconds, timings.stepping());
@@ -97,13 +102,13 @@ void run_case(const Setup &setup, ComparisonRow &row) {
 }
 
 /// Returns the least error.
-double measure(std::vector<ComparisonRow> &rows, Domain domain, const CompareSettings &settings,
-               const SpaceTimeFunction &truth) {
+double measure(std::vector<ComparisonRow> &rows, Setup setup, const CompareSettings &settings,
+               const Truth &truth) {
   double least = std::numeric_limits<double>::infinity();
   for (ComparisonRow &row : rows)
     if (row.failure.empty()) {
-      domain.n_elements = row.n_elements;
-      row.errors = measure_error(row.snapshots, domain, row.form, truth);
+      setup.domain.n_elements = row.n_elements;
+      row.errors = measure_error(row.snapshots, Grid(setup.axes(), row.form, MPI_COMM_SELF), truth);
       if (std::isnan(row.errors.mean))
         throw InputError("compare.exact: the solution is not finite everywhere");
       least = std::min(least, settings.chosen(row.errors));
@@ -121,7 +126,7 @@ std::string measure_by_resolved_run(std::vector<ComparisonRow> &rows, const Setu
   for (bool has_converged = false; !has_converged && reference.refine();)
     if (const auto &norms = reference.change()) {
       change = settings.chosen(*norms);
-      has_converged = margin * *change <= measure(rows, setup.domain, settings, reference.field()) ||
+      has_converged = margin * *change <= measure(rows, setup, settings, reference.truth()) ||
                       norms->relative_rms < good_enough;
     }
   if (!change)
@@ -149,16 +154,17 @@ void observe_orders(std::span<ComparisonRow> rows, const CompareSettings &settin
 
 Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
                            const std::function<void(const std::string &)> &progress) {
-  const Problem problem = make_problem(setup, MPI_COMM_SELF);
+
   const std::vector<SchemeRecipe> schemes =
-      settings.schemes.empty() ? default_schemes(setup, problem.pde) : settings.schemes;
+      settings.schemes.empty() ? default_schemes(setup) : settings.schemes;
   const std::int64_t n = setup.domain.n_elements;
-  std::vector<std::int64_t> grids =
-      settings.elements.empty() ? std::vector{n, 2 * n, 4 * n} : settings.elements;
+  std::vector<std::int64_t> grids = !settings.elements.empty()   ? settings.elements
+                                    : setup.further_axes.empty() ? std::vector{n, 2 * n, 4 * n}
+                                                                 : std::vector{(n + 1) / 2, n, 2 * n};
   std::sort(grids.begin(), grids.end());
   grids.erase(std::unique(grids.begin(), grids.end()), grids.end());
-  require_comparable(setup, problem,
-                     2 * static_cast<double>(schemes.size()) * static_cast<double>(grids.back()));
+  require_comparable(setup, 2 * static_cast<double>(schemes.size() * setup.fields.size()) *
+                                setup.corner(grids.back()).n_elements());
 
   Comparison comparison;
   for (const SchemeRecipe &scheme : schemes) {
@@ -183,9 +189,8 @@ Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
     }
   }
 
-  if (const auto &exact = settings.exact) {
-    measure(comparison.rows, setup.domain, settings,
-            [&](std::span<const double> x, double t, std::span<double> u) { exact->evaluate(x, t, u); });
+  if (!settings.exact.empty()) {
+    measure(comparison.rows, setup, settings, exact_truth(settings.exact));
     comparison.reference = "the exact solution";
   } else {
     progress("Running the reference");

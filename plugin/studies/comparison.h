@@ -8,7 +8,8 @@ struct CompareSettings {
   /// If either is empty, it is chosen to suit the problem.
   std::vector<SchemeRecipe> schemes;
   std::vector<std::int64_t> elements;
-  std::optional<Expression> exact;
+  /// For each field, or for none.
+  std::vector<Expression> exact;
   std::optional<double> step;
   /// The norm that is printed and that gives the order.
   std::string norm;
@@ -20,6 +21,7 @@ struct CompareSettings {
 
 struct ComparisonRow {
   std::string scheme;
+  /// Along x.
   std::int64_t n_elements = 0;
   /// Why the run has no result, if it has none.
   std::string failure{};

@@ -48,12 +48,14 @@ double time_output(const Setup &setup, Ensemble &ensemble, MPI_Comm communicator
 
 } // namespace
 
-double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks) {
+double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks, double n_local) {
   if (n_ranks == 1)
     return 0;
   // A run checks its state about every 64 steps, with about four reductions over a tree.
   constexpr double reductions_per_step = 4. / 64;
-  return traffic.n_exchanges * 2 * (network.latency + traffic.bytes_per_message / network.bandwidth) +
+  const auto dimension = static_cast<double>(traffic.dimension);
+  const double bytes = 2 * dimension * traffic.bytes_per_message * std::pow(n_local, 1 - 1 / dimension);
+  return traffic.n_exchanges * ((std::pow(3., dimension) - 1) * network.latency + bytes / network.bandwidth) +
          reductions_per_step * std::ceil(std::log2(n_ranks)) * network.latency;
 }
 
@@ -77,6 +79,10 @@ ScalingStudy::ScalingStudy(Setup given, MPI_Comm communicator, std::optional<std
     const bool is_fused = offers.fused_step != nullptr;
     const int reach = (offers.derivatives ? offers.derivatives->bandwidth() : 1) * (is_fused ? 4 : 1);
     messages = Traffic{is_fused ? 1 : 4, static_cast<double>(reach) * sizeof(double)};
+    // On a box each stage has its exchange, which reaches twice as far where terms are projected.
+    if (constexpr double box_reach = 6; setup.is_box())
+      messages = Traffic{4, box_reach * sizeof(double) * static_cast<double>(setup.fields.size()),
+                         setup.axes().size()};
   }
 }
 
@@ -117,16 +123,15 @@ ScalingRow ScalingStudy::time_steps(MPI_Comm ranks, const Setup &trial) const {
 
 ScalingRow ScalingStudy::measure(int n_ranks, std::int64_t n_elements) const {
   Setup trial = setup;
-  trial.domain.n_elements = n_elements;
+  trial.domain.n_elements = setup.elements_for(static_cast<double>(n_elements));
   return measure(n_ranks, trial);
 }
 
 ScalingRow ScalingStudy::measure_share(std::int64_t n_local, std::int64_t n_elements) const {
   // The share keeps the spacing of its grid, as a coarser one might not bear the problem.
   Setup trial = setup;
-  trial.domain.right =
-      std::lerp(setup.domain.left, setup.domain.right, std::min(1., double(n_local) / double(n_elements)));
-  trial.domain.n_elements = n_local;
+  trial.domain.n_elements = setup.elements_for(static_cast<double>(n_elements));
+  trial = trial.corner(setup.elements_for(static_cast<double>(n_local)));
   trial.output.formats.clear();
   return measure(1, trial);
 }
@@ -137,7 +142,7 @@ ScalingRow ScalingStudy::measure(int n_ranks, const Setup &trial) const {
   if (active.get() != MPI_COMM_NULL)
     row = time_steps(active.get(), trial);
   row.n_ranks = n_ranks;
-  row.n_elements = trial.domain.n_elements;
+  row.n_elements = static_cast<std::int64_t>(trial.n_elements());
   sleep_until_all_arrive(communicator);
   for (double *time : {&row.compute, &row.exchange, &row.output})
     *time = max_over_ranks(*time, communicator);

@@ -31,13 +31,16 @@ struct Network {
 
 /// What a rank sends in a step of an explicit method.
 struct Traffic {
-  /// Each has a message to either neighbour.
+  /// Each has a message to every neighbour.
   int n_exchanges = 1;
+  /// For each point on a face of the rank's box.
   double bytes_per_message = 0;
+  std::size_t dimension = 1;
 };
 
-/// The time that a step spends on messages: its exchanges, and its share of the checks' reductions.
-double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks);
+/// The time that a step on `n_local` elements spends on messages: its exchanges, and its share of the checks'
+/// reductions.
+double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks, double n_local = 1);
 
 /// Times a file's problem on other grids over its domain. Every method is collective.
 class ScalingStudy {

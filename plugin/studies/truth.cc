@@ -1,10 +1,12 @@
 #include "studies/truth.h"
 
 #include "compatibility/format.h"
+#include "grid/restriction.h"
 #include "schemes/baselines/factory.h"
 #include "schemes/baselines/polynomial_terms.h"
 #include "simulation/simulation.h"
 #include "stepping/explicit_steppers.h"
+#include "stepping/line_case.h"
 
 #include <holistic/errors.h>
 
@@ -47,82 +49,130 @@ std::int64_t elements_to_resolve(const Source &source, Domain domain, double t) 
   return least;
 }
 
-/// Interpolates equally spaced values with eighth-order accuracy.
-SpaceTimeFunction interpolant(Snapshots snapshots, const Domain &domain) {
-  return
-      [snapshots = std::move(snapshots), domain](std::span<const double> x, double t, std::span<double> out) {
-        constexpr std::int64_t n_nodes = 8;
-        const auto frame =
-            std::lower_bound(snapshots.times.begin(), snapshots.times.end() - 1, t) - snapshots.times.begin();
-        const std::vector<double> &values = snapshots.values[static_cast<std::size_t>(frame)];
-        for (std::size_t i = 0; i < x.size(); ++i) {
-          const double place = (x[i] - domain.left) / domain.spacing();
-          std::int64_t first = static_cast<std::int64_t>(place) + 1 - n_nodes / 2;
-          if (!domain.periodic())
-            first = std::clamp<std::int64_t>(first, 0, std::ssize(values) - n_nodes);
-          // Neville's scheme.
-          std::array<double, n_nodes> table{};
-          for (std::int64_t node = first; double &entry : table)
-            entry = values[static_cast<std::size_t>(wrap(node++, std::ssize(values)))];
-          for (std::size_t level = 1; level < table.size(); ++level)
-            for (std::size_t k = 0; k + level < table.size(); ++k)
-              table[k] += (table[k + 1] - table[k]) *
-                          (place - static_cast<double>(first) - static_cast<double>(k)) /
-                          static_cast<double>(level);
-          out[i] = table[0];
-        }
-      };
+/// Whether a source has waves that a grid would alias, or a profile that is finer than a jump.
+bool is_unresolved(const BoxSource &source, const std::vector<Axis> &axes, double end) {
+  std::vector<Axis> finer = axes;
+  for (Axis &axis : finer)
+    axis.n_elements += axis.n_elements / 2;
+  return std::ranges::any_of(source.waves, [&](const PlaneWave &wave) { return is_short(wave, finer); }) ||
+         std::ranges::any_of(source.products, [&](const BoxSource::Product &product) {
+           const double radians = std::ranges::max(product.roughness(axes, end).value_or(Roughness{}));
+           return radians > 2 && radians != radians_of_jump && radians != 2 * radians_of_jump;
+         });
 }
+
+/// Interpolates a run's values with eighth-order accuracy. Averages take it as a function of x.
+Truth interpolant(Snapshots snapshots, const Grid &fine) {
+  return [snapshots = std::move(snapshots), fine](const Grid &grid, double t) {
+    constexpr int n_nodes = 8;
+    const auto frame =
+        std::lower_bound(snapshots.times.begin(), snapshots.times.end() - 1, t) - snapshots.times.begin();
+    const std::span<const double> values = snapshots.values[static_cast<std::size_t>(frame)];
+    if (grid.form == Form::finite_volume) {
+      const Axis &axis = fine.axes.front();
+      const auto between_points = [&](std::span<const double> x, double, std::span<double> out) {
+        std::ranges::transform(x, out.begin(), [&](double place) {
+          return interpolated((place - axis.low) / axis.spacing() * axis.n_parts, std::ssize(values) - 1,
+                              n_nodes, [&](std::int64_t node) {
+                                return values[static_cast<std::size_t>(wrap(node, std::ssize(values)))];
+                              });
+        });
+      };
+      return as_frame(between_points, t, grid);
+    }
+    std::vector<double> fields;
+    for (std::size_t first = 0; first < values.size(); first += fine.owned.size())
+      std::ranges::copy(restricted(values.subspan(first, fine.owned.size()), fine, grid, n_nodes),
+                        std::back_inserter(fields));
+    return fields;
+  };
+}
+
+/// The sums from which one field's norms follow.
+struct ErrorSums {
+  double squares = 0, variation = 0, size = 0, count = 0, sum = 0, maximum = 0;
+
+  void add(std::span<const double> values, std::span<const double> exact) {
+    const double mean = std::reduce(exact.begin(), exact.end()) / static_cast<double>(exact.size());
+    for (std::size_t i = 0; i < exact.size(); ++i, ++count) {
+      const double difference = std::abs(values[i] - exact[i]);
+      squares += difference * difference;
+      variation += (exact[i] - mean) * (exact[i] - mean);
+      size += mean * mean;
+      sum += difference;
+      maximum = std::max(maximum, difference);
+    }
+  }
+};
 
 } // namespace
 
-ErrorNorms measure_error(const Snapshots &run, const Domain &domain, Form form,
-                         const SpaceTimeFunction &truth) {
-  ErrorNorms norms;
-  double squares = 0;
-  double variation = 0;
-  double size = 0;
-  double count = 0;
-  const Window points{0, run.values.front().size()};
-  const Functional unknown = form == Form::grid_value ? Functional::value_at(0) : Functional::cell_average();
-  // The quadrature surveys a function at times of its own, at which the truth is not known.
-  double now = run.times.back();
-  const auto frozen = [&](std::span<const double> x, double, std::span<double> values) {
-    truth(x, now, values);
+Truth exact_truth(const std::vector<Expression> &fields) {
+  return [fields](const Grid &grid, double t) {
+    if (grid.form == Form::finite_volume)
+      return as_frame(
+          [&](std::span<const double> x, double, std::span<double> u) { fields.front().evaluate(x, t, u); },
+          t, grid);
+    std::vector<double> values;
+    for (const Expression &field : fields)
+      for_each_point(grid.owned,
+                     [&](const GridPoint &point) { values.push_back(field.at(place_of(point, grid), t)); });
+    return values;
   };
-  const auto projected = function_source(frozen)->project({domain, points, {unknown}});
-  Fields exact(1, points);
+}
+
+ErrorNorms measure_error(const Snapshots &run, const Grid &grid, const Truth &truth) {
+  const std::size_t n_points = grid.owned.size();
+  std::vector<ErrorSums> fields(run.values.front().size() / n_points);
   for (std::size_t n = 0; n < run.times.size(); ++n) {
-    now = run.times[n];
-    projected->evaluate(now, exact);
-    const double mean = std::reduce(exact[0], exact[0] + points.size) / static_cast<double>(points.size);
-    for (std::size_t i = 0; i < points.size; ++i, ++count) {
-      const double difference = std::abs(run.values[n][i] - exact[0][i]);
-      squares += difference * difference;
-      variation += (exact[0][i] - mean) * (exact[0][i] - mean);
-      size += mean * mean;
-      norms.mean += difference;
-      norms.maximum = std::max(norms.maximum, difference);
-    }
+    const std::vector<double> exact = truth(grid, run.times[n]);
+    for (std::size_t f = 0; f < fields.size(); ++f)
+      fields[f].add(std::span(run.values[n]).subspan(f * n_points),
+                    std::span(exact).subspan(f * n_points, n_points));
   }
-  norms.relative_rms = std::sqrt(squares / (variation > 1e-24 * size ? variation : count));
-  norms.mean /= count;
+  ErrorNorms norms;
+  for (const auto &[squares, variation, size, count, sum, maximum] : fields) {
+    norms = {
+        std::max(std::sqrt(squares / (variation > 1e-24 * size ? variation : count)), norms.relative_rms),
+        std::max(sum / count, norms.mean), std::max(maximum, norms.maximum)};
+    if (std::isnan(sum))
+      break;
+  }
   return norms;
 }
 
 ResolvedRun::ResolvedRun(Setup setup_, std::int64_t n_elements) : setup(std::move(setup_)) {
-  const bool is_spectral = setup.domain.periodic() && has_spectral_scheme();
-  setup.scheme.label = is_spectral ? "spectral" : "finite-difference order=6";
-  setup.scheme.make = [is_spectral](const Problem &problem) {
-    return is_spectral ? make_spectral_scheme(problem) : make_finite_difference_scheme(problem, {.order = 6});
-  };
+  const bool is_spectral = std::ranges::all_of(setup.axes(), &Axis::periodic) && has_spectral_scheme();
+  setup.scheme = {.make =
+                      [is_spectral](const LineProblem &problem) {
+                        return is_spectral ? make_spectral_scheme(problem)
+                                           : make_finite_difference_scheme(problem, {.order = 6});
+                      },
+                  .make_box =
+                      [is_spectral](const BoxProblem &problem) {
+                        return is_spectral ? make_box_spectral_scheme(problem)
+                                           : make_box_differences(problem, 6, false);
+                      },
+                  .label = is_spectral ? "spectral" : "finite-difference order=6"};
+  setup.project = true;
+  setup.domain.n_elements = std::max<std::int64_t>(n_elements, setup.further_axes.empty() ? 32 : 8);
+  setup.suits_line ? choose_for_line() : choose_for_box();
+}
+
+void ResolvedRun::choose_for_box() {
+  setup.time.stepping = {.relative_tolerance = 1e-9, .pace = 0.1};
+  const BoxProblem problem = make_box_problem(setup, MPI_COMM_SELF);
+  for (std::size_t field = 0; field < problem.n_fields(); ++field)
+    for (const BoxSource &source : {problem.initial[field], problem.load(field)})
+      while (setup.n_elements() < max_values / 100 && is_unresolved(source, setup.axes(), setup.time.end))
+        setup.domain.n_elements *= 2;
+}
+
+void ResolvedRun::choose_for_line() {
   const bool is_semilinear =
       as_constant(diffusivity(make_pde(setup.equation, setup.definitions))).has_value();
-  setup.time.stepping = {.method = is_spectral && is_semilinear ? nullptr : &rk4_method};
-  setup.project = true;
-
-  setup.domain.n_elements = std::max<std::int64_t>(n_elements, 32);
-  const SpaceTimeFunction initial = setup.initial(setup.domain);
+  setup.time.stepping = {.method = setup.scheme.label == "spectral" && is_semilinear ? nullptr : &rk4_method};
+  const SpaceTimeFunction initial = setup.initial.on_line(setup.domain);
   const auto at_start = [&](std::span<const double> x, double, std::span<double> values) {
     initial(x, 0, values);
   };
@@ -133,7 +183,7 @@ ResolvedRun::ResolvedRun(Setup setup_, std::int64_t n_elements) : setup(std::mov
 
 bool ResolvedRun::refine() {
   const double n_frames = setup.time.end / setup.output.interval.value_or(setup.time.end);
-  if (next_cost > max_cost || 4 * n_frames * static_cast<double>(setup.domain.n_elements) > max_values)
+  if (next_cost > max_cost || 4 * n_frames * setup.n_elements() > max_values)
     return false;
   try {
     run();
@@ -149,22 +199,22 @@ bool ResolvedRun::refine() {
 void ResolvedRun::run() {
   Simulation simulation(setup, MPI_COMM_SELF);
   // A spectral field is sampled finely, so that interpolating it loses nothing.
-  const std::vector<double> fractions =
-      setup.domain.periodic() ? std::vector{0., 0.25, 0.5, 0.75} : std::vector{0.};
+  const int n_parts = setup.further_axes.empty() && setup.domain.periodic() ? 4 : 1;
   Snapshots snapshots;
   simulation.run([&](const Frame &frame) {
     if (frame.index == 0)
       return;
     snapshots.times.push_back(frame.time);
-    auto &values = snapshots.values.emplace_back(frame.u.size() * fractions.size());
-    simulation.scheme().reconstruct(frame.time, simulation.state(), fractions, values);
+    snapshots.values.push_back(simulation.subgrid_frame(n_parts));
   });
-  Domain sampled = setup.domain;
-  sampled.n_elements *= std::ssize(fractions);
-  if (finest)
-    last_change = measure_error(snapshots, sampled, Form::grid_value, finest);
-  finest = interpolant(std::move(snapshots), sampled);
-  label = fmt::format("{}, {} elements, {} steps", setup.scheme.label, setup.domain.n_elements,
+
+  const Grid grid = simulation.scheme().shape().grid;
+  finest = interpolant(snapshots, grid.subdivided(n_parts));
+  if (latest_grid)
+    last_change = measure_error(latest, *latest_grid, finest);
+  latest = std::move(snapshots);
+  latest_grid = grid.subdivided(n_parts);
+  label = fmt::format("{}, {} elements, {} steps", setup.scheme.label, describe_elements(grid.axes),
                       simulation.n_steps());
 
   // An explicit step shrinks with the spacing by itself, but an exponential one need not.
@@ -172,7 +222,8 @@ void ResolvedRun::run() {
   if (simulation.method().diffusion == Diffusion::exact)
     setup.time.stepping.step = setup.time.end / (2.5 * n_steps);
   // The next run does 5 or 8 times the work, and differences do it about 8 times as fast.
-  next_cost = (setup.domain.periodic() ? 5 : 1) * n_steps * static_cast<double>(setup.domain.n_elements);
+  next_cost = (setup.domain.periodic() ? 5 : 1) * n_steps * setup.n_elements() *
+              (setup.suits_line ? 1 : simulation.method().cost);
 }
 
 } // namespace holistic

@@ -2,9 +2,13 @@
 
 #include "parameters/setup.h"
 
+#include <functional>
+#include <optional>
+#include <vector>
+
 namespace holistic {
 
-/// A run's values at its output times after the start.
+/// A run's fields, one after another, at its output times after the start.
 struct Snapshots {
   std::vector<double> times;
   std::vector<std::vector<double>> values;
@@ -18,11 +22,16 @@ struct ErrorNorms {
   double maximum = 0;
 };
 
-/// Compares values with the truth's point values or cell averages, whichever the form holds.
-ErrorNorms measure_error(const Snapshots &run, const Domain &domain, Form form,
-                         const SpaceTimeFunction &truth);
+/// The true fields at a time, as a frame on a grid would show them.
+using Truth = std::function<std::vector<double>(const Grid &, double t)>;
 
-/// Ever finer runs of a high-order scheme, on this rank alone. Each has twice the points, and at most half
+/// From a formula for each field.
+Truth exact_truth(const std::vector<Expression> &fields);
+
+/// Each norm is that of the field in which it is largest.
+ErrorNorms measure_error(const Snapshots &run, const Grid &grid, const Truth &truth);
+
+/// Ever finer runs of a high-order scheme, on this rank alone. Each has half the spacing, and at most half
 /// the step, of the one before.
 class ResolvedRun {
 public:
@@ -33,18 +42,22 @@ public:
   bool refine();
 
   /// The finest solution, at its output times. Empty before a run has succeeded.
-  const SpaceTimeFunction &field() const { return finest; }
+  const Truth &truth() const { return finest; }
   /// How far the last two runs differ. Empty before there are two.
   const std::optional<ErrorNorms> &change() const { return last_change; }
   /// Such as "spectral, 512 elements".
   const std::string &description() const { return label; }
 
 private:
+  void choose_for_line();
+  void choose_for_box();
   void run();
 
   Setup setup;
   double next_cost = 0;
-  SpaceTimeFunction finest;
+  Truth finest;
+  Snapshots latest;
+  std::optional<Grid> latest_grid;
   std::optional<ErrorNorms> last_change;
   std::string label;
 };

@@ -171,6 +171,6 @@ BOOST_AUTO_TEST_CASE(results_do_not_depend_on_the_ranks) {
           alone.run();
           shared.run();
           BOOST_TEST(std::equal(shared.state().begin(), shared.state().end(),
-                                alone.state().begin() + shared.scheme().layout().owned.first));
+                                alone.state().begin() + shared.line_scheme().layout().owned.first));
         }
 }

@@ -18,7 +18,7 @@ constexpr int n_nodes = 17;
 
 /// The largest difference in dU/dt, once the elements have settled on their slow manifold.
 double rate_difference(double alpha, const HolisticOptions &options) {
-  const Problem problem{make_pde(Burgers{.alpha = alpha}), {.n_elements = 6}, nullptr, MPI_COMM_SELF};
+  const LineProblem problem{make_pde(Burgers{.alpha = alpha}), {.n_elements = 6}, nullptr, MPI_COMM_SELF};
   const auto elements = make_overlapping_scheme(problem, {options.coupling, n_nodes});
   std::vector<double> u(elements->n_local_unknowns()), rates(u.size());
   elements->initialize(

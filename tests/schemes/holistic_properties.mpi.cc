@@ -23,7 +23,7 @@ const std::string ends = "domain.boundary={left: {value: 1 + t}, right: {gradien
 std::vector<double> final_field(Simulation &simulation, const std::vector<double> &fractions) {
   simulation.run();
   std::vector<double> values(simulation.state().size() * fractions.size());
-  simulation.scheme().reconstruct(simulation.clock().time(), simulation.state(), fractions, values);
+  simulation.line_scheme().reconstruct(simulation.clock().time(), simulation.state(), fractions, values);
   return values;
 }
 
@@ -96,7 +96,7 @@ BOOST_AUTO_TEST_CASE(the_field_between_grid_points_is_the_true_one) {
                      "forcing.expression=50*sin(15*x + 3*t)"}),
         MPI_COMM_WORLD);
     const std::vector<double> values = final_field(simulation, fractions);
-    const Layout &layout = simulation.scheme().layout();
+    const Layout &layout = simulation.line_scheme().layout();
     for (std::size_t i = 0; i < values.size(); ++i) {
       const std::size_t point = layout.owned.first + i / fractions.size();
       const double x = (double(point) + fractions[i % fractions.size()]) * layout.domain.spacing();
@@ -117,7 +117,7 @@ BOOST_AUTO_TEST_CASE(a_coarse_lattice_gives_every_fine_value) {
   Simulation simulation(parse_setup(base, "test.yaml", coarse), MPI_COMM_WORLD);
   const std::vector<double> values = final_field(simulation, {0, 1. / 3, 2. / 3});
   for (std::size_t i = 0; i < values.size(); ++i)
-    BOOST_TEST(std::abs(values[i] - fine[3 * simulation.scheme().layout().owned.first + i]) < 0.003);
+    BOOST_TEST(std::abs(values[i] - fine[3 * simulation.line_scheme().layout().owned.first + i]) < 0.003);
 }
 
 BOOST_AUTO_TEST_CASE(the_hierarchy_restricts_by_a_hat_and_prolongs_smooth_fields) {

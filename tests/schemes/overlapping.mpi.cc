@@ -24,10 +24,10 @@ double final_error(const std::string &text, const std::string &exact, const Over
                                   "test.yaml", overrides);
   Simulation run(setup, MPI_COMM_WORLD);
   run.run();
-  const Layout &layout = run.scheme().layout();
+  const Layout &layout = run.line_scheme().layout();
   const std::array fractions{0., 0.3, 0.8};
   std::vector<double> values(3 * layout.owned.size);
-  run.scheme().reconstruct(setup.time.end, run.state(), fractions, values);
+  run.line_scheme().reconstruct(setup.time.end, run.state(), fractions, values);
   const Expression solution(exact);
   double error = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -111,7 +111,7 @@ BOOST_AUTO_TEST_CASE(every_forcing_gives_the_same_bytes_on_any_ranks) {
       shared.run();
       alone.run();
       BOOST_TEST(std::equal(shared.state().begin(), shared.state().end(),
-                            alone.state().begin() + 7 * shared.scheme().layout().owned.first));
+                            alone.state().begin() + 7 * shared.line_scheme().layout().owned.first));
     }
 }
 

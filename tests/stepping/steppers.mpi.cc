@@ -128,7 +128,7 @@ BOOST_AUTO_TEST_CASE(long_steps_stay_stable_on_a_very_fine_grid) {
                                    "forcing.expression=3*sin(x - t) - 3*cos(x - t) + 4.5*sin(2*x - 2*t)"}),
                    MPI_COMM_WORLD);
     run.run();
-    const Layout &layout = run.scheme().layout();
+    const Layout &layout = run.line_scheme().layout();
     std::vector<double> exact;
     for (std::int64_t point = layout.owned.first; point < layout.owned.end(); ++point)
       exact.push_back(3 * std::sin(layout.position(point) - 0.5));
@@ -164,7 +164,7 @@ BOOST_AUTO_TEST_CASE(adaptive_steps_depend_neither_on_the_ranks_nor_on_a_restart
   second.run();
   BOOST_TEST(second.n_steps() == alone.n_steps());
   BOOST_TEST(std::equal(second.state().begin(), second.state().end(),
-                        alone.state().begin() + second.scheme().layout().owned.first));
+                        alone.state().begin() + second.line_scheme().layout().owned.first));
 }
 
 BOOST_AUTO_TEST_CASE(a_failure_reaches_every_rank_and_says_what_to_change) {

@@ -45,7 +45,7 @@ Solution reduced(Solution solution, std::size_t n_points, bool average) {
 
 Solution solve(const std::string &parameters, const Overrides &overrides, MPI_Comm communicator) {
   Simulation simulation(parse_setup(parameters, "parameters.yaml", overrides), communicator);
-  const Layout &layout = simulation.scheme().layout();
+  const Layout &layout = simulation.line_scheme().layout();
   Solution solution;
   simulation.run([&](const Frame &frame) {
     solution.times.push_back(frame.time);

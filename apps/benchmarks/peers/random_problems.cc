@@ -229,7 +229,7 @@ Verdict judge(const RandomProblem &problem, const std::vector<std::string> &over
     const ErrorEstimate estimate = simulation.error_estimate();
     verdict = {0,     estimate.relative,      error_warning(setup, simulation).has_value(), estimate.note,
                false, setup.domain.n_elements};
-    form = simulation.scheme().layout().form;
+    form = simulation.line_scheme().layout().form;
   } catch (const RunError &error) {
     return {.note = error.what(), .has_stopped = true};
   }

@@ -8,13 +8,14 @@ namespace holistic {
 namespace {
 
 /// A lattice is not a PDE, so a scheme for PDEs would quietly solve something else.
-SchemeRecipe for_pdes(SchemeMaker make, double bytes, double forcing_bytes) {
+SchemeRecipe for_pdes(LineSchemeMaker make, BoxSchemeMaker make_box, double bytes, double forcing_bytes) {
   return {.make =
-              [make = std::move(make)](const Problem &problem) {
+              [make = std::move(make)](const LineProblem &problem) {
                 if (problem.pde.lattice)
                   throw InputError("a lattice equation needs the scheme 'lattice' or 'holistic'");
                 return make(problem);
               },
+          .make_box = std::move(make_box),
           .bytes_per_element = bytes,
           .forcing_bytes_per_element = forcing_bytes};
 }
@@ -30,7 +31,11 @@ SchemeRecipe read_finite_difference(Parameters &keys) {
                         "Whether the forcing is taken at the grid points, or averaged with the hat function. "
                         "One with a switch in x or a narrow peak is always averaged.");
   return for_pdes(
-      [options](const Problem &problem) { return make_finite_difference_scheme(problem, options); }, 48, 48);
+      [options](const LineProblem &problem) { return make_finite_difference_scheme(problem, options); },
+      [options](const BoxProblem &problem) {
+        return make_box_differences(problem, options.order, options.hat_weighted);
+      },
+      48, 48);
 }
 
 const Registration<SchemeRecipe> differences("finite-difference",
@@ -38,10 +43,10 @@ const Registration<SchemeRecipe> differences("finite-difference",
                                              read_finite_difference);
 const Registration<SchemeRecipe> weno5("weno5",
                                        "Finite volumes with WENO5 advection, for a conservation law.",
-                                       [](Parameters &) { return for_pdes(make_weno5_scheme, 48, 48); });
+                                       [](Parameters &) { return for_pdes(make_weno5_scheme, {}, 48, 48); });
 const Registration<SchemeRecipe>
     spectral("spectral", "Dealiased Fourier modes with exponential steps, on one rank and a periodic domain.",
-             [](Parameters &) { return for_pdes(make_spectral_scheme, 320, 160); });
+             [](Parameters &) { return for_pdes(make_spectral_scheme, make_box_spectral_scheme, 320, 160); });
 
 } // namespace
 

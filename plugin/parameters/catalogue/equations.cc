@@ -1,16 +1,49 @@
 #include "formulas/pde.h"
 #include "parameters/definitions.h"
-#include "parameters/registry.h"
+#include "parameters/recipes.h"
+#include "parameters/record.h"
+
+#include <holistic/errors.h>
+
+#include <map>
+#include <string>
+#include <vector>
 
 namespace holistic {
 
 namespace {
 
 template <typename Model>
-Equation read_burgers(Parameters &keys) {
-  return Model{.viscosity = keys.number("viscosity", 1, "The diffusivity ν.", Range::positive()),
-               .alpha = keys.number("alpha", 1, "The strength α of the advection.")};
+Model read_model(Parameters &keys) {
+  return {.viscosity = keys.number("viscosity", 1, "The diffusivity ν.", Range::positive()),
+          .alpha = keys.number("alpha", 1, "The strength α of the advection.")};
 }
+
+EquationRecipe read_burgers(Parameters &keys) {
+  const auto model = read_model<Burgers>(keys);
+  const Vocabulary names{.is_periodic = keys.record().reading->names.is_periodic,
+                         .constants = {{"nu", model.viscosity}, {"alpha", model.alpha}}};
+  std::string rhs = "nu*laplace(u)";
+  for (std::size_t axis = 0; axis < names.is_periodic.size(); ++axis)
+    rhs += std::string(" - alpha*(u^2/2)_") + axis_names[axis];
+  return {model, [rhs, names] { return EquationSystem{.equations = {parse_equation(rhs, 0, names)}}; }};
+}
+
+/// The text for each field, and the maps and keys that hold them.
+struct Texts {
+  Texts(Parameters &keys, const std::string &key, const std::string &help) : map(keys) {
+    const YamlNode *given = keys.record().find(key);
+    const bool is_map = given && given->type == YamlNode::Type::map && !given->children.empty();
+    if (is_map)
+      map = keys.section(key, help);
+    names = is_map ? keys.record().reading->names.fields : std::vector{key};
+    for (const std::string &name : names)
+      texts.push_back(map.text(name, required, help));
+  }
+
+  Parameters map;
+  std::vector<std::string> names, texts;
+};
 
 std::map<std::string, double> read_constants(Parameters &keys) {
   auto constants =
@@ -21,33 +54,69 @@ std::map<std::string, double> read_constants(Parameters &keys) {
   return constants;
 }
 
-const Registration<Equation> burgers("burgers", "u_t + α u u_x = ν u_xx + εφ.", read_burgers<Burgers>);
+/// What the series can take is not read as a system unless a scheme asks, so that it stays as valid as it
+/// was.
+EquationRecipe recipe_of(Parameters &keys, Texts &sides, const Equation &on_line,
+                         const std::map<std::string, double> &constants, const std::string &factor) {
+  Reading &reading = *keys.record().reading;
+  const bool is_flux = std::holds_alternative<ConservationLaw>(on_line);
+  Vocabulary names = reading.vocabulary();
+  names.constants = constants;
+  try {
+    if (reading.line_obstacle.empty() && !reading.describing)
+      make_pde(on_line, reading.definitions);
+  } catch (const InputError &error) {
+    reading.leave_line(std::string("the series cannot take the equation: ") + error.what());
+  }
 
-const Registration<Equation> lattice("lattice-burgers",
-                                     "Burgers' equation in centred differences, on a lattice.",
-                                     read_burgers<LatticeBurgers>);
+  if (!reading.line_obstacle.empty()) {
+    keys.check(is_flux ? "flux" : "rhs", [&] { require_distinct(names); });
+    for (std::size_t field = 0; field < sides.texts.size(); ++field)
+      sides.map.check(sides.names[field], [&] { parse_equation(sides.texts[field], field, names, is_flux); });
+    keys.check("forcing_factor", [&] { parse_pointwise(factor, names); });
+  }
+  return {on_line, [texts = sides.texts, names, is_flux, factor] {
+            EquationSystem system{names.fields, {}, parse_pointwise(factor, names)};
+            for (const std::string &text : texts)
+              system.equations.push_back(parse_equation(text, system.equations.size(), names, is_flux));
+            return system;
+          }};
+}
 
-const Registration<Equation> general("general", "u_t = rhs + p(u) εφ.", [](Parameters &keys) -> Equation {
-  GeneralEquation equation{
-      .rhs = keys.text("rhs", required, "A polynomial in u, u_x and u_xx that holds a diffusion."),
-      .constants = read_constants(keys)};
-  keys.check("rhs", [&] { make_pde(equation, definitions_of(keys)); });
-  equation.forcing_factor =
-      keys.text("forcing_factor", "1", "The polynomial p(u) that multiplies the forcing.");
-  keys.check("forcing_factor", [&] {
-    make_pde(GeneralEquation{"u_xx", equation.constants, equation.forcing_factor}, definitions_of(keys));
-  });
-  return equation;
-});
+EquationRecipe read_general(Parameters &keys) {
+  Texts sides(keys, "rhs",
+              "A formula in u, its derivatives, position and t, with a diffusion; or a map of one for each "
+              "field, such as {u: ..., v: ...}.");
+  const GeneralEquation equation{
+      sides.texts.front(), read_constants(keys),
+      keys.text("forcing_factor", "1", "The formula p(u) that multiplies the forcing.")};
+  return recipe_of(keys, sides, equation, equation.constants, equation.forcing_factor);
+}
 
-const Registration<Equation>
-    conservation_law("conservation-law", "u_t + (flux)_x = εφ.", [](Parameters &keys) -> Equation {
-      ConservationLaw law{
-          .flux = keys.text("flux", required, "A polynomial in u and u_x that holds a diffusion."),
-          .constants = read_constants(keys)};
-      keys.check("flux", [&] { make_pde(law, definitions_of(keys)); });
-      return law;
-    });
+EquationRecipe read_conservation_law(Parameters &keys) {
+  Texts sides(keys, "flux",
+              "A formula in u and its derivatives, with a diffusion; or a map of one for each field.");
+  const ConservationLaw law{sides.texts.front(), read_constants(keys)};
+  return recipe_of(keys, sides, law, law.constants, "1");
+}
+
+const Registration<EquationRecipe>
+    burgers("burgers", "u_t + α u (u_x + u_y + u_z) = ν ∇²u + εφ, along the axes that there are.",
+            read_burgers);
+
+const Registration<EquationRecipe>
+    lattice("lattice-burgers", "Burgers' equation in centred differences, on a lattice.",
+            [](Parameters &keys) -> EquationRecipe {
+              return {read_model<LatticeBurgers>(keys), []() -> EquationSystem {
+                        throw InputError(
+                            "a lattice equation has one axis, no flux at its ends, and no tensor closure");
+                      }};
+            });
+
+const Registration<EquationRecipe> general("general", "u_t = rhs + p(u) εφ.", read_general);
+
+const Registration<EquationRecipe> conservation_law("conservation-law", "u_t + div(flux) = εφ.",
+                                                    read_conservation_law);
 
 } // namespace
 

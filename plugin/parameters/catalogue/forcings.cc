@@ -22,26 +22,46 @@ std::uint64_t read_seed(Parameters &keys) {
 }
 
 ForcingRecipe read_waves(Parameters &keys) {
-  std::vector<Wave> waves;
-  for (Parameters wave : keys.sections("waves", "The waves, each a sin(kx + ωt + phase)."))
-    waves.push_back({wave.number("amplitude", 1, "a."), wave.number("wavenumber", required, "k."),
+  std::vector<PlaneWave> waves;
+  for (Parameters wave : keys.sections("waves", "The waves, each a sin(k·x + ωt + phase)."))
+    waves.push_back({wave.number("amplitude", 1, "a."),
+                     read_vector(wave, "wavenumber", "k, with a number for each axis."),
                      wave.number("frequency", 0, "ω."), wave.number("phase", 0, "In radians.")});
   if (waves.empty())
     keys.refuse("waves", "give at least one wave, as in [{amplitude: 1, wavenumber: 12}]");
-  return [waves](const ForcingContext &) { return wave_source(waves); };
+  return {[waves](const ForcingContext &) {
+            std::vector<Wave> along_x;
+            along_x.reserve(waves.size());
+            for (const PlaneWave &wave : waves)
+              along_x.push_back({wave.amplitude, wave.wavevector[0], wave.frequency, wave.phase});
+            return wave_source(along_x);
+          },
+          [waves](const ForcingContext &) { return BoxSource{.waves = waves}; }};
 }
 
 ForcingRecipe read_formula(Parameters &keys) {
-  const Expression formula = read_expression(keys, "expression", required, "φ(x, t).");
-  return [formula](const ForcingContext &) { return expression_source(formula); };
+  const Expression formula = read_expression(keys, "expression", required, "φ, in position and t.");
+  return {[formula](const ForcingContext &) { return expression_source(formula); },
+          [formula](const ForcingContext &) { return box_source(formula); }};
+}
+
+/// A profile on a box, times the one Lorenz system of a forcing that is uniform in x.
+BoxSource modulated_by(const SourcePointer &uniform, const Expression &profile, const Domain &domain) {
+  const std::shared_ptr<ProjectedSource> system =
+      uniform->project({domain, {0, 1}, {Functional::value_at(0)}});
+  const auto signal = [uniform, system, value = Fields(1, {0, 1})](double t) mutable {
+    system->evaluate(t, value);
+    return *value[0];
+  };
+  return {.products = {{formula_profile(profile), 1, signal, uniform->variations(domain)}}};
 }
 
 ForcingRecipe read_lorenz(Parameters &keys) {
   LorenzOptions options;
   options.seed = read_seed(keys);
-  const std::string profile =
-      keys.text("profile", "none",
-                "A formula in x, which multiplies a single system; or none, for a fine mesh of them.");
+  const std::string profile = keys.text(
+      "profile", "none",
+      "A formula in position, which multiplies a single system; or none, for a fine mesh of them along x.");
   if (profile == "none")
     options.n_points =
         keys.integer("points", options.n_points,
@@ -49,7 +69,16 @@ ForcingRecipe read_lorenz(Parameters &keys) {
                      {.least = 1, .most = 1e9});
   else
     options.profile = profile;
-  keys.check("profile", [&] { lorenz_source(options, definitions_of(keys)); });
+  const Reading &reading = *keys.record().reading;
+  std::optional<Expression> shape;
+  keys.check("profile", [&] {
+    if (reading.dimension() == 1)
+      lorenz_source(options, reading.definitions);
+    if (profile != "none" &&
+        shape.emplace(profile, std::map<std::string, double>{}, reading.definitions, reading.dimension())
+            .depends_on_t())
+      throw InputError("cannot depend on t");
+  });
 
   const std::vector<double> initial = keys.numbers(
       "initial", {options.initial.begin(), options.initial.end()},
@@ -65,7 +94,8 @@ ForcingRecipe read_lorenz(Parameters &keys) {
   if (options.profile.empty())
     keys.record().reading->memory.push_back(
         {keys.record().locate("points"), bytes_per_system * double(options.n_points), true});
-  return [options, definitions = definitions_of(keys)](const ForcingContext &context) {
+  const auto make = [definitions = reading.definitions](const LorenzOptions &options,
+                                                        const ForcingContext &context) {
     // No number of ranks would help, as each holds the systems of tens of elements.
     constexpr std::int64_t max_per_element = 10'000'000;
     if (options.profile.empty() && options.n_points / context.domain.n_elements > max_per_element)
@@ -75,6 +105,13 @@ ForcingRecipe read_lorenz(Parameters &keys) {
     own.seed = derived_seed(options.seed, context.member, context.term);
     return lorenz_source(own, definitions);
   };
+  ForcingRecipe recipe{std::bind_front(make, options)};
+  options.profile.assign(1, '1');
+  if (shape)
+    recipe.on_box = [make, options, shape = *shape](const ForcingContext &context) {
+      return modulated_by(make(options, context), shape, context.domain);
+    };
+  return recipe;
 }
 
 ForcingRecipe read_white_noise(Parameters &keys) {
@@ -82,18 +119,38 @@ ForcingRecipe read_white_noise(Parameters &keys) {
   const auto calculus = keys.choice<Calculus>(
       "calculus", {{"stratonovich", Calculus::stratonovich}, {"ito", Calculus::ito}},
       "How noise that multiplies u is read. In Stratonovich's sense it has no limit on fine grids.");
-  return [seed, calculus](const ForcingContext &context) {
-    return white_noise_source(derived_seed(seed, context.member, context.term), context.step(), calculus);
+  const auto noise_for = [seed, calculus](const ForcingContext &context) {
+    return NoiseParameters{1, derived_seed(seed, context.member, context.term), context.step(), calculus};
   };
+  return {[noise_for](const ForcingContext &context) {
+            const NoiseParameters noise = noise_for(context);
+            return white_noise_source(noise.seed, noise.step, noise.calculus);
+          },
+          [noise_for](const ForcingContext &context) { return BoxSource{.noises = {noise_for(context)}}; }};
 }
 
 ForcingRecipe read_point(Parameters &keys) {
-  const double at = keys.number("at", required, "The place x₀.");
-  const TimeFormula strength{read_expression(keys, "strength", "1", "s(t): the integral of φ over x.", "t")};
-  return [at, strength](const ForcingContext &context) {
-    require_inside(at, context.domain);
-    return point_source(at, strength);
+  const Position at = read_vector(keys, "at", "The place, with a number for each axis.");
+  const Expression strength =
+      read_expression(keys, "strength", "1", "s(t): the integral of φ over the domain.", "t");
+  const std::vector<Axis> &axes = keys.record().reading->axes;
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    if (axes[axis].low < axes[axis].high && (at[axis] < axes[axis].low || at[axis] > axes[axis].high))
+      keys.refuse("at", fmt::format("the point source at {} = {:g} lies outside the domain from {:g} to {:g}",
+                                    axis_names[axis], at[axis], axes[axis].low, axes[axis].high));
+  // A trial on a corner of the domain has it at the edge.
+  const auto place_in = [at](const std::vector<Axis> &box) {
+    Position place = at;
+    for (std::size_t axis = 0; axis < box.size(); ++axis)
+      place[axis] = std::min(place[axis], box[axis].high);
+    return place;
   };
+  return {[place_in, strength](const ForcingContext &context) {
+            return point_source(place_in(context.axes)[0], TimeFormula{strength});
+          },
+          [place_in, strength](const ForcingContext &context) {
+            return BoxSource{.products = {modulated(point_profile(place_in(context.axes)), strength)}};
+          }};
 }
 
 ForcingRecipe read_table_file(Parameters &keys) {
@@ -104,20 +161,22 @@ ForcingRecipe read_table_file(Parameters &keys) {
     keys.check("file", [&] { table = std::make_shared<const Table>(read_table(file)); });
   if (table)
     keys.record().reading->memory.push_back({keys.record().locate("file"), bytes_to_read(*table), false});
-  return [table](const ForcingContext &context) {
+  return {[table](const ForcingContext &context) {
     require_cover(*table, context.domain, context.end_time);
     return table_source(table);
-  };
+  }};
 }
 
 const Registration<ForcingRecipe> waves("waves", "A sum of travelling waves.", read_waves);
-const Registration<ForcingRecipe> formula("expression", "A formula in x and t.", read_formula);
-const Registration<ForcingRecipe> point("point", "A source at one place: s(t) δ(x − x₀).", read_point);
+const Registration<ForcingRecipe> formula("expression", "A formula in position and t.", read_formula);
+const Registration<ForcingRecipe> point("point", "A source at one place: s(t) times a delta function.",
+                                        read_point);
 const Registration<ForcingRecipe> lorenz("lorenz", "Chaotic forcing by ξ(t) of Lorenz systems.", read_lorenz);
 const Registration<ForcingRecipe> noise("white-noise", "White noise of unit intensity in space and time.",
                                         read_white_noise);
-const Registration<ForcingRecipe> table("table", "Measured values, interpolated linearly in x and t.",
-                                        read_table_file);
+const Registration<ForcingRecipe>
+    table("table", "Measured values, interpolated linearly in x and t. They do not vary along y or z.",
+          read_table_file);
 
 } // namespace
 

@@ -44,10 +44,45 @@ void read_truncation(Parameters &keys, HolisticOptions &options) {
                           "One of the paper's models, in place of the orders, modes and projection.");
 }
 
+/// The series' orders and modes do not matter to it, but these would change what is solved.
+SchemeRecipe tensor_recipe(Parameters &keys, const HolisticOptions &series,
+                           std::optional<std::int64_t> n_points) {
+  const std::string &obstacle = keys.record().reading->line_obstacle;
+  const std::string reason = obstacle.empty() ? "" : ". It is taken since " + obstacle;
+  for (const auto &[key, is_set] : {std::pair("form", series.form == Form::finite_volume),
+                                    {"preset", series.preset != Preset::none},
+                                    {"closure", !series.closure.empty()},
+                                    {"coupling", series.coupling != 1}})
+    if (is_set)
+      keys.refuse(key, "this is for the series, and not the tensor closure" + reason);
+  if (series.width > 4)
+    keys.refuse("width", "the tensor closure has a width of at most 4" + reason);
+  TensorOptions options{series.width};
+  if (n_points)
+    options.quadrature_points = static_cast<int>(*n_points);
+  return {.make_box = [options](const BoxProblem &problem) { return make_tensor_scheme(problem, options); },
+          .tensor = options};
+}
+
 SchemeRecipe read_holistic(Parameters &keys) {
+  const std::string &obstacle = keys.record().reading->line_obstacle;
+  const std::string construction =
+      keys.choice("construction", "auto", {"auto", "series", "tensor"},
+                  "How the closure is found. With auto it is the series for one polynomial field on a line, "
+                  "and otherwise the tensor closure.");
+  if (construction == "series" && !obstacle.empty())
+    keys.refuse("construction", "the series takes only one polynomial field on a line, and " + obstacle);
+  const bool is_tensor = construction == "tensor" || !obstacle.empty();
+  const auto n_points = keys.optional_integer(
+      "quadrature_points", "auto",
+      "For the tensor closure, the points along each axis of an element at which nonlinear terms are "
+      "evaluated. auto is 2 if a reaction is fast, and otherwise 1.",
+      {1, 8});
+
   HolisticOptions options;
   const YamlNode *closure = keys.record().find("closure");
-  const char *usual_form = closure && !match_name(closure->text, {"none"})              ? "auto"
+  const char *usual_form = is_tensor                                                    ? "grid-value"
+                           : closure && !match_name(closure->text, {"none"})            ? "auto"
                            : keys.record().reading->equation_type == "conservation-law" ? "finite-volume"
                                                                                         : "grid-value";
   const std::string form =
@@ -72,7 +107,9 @@ SchemeRecipe read_holistic(Parameters &keys) {
                     "For a lattice, its points to each spacing of the next coarser level.", 2, 32);
   options.levels = small_integer(keys, "levels", options.levels,
                                  "For a lattice, how often the fine-to-coarse map is applied.", 1, 10);
-  return {.make = [options](const Problem &problem) { return make_holistic_scheme(problem, options); },
+  if (is_tensor)
+    return tensor_recipe(keys, options, n_points);
+  return {.make = [options](const LineProblem &problem) { return make_holistic_scheme(problem, options); },
           .holistic = options,
           .bytes_per_element = 48 + 8. * options.highest_mode,
           .forcing_bytes_per_element = 64. * (2 * options.width + 2) * options.forcing_order};

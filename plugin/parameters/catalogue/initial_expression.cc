@@ -1,14 +1,21 @@
 #include "parameters/recipes.h"
 
+#include <vector>
+
 namespace holistic {
 
 namespace {
 
-const Registration<InitialRecipe>
-    kind("expression", "A formula in x.", [](Parameters &keys) -> InitialRecipe {
-      const Expression field = read_expression(keys, "expression", "0", "u(x, 0). Any t in it is 0.");
-      return [field](const Domain &) { return SpaceTimeFunction(field); };
-    });
+InitialRecipe read_formulas(Parameters &keys) {
+  const std::vector<Expression> formulas =
+      read_field_formulas(keys, "expression", "0",
+                          "The field at t = 0; or a map of one for each, in which a field that is left out "
+                          "is 0. Any t in it is 0.");
+  return {[formulas](const Domain &) { return SpaceTimeFunction(formulas.front()); },
+          [formulas](const ForcingContext &context) { return box_source(formulas[context.field]); }};
+}
+
+const Registration<InitialRecipe> kind("expression", "A formula in position.", read_formulas);
 
 } // namespace
 

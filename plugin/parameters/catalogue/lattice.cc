@@ -9,9 +9,10 @@ SchemeRecipe read_lattice(Parameters &keys) {
   const std::int64_t refinement =
       keys.integer("refinement", 2, "The lattice's points to each element.", {.least = 1, .most = 1 << 20});
   const double bytes = 48 * static_cast<double>(refinement);
-  return {.make = [refinement](const Problem &problem) { return make_lattice_scheme(problem, refinement); },
-          .bytes_per_element = bytes,
-          .forcing_bytes_per_element = bytes};
+  return {
+      .make = [refinement](const LineProblem &problem) { return make_lattice_scheme(problem, refinement); },
+      .bytes_per_element = bytes,
+      .forcing_bytes_per_element = bytes};
 }
 
 const Registration<SchemeRecipe>

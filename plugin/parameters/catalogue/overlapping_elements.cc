@@ -13,7 +13,7 @@ SchemeRecipe read_overlapping_elements(Parameters &keys) {
       "points", options.points, "The nodes of each element, an odd number.", {.least = 5, .most = 257}));
   keys.check("points", [&] { validate(options); });
   const double bytes_per_array = 8. * options.points;
-  return {.make = [options](const Problem &problem) { return make_overlapping_scheme(problem, options); },
+  return {.make = [options](const LineProblem &problem) { return make_overlapping_scheme(problem, options); },
           .bytes_per_element = 7 * bytes_per_array,
           .forcing_bytes_per_element = 256 + 2 * bytes_per_array};
 }

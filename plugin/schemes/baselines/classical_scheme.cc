@@ -10,7 +10,7 @@ namespace holistic {
 
 namespace {
 
-std::size_t n_forcing_fields_for(const Problem &problem) {
+std::size_t n_forcing_fields_for(const LineProblem &problem) {
   return !problem.forcing ? 0 : as_constant(problem.pde.forcing_factor) ? 1 : 2;
 }
 
@@ -54,7 +54,7 @@ CentredStencil centred_stencil(int order, double spacing) {
 }
 
 // An end's own point must see every unknown of the ghosts' polynomial, hence the wider radius there.
-ClassicalScheme::ClassicalScheme(const Problem &problem, const Design &design)
+ClassicalScheme::ClassicalScheme(const LineProblem &problem, const Design &design)
     : StencilScheme(problem, design.form,
                     problem.domain.periodic() ? design.reach : std::max(design.reach, design.order),
                     n_forcing_fields_for(problem)),
@@ -71,7 +71,7 @@ SourcePointer ClassicalScheme::forcing() const {
   return scaled_source(constant_factor.value_or(1), problem.forcing);
 }
 
-void ClassicalScheme::apply(const Block &block, double *out) {
+void ClassicalScheme::apply(const LineBlock &block, double *out) {
   apply_stencil(block, out);
   if (problem.forcing && !constant_factor) {
     const double *u = block.u;
@@ -167,7 +167,7 @@ void ClassicalScheme::report(double t, std::span<const double> u, std::span<doub
 void ClassicalScheme::reconstruct(double t, std::span<const double> u, std::span<const double> fractions,
                                   std::span<double> values) {
   auto value = values.begin();
-  for_each_block(t, u, [&](const Block &block) {
+  for_each_block(t, u, [&](const LineBlock &block) {
     const double *state = ends.with_ghosts(block);
     for (std::size_t i = 0; i < block.points.size; ++i)
       for (const double fraction : fractions)

@@ -31,10 +31,10 @@ protected:
     double upwind_damping = 0;
   };
 
-  ClassicalScheme(const Problem &problem, const Design &design);
+  ClassicalScheme(const LineProblem &problem, const Design &design);
 
   /// As apply(), but without the forcing.
-  virtual void apply_stencil(const Block &block, double *out) = 0;
+  virtual void apply_stencil(const LineBlock &block, double *out) = 0;
   /// Sets the first field to the forcing as the scheme sees it, on forcing_window().
   virtual void project_forcing(double t, Fields &fields) = 0;
   /// The field at a fraction of the way from X_j to X_{j+1}, where `u` points at unknown j.
@@ -47,7 +47,7 @@ protected:
   const Isa isa = active_isa();
 
 private:
-  void apply(const Block &block, double *out) final;
+  void apply(const LineBlock &block, double *out) final;
   void compute_forcing(double t, Fields &fields) final;
 
   Design design;

@@ -63,7 +63,7 @@ public:
   /// The state `u` on these points; near an end, a copy of it with the ghosts and the pinned value in place,
   /// which is valid until the next call.
   const double *with_ghosts(double t, Window points, const double *u);
-  const double *with_ghosts(const Block &block) { return with_ghosts(block.time, block.points, block.u); }
+  const double *with_ghosts(const LineBlock &block) { return with_ghosts(block.time, block.points, block.u); }
 
 private:
   std::vector<DomainEnd> ends;

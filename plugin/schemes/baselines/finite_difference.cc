@@ -19,7 +19,7 @@ double advection_bound(int order) {
 
 class FiniteDifferenceScheme final : public ClassicalScheme {
 public:
-  FiniteDifferenceScheme(const Problem &problem, const FiniteDifferenceOptions &options)
+  FiniteDifferenceScheme(const LineProblem &problem, const FiniteDifferenceOptions &options)
       : ClassicalScheme(problem,
                         {Form::grid_value, options.order / 2, options.order, advection_bound(options.order)}),
         stencil(centred_stencil(options.order, problem.domain.spacing())), rhs(problem.pde.rhs),
@@ -32,7 +32,7 @@ public:
   std::string kernel_name() const override { return fmt::format("finite-difference {}", name(isa)); }
 
 private:
-  void apply_stencil(const Block &block, double *out) override {
+  void apply_stencil(const LineBlock &block, double *out) override {
     HOLISTIC_DISPATCH(isa, centred_rates)
     (stencil, flux ? &*flux : nullptr, rhs.list(), ends.with_ghosts(block), block.points.size, out);
   }
@@ -116,8 +116,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_finite_difference_scheme(const Problem &problem,
-                                                      const FiniteDifferenceOptions &options) {
+std::unique_ptr<LineScheme> make_finite_difference_scheme(const LineProblem &problem,
+                                                          const FiniteDifferenceOptions &options) {
   if (options.order != 2 && options.order != 4 && options.order != 6)
     throw InputError(fmt::format("finite differences have order 2, 4 or 6, not {}", options.order));
   return std::make_unique<FiniteDifferenceScheme>(problem, options);

@@ -7,7 +7,7 @@
 namespace holistic {
 
 // A lattice's right side is by definition its centred differences, with the forcing at its points.
-std::unique_ptr<Scheme> make_lattice_scheme(Problem problem, std::int64_t refinement) {
+std::unique_ptr<LineScheme> make_lattice_scheme(LineProblem problem, std::int64_t refinement) {
   if (!problem.pde.lattice)
     throw InputError("the scheme 'lattice' needs the equation 'lattice-burgers'; for a PDE use "
                      "'finite-difference'");

@@ -1,3 +1,4 @@
+#include "parallel/ranks.h"
 #include "schemes/baselines/factory.h"
 
 #include <holistic/errors.h>
@@ -5,6 +6,7 @@
 #ifdef HOLISTIC_WITH_FFTW
 
 #include "forcing/sources.h"
+#include "schemes/baselines/exponential_steps.h"
 #include "schemes/baselines/fourier.h"
 #include "schemes/baselines/polynomial_terms.h"
 #include "schemes/diagnostics.h"
@@ -15,28 +17,6 @@
 namespace holistic {
 
 namespace {
-
-/// The weights of Cox and Matthews' exponential fourth-order step, for a mode that decays by exp(z) over it.
-struct ExponentialWeights {
-  double half_decay, decay, half_step, first, middle, last;
-
-  ExponentialWeights(double z, double step) : half_decay(std::exp(z / 2)), decay(half_decay * half_decay) {
-    // φ_n = (φ_{n−1} − 1/(n − 1)!)/z loses its digits for small z, where the series serves.
-    double phi3 = 1;
-    if (z > -0.5) {
-      for (int n = 16; n > 3; --n)
-        phi3 = 1 + phi3 * z / n;
-      phi3 /= 6;
-    } else
-      phi3 = (((decay - 1) / z - 1) / z - 0.5) / z;
-    const double phi2 = 0.5 + z * phi3;
-    const double phi1 = z > -0.5 ? 1 + z * phi2 : (decay - 1) / z;
-    half_step = step * phi1 / (half_decay + 1);
-    first = step * (phi1 - 3 * phi2 + 4 * phi3);
-    middle = step * (2 * phi2 - 4 * phi3);
-    last = step * (4 * phi3 - phi2);
-  }
-};
 
 int degree(const FieldPolynomial &polynomial) {
   int highest = 0;
@@ -58,19 +38,21 @@ std::size_t n_padded_points(const Pde &pde, std::size_t n_points) {
 }
 
 /// The state is the grid values. Their mode at the grid's shortest wave is dropped, as it has no derivative.
-class SpectralScheme final : public Scheme, public ExponentialStep {
+class SpectralScheme final : public LineScheme, public ExponentialStep {
 public:
-  explicit SpectralScheme(const Problem &problem)
+  explicit SpectralScheme(const LineProblem &problem)
       : problem(problem), points(problem.domain, Form::grid_value, problem.communicator),
         monitor(problem.pde, points), grid(points.owned.size),
         padded(n_padded_points(problem.pde, grid.n_points())), values(n_rows, {0, padded.n_points()}),
         fundamental(2 * std::numbers::pi / (problem.domain.right - problem.domain.left)),
         constant_factor(as_constant(problem.pde.forcing_factor)), forcing_factor(problem.pde.forcing_factor),
         is_conservative(problem.pde.flux && constant_factor) {
-    for (Modes *modes : {&state, &stage, &first_stage, &rate_now, &first_rate, &middle_rates, &scratch})
+    for (Modes *modes : {&state, &rate_now, &scratch})
       modes->resize((grid.n_points() + 1) / 2);
     remainder = problem.pde.flux && is_conservative ? *problem.pde.flux : problem.pde.rhs;
-    viscosity = holistic::evaluate(diffusivity(problem.pde), 0);
+    const double viscosity = holistic::evaluate(diffusivity(problem.pde), 0);
+    for (std::size_t k = 0; k < state.size(); ++k)
+      decays.push_back(viscosity * wavenumber(k) * wavenumber(k));
     remainder.erase(is_conservative ? FieldPowers{0, 1, 0} : FieldPowers{0, 0, 1});
     remainder_terms = PolynomialTerms(remainder);
     if (!uses(remainder, is_conservative ? 1 : 2))
@@ -99,36 +81,15 @@ public:
     load(u);
     find_rate(t, state, rate_now);
     for (std::size_t k = 0; k < state.size(); ++k)
-      rate_now[k] -= decay_rate(k) * state[k];
+      rate_now[k] -= decays[k] * state[k];
     store(rate_now, rate);
   }
 
   void exponential_step(const StageTimes &times, double step, std::span<double> u) override {
-    if (step != weights_step) {
-      weights.clear();
-      for (std::size_t k = 0; k < state.size(); ++k)
-        weights.emplace_back(-decay_rate(k) * step, step);
-      weights_step = step;
-    }
-    const auto [start, middle, end] = times;
-    const std::size_t n = state.size();
     load(u);
-    find_rate(start, state, first_rate);
-    for (std::size_t k = 0; k < n; ++k)
-      first_stage[k] = weights[k].half_decay * state[k] + weights[k].half_step * first_rate[k];
-    find_rate(middle, first_stage, middle_rates);
-    for (std::size_t k = 0; k < n; ++k)
-      stage[k] = weights[k].half_decay * state[k] + weights[k].half_step * middle_rates[k];
-    find_rate(middle, stage, rate_now);
-    for (std::size_t k = 0; k < n; ++k) {
-      middle_rates[k] += rate_now[k];
-      stage[k] =
-          weights[k].half_decay * first_stage[k] + weights[k].half_step * (2. * rate_now[k] - first_rate[k]);
-    }
-    find_rate(end, stage, rate_now);
-    for (std::size_t k = 0; k < n; ++k)
-      state[k] = weights[k].decay * state[k] + weights[k].first * first_rate[k] +
-                 weights[k].middle * middle_rates[k] + weights[k].last * rate_now[k];
+    steps.advance(
+        times, step, decays, [this](double t, const Modes &from, Modes &to) { find_rate(t, from, to); },
+        state);
     store(state, u);
   }
 
@@ -162,7 +123,6 @@ private:
   enum Row : std::size_t { field, slope, curvature, result, n_rows };
 
   double wavenumber(std::size_t k) const { return fundamental * static_cast<double>(k); }
-  double decay_rate(std::size_t k) const { return viscosity * wavenumber(k) * wavenumber(k); }
 
   void load(std::span<const double> u) {
     std::copy(u.begin(), u.end(), values[result]);
@@ -215,7 +175,7 @@ private:
       values[result][i] += values[slope][i] * values[curvature][i];
   }
 
-  Problem problem;
+  LineProblem problem;
   Layout points;
   StateMonitor monitor;
   FourierTransform grid, padded;
@@ -227,41 +187,47 @@ private:
   /// The flux if it is conservative, and else the right side, without the constant diffusion.
   FieldPolynomial remainder;
   PolynomialTerms remainder_terms;
-  double viscosity = 0;
+
   std::optional<FourierForcing> forcing;
-  Modes state, stage, first_stage, rate_now, first_rate, middle_rates, scratch;
-  std::vector<ExponentialWeights> weights;
-  double weights_step = 0;
+  Modes state, rate_now, scratch;
+  std::vector<double> decays;
+  ExponentialSteps steps;
   Isa isa = active_isa();
 };
 
 } // namespace
 
+} // namespace holistic
+
+#endif
+
+namespace holistic {
+
 bool has_spectral_scheme() {
+#ifdef HOLISTIC_WITH_FFTW
   return true;
+#else
+  return false;
+#endif
 }
 
-std::unique_ptr<Scheme> make_spectral_scheme(const Problem &problem) {
-  int n_ranks = 1;
-  MPI_Comm_size(problem.communicator, &n_ranks);
-  if (n_ranks > 1)
+void require_spectral_scheme(MPI_Comm communicator, bool is_periodic) {
+  if (!has_spectral_scheme())
+    throw InputError(
+        "this build has no spectral scheme; install FFTW (libfftw3-dev on Debian) and build again");
+  if (n_ranks_of(communicator) > 1)
     throw InputError("the spectral scheme runs on one rank; start it without mpirun");
-  if (!problem.domain.periodic())
+  if (!is_periodic)
     throw InputError("the spectral scheme needs a periodic domain; finite-difference takes boundaries");
+}
+
+std::unique_ptr<LineScheme> make_spectral_scheme(const LineProblem &problem) {
+  require_spectral_scheme(problem.communicator, problem.domain.periodic());
+#ifdef HOLISTIC_WITH_FFTW
   return std::make_unique<SpectralScheme>(problem);
+#else
+  return nullptr;
+#endif
 }
 
 } // namespace holistic
-
-#else
-
-bool holistic::has_spectral_scheme() {
-  return false;
-}
-
-std::unique_ptr<holistic::Scheme> holistic::make_spectral_scheme(const Problem & /*problem*/) {
-  throw InputError(
-      "this build has no spectral scheme; install FFTW (libfftw3-dev on Debian) and build again");
-}
-
-#endif

@@ -15,7 +15,7 @@ constexpr double upwind_damping = 2.5;
 
 class Weno5Scheme final : public ClassicalScheme {
 public:
-  explicit Weno5Scheme(const Problem &problem)
+  explicit Weno5Scheme(const LineProblem &problem)
       : ClassicalScheme(problem, {Form::finite_volume, Weno5Flux::radius, Weno5Faces::diffusion_order,
                                   advection_bound, upwind_damping}),
         faces(problem, layout()) {
@@ -26,7 +26,7 @@ public:
   std::string kernel_name() const override { return fmt::format("weno5 {}", name(isa)); }
 
 private:
-  void apply_stencil(const Block &block, double *out) override { faces(block, out); }
+  void apply_stencil(const LineBlock &block, double *out) override { faces(block, out); }
   void project_forcing(double t, Fields &fields) override { source->evaluate(t, fields); }
   bool computes_forcing_in_parts() const override { return source->evaluates_parts(); }
 
@@ -43,7 +43,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_weno5_scheme(const Problem &problem) {
+std::unique_ptr<LineScheme> make_weno5_scheme(const LineProblem &problem) {
   if (!problem.pde.flux || !as_constant(problem.pde.forcing_factor))
     throw InputError(
         "weno5 needs a conservation law, whose right side is an x-derivative and whose forcing does "

@@ -5,12 +5,12 @@
 
 namespace holistic {
 
-Weno5Faces::Weno5Faces(const Problem &problem, const Layout &layout)
+Weno5Faces::Weno5Faces(const LineProblem &problem, const Layout &layout)
     : spacing(layout.domain.spacing()), flux(*problem.pde.flux), speed(advection_speed(problem.pde)),
       diffusion(diffusivity(problem.pde)), interior(problem),
       ends(layout.domain, layout.form, diffusion_order, Weno5Flux::radius) {}
 
-void Weno5Faces::operator()(const Block &block, double *out) {
+void Weno5Faces::operator()(const LineBlock &block, double *out) {
   interior(ends.with_ghosts(block), block.points.size + 1, out);
   for (const DomainEnd &end : ends) {
     const std::int64_t cell = end.point_at(0) - block.points.first;

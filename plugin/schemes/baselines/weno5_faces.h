@@ -12,11 +12,11 @@ public:
   static constexpr int diffusion_order = 4;
 
   /// The equation must have a flux.
-  Weno5Faces(const Problem &problem, const Layout &layout);
+  Weno5Faces(const LineProblem &problem, const Layout &layout);
 
   /// Sets out[i] to the flux through the left face of each cell of the block, and one more for the last right
   /// face. It reads Weno5Flux::radius cells to each side, and near an end also that end's four cells.
-  void operator()(const Block &block, double *out);
+  void operator()(const LineBlock &block, double *out);
 
 private:
   double boundary_flux(const DomainEnd &end, double t, const double *cell) const;

@@ -12,7 +12,7 @@ FieldPolynomial part_of(FieldPolynomial flux, bool with_slope) {
 /// The size of the field's variations, beside which WENO5 judges what is smooth. A field at rest takes it
 /// from the equation: the change of u that makes the cell Reynolds number 5, where the choice starts to
 /// matter.
-double typical_size(const Problem &problem) {
+double typical_size(const LineProblem &problem) {
   const Interval start = problem.initial_range.value_or(Interval{});
   if (start.width() > 0)
     return start.width() / 2;
@@ -26,7 +26,7 @@ double typical_size(const Problem &problem) {
 
 } // namespace
 
-Weno5Flux::Weno5Flux(const Problem &problem)
+Weno5Flux::Weno5Flux(const LineProblem &problem)
     : inverse_spacing(1 / problem.domain.spacing()), inverse_size(1 / typical_size(problem)),
       quadratic(as_quadratic(*problem.pde.flux)), advective(part_of(*problem.pde.flux, false)),
       speed(partial_derivative(part_of(*problem.pde.flux, false), 0)),

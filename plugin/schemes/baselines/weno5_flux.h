@@ -1,7 +1,7 @@
 #pragma once
 
 #include "schemes/baselines/polynomial_terms.h"
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 namespace holistic {
 
@@ -13,7 +13,7 @@ public:
   static constexpr int radius = 3;
 
   /// The problem must have a flux.
-  explicit Weno5Flux(const Problem &problem);
+  explicit Weno5Flux(const LineProblem &problem);
 
   /// Sets out[i] to the flux through the left face of cell u[i]. Both arrays are padded. A value depends on
   /// its six cells alone, bit for bit.

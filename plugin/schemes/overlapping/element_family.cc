@@ -16,7 +16,7 @@ Matrix scaled_product(double scale, const Matrix &matrix, const Matrix &column) 
 
 } // namespace
 
-ElementFamily::ElementFamily(Element element_, const Problem &problem, Window window)
+ElementFamily::ElementFamily(Element element_, const LineProblem &problem, Window window)
     : element(std::move(element_)), pde(problem.pde), window(window), slope(batch_array(element.n_inner())),
       curvature(slope), uncoupled_curvature(slope), rate(slope) {
   if (problem.forcing && window.size > 0) {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "schemes/line_scheme.h"
 #include "schemes/overlapping/element.h"
-#include "schemes/scheme.h"
 
 namespace holistic::overlapping {
 
@@ -11,7 +11,7 @@ public:
   /// So many elements, with their work space, stay in the second-level cache.
   static constexpr std::size_t max_batch_size = 64;
 
-  ElementFamily(Element element, const Problem &problem, Window window);
+  ElementFamily(Element element, const LineProblem &problem, Window window);
 
   /// An array of a batch, with this many rows.
   Fields batch_array(std::size_t n_rows) const {

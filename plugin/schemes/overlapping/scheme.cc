@@ -16,9 +16,9 @@ namespace {
 
 using namespace overlapping;
 
-class OverlappingScheme final : public Scheme, public ExponentialStep, public StiffPart {
+class OverlappingScheme final : public LineScheme, public ExponentialStep, public StiffPart {
 public:
-  OverlappingScheme(const Problem &problem, const OverlappingOptions &options)
+  OverlappingScheme(const LineProblem &problem, const OverlappingOptions &options)
       : problem(problem), coupling(options.coupling), n_nodes(static_cast<std::size_t>(options.points)),
         points(problem.domain, Form::grid_value, problem.communicator), monitor(problem.pde, points),
         halo(points, 1), centres(points.owned.size), wide_centres(points.owned.size + 2) {
@@ -266,7 +266,7 @@ private:
     return values;
   }
 
-  Problem problem;
+  LineProblem problem;
   double coupling;
   std::size_t n_nodes;
   Layout points;
@@ -291,7 +291,8 @@ void validate(const OverlappingOptions &options) {
                     options.points));
 }
 
-std::unique_ptr<Scheme> make_overlapping_scheme(const Problem &problem, const OverlappingOptions &options) {
+std::unique_ptr<LineScheme> make_overlapping_scheme(const LineProblem &problem,
+                                                    const OverlappingOptions &options) {
   validate(options);
   if (problem.pde.lattice)
     throw InputError(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 #include <holistic/overlapping_options.h>
 
@@ -9,7 +9,8 @@ namespace holistic {
 /// The equation solved on every element, with u_j(X_{j±1}) = (1 − γ) u_j(X_j) + γ u_{j±1}(X_{j±1}): the
 /// paper's equations (7) and (8). Its unknowns are the values at each element's inner nodes. Collective;
 /// throws InputError on every rank.
-std::unique_ptr<Scheme> make_overlapping_scheme(const Problem &problem, const OverlappingOptions &options);
+std::unique_ptr<LineScheme> make_overlapping_scheme(const LineProblem &problem,
+                                                    const OverlappingOptions &options);
 
 /// Throws InputError unless the options are in range.
 void validate(const OverlappingOptions &options);

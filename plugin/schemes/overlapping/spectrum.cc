@@ -55,7 +55,7 @@ std::vector<double> coupled_eigenvalues(const Element &element, double coupling,
   return descending_real_parts(matrix);
 }
 
-std::vector<double> linear_eigenvalues(Scheme &scheme, double level) {
+std::vector<double> linear_eigenvalues(LineScheme &scheme, double level) {
   const Domain &domain = scheme.layout().domain;
   BandedDerivatives &derivatives = *scheme.offers().derivatives;
   const Index reach = derivatives.bandwidth();
@@ -84,7 +84,7 @@ std::vector<double> linear_eigenvalues(Scheme &scheme, double level) {
   return descending_real_parts(matrix);
 }
 
-double distance_to_manifold(Scheme &elements, Scheme &closure, double t, std::span<const double> u) {
+double distance_to_manifold(LineScheme &elements, LineScheme &closure, double t, std::span<const double> u) {
   const Layout &layout = elements.layout();
   std::vector<double> field(layout.owned.size), centres(field.size());
   elements.report(t, u, field, centres);

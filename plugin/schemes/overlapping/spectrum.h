@@ -1,7 +1,7 @@
 #pragma once
 
+#include "schemes/line_scheme.h"
 #include "schemes/overlapping/element.h"
-#include "schemes/scheme.h"
 
 namespace holistic::overlapping {
 
@@ -14,9 +14,9 @@ std::vector<double> coupled_eigenvalues(const Element &element, double coupling,
 
 /// The eigenvalues of a scheme's linear part about the uniform state `level`, for each of mode_phases(). The
 /// scheme must be on one rank, and offer its derivatives.
-std::vector<double> linear_eigenvalues(Scheme &scheme, double level);
+std::vector<double> linear_eigenvalues(LineScheme &scheme, double level);
 
 /// The largest difference between the elements' field and the closure's field for the same centre values.
-double distance_to_manifold(Scheme &elements, Scheme &closure, double t, std::span<const double> u);
+double distance_to_manifold(LineScheme &elements, LineScheme &closure, double t, std::span<const double> u);
 
 } // namespace holistic::overlapping

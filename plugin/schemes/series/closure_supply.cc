@@ -3,7 +3,8 @@
 #include "closure/closure_file.h"
 #include "compatibility/format.h"
 #include "derivation/derive.h"
-#include "kernels/native.h"
+#include "kernels/cache.h"
+#include "kernels/program.h"
 #include "parallel/ranks.h"
 #include "support/text_file.h"
 
@@ -69,7 +70,7 @@ Closure cached_closure(const Specification &specification) {
   return unpack_terms(specification, cached_terms(specification));
 }
 
-std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const HolisticOptions &options) {
+std::shared_ptr<const Closure> obtain_closure(const LineProblem &problem, const HolisticOptions &options) {
   std::string bytes;
   if (options.closure.empty()) {
     const Specification specification = specify(problem.pde, problem.domain, options);
@@ -87,20 +88,6 @@ std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const Holi
              [&] { return parse_closure(bytes, options.closure.string()); });
   require_match(closure->specification, problem.pde, problem.domain, options);
   return closure;
-}
-
-void use_cached_code(Kernel &kernel, MPI_Comm communicator) {
-  const auto isa = static_cast<double>(active_isa());
-  if (kernel.is_compiled() || max_over_ranks(isa, communicator) != -max_over_ranks(-isa, communicator))
-    return;
-  std::string library;
-  on_first_rank(communicator, [&] { library = cached_kernel(kernel.program(), active_isa()).value_or(""); });
-  broadcast(library, communicator);
-  if (library.empty())
-    return;
-  std::shared_ptr<KernelFunction *const> code = load_kernel(library);
-  if (max_over_ranks(code ? 0 : 1, communicator) == 0)
-    kernel.use(std::move(code));
 }
 
 } // namespace holistic

@@ -1,8 +1,7 @@
 #pragma once
 
 #include "closure/closure.h"
-#include "kernels/kernel.h"
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 namespace holistic {
 
@@ -13,9 +12,6 @@ Closure read_matching_closure(const Pde &pde, const Domain &domain, const Holist
 Closure cached_closure(const Specification &specification);
 
 /// The closure that the options name or describe. Only rank 0 reads or derives it. Collective.
-std::shared_ptr<const Closure> obtain_closure(const Problem &problem, const HolisticOptions &options);
-
-/// Has an interpreted kernel run on what `holistic compile` built for it, if every rank can. Collective.
-void use_cached_code(Kernel &kernel, MPI_Comm communicator);
+std::shared_ptr<const Closure> obtain_closure(const LineProblem &problem, const HolisticOptions &options);
 
 } // namespace holistic

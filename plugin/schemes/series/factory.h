@@ -1,6 +1,6 @@
 #pragma once
 
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 
 #include <holistic/options.h>
 
@@ -8,6 +8,6 @@ namespace holistic {
 
 /// The holistic scheme for a problem. Its closure is precomputed, read, cached or derived on rank 0.
 /// Collective; throws InputError on every rank.
-std::unique_ptr<Scheme> make_holistic_scheme(const Problem &problem, const HolisticOptions &options);
+std::unique_ptr<LineScheme> make_holistic_scheme(const LineProblem &problem, const HolisticOptions &options);
 
 } // namespace holistic

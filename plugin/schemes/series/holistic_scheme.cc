@@ -1,3 +1,4 @@
+#include "schemes/cached_code.h"
 #include "schemes/series/closure_supply.h"
 #include "schemes/series/factory.h"
 #include "schemes/series/linearisation.h"
@@ -82,16 +83,17 @@ public:
     if (!derivatives)
       derivatives.emplace(*model, layout().owned, problem.forcing ? "derivatives" : "unforced derivatives",
                           orders_in_use());
-    for_each_block(t, u,
-                   [&](const Block &block) { derivatives->fill_rows(block, radius, rows_of(block, rows)); });
+    for_each_block(
+        t, u, [&](const LineBlock &block) { derivatives->fill_rows(block, radius, rows_of(block, rows)); });
   }
 
   void linear_part(std::span<const double> u, std::span<double> rows) override {
     if (!diffusion)
       diffusion.emplace(*model, layout().owned, "diffusion",
                         [](Order order) { return order.nonlinear + order.forcing == 0; });
-    for_each_block(origin.time, u,
-                   [&](const Block &block) { diffusion->fill_rows(block, radius, rows_of(block, rows)); });
+    for_each_block(origin.time, u, [&](const LineBlock &block) {
+      diffusion->fill_rows(block, radius, rows_of(block, rows));
+    });
   }
 
   void report(double t, std::span<const double> u, std::span<double> values,
@@ -141,7 +143,7 @@ private:
     return [forced = problem.forcing != nullptr](Order order) { return forced || is_unforced(order); };
   }
 
-  void apply(const Block &block, double *out) override {
+  void apply(const LineBlock &block, double *out) override {
     const Window points{block.points.first, block.points.size + (model->conservative() ? 1 : 0)};
     rate(block.time, points, block.u, block.forcing, &out);
     if (blend && !(block.range && problem.domain.periodic() && blend->is_idle(loosest_range(*block.range))))
@@ -158,7 +160,7 @@ private:
   void compute_forcing(double t, Fields &fields) override { drives->evaluate(t, fields); }
   bool computes_forcing_in_parts() const override { return drives->evaluates_parts(); }
 
-  double *rows_of(const Block &block, std::span<double> rows) const {
+  double *rows_of(const LineBlock &block, std::span<double> rows) const {
     return rows.data() + (block.points.first - layout().owned.first) * (2 * radius + 1);
   }
 
@@ -167,7 +169,7 @@ private:
     std::int64_t n_touched = 0;
     if (!blend->is_idle(monitor.range(t, u))) {
       std::vector<double> shares(max_block_size + simd_padding);
-      for_each_block(t, u, [&](const Block &block) {
+      for_each_block(t, u, [&](const LineBlock &block) {
         blend->series_shares(t, block.points, block.u, shares.data());
         n_touched += std::count_if(shares.data(), shares.data() + block.points.size,
                                    [](double share) { return share < 1; });
@@ -195,10 +197,15 @@ private:
 
 } // namespace
 
-std::unique_ptr<Scheme> make_holistic_scheme(const Problem &problem, const HolisticOptions &options) {
-  auto model = std::make_unique<Model>(problem, obtain_closure(problem, options), options);
+std::unique_ptr<LineScheme> make_holistic_scheme(const LineProblem &problem, const HolisticOptions &options) {
+  const double start = MPI_Wtime();
+  std::shared_ptr<const Closure> closure = obtain_closure(problem, options);
+  const Construction construction{"series", MPI_Wtime() - start};
+  auto model = std::make_unique<Model>(problem, std::move(closure), options);
   std::unique_ptr<Blend> blend = options.shock_blend ? make_blend(*model) : nullptr;
-  return std::make_unique<HolisticScheme>(std::move(model), std::move(blend));
+  auto scheme = std::make_unique<HolisticScheme>(std::move(model), std::move(blend));
+  scheme->construction = construction;
+  return scheme;
 }
 
 } // namespace holistic

@@ -66,7 +66,7 @@ double Linearisation::entry(std::size_t point, std::size_t next, int offset) con
                               : at(point, offset);
 }
 
-void Linearisation::fill_rows(const Block &block, int bandwidth, double *rows) {
+void Linearisation::fill_rows(const LineBlock &block, int bandwidth, double *rows) {
   const Window points{block.points.first, block.points.size + (model.conservative() ? 1 : 0)};
   function(block.time, points, block.u, block.forcing, pointers_at(derivatives, 0).data());
   for (std::size_t i = 0; i < block.points.size; ++i)

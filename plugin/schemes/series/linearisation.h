@@ -17,7 +17,7 @@ public:
                 const std::function<bool(Order)> &keep);
 
   /// Fills the block's rows of a band that reaches `bandwidth` to each side. `rows` starts at its first.
-  void fill_rows(const Block &block, int bandwidth, double *rows);
+  void fill_rows(const LineBlock &block, int bandwidth, double *rows);
 
   /// Bounds on the spectrum of unforced states in the range. `blend` may be null.
   SpectralBounds spectral_bounds(const StateRange &range, Blend *blend);

@@ -13,7 +13,7 @@ namespace holistic {
 
 namespace {
 
-double reference_diffusivity(const Univariate &diffusivity, const Problem &problem,
+double reference_diffusivity(const Univariate &diffusivity, const LineProblem &problem,
                              const HolisticOptions &options) {
   if (diffusivity.is_constant())
     return diffusivity(0);
@@ -29,7 +29,7 @@ double reference_diffusivity(const Univariate &diffusivity, const Problem &probl
 
 } // namespace
 
-Model::Model(Problem problem_, std::shared_ptr<const Closure> closure_, const HolisticOptions &options)
+Model::Model(LineProblem problem_, std::shared_ptr<const Closure> closure_, const HolisticOptions &options)
     : problem(std::move(problem_)), closure(std::move(closure_)), coupling(options.coupling),
       coefficients(problem.pde), is_the_pde(coupling == 1 && !problem.pde.lattice &&
                                             specification().projection == Projection::whole_element),

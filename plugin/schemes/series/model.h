@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/lowering.h"
-#include "schemes/scheme.h"
+#include "schemes/line_scheme.h"
 #include "schemes/series/boundary_memory.h"
 #include "schemes/series/ready_closures.h"
 
@@ -20,7 +20,7 @@ struct EdgeSite {
 class Model {
 public:
   /// Throws InputError if the domain is too short for the closure, or an option is out of range.
-  Model(Problem problem, std::shared_ptr<const Closure> closure, const HolisticOptions &options);
+  Model(LineProblem problem, std::shared_ptr<const Closure> closure, const HolisticOptions &options);
 
   const Specification &specification() const { return closure->specification; }
   bool conservative() const { return specification().form == Form::finite_volume; }
@@ -42,7 +42,7 @@ public:
   /// Makes the boundaries remember their data from this time on.
   void start_boundaries(double t);
 
-  Problem problem;
+  LineProblem problem;
   std::shared_ptr<const Closure> closure;
   double coupling;
   Coefficients coefficients;

@@ -6,12 +6,16 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <tuple>
 
 namespace holistic {
 namespace {
 
 /// Of a kernel of diffusion, beside its peak.
 constexpr double negligible_tail = 1e-6;
+
+/// So many Gauss points hold the field in an element.
+constexpr int n_field_points = 8;
 
 int width_on(const Axis &axis, int wanted) {
   return axis.periodic ? wanted : std::min(wanted, axis.n_elements >= 8 ? 3 : axis.n_elements >= 4 ? 2 : 1);
@@ -50,8 +54,8 @@ std::vector<double> diffused(const std::vector<double> &nodes, double x, double 
 }
 
 /// The heat kernel, with a mirror image in each wall.
-Factor heat_kernel(const Axis &axis, double time, std::array<bool, 2> is_held, std::size_t n_points,
-                   const std::vector<double> &fractions) {
+ModelAxis::Matrix heat_kernel(const Axis &axis, double time, std::array<bool, 2> is_held,
+                              std::size_t n_points, const std::vector<double> &fractions) {
   const std::vector<double> nodes = gauss_quadrature(static_cast<int>(n_points)).points;
   const int reach = static_cast<int>(8 * std::sqrt(time)) + 1;
   const int n = Factor::n_model_elements(axis);
@@ -59,27 +63,49 @@ Factor heat_kernel(const Axis &axis, double time, std::array<bool, 2> is_held, s
   for (const double fraction : fractions)
     for (int distance = -reach; distance <= reach; ++distance)
       table.push_back(diffused(nodes, fraction - distance, time));
-  const auto row_of = [&](int element, std::size_t phase) {
-    std::map<std::pair<int, std::size_t>, double> sums;
+  const auto index = [](int element, std::size_t n_phases, std::size_t phase) {
+    return static_cast<Eigen::Index>(static_cast<std::size_t>(element) * n_phases + phase);
+  };
+  ModelAxis::Matrix matrix =
+      ModelAxis::Matrix::Zero(index(n + 1, fractions.size(), 0), index(n, n_points, 0));
+  for (int element = 0; element <= n; ++element)
     for (int distance = -reach; distance <= reach; ++distance) {
       int source = element + distance;
       double sign = 1;
       bool is_mirrored = false;
-      for (; !axis.periodic && (source < 0 || source >= n); is_mirrored = !is_mirrored) {
+      for (; source < 0 || source >= n; is_mirrored = !is_mirrored) {
         sign *= is_held[source < 0 ? 0 : 1] ? -1 : 1;
         source = source < 0 ? -1 - source : 2 * n - 1 - source;
       }
-      const std::vector<double> &values =
-          table[phase * static_cast<std::size_t>(2 * reach + 1) + static_cast<std::size_t>(distance + reach)];
-      for (std::size_t node = 0; node < n_points; ++node)
-        sums[{source - element, is_mirrored ? n_points - 1 - node : node}] += sign * values[node];
+      for (std::size_t phase = 0; phase < fractions.size(); ++phase) {
+        const std::vector<double> &values = table[phase * static_cast<std::size_t>(2 * reach + 1) +
+                                                  static_cast<std::size_t>(distance + reach)];
+        for (std::size_t node = 0; node < n_points; ++node)
+          matrix(index(element, fractions.size(), phase),
+                 index(source, n_points, is_mirrored ? n_points - 1 - node : node)) += sign * values[node];
+      }
     }
-    Factor::Row row;
-    for (const auto &[place, weight] : sums)
-      row.push_back({place.first, place.second, weight});
-    return row;
-  };
-  return {axis, fractions.size(), row_of, negligible_tail};
+  return matrix;
+}
+
+/// What a row lacks of keeping a constant has gone into the held walls, each of which now gives its share
+/// back.
+ModelAxis::Matrix with_walls_kept(ModelAxis::Matrix matrix, std::array<bool, 2> is_held,
+                                  const std::vector<double> &fractions) {
+  const Eigen::Index n = matrix.cols() - 1;
+  const Eigen::VectorXd line = Eigen::VectorXd::LinSpaced(n + 1, 0, 1);
+  for (Eigen::Index row = 0; row < matrix.rows() && (is_held[0] || is_held[1]); ++row) {
+    const Eigen::Index element = row / std::ssize(fractions);
+    const double place =
+        (static_cast<double>(element) + fractions[static_cast<std::size_t>(row) % fractions.size()]) /
+        static_cast<double>(n);
+    const double lost = 1 - matrix.row(row).sum();
+    // Between two held walls a straight line is kept too.
+    const double to_high = !is_held[1] ? 0 : !is_held[0] ? lost : place - matrix.row(row).dot(line);
+    matrix(row, 0) += lost - to_high;
+    matrix(row, n) += to_high;
+  }
+  return matrix;
 }
 
 double sum_of_sizes(const Factor *factor) {
@@ -94,6 +120,16 @@ double sum_of_sizes(const Factor *factor) {
 AxisFactors::AxisFactors(const Axis &axis, int wanted)
     : axis(axis), width(width_on(axis, wanted)),
       model(std::make_shared<ModelAxis>(Factor::n_model_elements(axis), width)) {}
+
+std::shared_ptr<AxisFactors> AxisFactors::shared(const Axis &axis, int width) {
+  thread_local std::map<std::tuple<double, std::int64_t, bool, int>, std::weak_ptr<AxisFactors>> alive;
+  std::erase_if(alive, [](const auto &entry) { return entry.second.expired(); });
+  std::weak_ptr<AxisFactors> &known = alive[{axis.spacing(), axis.n_elements, axis.periodic, width}];
+  std::shared_ptr<AxisFactors> factors = known.lock();
+  if (!factors)
+    known = factors = std::make_shared<AxisFactors>(axis, width);
+  return factors;
+}
 
 template <typename Make>
 const Factor *AxisFactors::cached(std::string_view kind, std::vector<double> numbers,
@@ -156,7 +192,10 @@ const Factor *AxisFactors::gauss_projection(std::size_t n_points) {
 const Factor *AxisFactors::exact_diffusion(double time, std::array<bool, 2> is_held,
                                            std::size_t n_gauss_points, const std::vector<double> &fractions) {
   return cached("exact", {time, double(is_held[0]), double(is_held[1]), double(n_gauss_points)}, fractions,
-                [&] { return heat_kernel(axis, time, is_held, n_gauss_points, fractions); });
+                [&] {
+                  return from_matrix(axis, heat_kernel(axis, time, is_held, n_gauss_points, fractions),
+                                     fractions.size(), n_gauss_points, 0, negligible_tail);
+                });
 }
 
 const Factor *AxisFactors::closure_diffusion(double time, std::array<bool, 2> is_held,
@@ -164,6 +203,21 @@ const Factor *AxisFactors::closure_diffusion(double time, std::array<bool, 2> is
   return cached("closure", {time, double(is_held[0]), double(is_held[1])}, fractions, [&] {
     return from_matrix(axis, model->field(fractions, 0, width) * model->decay(time, is_held),
                        fractions.size(), 1, 0, negligible_tail);
+  });
+}
+
+const Factor *AxisFactors::diffusion_of_field(double time, std::array<bool, 2> is_held,
+                                              const std::vector<double> &fractions, bool is_exact) {
+  return cached("of field", {time, double(is_held[0]), double(is_held[1]), double(is_exact)}, fractions, [&] {
+    ModelAxis::Matrix matrix;
+    if (is_exact) {
+      const ModelAxis::Matrix kernel = heat_kernel(axis, time, is_held, n_field_points, fractions);
+      matrix =
+          kernel * model->field(gauss_quadrature(n_field_points).points, 0, width).topRows(kernel.cols());
+    } else
+      matrix = model->field(fractions, 0, width) * model->decay(time, is_held);
+    return from_matrix(axis, with_walls_kept(matrix, is_held, fractions), fractions.size(), 1, 0,
+                       negligible_tail);
   });
 }
 

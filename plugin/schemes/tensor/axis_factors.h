@@ -15,6 +15,8 @@ class AxisFactors {
 public:
   /// Between walls the width is at most 3, and less on a short axis.
   AxisFactors(const Axis &axis, int width);
+  /// The members of an ensemble, and equal axes, share theirs.
+  static std::shared_ptr<AxisFactors> shared(const Axis &axis, int width);
 
   /// A grid value's weight in an integral, over H.
   double weight(std::int64_t point) const;
@@ -43,6 +45,11 @@ public:
                                 const std::vector<double> &fractions);
   const Factor *closure_diffusion(double time, std::array<bool, 2> is_held,
                                   const std::vector<double> &fractions);
+
+  /// Either of those from grid values, so exp(t∇²) V or V exp(tG), where a held wall keeps the value that it
+  /// has.
+  const Factor *diffusion_of_field(double time, std::array<bool, 2> is_held,
+                                   const std::vector<double> &fractions, bool is_exact);
 
   /// The most by which a difference multiplies any wave, or with `by_midpoints` the divergence of such a flux
   /// too.

@@ -90,6 +90,13 @@ const Factor::Row &Factor::row(std::int64_t element, std::size_t phase) const {
   return rows[index];
 }
 
+std::complex<double> Factor::symbol(double radians, const std::vector<double> &fractions) const {
+  std::complex<double> sum;
+  for (const Tap &tap : interior_row())
+    sum += tap.weight * std::polar(1., radians * (tap.distance + fractions[tap.phase]));
+  return sum;
+}
+
 Window Factor::needs(Window elements) const {
   Box needed;
   for_each_run(elements, [&](Window run, std::size_t kind) {

@@ -2,6 +2,7 @@
 
 #include "grid/block.h"
 
+#include <complex>
 #include <functional>
 #include <vector>
 
@@ -30,6 +31,10 @@ public:
   std::size_t n_phases() const { return phases; }
   const Row &row(std::int64_t element, std::size_t phase = 0) const;
   const Row &interior_row(std::size_t phase = 0) const { return rows[n_low * phases + phase]; }
+
+  /// Far from any wall, the factor by which the first row multiplies a wave that turns by so many radians in
+  /// an element, given at these fractions of each.
+  std::complex<double> symbol(double radians, const std::vector<double> &fractions = {0.}) const;
 
   /// The elements that these elements' rows read.
   Window needs(Window elements) const;

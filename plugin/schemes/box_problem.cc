@@ -1,0 +1,82 @@
+#include "schemes/box_problem.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace holistic {
+
+Box Wall::part_of(Box points, const std::vector<Axis> &axes) const {
+  points[axis] = overlap(points[axis], {is_high ? axes[axis].n_elements * axes[axis].n_parts : 0, 1});
+  return points;
+}
+
+Formula Wall::on_it(const Formula &formula, const std::vector<Axis> &axes) const {
+  return substituted(formula, Symbol::coordinate(axis), is_high ? axes[axis].high : axes[axis].low);
+}
+
+BoxSource BoxProblem::load(std::size_t field) const {
+  BoxSource sum;
+  if (const Formula &source = system.equations[field].source; !source.is_zero())
+    sum = box_source(source.expression());
+  if (const auto factor = system.forcing_factor.number())
+    sum.add(*factor, forcing[field]);
+  return sum;
+}
+
+Formula BoxProblem::inflow(const Wall &wall, const std::function<Formula(const Wall &)> &datum_of) const {
+  if (wall.kind == Wall::Kind::flux)
+    return datum_of(wall);
+  Formula flux = system.equations[wall.field].diffusive_flux(wall.axis);
+  for (const Wall &other : walls)
+    if (const Symbol slope = Symbol::field(other.field, along(other.axis));
+        other.axis == wall.axis && other.is_high == wall.is_high && other.kind == Wall::Kind::gradient &&
+        flux.symbols().contains(slope))
+      flux = substituted(flux, slope, datum_of(other));
+  return (wall.is_high ? 1 : -1) * flux;
+}
+
+std::vector<Interval> BoxProblem::typical_ranges() const {
+  // The points avoid simple fractions, at which a narrow peak would pass for a typical value.
+  SamplePoints points{axes};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    points.axes[axis].n_elements = std::array{509, 61, 23}[axes.size() - 1];
+    points.fractions[axis] = {0.382};
+  }
+  Block samples(elements_of(points.axes));
+  constexpr double infinity = std::numeric_limits<double>::infinity();
+  std::vector<Interval> ranges(n_fields(), {infinity, -infinity});
+  const auto widen = [&](std::size_t field, const BoxSource &source) {
+    source.sample(points, 0, samples);
+    for (const double value : samples.values())
+      if (std::isfinite(value))
+        ranges[field] = hull(ranges[field], Interval::point(value));
+  };
+  for (std::size_t field = 0; field < n_fields(); ++field)
+    widen(field, initial[field]);
+  for (const Wall &wall : walls)
+    if (wall.kind == Wall::Kind::value)
+      widen(wall.field, box_source(wall.on_it(wall.datum, axes).expression()));
+  std::ranges::replace(ranges, Interval{infinity, -infinity}, Interval{});
+  return ranges;
+}
+
+std::optional<Roughness> BoxProblem::roughness(const Formula &formula) const {
+  std::optional<Roughness> worst;
+  for (const Formula &part : given_parts(formula))
+    if (part.depends_on_position())
+      worst = worse(worst, BoxSource::Product{formula_profile(part.expression())}.roughness(axes, end_time));
+  return worst;
+}
+
+double value_at_rest(const Formula &formula, const std::vector<double> &fields,
+                     const std::vector<Axis> &axes) {
+  const auto value = [&](const Symbol &symbol) -> Formula {
+    if (symbol.kind == Symbol::Kind::field)
+      return total(symbol.orders) == 0 ? fields[symbol.index] : 0;
+    return symbol.index < axes.size() ? (axes[symbol.index].low + axes[symbol.index].high) / 2 : 0;
+  };
+  return substituted(formula, value).number().value_or(std::numeric_limits<double>::quiet_NaN());
+}
+
+} // namespace holistic

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "forcing/box_source.h"
+#include "formulas/system.h"
+#include "schemes/scheme.h"
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace holistic {
+
+/// The condition for one field on one side of a box.
+struct Wall {
+  /// A gradient is along the axis, and a flux is into the domain. A free wall prescribes nothing.
+  enum class Kind { free, value, gradient, flux };
+
+  std::size_t axis = 0;
+  bool is_high = false;
+  std::size_t field = 0;
+  Kind kind = Kind::free;
+  /// A value is given. The others may depend on the fields too.
+  Formula datum{};
+  /// Its key in the parameter file.
+  std::string key{};
+
+  /// The part of a box of grid points that lies on it.
+  Box part_of(Box points, const std::vector<Axis> &axes) const;
+  /// A formula with the wall's own coordinate filled in.
+  Formula on_it(const Formula &formula, const std::vector<Axis> &axes) const;
+};
+
+/// Any equations for any fields, on a box with one to three axes. It starts at t = 0.
+struct BoxProblem {
+  EquationSystem system;
+  std::vector<Axis> axes;
+  /// One for each field on both sides of each bounded axis.
+  std::vector<Wall> walls{};
+  /// For each field.
+  std::vector<BoxSource> initial{}, forcing{};
+  double end_time = 1;
+  MPI_Comm communicator = MPI_COMM_WORLD;
+  /// Whether the initial fields are projected, and not sampled.
+  bool project = true;
+  /// Whether a scheme that would sample the forcing must average it, as a check on another run does.
+  bool avoids_sampling = false;
+
+  std::size_t n_fields() const { return system.fields.size(); }
+
+  /// A field's forcing, if its factor is constant, with the terms of its equation that hold no field.
+  BoxSource load(std::size_t field) const;
+  /// The diffusive flux into the domain at a wall that does not hold a value. `datum_of` stands for the data.
+  Formula inflow(const Wall &wall, const std::function<Formula(const Wall &)> &datum_of) const;
+  /// For each field, the range of some samples of its initial values and its walls' values. It is the same on
+  /// every rank.
+  std::vector<Interval> typical_ranges() const;
+  /// The worst of the formula's coefficients, or nothing if the grid points resolve them.
+  std::optional<Roughness> roughness(const Formula &formula) const;
+};
+
+/// A formula's value at t = 0 in the middle of the box, where the fields are uniform with these values.
+double value_at_rest(const Formula &formula, const std::vector<double> &fields,
+                     const std::vector<Axis> &axes);
+
+class BoxScheme : public Scheme {
+public:
+  /// Sets `u` from the problem's initial fields.
+  virtual void initialize(std::span<double> u) = 0;
+};
+
+/// Collective. Throws InputError on every rank.
+using BoxSchemeMaker = std::function<std::unique_ptr<BoxScheme>(const BoxProblem &)>;
+
+} // namespace holistic

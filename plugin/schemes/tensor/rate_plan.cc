@@ -1,0 +1,142 @@
+#include "schemes/tensor/rate_plan.h"
+
+#include "formulas/calculus.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <numbers>
+
+namespace holistic {
+
+namespace {
+
+/// The summands that hold no field, and the others.
+std::array<Formula, 2> given_and_rest(const Formula &formula) {
+  if (formula.is_given())
+    return {formula, 0};
+  if (!formula.is("+") && !formula.is("-"))
+    return {0, formula};
+  const auto a = given_and_rest(formula.operands()[0]), b = given_and_rest(formula.operands()[1]);
+  return formula.is("+") ? std::array{a[0] + b[0], a[1] + b[1]} : std::array{a[0] - b[0], a[1] - b[1]};
+}
+
+Formula as_input(Load given, Inputs &inputs) {
+  return inputs.add(
+      [load = std::make_shared<Load>(std::move(given))](double t, const SamplePoints &, Block &values) {
+        std::ranges::fill(values.values(), 0.);
+        load->add(t, values);
+      });
+}
+
+} // namespace
+
+std::size_t points_to_resolve(double radians, std::size_t dimension) {
+  const double most = std::array{256., 32., 10.}[dimension - 1];
+  return static_cast<std::size_t>(std::min(std::ceil(radians / (2 * std::numbers::pi) + 0.75), most));
+}
+
+RatePlan::RatePlan(const BoxProblem &problem, const TensorGrid &grid, std::size_t n_points, Load::Rule rule,
+                   Inputs &inputs)
+    : problem(problem), grid(grid), resolves_coefficients(n_points > 0) {
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    const FieldEquation &equation = problem.system.equations[field];
+    // The parts of a reaction balance one another, so all must be projected if one is.
+    const bool keeps_reaction_whole = std::ranges::any_of(equation.terms, [](const RateTerm &term) {
+      return term.order() == 0 && !linear_coefficient(term.value);
+    });
+    for (const RateTerm &term : equation.terms)
+      add_term(field, term, keeps_reaction_whole, std::max<std::size_t>(n_points, 1));
+
+    if (BoxSource forcing = problem.forcing[field];
+        !forcing.empty() && !problem.system.forcing_factor.number()) {
+      forcing.expand_short_waves(grid.axes);
+      const Formula phi = as_input(Load(std::move(forcing), grid, rule, problem.end_time,
+                                        grid.within_walls(grid.widened(grid.owned, 4 * grid.width))),
+                                   inputs);
+      add(field, {}, problem.system.forcing_factor * phi, {1, 1, 1});
+    }
+  }
+  for (const Wall &wall : problem.walls)
+    if (wall.kind != Wall::Kind::value)
+      add_inflow(wall, rule, inputs);
+}
+
+Phases RatePlan::counts_for(const Formula &formula, std::size_t n_points) const {
+  const Roughness radians =
+      (resolves_coefficients ? problem.roughness(formula) : std::nullopt).value_or(Roughness{});
+  Phases counts{1, 1, 1};
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
+    counts[axis] = radians[axis] > resolved_radians
+                       ? std::max(n_points, points_to_resolve(3 * radians[axis], grid.dimension()))
+                       : n_points;
+  return counts;
+}
+
+TensorProduct RatePlan::projection(const Phases &counts, const Orders &orders) const {
+  return grid.product([&](AxisFactors &factors, std::size_t axis) {
+    return counts[axis] > 1 ? factors.projection(counts[axis], orders[axis])
+                            : factors.difference(orders[axis]);
+  });
+}
+
+// P V damps the grid's shortest wave, so a term that must damp it itself is not projected.
+void RatePlan::add_term(std::size_t field, const RateTerm &term, bool keeps_reaction_whole,
+                        std::size_t n_points) {
+  if (const auto axis = term.gradient_flux_axis()) {
+    TensorProduct divergence;
+    divergence.factors[*axis] = grid.factors(*axis).midpoint_divergence();
+    return add(Stations::midpoints(*axis), std::nullopt, term.value, {field, divergence});
+  }
+  if (term.order() == 0 && keeps_reaction_whole)
+    return add(field, {}, term.value, counts_for(problem.system.equations[field].reaction(), n_points));
+  if (const auto coefficient = linear_coefficient(term.value)) {
+    const Symbol symbol = term.value.field_symbols().front();
+    return linear.push_back(
+        {symbol.index, {field, grid.difference(term.orders + symbol.orders), *coefficient}});
+  }
+  add(field, term.orders, term.value, term.order() > 1 ? Phases{1, 1, 1} : counts_for(term.value, n_points));
+}
+
+// The differences take no flux through a wall. It enters the wall's own points, as in a weak form.
+void RatePlan::add_inflow(const Wall &wall, Load::Rule rule, Inputs &inputs) {
+  const double scale = 1 / grid.share(wall.axis, 0);
+  const auto datum_of = [&](const Wall &one) {
+    auto [given, rest] = given_and_rest(one.datum);
+    if (given.depends_on_position())
+      given = as_input(Load(given, one, grid, rule, problem.end_time), inputs);
+    Phases counts = counts_for(one.on_it(rest, grid.axes), 1);
+    if (one.kind != Wall::Kind::flux || counts == Phases{1, 1, 1})
+      return given + rest;
+    add(Stations::spread(counts), wall, rest, {wall.field, projection(counts, {}), scale});
+    return given;
+  };
+  add({}, wall, problem.inflow(wall, datum_of), {wall.field, {}, scale});
+}
+
+void RatePlan::add(std::size_t field, const Orders &orders, const Formula &formula, const Phases &counts) {
+  add(Stations::spread(counts), std::nullopt, formula, {field, projection(counts, orders)});
+}
+
+void RatePlan::add(const Stations &stations, const std::optional<Wall> &wall, const Formula &formula,
+                   const Use &use) {
+  if (formula.is_zero())
+    return;
+  const auto side_of = [](const std::optional<Wall> &one) {
+    return one ? 1 + 2 * one->axis + (one->is_high ? 1 : 0) : 0;
+  };
+  auto group = std::ranges::find_if(groups, [&](const Group &one) {
+    return one.stations == stations && side_of(one.wall) == side_of(wall);
+  });
+  if (group == groups.end())
+    group = groups.insert(group, {stations, wall});
+  for (std::size_t i = 0; i < group->uses.size(); ++i)
+    if (group->uses[i].field == use.field && group->uses[i].product.factors == use.product.factors) {
+      group->formulas[i] = group->formulas[i] + formula;
+      return;
+    }
+  group->formulas.push_back(formula);
+  group->uses.push_back(use);
+}
+
+} // namespace holistic

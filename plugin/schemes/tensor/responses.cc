@@ -1,0 +1,235 @@
+#include "schemes/tensor/responses.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <numbers>
+
+namespace holistic {
+
+namespace {
+
+/// Whether data are rough is decided for patches of this many elements a side, which no tile moves.
+constexpr std::int64_t patch_size = 8;
+/// Further than this from rough data, w is negligible.
+constexpr int margin = 6;
+/// A grid twice as fine still misses what is rougher than this.
+constexpr double hidden_radians = 1.05 * radians_of_jump;
+
+/// Whether the profile is rough in a good share of the elements.
+bool is_widespread(const Profile &profile, const std::vector<Axis> &axes) {
+  constexpr int n_probes = 48;
+  constexpr std::array steps{0.819173, 0.671044, 0.549700};
+  int n_rough = 0;
+  for (int i = 1; i <= n_probes; ++i) {
+    Box element(Window{0, 1});
+    for (std::size_t a = 0; a < axes.size(); ++a)
+      element[a].first = static_cast<std::int64_t>(std::fmod(i * steps[a], 1.) * double(axes[a].n_elements));
+    n_rough += profile.roughness(axes, element, 0) ? 1 : 0;
+  }
+  return 8 * n_rough > n_probes;
+}
+
+Block zeros(const Box &elements, const Phases &phases) {
+  Block block(elements, phases);
+  std::ranges::fill(block.values(), 0.);
+  return block;
+}
+
+} // namespace
+
+Responses::Responses(SubgridDiffusion given, const TensorGrid &grid, const BoxSource &load,
+                     const BoxSource &initial, std::function<void(Block &)> start, double end_time)
+    : kernel(std::move(given)), grid(grid), initial(initial), start(std::move(start)) {
+  if (!kernel.applies())
+    return;
+  for (const BoxSource::Product &product : load.products)
+    if (const auto radians = product.roughness(grid.axes, end_time))
+      forced.push_back(
+          {product, *radians, kernel.lags(*radians), is_widespread(*product.profile, grid.axes)});
+  for (const BoxSource::Product &product : initial.products)
+    if (const auto radians = product.roughness(grid.axes, 0))
+      started.push_back({product, *radians});
+}
+
+bool Responses::is_rough_near(Rough &rough, const Box &patch, double t) const {
+  const Profile &profile = *rough.product.profile;
+  if (const auto known = rough.patches.find(patch); known != rough.patches.end())
+    return known->second;
+  // What wraps round is looked for along the whole axis.
+  Box near = grid.widened(patch, margin);
+  const Box all = elements_of(grid.axes);
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
+    if (const Window inside = overlap(near[axis], all[axis]); inside != near[axis])
+      near[axis] = grid.axes[axis].periodic ? all[axis] : inside;
+  const bool is_rough = profile.roughness(grid.axes, near, t).has_value();
+  if (profile.is_steady())
+    rough.patches[patch] = is_rough;
+  return is_rough;
+}
+
+void Responses::where_rough(std::span<Rough> data, double t, Block &to,
+                            const std::function<void(Block &)> &compute) const {
+  Box aligned = to.elements();
+  std::array<std::size_t, max_dimension> sizes{1, 1, 1};
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
+    aligned[axis] = between(aligned[axis].first / patch_size * patch_size,
+                            (aligned[axis].end() + patch_size - 1) / patch_size * patch_size);
+    sizes[axis] = patch_size;
+  }
+  std::vector<Box> parts;
+  Box round;
+  for_each_tile(aligned, sizes, [&](const Box &patch) {
+    if (std::ranges::any_of(data, [&](Rough &rough) { return is_rough_near(rough, patch, t); }))
+      round = hull(round, parts.emplace_back(overlap(patch, to.elements())));
+  });
+  if (parts.empty())
+    return;
+  Block values = zeros(round, to.phases());
+  compute(values);
+  for (const Box &part : parts)
+    TensorProduct().apply(values, to, part, 1, true);
+}
+
+double Responses::fade(double lag, const Drift &drift) const {
+  return std::exp(kernel.reaction_rate() * lag - std::pow((drift.crossing + drift.reaction) * lag, 2));
+}
+
+// s K(s) is taken to be linear in log s between the lags. Over all of them that is the trapezoid rule, which
+// is very accurate for decaying exponentials. Before the first, K is constant.
+std::vector<double> Responses::weights(const Rough &rough, double age, const Drift &drift,
+                                       const std::function<double(double)> &signal) const {
+  constexpr int n_samples = 16;
+  const std::vector<double> &lags = rough.lags;
+  std::vector<double> all(lags.size());
+  for (int i = 0; i < n_samples; ++i) {
+    const double place = (i + 0.5) / n_samples;
+    const double first = std::min(lags.front(), age);
+    all.front() += first / n_samples * signal(place * first) * fade(place * first, drift);
+    for (std::size_t j = 0; j + 1 < lags.size() && lags[j] < age; ++j) {
+      const double span = std::min(std::log2(age / lags[j]), 1.);
+      const double lag = lags[j] * std::exp2(place * span);
+      const double weight = std::numbers::ln2 * span / n_samples * signal(lag) * fade(lag, drift);
+      all[j] += weight * lags[j] * (1 - place * span);
+      all[j + 1] += weight * lags[j + 1] * place * span;
+    }
+  }
+  return all;
+}
+
+void Responses::add_forced(Rough &rough, double t, const Drift &drift, const SamplePoints &points,
+                           Block &to) const {
+  const Profile &profile = *rough.product.profile;
+  const std::vector<double> shares =
+      weights(rough, t, drift, [&](double lag) { return rough.product.factor(t - lag); });
+  const auto moments_at = [&](double time) {
+    return kernel.moments(profile, rough.radians, time, to.elements(), points);
+  };
+
+  if (profile.is_steady() && to.phases() == Phases{1, 1, 1}) {
+    std::vector<Block> &kept = rough.at_grid_points[to.elements()];
+    if (kept.empty())
+      for (const Block moments = moments_at(0); const double lag : rough.lags)
+        kernel.add(lag, 1, moments, points, kept.emplace_back(zeros(to.elements(), to.phases())));
+    for (std::size_t j = 0; j < shares.size(); ++j)
+      add_overlap(shares[j], kept[j], to);
+    return;
+  }
+  Block moments;
+  for (std::size_t j = 0; j < shares.size() && (j == 0 || rough.lags[j - 1] < t); ++j) {
+    if (j == 0 || !profile.is_steady())
+      moments = moments_at(std::max(t - rough.lags[j], 0.));
+    kernel.add(rough.lags[j], shares[j], moments, points, to);
+  }
+}
+
+void Responses::add_slip(double t, const Drift &drift, const SamplePoints &points, Block &to) const {
+  std::optional<Roughness> radians;
+  for (const Rough &rough : started)
+    radians = worse(radians, rough.radians);
+  Block moments;
+  for (const BoxSource::Product &product : initial.products) {
+    const Block part = kernel.moments(*product.profile, radians.value(), 0, to.elements(), points);
+    if (moments.size() == 0) {
+      moments.reshape(part.elements(), part.phases());
+      BoxSource{.waves = initial.waves}.sample(gauss_points(grid.axes, part.phases()), 0, moments);
+    }
+    add_overlap(product.factor(0), part, moments);
+  }
+  kernel.add_slip(t, fade(t, drift), std::move(moments), start, points, to);
+}
+
+void Responses::add(double t, const Drift &drift, const SamplePoints &points, Block &to) {
+  if (t <= 0)
+    return;
+  for (Rough &rough : forced)
+    where_rough(std::span(&rough, 1), t, to, [&](Block &part) { add_forced(rough, t, drift, points, part); });
+  if (t < kernel.lifetime() && fade(t, drift) > 1e-6)
+    where_rough(started, 0, to, [&](Block &part) { add_slip(t, drift, points, part); });
+}
+
+double Responses::doubt(const Drift &drift, double nonlinear) const {
+  double worst = 0;
+  for (const Rough &rough : forced)
+    if (const double radians = std::ranges::max(rough.radians);
+        radians > hidden_radians && rough.is_widespread)
+      worst =
+          std::max(worst, drift.diffusivity + (rough.product.profile->is_steady() ? 0 : nonlinear) +
+                              (drift.crossing * radians + drift.reaction) / kernel.decay_of(rough.radians));
+  return std::min(worst, 1.);
+}
+
+std::optional<Roughness> Responses::widespread() const {
+  std::optional<Roughness> worst;
+  for (const Rough &rough : forced)
+    if (rough.is_widespread && rough.product.profile->is_steady())
+      worst = worse(worst, rough.radians);
+  return worst;
+}
+
+// A slope is the difference of two values a little apart.
+Block Responses::steady_response(const Rough &rough, const Orders &orders, SamplePoints points,
+                                 const Box &elements) const {
+  if (total(orders) > 0) {
+    constexpr double shift = 1e-3;
+    const auto axis = static_cast<std::size_t>(std::ranges::find(orders, 1) - orders.begin());
+    Block slope = zeros(elements, points.phases());
+    for (const double sign : {1, -1}) {
+      SamplePoints moved = points;
+      for (double &fraction : moved.fractions[axis])
+        fraction += sign * shift;
+      add_overlap(sign / (2 * shift * grid.axes[axis].spacing()), steady_response(rough, {}, moved, elements),
+                  slope);
+    }
+    return slope;
+  }
+  Block values = zeros(elements, points.phases());
+  const Block moments = kernel.moments(*rough.product.profile, rough.radians, 0, elements, points);
+  for (std::size_t j = 0;
+       const double share : weights(rough, kernel.lifetime(), {}, [](double) { return 1.; }))
+    kernel.add(rough.lags[j++], share, moments, points, values);
+  return values;
+}
+
+Formula Responses::settled(const Orders &orders, Inputs &inputs) {
+  if (!widespread())
+    return 0;
+  if (!inputs_made.contains(orders))
+    inputs_made[orders] = inputs.add([this, orders, kept = std::map<Box, std::map<std::size_t, Block>>()](
+                                         double t, const SamplePoints &points, Block &values) mutable {
+      std::ranges::fill(values.values(), 0.);
+      for (std::size_t i = 0; i < forced.size(); ++i) {
+        const Rough &rough = forced[i];
+        if (!rough.is_widespread || !rough.product.profile->is_steady())
+          continue;
+        Block &response = kept[values.elements()][i];
+        if (response.size() == 0)
+          response = steady_response(rough, orders, points, values.elements());
+        add_overlap(-std::expm1(-kernel.decay_of(rough.radians) * t) * rough.product.factor(t), response,
+                    values);
+      }
+    });
+  return inputs_made.at(orders);
+}
+
+} // namespace holistic

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "forcing/wave_basis.h"
+#include "schemes/tensor/point_formulas.h"
+#include "schemes/tensor/rest_state.h"
+
+#include <complex>
+#include <limits>
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace holistic {
+
+/// The subgrid field w that short waves in the forcing and the initial field make on a periodic box:
+///
+///     w = Z φ + J′ Z Z φ.
+///
+/// Z is the exact memory of the equation linearised at rest. J′ is what the Jacobian at the local state VU
+/// has beyond that, such as a change of the advection speed, and so gives the paper's term in αε.
+class ShortWaves {
+public:
+  /// A sum of the waves: a derivative of Z φ for `field`, or of Z Z φ where φ drives it through another
+  /// symbol.
+  struct Sum {
+    Symbol of;
+    std::optional<Symbol> through{};
+    auto operator<=>(const Sum &) const = default;
+  };
+  /// w is made of such products.
+  struct Part {
+    Formula factor;
+    Sum sum;
+  };
+
+  /// Takes from each field's load and initial field the short waves that diffusion keeps small.
+  ShortWaves(const BoxProblem &problem, const RestState &rest, std::vector<BoxSource> &loads,
+             std::vector<BoxSource> &initial);
+
+  bool empty() const { return waves.empty(); }
+  const std::vector<Position> &wavevectors() const { return vectors; }
+
+  /// Of a derivative of one field's w.
+  std::vector<Part> parts(const Symbol &symbol) const;
+  /// The sum of its leading parts, or else of its corrections. This must outlive the inputs.
+  Formula formula(const Symbol &symbol, bool of_corrections, Inputs &inputs);
+  /// The sum is Re Σ c exp(ik·x), for these c. They last until the sum is asked for at another time.
+  std::span<const std::complex<double>> coefficients(const Sum &sum, double t);
+
+private:
+  struct Source {
+    std::size_t field;
+    PlaneWave wave;
+    bool is_initial;
+  };
+  struct Latest {
+    double time = std::numeric_limits<double>::quiet_NaN();
+    std::vector<std::complex<double>> coefficients{};
+    std::optional<Formula> input{};
+  };
+
+  /// What the linearisation at rest makes of a wave in field `of`, in the rate of `field`.
+  std::complex<double> symbol_at(const Position &k, std::size_t field, std::size_t of,
+                                 int least_order = 0) const;
+  bool is_damped(const Position &k, std::size_t field) const;
+  void take(std::vector<PlaneWave> &from, std::size_t field, bool is_initial, const std::vector<Axis> &axes);
+
+  /// For each field, the Jacobian at rest, and the J′ of the symbols that have waves.
+  std::vector<std::map<Symbol, double>> at_rest;
+  std::vector<std::map<Symbol, Formula>> departures;
+  std::vector<Source> waves;
+  std::vector<Position> vectors;
+  /// For each wave and field, the rate of its memory.
+  std::vector<std::vector<std::complex<double>>> rates;
+  WaveBasis basis;
+  std::map<Sum, Latest> latest;
+};
+
+} // namespace holistic

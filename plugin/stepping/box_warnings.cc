@@ -1,0 +1,102 @@
+#include "stepping/box_warnings.h"
+
+#include "compatibility/format.h"
+#include "schemes/couplings.h"
+#include "stepping/failure_cause.h"
+#include "stepping/periodicity.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace holistic {
+
+namespace {
+
+/// Each axis is followed along one line, which avoids simple fractions of the others.
+std::optional<std::string> not_periodic(const std::string &subject, const BoxSource &source,
+                                        const std::vector<Axis> &axes) {
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    const auto along_line = [&](std::span<const double> places, std::span<double> values) {
+      SamplePoints points{axes};
+      for (std::size_t a = 0; a < axes.size(); ++a) {
+        points.axes[a].n_elements = 1;
+        points.fractions[a] = {0.382 + 0.09 * static_cast<double>(a)};
+      }
+      points.fractions[axis].clear();
+      for (const double place : places)
+        points.fractions[axis].push_back((place - axes[axis].low) / (axes[axis].high - axes[axis].low));
+      Block line(elements_of(points.axes), points.phases());
+      source.sample(points, 0, line);
+      std::ranges::copy(line.values(), values.begin());
+    };
+    if (auto warning = periodicity_warning(subject, along_line, axes, axis))
+      return warning;
+  }
+  return std::nullopt;
+}
+
+double radians_of(BoxSource source, const BoxProblem &problem, double end) {
+  source.expand_short_waves(problem.axes);
+  std::optional<Roughness> worst;
+  for (const BoxSource::Product &product : source.products)
+    worst = worse(worst, product.roughness(problem.axes, end));
+  return std::ranges::max(worst.value_or(Roughness{}));
+}
+
+void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vector<Coupling> &couplings,
+                   std::vector<std::string> &slips) {
+  const std::string &name = problem.system.fields[field];
+  const BoxSource load = problem.load(field);
+  const std::string of_field = problem.n_fields() > 1 ? " " + name : "";
+  for (const auto &warning :
+       {not_periodic("initial: the field" + of_field, problem.initial[field], problem.axes),
+        not_periodic("forcing: the sum of the waves", {.waves = load.waves}, problem.axes)})
+    if (warning)
+      slips.push_back(*warning);
+
+  if (!diffuses(field, couplings, problem.axes.size()) &&
+      std::max(radians_of(problem.initial[field], problem, 0), radians_of(load, problem, problem.end_time)) >
+          0)
+    slips.push_back(fmt::format(
+        "{} has no diffusion along some axis, so it has no subgrid field. Its initial field or its "
+        "forcing has a jump or a feature that the grid does not resolve, and that is lost",
+        name));
+  if (!problem.system.forcing_factor.number() &&
+      radians_of(problem.forcing[field], problem, problem.end_time) > radians_of_jump)
+    slips.emplace_back(
+        "forcing: it is finer than the grid, and with a forcing_factor that varies only its averages "
+        "count; use more elements");
+
+  for (const RateTerm &term : problem.system.equations[field].terms)
+    if (term.order() > 1 &&
+        std::ranges::max(problem.roughness(term.value).value_or(Roughness{})) > std::numbers::pi) {
+      slips.push_back(
+          fmt::format("equation: a diffusivity of {} jumps, or varies within an element. It is only "
+                      "sampled, so the result may be wrong on every grid that does not resolve it",
+                      name));
+      break;
+    }
+}
+
+} // namespace
+
+std::vector<std::string> warnings_of(const BoxProblem &problem) {
+  std::vector<std::string> slips;
+  const std::vector<Coupling> couplings = couplings_of(problem);
+  std::vector<NoiseParameters> noises;
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    warn_of_field(problem, field, couplings, slips);
+    noises.insert(noises.end(), problem.forcing[field].noises.begin(), problem.forcing[field].noises.end());
+  }
+  if (!noises.empty() && problem.axes.size() > 1)
+    slips.emplace_back(
+        "forcing: in two or three dimensions, white noise gives grid values whose variance grows "
+        "without bound as the grid is refined; only their averages converge");
+  if (!problem.system.forcing_factor.is_given() &&
+      std::ranges::count(noises, Calculus::stratonovich, &NoiseParameters::calculus) > 0)
+    slips.emplace_back(stratonovich_warning);
+  return slips;
+}
+
+} // namespace holistic

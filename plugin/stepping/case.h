@@ -1,0 +1,76 @@
+#pragma once
+
+#include "forcing/schedule.h"
+#include "schemes/scheme.h"
+#include "stepping/rate_traits.h"
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace holistic {
+
+/// What the time loop asks of a problem when a run goes wrong. Every method is collective.
+class Suspects {
+public:
+  virtual ~Suspects() = default;
+
+  /// The forcing or a boundary's datum, if that is undefined or unbounded between two times.
+  virtual std::optional<std::string> fault_in_data(double from, double to) const = 0;
+  /// The fastest rate at which the reaction makes a small change grow.
+  virtual double growth_rate(Scheme &scheme, double t, std::span<const double> u) const = 0;
+  /// Whether the reaction is driving the largest value to infinity, far faster than the run has gone in the
+  /// time elapsed.
+  virtual bool blows_up_by_reaction(Scheme &scheme, double t, std::span<const double> u,
+                                    double elapsed) const = 0;
+  /// What to say if the equation has no sense in this state, as where its diffusivity is negative.
+  virtual std::optional<std::string> fault_in_state(Scheme &scheme, double t,
+                                                    std::span<const double> u) const = 0;
+};
+
+/// A problem and the scheme that is to solve it, on a line or on a box. It never changes.
+class Case : public Suspects {
+public:
+  struct Facts {
+    std::vector<Axis> axes;
+    MPI_Comm communicator;
+    bool is_forced;
+    bool is_stochastic;
+    /// Whether the system itself changes with the grid.
+    bool is_lattice = false;
+  };
+  /// In explicit, unforced steps of one unknown: what a step costs for each, and beside them.
+  struct Cost {
+    double per_unknown;
+    double overhead;
+  };
+
+  explicit Case(Facts facts) : facts(std::move(facts)) {}
+
+  /// Makes the scheme, and sets `u` to its state at the start. Collective; throws InputError on every rank.
+  virtual std::unique_ptr<Scheme> start(double t, std::vector<double> &u) const = 0;
+  /// The same on these elements, as a check that must miss nothing between the grid points.
+  virtual std::shared_ptr<const Case> companion(const std::vector<Axis> &axes) const = 0;
+
+  /// The initial fields as a frame shows them, at the owned points. They may be undefined at some.
+  virtual std::vector<double> initial_frame(const Grid &grid, double t) const = 0;
+  /// Their ranges, against which errors are measured. Collective.
+  virtual std::vector<Interval> initial_ranges(const Grid &grid, double t) const = 0;
+
+  /// How the forcing, the coefficients and the boundary data vary in time.
+  virtual std::vector<Variation> variations() const = 0;
+  /// Of a scheme from start(), which must outlive them.
+  virtual RateTraits traits(const Scheme &scheme) const = 0;
+  virtual Cost cost() const = 0;
+
+  /// Likely slips, such as a field that is not periodic. The same on every rank.
+  virtual std::vector<std::string> warnings() const = 0;
+  /// Saves or restores what the forcing would otherwise replay from t = 0.
+  virtual void archive_forcing(Archive &archive, const Scheme &scheme) const = 0;
+
+  const Facts facts;
+};
+
+} // namespace holistic
