@@ -51,7 +51,8 @@ const CommandRegistration command({
     .help = "Draw PNGs of a run or a study",
     .operand = "DIRECTORY",
     .operand_help = "The output directory",
-    .options = {{"--probes", "The places of the time series, such as 0,pi/2", "X,..."},
+    .options = {{"--probes", "The places of the time series, such as 0,pi/2; on a box, the x,y,z of one",
+                 "X,..."},
                 {"--beside", "Other runs to draw with this one", "DIRECTORY,..."}},
     .run = plot_directory,
 });

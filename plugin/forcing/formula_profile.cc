@@ -15,16 +15,19 @@ using Part = std::array<Interval, max_dimension>;
 void sample_on(const Expression &formula, const SamplePoints &points, double t, const Box &elements,
                Block &values) {
   thread_local std::vector<double> x;
+  thread_local std::vector<Expression::Row> rows;
   x.resize(elements[0].size);
   for (std::size_t phase = 0; phase < points.fractions[0].size(); ++phase) {
     for (std::size_t i = 0; i < x.size(); ++i)
       x[i] = points.position(0, elements[0].first + static_cast<std::int64_t>(i), phase);
+    rows.clear();
     for_each_line(elements, {1, values.phases()[1], values.phases()[2]},
                   [&](const GridPoint &first, const Phases &across) {
-                    formula.evaluate_row(x, points.position(1, first[1], across[1]),
-                                         points.position(2, first[2], across[2]), t,
-                                         {values.at(first, {phase, across[1], across[2]}), x.size()});
+                    rows.push_back({points.position(1, first[1], across[1]),
+                                    points.position(2, first[2], across[2]),
+                                    values.at(first, {phase, across[1], across[2]})});
                   });
+    formula.evaluate_rows(x, rows, t);
   }
 }
 
@@ -74,8 +77,8 @@ private:
     std::optional<std::size_t> widest;
     for (std::size_t a = 0; a < points.axes.size(); ++a) {
       const double width = part[a].width();
-      const bool is_rough =
-          outlook.switches[a] || outlook.rate[a] * width > 0.8 * static_cast<double>(rules[a].points.size());
+      const bool is_rough = outlook.switches[a] || gauss_points_for(outlook.rate[a] * width) >
+                                                       static_cast<double>(rules[a].points.size());
       if (is_rough && width > 1e-11 * std::max(1., part[a].high) &&
           (!widest || width > part[*widest].width()))
         widest = a;

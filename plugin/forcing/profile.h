@@ -4,6 +4,8 @@
 #include "formulas/expression.h"
 #include "grid/block.h"
 
+#include <algorithm>
+#include <cmath>
 #include <memory>
 #include <numbers>
 #include <optional>
@@ -18,6 +20,11 @@ inline constexpr double resolved_radians = std::numbers::pi / 2;
 
 /// What a jump counts as. No points resolve it, and more than these gain little.
 inline constexpr double radians_of_jump = 6;
+
+/// So many Gauss points integrate a wave of so many radians to about 1e-4.
+inline double gauss_points_for(double radians) {
+  return std::ceil(std::min(radians / 0.8, radians / 2 + 1.8));
+}
 
 /// Along each axis the rougher, where nothing stands for what is resolved.
 std::optional<Roughness> worse(const std::optional<Roughness> &a, const std::optional<Roughness> &b);

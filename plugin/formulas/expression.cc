@@ -33,9 +33,35 @@ struct Expression::Implementation {
   Postfix tokens;
   std::size_t stack_depth = 0;
   std::array<bool, 4> has{};
+  /// The first and last tokens of the largest operations that vary with x, and not with y or z.
+  std::vector<std::array<std::size_t, 2>> along_x{};
 
-  /// Leaves the values in the stack's first row. A row that does not vary with x is computed once.
-  void run(std::span<const double> x, const std::array<double, 4> &others, double *stack) const {
+  void find_parts_along_x() {
+    struct Operand {
+      std::size_t first, last;
+      bool has_x, has_others;
+    };
+    std::vector<Operand> stack;
+    for (std::size_t i = 0; i < tokens.size(); ++i) {
+      const std::size_t coordinate = tokens[i].coordinate().value_or(time_coordinate);
+      Operand whole{i, i, coordinate == 0, coordinate == 1 || coordinate == 2};
+      const std::span<const Operand> operands = std::span(stack).last(tokens[i].arity());
+      for (const Operand &operand : operands)
+        whole = {std::min(whole.first, operand.first), i, whole.has_x || operand.has_x,
+                 whole.has_others || operand.has_others};
+      for (const Operand &operand : operands)
+        if (whole.has_others && operand.has_x && !operand.has_others && operand.last > operand.first)
+          along_x.push_back({operand.first, operand.last});
+      stack.resize(stack.size() - operands.size());
+      stack.push_back(whole);
+    }
+    std::ranges::sort(along_x);
+  }
+
+  /// Leaves the values in the stack's first row. A row that does not vary with x is computed once. The parts
+  /// along x are taken from `known`, if that is given.
+  void run(std::span<const Token> program, std::span<const double> x, const std::array<double, 4> &others,
+           double *stack, const double *known = nullptr) const {
     const std::size_t n = x.size();
     boost::container::small_vector<bool, 32> varies(stack_depth);
     const auto spread = [&](std::size_t row) {
@@ -43,7 +69,14 @@ struct Expression::Implementation {
         std::fill_n(stack + row * n + 1, n - 1, stack[row * n]);
     };
     std::size_t top = 0;
-    for (const Token &token : tokens) {
+    for (std::size_t i = 0, part = 0; i < program.size(); ++i) {
+      if (known && part < along_x.size() && i == along_x[part][0]) {
+        std::copy_n(known + part * n, n, stack + top * n);
+        varies[top++] = true;
+        i = along_x[part++][1];
+        continue;
+      }
+      const Token &token = program[i];
       const std::size_t row = top - token.arity();
       if (token.operation) {
         const bool any_varies =
@@ -83,6 +116,7 @@ Expression Expression::from_postfix(Postfix tokens) {
     if (const auto coordinate = token.coordinate())
       program.has[*coordinate] = true;
   }
+  program.find_parts_along_x();
   Expression expression;
   expression.implementation = std::make_shared<const Implementation>(std::move(program));
   return expression;
@@ -108,8 +142,26 @@ void Expression::evaluate_row(std::span<const double> x, double y, double z, dou
       implementation->stack_depth * std::min(batch_size, x.size()), boost::container::default_init);
   for (std::size_t first = 0; first < x.size(); first += batch_size) {
     const std::size_t n = std::min(batch_size, x.size() - first);
-    implementation->run(x.subspan(first, n), {0, y, z, t}, stack.data());
+    implementation->run(implementation->tokens, x.subspan(first, n), {0, y, z, t}, stack.data());
     std::copy_n(stack.data(), n, &values[first]);
+  }
+}
+
+void Expression::evaluate_rows(std::span<const double> x, std::span<const Row> rows, double t) const {
+  const Implementation &self = *implementation;
+  thread_local std::vector<double> stack, known;
+  stack.resize(self.stack_depth * batch_size);
+  known.resize(self.along_x.size() * batch_size);
+  for (std::size_t first = 0; first < x.size(); first += batch_size) {
+    const std::span<const double> batch = x.subspan(first, std::min(batch_size, x.size() - first));
+    for (std::size_t part = 0; const auto &[from, to] : self.along_x) {
+      self.run(std::span(self.tokens).subspan(from, to + 1 - from), batch, {0, 0, 0, t}, stack.data());
+      std::copy_n(stack.data(), batch.size(), &known[batch.size() * part++]);
+    }
+    for (const Row &row : rows) {
+      self.run(self.tokens, batch, {0, row.y, row.z, t}, stack.data(), known.data());
+      std::copy_n(stack.data(), batch.size(), row.values + first);
+    }
   }
 }
 

@@ -28,6 +28,12 @@ public:
   /// A value depends on its own x alone, bit for bit, and not on the batch.
   void evaluate(std::span<const double> x, double t, std::span<double> values) const;
   void evaluate_row(std::span<const double> x, double y, double z, double t, std::span<double> values) const;
+  /// Likewise for several rows, which share the work that depends on x alone.
+  struct Row {
+    double y, z;
+    double *values;
+  };
+  void evaluate_rows(std::span<const double> x, std::span<const Row> rows, double t) const;
   double at(const Position &place, double t) const;
 
   /// The coordinates count from x to t.

@@ -1,9 +1,14 @@
 // deal.II's VTU output is in single precision and needs a mesh, so the file is written here.
 
 #include "compatibility/format.h"
+#include "grid/places.h"
 #include "output/shared_text.h"
 #include "output/writer.h"
 #include "parallel/ranks.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
 
 #include <utility>
 
@@ -28,7 +33,7 @@ struct Cells {
   bool end_at(const GridPoint &point) const {
     return contains(ends[0], point[0]) && contains(ends[1], point[1]) && contains(ends[2], point[2]);
   }
-  int vtk_type() const { return corners.size() == 2 ? 3 : corners.size() == 4 ? 8 : 11; }
+  std::uint8_t vtk_type() const { return corners.size() == 2 ? 3 : corners.size() == 4 ? 8 : 11; }
 
   /// The last corner of each.
   Box ends;
@@ -50,17 +55,32 @@ public:
 
   void write(std::int64_t frame, double time, const Columns &columns) override {
     SharedText text(directory.claim(frame_name(frame)), directory.communicator());
-    text.append(fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\">\n"
-                            "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n",
-                            all.size(), cells.ends.size()));
-    write_mesh(text);
-    text.append(fmt::format("<PointData Scalars=\"{}\">\n", series.columns.front()));
+    std::vector<Array> appended;
+    const auto declare = [&](const Array &array) { this->declare(text, array, appended); };
+    text.append(
+        fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" {}>\n"
+                    "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
+                    !is_binary ? R"(version="0.1")"
+                    : std::endian::native == std::endian::little
+                        ? R"(version="1.0" byte_order="LittleEndian" header_type="UInt64")"
+                        : R"(version="1.0" byte_order="BigEndian" header_type="UInt64")",
+                    all.size(), cells.ends.size()));
+    declare(places());
+    text.append("</Points>\n<Cells>\n");
+    std::ranges::for_each(cell_arrays(), declare);
+    text.append(fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", series.columns.front()));
     for (std::size_t c = 0; c < columns.size(); ++c)
-      write_array(text, fmt::format(R"(type="Float64" Name="{}")", series.columns[c]), {columns[c]},
-                  [](const GridPoint &, std::span<const double> value, std::string &line) {
-                    append_number(line, value[0], '\n');
-                  });
-    text.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n");
+      declare({fmt::format(R"(type="Float64" Name="{}")", series.columns[c]),
+               all.size() * sizeof(double),
+               {columns[c]},
+               [&](const GridPoint &, std::span<const double> value, std::string &line) {
+                 put(line, value[0], true);
+               }});
+    text.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n");
+    if (is_binary)
+      append_data(text, appended);
+    text.append("</VTKFile>\n");
+
     unsynced.push_back(directory.path() / frame_name(frame));
     index.append(fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, frame_name(frame)));
   }
@@ -81,48 +101,83 @@ private:
     return fmt::format("frames/{}_{:06}.vtu", series.name, frame);
   }
 
-  void write_array(SharedText &text, const std::string &attributes, const Columns &columns,
-                   const SharedText::RowFormat &format) const {
-    text.append(fmt::format("<DataArray {} format=\"ascii\">\n", attributes));
-    text.append_rows(series.points, columns, format);
-    text.append("</DataArray>\n");
+  struct Array {
+    std::string attributes;
+    std::uint64_t n_bytes;
+    Columns columns;
+    SharedText::RowFormat row;
+  };
+
+  template <typename Number>
+  void put(std::string &line, Number number, bool ends_row) const {
+    if (is_binary)
+      line.append(reinterpret_cast<const char *>(&number), sizeof number);
+    else
+      append_number(line, static_cast<double>(number), ends_row ? '\n' : ' ');
   }
 
-  void write_cell_array(SharedText &text, const std::string &attributes,
-                        const std::function<std::string(const GridPoint &end)> &format) const {
-    write_array(text, attributes, {},
-                [&](const GridPoint &point, std::span<const double>, std::string &line) {
-                  if (cells.end_at(point))
-                    (line += format(point)).back() = '\n';
-                });
+  /// Text stands in place, and bytes wait for the end of the file.
+  void declare(SharedText &text, const Array &array, std::vector<Array> &appended) const {
+    if (!is_binary) {
+      text.append(fmt::format("<DataArray {} format=\"ascii\">\n", array.attributes));
+      text.append_rows(series.points, array.columns, array.row);
+      return text.append("</DataArray>\n");
+    }
+    std::uint64_t offset = 0;
+    for (const Array &earlier : appended)
+      offset += sizeof offset + earlier.n_bytes;
+    text.append(fmt::format("<DataArray {} format=\"appended\" offset=\"{}\"/>\n", array.attributes, offset));
+    appended.push_back(array);
   }
 
-  void write_mesh(SharedText &text) const {
-    text.append("<Points>\n");
-    write_array(
-        text, R"(type="Float64" NumberOfComponents="3")", {},
-        [&](const GridPoint &point, std::span<const double>, std::string &line) {
-          for (std::size_t axis = 0; axis < max_dimension; ++axis)
-            append_number(
-                line, axis < series.points.dimension() ? series.points.position(axis, point[axis]) : 0, ' ');
-          line.back() = '\n';
-        });
-    text.append("</Points>\n<Cells>\n");
-    write_cell_array(text, R"(type="Int64" Name="connectivity")", [&](const GridPoint &end) {
-      std::string corners;
-      for (const std::size_t corner : cells.corners)
-        corners += fmt::format("{} ", all.offset_of(end) - cells.corners.back() + corner);
-      return corners;
-    });
-    write_cell_array(text, R"(type="Int64" Name="offsets")", [&](const GridPoint &end) {
-      return fmt::format("{} ", cells.corners.size() * (cells.ends.offset_of(end) + 1));
-    });
-    write_cell_array(text, R"(type="UInt8" Name="types")",
-                     [&](const GridPoint &) { return fmt::format("{} ", cells.vtk_type()); });
-    text.append("</Cells>\n");
+  void append_data(SharedText &text, const std::vector<Array> &arrays) const {
+    text.append("<AppendedData encoding=\"raw\">\n_");
+    for (const Array &array : arrays) {
+      std::string size;
+      put(size, array.n_bytes, true);
+      text.append(size);
+      text.append_rows(series.points, array.columns, array.row);
+    }
+    text.append("\n</AppendedData>\n");
+  }
+
+  Array places() const {
+    return {R"(type="Float64" NumberOfComponents="3")",
+            all.size() * sizeof(Position),
+            {},
+            [this](const GridPoint &point, std::span<const double>, std::string &line) {
+              for (std::size_t axis = 0; const double place : place_of(point, series.points))
+                put(line, place, ++axis == max_dimension);
+            }};
+  }
+
+  std::vector<Array> cell_arrays() const {
+    const auto of_cells = [this](const char *attributes, std::size_t bytes, const auto &row) {
+      return Array{attributes,
+                   cells.ends.size() * bytes,
+                   {},
+                   [this, row](const GridPoint &point, std::span<const double>, std::string &line) {
+                     if (cells.end_at(point))
+                       row(point, line);
+                   }};
+    };
+    return {of_cells(R"(type="Int64" Name="connectivity")", cells.corners.size() * sizeof(std::uint64_t),
+                     [this](const GridPoint &end, std::string &line) {
+                       for (const std::size_t corner : cells.corners)
+                         put<std::uint64_t>(line, all.offset_of(end) - cells.corners.back() + corner,
+                                            corner == cells.corners.back());
+                     }),
+            of_cells(R"(type="Int64" Name="offsets")", sizeof(std::uint64_t),
+                     [this](const GridPoint &end, std::string &line) {
+                       put<std::uint64_t>(line, cells.corners.size() * (cells.ends.offset_of(end) + 1), true);
+                     }),
+            of_cells(R"(type="UInt8" Name="types")", 1,
+                     [this](const GridPoint &, std::string &line) { put(line, cells.vtk_type(), true); })};
   }
 
   OutputSeries series;
+  /// A line stays text, as in the first version of the format.
+  bool is_binary = series.points.dimension() > 1;
   Box all;
   Cells cells;
   OutputDirectory &directory;
@@ -132,7 +187,7 @@ private:
 
 const FormatRegistration registration({.name = "vtu",
                                        .extensions = {".pvd"},
-                                       .bytes_per_row = 42,
+                                       .bytes_per_row = 60,
                                        .bytes_per_value = 20,
                                        .open = open_writer<VtuWriter>,
                                        .has_file_per_frame = true});

@@ -129,6 +129,13 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
                      viridis, literal(map.label), range);
 }
 
+/// A map keeps its proportions, unless that would make it a sliver.
+std::string shape_of(const ColourMap &map) {
+  const double ratio = (map.y.back() - map.y.front()) / (map.x.back() - map.x.front());
+  return fmt::format("set lmargin 8\nset rmargin 8\nset size ratio {:e}\n",
+                     ratio > 0 ? std::clamp(ratio, 0.25, 2.) : 1);
+}
+
 /// Panels keep one right margin, so that their axes line up whatever their legends.
 std::size_t legend_width(const std::vector<Chart> &panels) {
   std::size_t longest = 0;
@@ -144,9 +151,18 @@ std::string gnuplot_script(const std::vector<Chart> &panels) {
   constexpr std::size_t axes_width = 860;
   const std::size_t width = axes_width + legend_width(panels);
   const double right_edge = (axes_width - 20.) / static_cast<double>(width);
+  const bool is_grid = !panels.empty() && panels.front().map && panels.front().map->is_of_space;
+  const std::size_t n_columns = !is_grid             ? 1
+                                : panels.size() == 4 ? 2
+                                                     : std::min<std::size_t>(panels.size(), 3);
+  const std::size_t n_rows = (panels.size() + n_columns - 1) / std::max<std::size_t>(n_columns, 1);
   std::string script = fmt::format("set encoding utf8\nset terminal pngcairo noenhanced size {},{} font "
-                                   "'sans,12'\nset multiplot layout {},1\n",
-                                   width, panels.size() == 1 ? 560 : 340 * panels.size(), panels.size());
+                                   "'sans,12'\nset multiplot layout {},{}\n",
+                                   is_grid ? 540 * n_columns : width,
+                                   is_grid       ? 430 * n_rows
+                                   : n_rows == 1 ? 560
+                                                 : 340 * n_rows,
+                                   n_rows, n_columns);
   for (const Chart &chart : panels) {
     script += fmt::format("set title {}\nset xlabel {}\nset ylabel {}\nset tics out nomirror\nunset "
                           "logscale\nunset grid\nset autoscale\nset lmargin 12\n",
@@ -155,7 +171,9 @@ std::string gnuplot_script(const std::vector<Chart> &panels) {
                           chart.log_y ? "%.0e" : "%g");
     script += fmt::format("{}set format x '%g'\nset xtics {}\n", chart.log_x ? "set logscale x\n" : "",
                           x_ticks(chart));
-    if (chart.map)
+    if (is_grid)
+      script += shape_of(chart.map.value());
+    else if (chart.map)
       script += "set rmargin at screen 0.82\n";
     else
       script += fmt::format("set rmargin at screen {:.4f}\nset key at graph 1.01, 1 left top Left reverse "

@@ -26,6 +26,8 @@ struct ColourMap {
   std::vector<double> x;
   std::vector<double> y;
   std::vector<double> values;
+  /// Whether both axes are lengths, so that it keeps its shape and stands beside others.
+  bool is_of_space = false;
 };
 
 struct Chart {
@@ -38,7 +40,8 @@ struct Chart {
   std::optional<ColourMap> map{};
 };
 
-/// The gnuplot script that writes the charts, one above the other, to standard output as a PNG.
+/// The gnuplot script that writes the charts, one above the other or side by side, to standard output as a
+/// PNG.
 std::string gnuplot_script(const std::vector<Chart> &panels);
 
 /// Throws RunError if gnuplot fails, or says what to install if it is missing.

@@ -15,6 +15,7 @@ public:
   /// Moves to the next row. A last line without its newline is left out, as a run may still be writing it.
   bool next();
 
+  const std::vector<std::string> &columns() const { return header; }
   const std::string &text(const std::string &column) const;
   /// NaN for an empty cell.
   double number(const std::string &column) const;

@@ -18,11 +18,6 @@ namespace {
 constexpr std::size_t max_places = 2048;
 constexpr std::size_t max_frames = 2048;
 
-std::size_t index_near(const std::vector<double> &values, double wanted) {
-  const auto nearer = [wanted](double a, double b) { return std::abs(a - wanted) < std::abs(b - wanted); };
-  return static_cast<std::size_t>(std::min_element(values.begin(), values.end(), nearer) - values.begin());
-}
-
 template <typename Value, typename Indices>
 std::vector<Value> select(const std::vector<Value> &values, const Indices &indices) {
   std::vector<Value> selected;
@@ -103,6 +98,11 @@ std::optional<History> reconstruct(const Setup &setup, const History &amplitudes
 
 } // namespace
 
+std::size_t index_near(const std::vector<double> &values, double wanted) {
+  const auto nearer = [wanted](double a, double b) { return std::abs(a - wanted) < std::abs(b - wanted); };
+  return static_cast<std::size_t>(std::min_element(values.begin(), values.end(), nearer) - values.begin());
+}
+
 std::size_t History::place_near(double place) const {
   return index_near(x, place);
 }
@@ -139,9 +139,10 @@ History read_history(const std::filesystem::path &file, const std::string &colum
   return std::move(thinner.history);
 }
 
-std::optional<History> subgrid_history(const std::filesystem::path &directory, const History &amplitudes) {
+std::optional<History> subgrid_history(const std::filesystem::path &directory, const std::string &field,
+                                       const History &amplitudes) {
   if (std::filesystem::exists(directory / "subgrid.csv"))
-    return read_history(directory / "subgrid.csv", "u");
+    return read_history(directory / "subgrid.csv", field);
   try {
     // Drawing a picture must not load the code that someone else's run names.
     constexpr std::size_t max_bytes = 1 << 24;

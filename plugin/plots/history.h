@@ -7,6 +7,8 @@
 
 namespace holistic {
 
+std::size_t index_near(const std::vector<double> &values, double wanted);
+
 /// A field through time, thinned to what a picture can show.
 struct History {
   std::vector<double> x;
@@ -26,6 +28,7 @@ History read_history(const std::filesystem::path &file, const std::string &colum
 
 /// The field between a run's grid values: from its subgrid.csv, or else reconstructed from its parameters and
 /// amplitudes. Empty if the grid is too fine for it to show, or if those do not determine it.
-std::optional<History> subgrid_history(const std::filesystem::path &directory, const History &amplitudes);
+std::optional<History> subgrid_history(const std::filesystem::path &directory, const std::string &field,
+                                       const History &amplitudes);
 
 } // namespace holistic

@@ -1,6 +1,7 @@
 #include "compatibility/format.h"
 #include "plots/figures.h"
 #include "plots/history.h"
+#include "plots/slices.h"
 #include "support/activity.h"
 
 #include <holistic/errors.h>
@@ -20,16 +21,18 @@ using Style = Curve::Style;
 constexpr std::size_t max_markers = 70;
 
 struct Run {
-  std::string name;
+  std::string name, column;
   History field;
   History amplitude;
   std::optional<History> subgrid;
 
-  Run(const fs::path &directory, const std::vector<double> &probes)
-      : name(fs::weakly_canonical(directory / "solution.csv").parent_path().filename().string()),
-        field(read_history(directory / "solution.csv", "u", probes)),
-        amplitude(read_history(directory / "solution.csv", "amplitude", probes)),
-        subgrid(subgrid_history(directory, amplitude)) {}
+  /// `suffix` tells the field among several.
+  Run(const fs::path &directory, const std::string &column, const std::string &suffix,
+      const std::vector<double> &probes)
+      : name(name_of_run(directory)), column(column),
+        field(read_history(directory / "solution.csv", column, probes)),
+        amplitude(read_history(directory / "solution.csv", "amplitude" + suffix, probes)),
+        subgrid(subgrid_history(directory, column, amplitude)) {}
 
   const History &finest() const { return subgrid ? *subgrid : field; }
 };
@@ -60,7 +63,7 @@ void add_profile(Chart &chart, const Run &run, double t, const std::string &labe
 
 Chart profiles(const std::vector<Run> &runs) {
   const Run &own = runs.front();
-  Chart chart{own.name, "x", "u"};
+  Chart chart{own.name, "x", own.column};
   if (runs.size() == 1) {
     if (own.subgrid && own.field.x.size() <= max_markers)
       chart.title += ": values on the grid, and the field between them";
@@ -83,7 +86,7 @@ Chart time_series(const std::vector<Run> &runs, double probe) {
   const std::size_t place = own.field.place_near(probe);
   const double x = own.field.x[place];
   const double tolerance = 1e-6 * (own.field.x.back() - own.field.x.front());
-  Chart chart{fmt::format("x = {:.5g}", x), "t", "u"};
+  Chart chart{fmt::format("x = {:.5g}", x), "t", own.column};
   for (std::size_t i = runs.size(); i-- > 0;) {
     const bool is_on_grid = std::abs(runs[i].field.x[runs[i].field.place_near(x)] - x) <= tolerance;
     const History &history = is_on_grid ? runs[i].field : runs[i].finest();
@@ -110,13 +113,13 @@ std::vector<double> checked_probes(const std::vector<double> &x, const std::vect
   return wanted;
 }
 
-Figures ensemble_figures(const fs::path &file) {
-  Figures figures;
+void add_ensemble(const fs::path &file, const std::string &field, const std::string &suffix,
+                  Figures &figures) {
   for (const std::string column : {"mean", "variance"}) {
-    const History history = read_history(file, column);
-    const History error = read_history(file, column + "_error");
+    const History history = read_history(file, column + suffix);
+    const History error = read_history(file, fmt::format("{}_error{}", column, suffix));
     Chart chart{fmt::format("The ensemble's {}, give or take a standard error", column), "x",
-                column + " of u"};
+                fmt::format("{} of {}", column, field)};
     for (std::size_t colour = 0; const std::size_t frame : profile_frames(history)) {
       chart.curves.push_back(
           {fmt::format("t = {:g}", history.t[frame]), history.x, history.rows[frame], Style::line, colour});
@@ -130,29 +133,41 @@ Figures ensemble_figures(const fs::path &file) {
     }
     figures["ensemble_profiles"].push_back(std::move(chart));
     figures["ensemble_space_time"].push_back(
-        space_time_map(history, "The ensemble's " + column, column + " of u"));
+        space_time_map(history, "The ensemble's " + column, fmt::format("{} of {}", column, field)));
   }
-  return figures;
 }
 
 } // namespace
 
+std::string name_of_run(const fs::path &directory) {
+  return fs::weakly_canonical(directory / "solution.csv").parent_path().filename().string();
+}
+
 Figures run_figures(const fs::path &directory, const PlotOptions &options) {
   const Activity activity("Reading the frames");
-  Figures figures =
-      fs::exists(directory / "ensemble.csv") ? ensemble_figures(directory / "ensemble.csv") : Figures{};
   if (!fs::exists(directory / "solution.csv"))
-    return figures;
-  std::vector<Run> runs{{directory, options.probes}};
-  const std::vector<double> probes = checked_probes(runs.front().field.x, options.probes);
-  for (const fs::path &other : options.beside)
-    runs.emplace_back(other, probes);
+    return {};
+  const SeriesColumns columns(directory / "solution.csv");
+  if (columns.dimension > 1)
+    return box_figures(directory, options);
 
-  for (const Run &run : runs)
-    figures["space_time"].push_back(space_time_map(run.finest(), run.name, "u"));
-  figures["profiles"] = {profiles(runs)};
-  for (const double probe : probes)
-    figures["probes"].push_back(time_series(runs, probe));
+  Figures figures;
+  // A file without any field is refused for lacking u.
+  for (const std::string &field :
+       columns.quantities.empty() ? std::vector<std::string>{"u"} : columns.quantities) {
+    const std::string suffix = columns.quantities.size() > 1 ? "_" + field : "";
+    if (fs::exists(directory / "ensemble.csv"))
+      add_ensemble(directory / "ensemble.csv", field, suffix, figures);
+    std::vector<Run> runs{{directory, field, suffix, options.probes}};
+    const std::vector<double> probes = checked_probes(runs.front().field.x, options.probes);
+    for (const fs::path &other : options.beside)
+      runs.emplace_back(other, field, suffix, probes);
+    for (const Run &run : runs)
+      figures["space_time"].push_back(space_time_map(run.finest(), run.name, field));
+    figures["profiles"].push_back(profiles(runs));
+    for (const double probe : probes)
+      figures["probes" + suffix].push_back(time_series(runs, probe));
+  }
   return figures;
 }
 

@@ -6,6 +6,20 @@
 
 namespace holistic {
 
+namespace {
+
+/// They avoid simple fractions, at which a narrow peak would pass for a typical value.
+SamplePoints scattered_points(const std::vector<Axis> &axes) {
+  SamplePoints points{axes};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    points.axes[axis].n_elements = std::array{509, 61, 23}[axes.size() - 1];
+    points.fractions[axis] = {0.382};
+  }
+  return points;
+}
+
+} // namespace
+
 Box Wall::part_of(Box points, const std::vector<Axis> &axes) const {
   points[axis] = overlap(points[axis], {is_high ? axes[axis].n_elements * axes[axis].n_parts : 0, 1});
   return points;
@@ -37,12 +51,7 @@ Formula BoxProblem::inflow(const Wall &wall, const std::function<Formula(const W
 }
 
 std::vector<Interval> BoxProblem::typical_ranges() const {
-  // The points avoid simple fractions, at which a narrow peak would pass for a typical value.
-  SamplePoints points{axes};
-  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
-    points.axes[axis].n_elements = std::array{509, 61, 23}[axes.size() - 1];
-    points.fractions[axis] = {0.382};
-  }
+  const SamplePoints points = scattered_points(axes);
   Block samples(elements_of(points.axes));
   constexpr double infinity = std::numeric_limits<double>::infinity();
   std::vector<Interval> ranges(n_fields(), {infinity, -infinity});
@@ -59,6 +68,21 @@ std::vector<Interval> BoxProblem::typical_ranges() const {
       widen(wall.field, box_source(wall.on_it(wall.datum, axes).expression()));
   std::ranges::replace(ranges, Interval{infinity, -infinity}, Interval{});
   return ranges;
+}
+
+bool BoxProblem::starts_with_jump(const Wall &wall, Interval range) const {
+  if (wall.kind != Wall::Kind::value)
+    return false;
+  SamplePoints points = scattered_points(axes);
+  points.axes[wall.axis].n_elements = 1;
+  points.fractions[wall.axis] = {wall.is_high ? 1. : 0.};
+  BoxSource jump = initial[wall.field];
+  jump.add(-1, box_source(wall.on_it(wall.datum, axes).expression()));
+  Block samples(elements_of(points.axes));
+  jump.sample(points, 0, samples);
+  return std::ranges::any_of(samples.values(), [&](double size) {
+    return std::abs(size) > 1e-3 * range.width() + 1e-12 * range.magnitude();
+  });
 }
 
 std::optional<Roughness> BoxProblem::roughness(const Formula &formula) const {

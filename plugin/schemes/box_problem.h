@@ -57,6 +57,8 @@ struct BoxProblem {
   /// For each field, the range of some samples of its initial values and its walls' values. It is the same on
   /// every rank.
   std::vector<Interval> typical_ranges() const;
+  /// Whether a held wall starts at another value than the field beside it.
+  bool starts_with_jump(const Wall &wall, Interval range) const;
   /// The worst of the formula's coefficients, or nothing if the grid points resolve them.
   std::optional<Roughness> roughness(const Formula &formula) const;
 };

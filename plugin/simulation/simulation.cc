@@ -200,6 +200,8 @@ void Simulation::show(const Observer &observe) {
     integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
   observe(FramePlaces(shape.grid)
               .frame(n_frames(), clock().next_output(), field, is_state ? state() : amplitude));
+  if (watcher && !is_at_start() && scheme().offers().closure_error)
+    shown = std::move(field);
 }
 
 std::vector<double> Simulation::subgrid_frame(int n_parts) {
@@ -211,7 +213,7 @@ std::vector<double> Simulation::subgrid_frame(int n_parts) {
 
 void Simulation::pass_output() {
   if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start()) {
-    const std::vector<double> fields = trajectory->field();
+    const std::vector<double> fields = shown ? *std::exchange(shown, std::nullopt) : trajectory->field();
     const ClosureError *closure = scheme().offers().closure_error;
     watcher->judge(clock().next_output(), fields, closure ? closure->unseen_errors() : std::vector<double>{});
   }

@@ -99,6 +99,8 @@ private:
   /// A double, as it is stored.
   double frames_passed = 0;
   std::unique_ptr<ErrorEstimator> watcher;
+  /// The frame that is to be judged, where its subgrid field is dear.
+  std::optional<std::vector<double>> shown;
   std::string why_unwatched = "output.estimate_error is false";
 };
 

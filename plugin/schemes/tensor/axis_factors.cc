@@ -182,6 +182,27 @@ const Factor *AxisFactors::projection(std::size_t n_points, int order) {
   });
 }
 
+const Factor *AxisFactors::smooth_projection(std::size_t n_points) {
+  return cached("smooth", {double(n_points)}, {}, [&] {
+    const std::vector<double> fractions = equal_fractions(n_points);
+    ModelAxis::Matrix matrix = model->projection(fractions);
+    const Eigen::Index last = matrix.rows() - 1, n_nodes = std::min<Eigen::Index>(4, matrix.cols());
+    for (Eigen::Index row = 0; row <= last; ++row) {
+      if (std::min(row, last - row) > width + 1)
+        continue;
+      const Eigen::Index first =
+          std::clamp<Eigen::Index>(row * std::ssize(fractions) - n_nodes / 2, 0, matrix.cols() - n_nodes);
+      std::vector<double> nodes;
+      for (Eigen::Index column = first; column < first + n_nodes; ++column)
+        nodes.push_back((static_cast<double>(column) + 0.5) / static_cast<double>(n_points));
+      matrix.row(row).setZero();
+      for (std::size_t node = 0; node < nodes.size(); ++node)
+        matrix(row, first + Eigen::Index(node)) = lagrange_basis(nodes, node, static_cast<double>(row));
+    }
+    return from_matrix(axis, matrix, 1, n_points, 0);
+  });
+}
+
 const Factor *AxisFactors::gauss_projection(std::size_t n_points) {
   return cached("gauss", {double(n_points)}, {}, [&] {
     const Quadrature rule = gauss_quadrature(static_cast<int>(n_points));

@@ -24,6 +24,13 @@ std::vector<Position> wavevectors_of(const BoxSource &source) {
   return all;
 }
 
+/// A profile that moves is projected for every stage. Enough points are far cheaper than a search for its
+/// features.
+std::size_t count_for_moving(double radians) {
+  const double enough = gauss_points_for(radians);
+  return radians == radians_of_jump || enough > 7 ? 4 : static_cast<std::size_t>(std::max(enough, 3.));
+}
+
 BoxSource on_wall(const Formula &datum, const Wall &wall, const std::vector<Axis> &axes) {
   const Formula there = wall.on_it(datum, axes);
   if (const auto constant = there.number())
@@ -44,8 +51,13 @@ Load::Load(BoxSource given, const Grid &points, Rule rule, double end_time, cons
     is_steady = is_steady && wave.frequency == 0;
   for (const BoxSource::Product &product : source.products) {
     is_steady = is_steady && !product.signal && product.profile->is_steady();
-    is_projected.push_back(rule.width > 0 &&
-                           (rule.projects_smooth || product.roughness(grid.axes, end_time)));
+    const auto radians = rule.width > 0 ? product.roughness(grid.axes, end_time) : std::nullopt;
+    is_projected.push_back(radians || rule.projects_smooth);
+    Phases &counts = gauss_counts.emplace_back(Phases{1, 1, 1});
+    for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
+      if (axis != flat_axis)
+        counts[axis] =
+            product.profile->is_steady() ? 4 : count_for_moving(radians.value_or(Roughness{})[axis]);
   }
 }
 
@@ -65,9 +77,9 @@ void Load::compute(std::size_t product, double t, Block &values) {
       (rule.width == 0 || profile.is_steady() || !profile.roughness(grid.axes, elements_of(grid.axes), t)))
     return profile.sample(nodes, t, values);
 
-  Phases counts{1, 1, 1};
+  const Phases &counts = gauss_counts[product];
   const TensorProduct projection = grid.product([&](AxisFactors &factors, std::size_t axis) {
-    return axis == flat_axis ? nullptr : factors.gauss_projection(counts[axis] = profile.is_steady() ? 4 : 3);
+    return axis == flat_axis ? nullptr : factors.gauss_projection(counts[axis]);
   });
   const SamplePoints points = gauss_points(grid.axes, counts);
   const auto project = [&](Block &piece) { profile.project(points, t, piece); };

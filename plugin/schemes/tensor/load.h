@@ -48,6 +48,7 @@ private:
   SamplePoints nodes;
   /// For each product.
   std::vector<bool> is_projected;
+  std::vector<Phases> gauss_counts;
   bool is_steady;
 
   WaveBasis basis;

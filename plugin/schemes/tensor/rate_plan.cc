@@ -88,14 +88,22 @@ void RatePlan::add_term(std::size_t field, const RateTerm &term, bool keeps_reac
     divergence.factors[*axis] = grid.factors(*axis).midpoint_divergence();
     return add(Stations::midpoints(*axis), std::nullopt, term.value, {field, divergence});
   }
-  if (term.order() == 0 && keeps_reaction_whole)
-    return add(field, {}, term.value, counts_for(problem.system.equations[field].reaction(), n_points));
-  if (const auto coefficient = linear_coefficient(term.value)) {
+  const bool is_reaction = term.order() == 0 && keeps_reaction_whole;
+  if (const auto coefficient = linear_coefficient(term.value); coefficient && !is_reaction) {
     const Symbol symbol = term.value.field_symbols().front();
     return linear.push_back(
         {symbol.index, {field, grid.difference(term.orders + symbol.orders), *coefficient}});
   }
-  add(field, term.orders, term.value, term.order() > 1 ? Phases{1, 1, 1} : counts_for(term.value, n_points));
+  if (term.order() > 1)
+    return add(field, term.orders, term.value, {1, 1, 1});
+  const Formula all = is_reaction ? problem.system.equations[field].reaction() : term.value;
+  const Phases counts = counts_for(all, n_points);
+  if (total(term.orders) > 0 || problem.roughness(all))
+    return add(field, term.orders, term.value, counts);
+  const TensorProduct smooth = grid.product([&](AxisFactors &factors, std::size_t) {
+    return n_points > 1 ? factors.smooth_projection(n_points) : nullptr;
+  });
+  add(Stations::spread(counts), std::nullopt, term.value, {field, smooth});
 }
 
 // The differences take no flux through a wall. It enters the wall's own points, as in a weak form.

@@ -52,6 +52,15 @@ Responses::Responses(SubgridDiffusion given, const TensorGrid &grid, const BoxSo
       started.push_back({product, *radians});
 }
 
+// A step beside the wall marks the place.
+void Responses::start_with_jump(const Wall &wall) {
+  const Axis &axis = grid.axes[wall.axis];
+  const double beside = wall.is_high ? axis.high - axis.spacing() / 2 : axis.low + axis.spacing() / 2;
+  if (kernel.applies())
+    started.push_back(
+        {{formula_profile(Formula("<", {Symbol::coordinate(wall.axis), beside}).expression())}, {}});
+}
+
 bool Responses::is_rough_near(Rough &rough, const Box &patch, double t) const {
   const Profile &profile = *rough.product.profile;
   if (const auto known = rough.patches.find(patch); known != rough.patches.end())
@@ -147,15 +156,12 @@ void Responses::add_slip(double t, const Drift &drift, const SamplePoints &point
   std::optional<Roughness> radians;
   for (const Rough &rough : started)
     radians = worse(radians, rough.radians);
-  Block moments;
-  for (const BoxSource::Product &product : initial.products) {
-    const Block part = kernel.moments(*product.profile, radians.value(), 0, to.elements(), points);
-    if (moments.size() == 0) {
-      moments.reshape(part.elements(), part.phases());
-      BoxSource{.waves = initial.waves}.sample(gauss_points(grid.axes, part.phases()), 0, moments);
-    }
-    add_overlap(product.factor(0), part, moments);
-  }
+  const Phases counts = kernel.moment_counts(radians.value());
+  Block moments(kernel.reach(to.elements(), counts, points), counts);
+  BoxSource{.waves = initial.waves}.sample(gauss_points(grid.axes, counts), 0, moments);
+  for (const BoxSource::Product &product : initial.products)
+    add_overlap(product.factor(0), kernel.moments(*product.profile, *radians, 0, to.elements(), points),
+                moments);
   kernel.add_slip(t, fade(t, drift), std::move(moments), start, points, to);
 }
 

@@ -34,6 +34,9 @@ public:
   bool empty() const { return forced.empty() && started.empty(); }
   const SubgridDiffusion &diffusion() const { return kernel; }
 
+  /// Has the slip computed along a wall too.
+  void start_with_jump(const Wall &wall);
+
   /// Adds w to a block on a tile. A value does not depend on the tile.
   void add(double t, const Drift &drift, const SamplePoints &points, Block &to);
   /// The share of w that may be wrong in the same way on finer and coarser grids. `nonlinear` is what counts

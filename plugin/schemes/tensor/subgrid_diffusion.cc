@@ -73,7 +73,7 @@ Phases SubgridDiffusion::moment_counts(const Roughness &radians) const {
   const double most = std::array{24., 12., 6.}[grid.dimension() - 1];
   Phases counts{1, 1, 1};
   for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
-    counts[axis] = static_cast<std::size_t>(std::clamp(std::ceil(radians[axis] / 2 + 1), 4., most));
+    counts[axis] = static_cast<std::size_t>(std::clamp(gauss_points_for(radians[axis]), 4., most));
   return counts;
 }
 

@@ -37,6 +37,7 @@ public:
   Block moments(const Profile &profile, const Roughness &radians, double t, const Box &elements,
                 const SamplePoints &seen) const;
   Phases moment_counts(const Roughness &radians) const;
+  Box reach(const Box &elements, const Phases &counts, const SamplePoints &points) const;
 
   /// Adds a multiple of K times such moments.
   void add(double lag, double scale, const Block &moments, const SamplePoints &points, Block &to) const;
@@ -48,7 +49,7 @@ public:
 private:
   /// In units of H²/ν. A fast axis waits for the slowest.
   double time_along(std::size_t axis, double lag) const;
-  Box reach(const Box &elements, const Phases &counts, const SamplePoints &points) const;
+
   TensorProduct projection(const Phases &counts) const;
   TensorProduct exact(double lag, const Phases &counts, const SamplePoints &points) const;
   TensorProduct closure(double lag, const SamplePoints &points) const;

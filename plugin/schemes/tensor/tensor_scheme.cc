@@ -177,6 +177,9 @@ private:
             problem.project ? initial[field] : BoxSource{},
             [this, field](Block &values) { set_initial(field, values); }, problem.end_time);
     }
+    for (const Wall &wall : problem.walls)
+      if (design.has_subgrid && problem.project && problem.starts_with_jump(wall, rest.ranges[wall.field]))
+        responses[wall.field].start_with_jump(wall);
     subgrid.emplace(problem, grid, walls, monitor, std::move(waves), std::move(responses));
   }
 
