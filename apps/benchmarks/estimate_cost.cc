@@ -9,13 +9,13 @@ using namespace holistic;
 
 namespace {
 
-struct Case {
+struct Example {
   std::string name;
   std::string file;
   std::vector<std::string> overrides{};
 };
 
-const std::vector<Case> cases{
+const std::vector<Example> cases{
     {"forced Burgers, as it is", "examples/forced_burgers"},
     {"turbulence, as it is", "benchmarks/turbulence"},
     {"subgrid, as it is", "benchmarks/subgrid"},
@@ -36,7 +36,7 @@ const std::vector<Case> cases{
 int main(int argc, char **argv) try {
   MPI_Init(&argc, &argv);
   fmt::print("{:36} {:>9} {:>11} {:>6} {:>9}\n", "", "run (s)", "estimate (s)", "ratio", "estimate");
-  for (const Case &each : cases) {
+  for (const Example &each : cases) {
     const Setup setup = read_setup("parameters/" + each.file + ".yaml", each.overrides, MPI_COMM_SELF);
     double run = 1e300, added = 1e300, error = 0;
     for (int repeat = 0; repeat < 2; ++repeat) {

@@ -187,6 +187,19 @@ std::optional<Roughness> worse(const std::optional<Roughness> &a, const std::opt
   return Roughness{std::max((*a)[0], (*b)[0]), std::max((*a)[1], (*b)[1]), std::max((*a)[2], (*b)[2])};
 }
 
+bool is_widespread(const Profile &profile, const std::vector<Axis> &axes) {
+  constexpr int n_probes = 48;
+  constexpr std::array steps{0.819173, 0.671044, 0.549700};
+  int n_rough = 0;
+  for (int i = 1; i <= n_probes; ++i) {
+    Box element(Window{0, 1});
+    for (std::size_t a = 0; a < axes.size(); ++a)
+      element[a].first = static_cast<std::int64_t>(std::fmod(i * steps[a], 1.) * double(axes[a].n_elements));
+    n_rough += profile.roughness(axes, element, 0) ? 1 : 0;
+  }
+  return 8 * n_rough > n_probes;
+}
+
 ProfilePointer point_profile(const Position &at) {
   return std::make_shared<PointProfile>(at);
 }

@@ -21,6 +21,9 @@ inline constexpr double resolved_radians = std::numbers::pi / 2;
 /// What a jump counts as. No points resolve it, and more than these gain little.
 inline constexpr double radians_of_jump = 6;
 
+/// What is rougher than this may be missed by a grid twice as fine too.
+inline constexpr double hidden_radians = 1.04 * radians_of_jump;
+
 /// So many Gauss points integrate a wave of so many radians to about 1e-4.
 inline double gauss_points_for(double radians) {
   return std::ceil(std::min(radians / 0.8, radians / 2 + 1.8));
@@ -50,6 +53,9 @@ public:
 };
 
 using ProfilePointer = std::shared_ptr<const Profile>;
+
+/// Whether the profile is rough in a good share of the elements at the start.
+bool is_widespread(const Profile &profile, const std::vector<Axis> &axes);
 
 /// It finds every jump and peak, however narrow, by interval arithmetic.
 ProfilePointer formula_profile(const Expression &formula);

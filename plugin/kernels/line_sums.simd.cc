@@ -2,7 +2,7 @@
 
 #include "kernels/simd.h"
 
-#ifdef __AVX512F__
+#ifdef __AVX2__
 #include <immintrin.h>
 #endif
 
@@ -11,10 +11,19 @@ namespace {
 
 using namespace simd;
 
+#if defined(__AVX2__) && !defined(__AVX512F__)
+__m256i first_lanes(std::size_t count) {
+  return _mm256_cmpgt_epi64(_mm256_set1_epi64x(static_cast<long long>(count)),
+                            _mm256_setr_epi64x(0, 1, 2, 3));
+}
+#endif
+
 /// The first `count` lanes, and zeros.
 Pack load_part(const double *from, std::size_t count) {
 #ifdef __AVX512F__
   return _mm512_maskz_loadu_pd(static_cast<__mmask8>((1U << count) - 1), from);
+#elif defined(__AVX2__)
+  return _mm256_maskload_pd(from, first_lanes(count));
 #else
   double values[lanes] = {};
   for (std::size_t lane = 0; lane < lanes && lane < count; ++lane)
@@ -26,6 +35,8 @@ Pack load_part(const double *from, std::size_t count) {
 void store_part(double *to, Pack pack, std::size_t count) {
 #ifdef __AVX512F__
   _mm512_mask_storeu_pd(to, static_cast<__mmask8>((1U << count) - 1), pack);
+#elif defined(__AVX2__)
+  _mm256_maskstore_pd(to, first_lanes(count), pack);
 #else
   double values[lanes];
   store(values, pack);

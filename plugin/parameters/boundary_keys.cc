@@ -103,12 +103,13 @@ void set_end(const Wall &wall, const Condition &condition, Reading &reading, Dom
     reading.leave_line(condition.key + (given ? " is a flux" : " depends on the field"));
   if (!reading.line_obstacle.empty() || !domain.boundaries)
     return;
-  (wall.is_high ? domain.boundaries->right : domain.boundaries->left) = {
-      condition.kind == Wall::Kind::value ? BoundaryCondition::Kind::value
-                                          : BoundaryCondition::Kind::gradient,
-      TimeFormula{given->depends_on_x()
-                      ? wall.on_it(wall_of(wall, condition).datum, reading.axes).expression()
-                      : *given}};
+  Expression in_time = *given;
+  if (given->depends_on_x())
+    in_time = wall.on_it(wall_of(wall, condition).datum, reading.axes).expression();
+  BoundaryCondition &end = wall.is_high ? domain.boundaries->right : domain.boundaries->left;
+  end.kind = condition.kind == Wall::Kind::value ? BoundaryCondition::Kind::value
+                                                 : BoundaryCondition::Kind::gradient;
+  end.data = TimeFormula{in_time};
 }
 
 /// A field needs a condition if it diffuses across the wall, and can take no flux if it does not.

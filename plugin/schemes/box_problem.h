@@ -26,6 +26,8 @@ struct Wall {
   Formula datum{};
   /// Its key in the parameter file.
   std::string key{};
+  /// What a closure adds to the datum, as its subgrid field takes a share of the condition.
+  BoxSource shift{};
 
   /// The part of a box of grid points that lies on it.
   Box part_of(Box points, const std::vector<Axis> &axes) const;

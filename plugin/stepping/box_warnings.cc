@@ -68,15 +68,16 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
         "forcing: it is finer than the grid, and with a forcing_factor that varies only its averages "
         "count; use more elements");
 
-  for (const RateTerm &term : problem.system.equations[field].terms)
-    if (term.order() > 1 &&
-        std::ranges::max(problem.roughness(term.value).value_or(Roughness{})) > std::numbers::pi) {
-      slips.push_back(
-          fmt::format("equation: a diffusivity of {} jumps, or varies within an element. It is only "
-                      "sampled, so the result may be wrong on every grid that does not resolve it",
-                      name));
-      break;
-    }
+  const auto is_hidden = [&](const RateTerm &term) {
+    const double radians = std::ranges::max(problem.roughness(term.value).value_or(Roughness{}));
+    return radians > (term.order() > 1 ? std::numbers::pi : hidden_radians);
+  };
+  if (std::ranges::any_of(problem.system.equations[field].terms, is_hidden))
+    slips.push_back(
+        fmt::format("equation: a coefficient in the rate of {} varies within an element. The closure leaves "
+                    "out what that "
+                    "does to the subgrid field, so the result may be wrong, and its estimated error too",
+                    name));
 }
 
 } // namespace

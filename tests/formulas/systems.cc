@@ -114,7 +114,7 @@ BOOST_AUTO_TEST_CASE(what_cannot_be_solved_is_refused) {
            {"u_xx + u*((x < 1)*u)_x", "something that jumps"}})
     expect_refusal([&] { parse_equation(entry.first, 0, walled); }, entry.second);
   expect_refusal([] { parse_pointwise("5*u_x", walled); }, "not on their derivatives");
-  expect_refusal([] { require_distinct({{"u", "y"}, {true, true}}); }, "already has a meaning");
+  expect_refusal([] { require_distinct({{"u", "y"}, {true, true}}); }, "cannot be called 'y'");
   expect_refusal([] { require_distinct({{"a,b"}}); }, "a field cannot be called");
 }
 

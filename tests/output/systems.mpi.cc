@@ -13,6 +13,8 @@
 #include <numbers>
 #include <sstream>
 
+#include <cstring>
+
 using namespace holistic;
 using namespace holistic::testing;
 namespace fs = std::filesystem;
@@ -87,8 +89,25 @@ std::vector<double> numbers_in(std::string text) {
   return {std::istream_iterator<double>(stream), {}};
 }
 
+template <typename Number>
+std::vector<double> appended_array(const char *start) {
+  std::uint64_t n_bytes = 0;
+  std::memcpy(&n_bytes, start, sizeof n_bytes);
+  std::vector<Number> numbers(n_bytes / sizeof(Number));
+  std::memcpy(numbers.data(), start + sizeof n_bytes, n_bytes);
+  return {numbers.begin(), numbers.end()};
+}
+
 std::vector<double> vtu_array(const std::string &text, const std::string &mark) {
-  return numbers_in(text.substr(text.find('>', text.find(mark)) + 1));
+  const std::size_t first = text.rfind('<', text.find(mark)), end = text.find('>', first);
+  const std::string tag = text.substr(first, end - first);
+  if (tag.find("ascii") != std::string::npos)
+    return numbers_in(text.substr(end + 1));
+  const char *start = &text.at(text.find('_', text.find("<AppendedData")) + 1 +
+                               std::stoul(tag.substr(tag.find("offset=") + 8)));
+  return tag.find("Float64") != std::string::npos ? appended_array<double>(start)
+         : tag.find("Int64") != std::string::npos ? appended_array<std::int64_t>(start)
+                                                  : appended_array<std::uint8_t>(start);
 }
 
 /// Frames at t = 0, 1/4, … in every format, from `start`. Returns the marks.

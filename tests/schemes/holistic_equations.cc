@@ -17,7 +17,7 @@ using namespace holistic::testing;
 
 namespace {
 
-struct Case {
+struct Example {
   std::string parameters;
   std::string exact;
 
@@ -46,8 +46,8 @@ struct Case {
 };
 
 /// `ends` are the keys of the boundary, or empty for a periodic domain.
-Case make_case(const std::string &equation, const std::string &exact, const std::string &interval,
-               const std::string &ends, const std::string &forcing = "", double step = 5e-4) {
+Example make_case(const std::string &equation, const std::string &exact, const std::string &interval,
+                  const std::string &ends, const std::string &forcing = "", double step = 5e-4) {
   std::string initial = exact;
   for (std::size_t at = 0; (at = initial.find('T', at)) != std::string::npos;)
     initial[at] = '0';
@@ -91,7 +91,7 @@ BOOST_AUTO_TEST_CASE(allen_cahn_beats_fourth_order_differences) {
 }
 
 BOOST_AUTO_TEST_CASE(the_fisher_wave_converges) {
-  const Case fisher =
+  const Example fisher =
       make_case("{type: general, rhs: u_xx + 6*u*(1 - u)}", "1/(1 + exp(x - 5*T))^2", "left: -4, right: 4",
                 "left: {value: 1/(1 + exp(-4 - 5*t))^2}, right: {value: 1/(1 + exp(4 - 5*t))^2}");
   fisher.check("{width: 2}", 32, 4, 36);
@@ -105,8 +105,8 @@ BOOST_AUTO_TEST_CASE(quasi_linear_diffusion_converges) {
   const std::string plain = fmt::format("-{1}/2 + (1 + {0}^2/4)*{0}/2", s, c);
   make_case("{type: general, rhs: (1 + u^2)*u_xx}", "sin(x - T)/2", circle, "", plain)
       .check("{width: 3}", 32, 3.7, 450);
-  const Case conservative = make_case("{type: general, rhs: ((1 + u^2)*u_x)_x}", "sin(x - T)/2", circle, "",
-                                      fmt::format("{} - {}*{}^2/4", plain, s, c));
+  const Example conservative = make_case("{type: general, rhs: ((1 + u^2)*u_x)_x}", "sin(x - T)/2", circle,
+                                         "", fmt::format("{} - {}*{}^2/4", plain, s, c));
   conservative.check("{width: 3}", 24, 3.8, 110);
   conservative.check("{form: finite-volume, width: 2}", 24, 3.8, 85);
 }
@@ -122,8 +122,9 @@ BOOST_AUTO_TEST_CASE(a_negative_diffusivity_stops_the_run) {
 }
 
 BOOST_AUTO_TEST_CASE(multiplicative_forcing_converges) {
-  const Case multiplied = make_case("{type: general, rhs: u_xx, forcing_factor: u}", "exp(sin(x)*cos(T)/2)",
-                                    circle, "", "sin(x)*(cos(t) - sin(t))/2 - (cos(x)*cos(t))^2/4");
+  const Example multiplied =
+      make_case("{type: general, rhs: u_xx, forcing_factor: u}", "exp(sin(x)*cos(T)/2)", circle, "",
+                "sin(x)*(cos(t) - sin(t))/2 - (cos(x)*cos(t))^2/4");
   // The modes that are left out leave a second-order error, which more modes bring below the fourth-order
   // one.
   multiplied.check("{width: 3}", 24, 2.1, 170);
@@ -249,7 +250,7 @@ BOOST_AUTO_TEST_CASE(implicit_steppers_take_boundaries) {
     for (const std::string method : {"imex", "implicit"})
       for (const char *form : {"{width: 2}", "{width: 2, form: finite-volume}"}) {
         // The step is five times the explicit limit.
-        Case stiff = make_case("{viscosity: 0.2}", front, "left: -1, right: 1", ends, "", 0.0125);
+        Example stiff = make_case("{viscosity: 0.2}", front, "left: -1, right: 1", ends, "", 0.0125);
         stiff.parameters.insert(stiff.parameters.find("end: 0.5"), "method: " + method + ", ");
         BOOST_TEST(stiff.error(form, 64) < 3e-5);
       }

@@ -100,7 +100,7 @@ BOOST_AUTO_TEST_CASE(a_run_is_drawn_with_the_subgrid_field_that_it_did_not_write
   holistic_status(
       {"run", file, "--set", "output.directory=" + sampled.string(), "--set", "output.subgrid_points=32"});
   const History rebuilt =
-      subgrid_history(plain, read_history(plain / "solution.csv", "amplitude")).value_or(History{});
+      subgrid_history(plain, "u", read_history(plain / "solution.csv", "amplitude")).value_or(History{});
   BOOST_TEST_REQUIRE(rebuilt.rows.size() == 11U);
   const History written = read_history(sampled / "subgrid.csv", "u");
   for (const std::size_t frame : {0, 1, 10})

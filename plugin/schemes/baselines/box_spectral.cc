@@ -57,7 +57,7 @@ class BoxSpectralScheme final : public BoxScheme, public ExponentialStep {
 public:
   explicit BoxSpectralScheme(const BoxProblem &given)
       : problem(given), grid(Grid(problem.axes, Form::grid_value, problem.communicator), 3),
-        fine(padded_axes(problem), Form::grid_value, problem.communicator), walls(problem, grid, {1}),
+        fine(padded_axes(problem), Form::grid_value, problem.communicator), walls(problem, {}, grid, {1}),
         monitor(problem, grid, walls,
                 [&](const Coupling &coupling) { return radius_of(coupling.of.orders); }),
         modes(modes_of(grid.axes)), transform(grid.axes, modes), padded(fine.axes, modes),
@@ -74,7 +74,8 @@ public:
       leaves.resize(program.emplace(rest.formulas).leaves().size());
       results.assign(rest.formulas.size(), Block(padded.points()));
     }
-    if (std::ranges::all_of(monitor.couplings, [](const Coupling &coupling) {
+    if (!stiff_part_varies(monitor.couplings, grid.axes) ||
+        std::ranges::all_of(monitor.couplings, [](const Coupling &coupling) {
           return coupling.order() < 2 || (coupling.is_own() && coupling.value.number());
         }))
       capabilities.exponential_step = this;
@@ -112,8 +113,12 @@ public:
     store(state, transform, u);
   }
 
+  // An exponential step must bear whatever is not in its decays as it would a reaction.
   SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
-    return monitor.bounds(t, u);
+    SpectralBounds bounds = monitor.bounds(t, u);
+    if (!stiff_part_varies(monitor.couplings, grid.axes))
+      bounds.coefficients.reaction_rate = bounds.unsolved.value()[0];
+    return bounds;
   }
   Diagnostics diagnose(double t, std::span<const double> u) override { return monitor.diagnose(t, u); }
 

@@ -16,6 +16,11 @@ constexpr double two_pi = 2 * std::numbers::pi;
 /// In turns for each element. P keeps next to nothing of a shorter wave.
 constexpr double shortest_kept = 0.8;
 
+/// Between walls a wave need not fit, so its turns are counted in small parts.
+double steps_in_turn(const Axis &axis) {
+  return axis.periodic ? 1 : 1 << 24;
+}
+
 std::size_t place_in(std::vector<GridPoint> &list, std::map<GridPoint, std::size_t> &places,
                      const GridPoint &turns) {
   const auto [entry, is_new] = places.emplace(turns, list.size());
@@ -52,7 +57,7 @@ void Beats::add_first_level(const std::vector<Axis> &axes) {
   for (const Position &k : waves.wavevectors()) {
     GridPoint turns{};
     for (std::size_t a = 0; a < axes.size(); ++a)
-      turns[a] = std::llround(k[a] * (axes[a].high - axes[a].low) / two_pi);
+      turns[a] = std::llround(k[a] * (axes[a].high - axes[a].low) / two_pi * steps_in_turn(axes[a]));
     places.push_back({place_in(all, known, turns), place_in(all, known, {-turns[0], -turns[1], -turns[2]})});
   }
 }
@@ -66,7 +71,7 @@ void Beats::add_level(const TensorGrid &grid, int n_more) {
   const auto is_within = [&](const GridPoint &turns, int n_steps) {
     for (std::size_t a = 0; a < grid.dimension(); ++a)
       if (static_cast<double>(std::abs(turns[a]) - n_steps * longest[a]) >
-          shortest_kept * static_cast<double>(grid.axes[a].n_elements))
+          shortest_kept * steps_in_turn(grid.axes[a]) * static_cast<double>(grid.axes[a].n_elements))
         return false;
     return true;
   };
@@ -91,7 +96,7 @@ void Beats::add_level(const TensorGrid &grid, int n_more) {
     Position &k = wavevectors.emplace_back();
     for (std::size_t a = 0; a < grid.dimension(); ++a) {
       const Axis &axis = grid.axes[a];
-      k[a] = two_pi * static_cast<double>(turns[a]) / (axis.high - axis.low);
+      k[a] = two_pi * static_cast<double>(turns[a]) / steps_in_turn(axis) / (axis.high - axis.low);
       share *=
           grid.factors(a).gauss_projection(n_gauss_points)->symbol(k[a] * axis.spacing(), fractions).real();
     }

@@ -6,10 +6,12 @@
 
 namespace holistic {
 
-HeldWalls::HeldWalls(const BoxProblem &problem, const TensorGrid &grid, Load::Rule rule) : axes(grid.axes) {
-  for (const Wall &wall : problem.walls)
-    if (wall.kind == Wall::Kind::value)
-      walls.push_back({wall, wall.on_it(wall.datum, axes).expression(),
+HeldWalls::HeldWalls(const BoxProblem &problem, const std::vector<Wall> &shown, const TensorGrid &grid,
+                     Load::Rule rule)
+    : axes(grid.axes) {
+  for (std::size_t i = 0; i < shown.size(); ++i)
+    if (const Wall &wall = problem.walls[i]; wall.kind == Wall::Kind::value)
+      walls.push_back({wall, wall.on_it(shown[i].datum, axes).expression(),
                        Load(wall.datum, wall, grid, rule, problem.end_time)});
 }
 

@@ -11,7 +11,9 @@ namespace holistic {
 /// The walls that prescribe a value. Where several meet, a point takes their mean.
 class HeldWalls {
 public:
-  HeldWalls(const BoxProblem &problem, const TensorGrid &grid, Load::Rule rule);
+  /// `shown` are the same walls with the data that the fields themselves have there.
+  HeldWalls(const BoxProblem &problem, const std::vector<Wall> &shown, const TensorGrid &grid,
+            Load::Rule rule);
 
   /// On the low and the high side.
   std::array<bool, 2> hold(std::size_t field, std::size_t axis) const;

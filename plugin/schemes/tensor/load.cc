@@ -24,18 +24,28 @@ std::vector<Position> wavevectors_of(const BoxSource &source) {
   return all;
 }
 
-/// A profile that moves is projected for every stage. Enough points are far cheaper than a search for its
-/// features.
-std::size_t count_for_moving(double radians) {
-  const double enough = gauss_points_for(radians);
-  return radians == radians_of_jump || enough > 7 ? 4 : static_cast<std::size_t>(std::max(enough, 3.));
+/// A profile that moves is projected for every stage. If it is rough all over, enough points everywhere are
+/// far cheaper than a search for its features.
+Phases gauss_counts_for(const Profile &profile, const std::optional<Roughness> &radians,
+                        const std::vector<Axis> &axes) {
+  Phases usual{1, 1, 1}, enough = usual;
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    const double own = radians.value_or(Roughness{})[axis];
+    usual[axis] = 4;
+    enough[axis] =
+        own == radians_of_jump ? 4 : static_cast<std::size_t>(std::clamp(gauss_points_for(own), 3., 1e3));
+  }
+  const bool is_affordable = std::ranges::max(enough) <= 24 && enough[0] * enough[1] * enough[2] <= 256;
+  return !profile.is_steady() && is_affordable && (!radians || is_widespread(profile, axes)) ? enough : usual;
 }
 
 BoxSource on_wall(const Formula &datum, const Wall &wall, const std::vector<Axis> &axes) {
   const Formula there = wall.on_it(datum, axes);
+  BoxSource source = wall.shift;
   if (const auto constant = there.number())
-    return {.waves = {{.amplitude = *constant, .phase = std::asin(1.)}}};
-  BoxSource source = box_source(there.expression());
+    source.waves.push_back({.amplitude = *constant, .phase = std::asin(1.)});
+  else
+    source.add(1, box_source(there.expression()));
   source.expand_short_waves(axes);
   return source;
 }
@@ -53,11 +63,9 @@ Load::Load(BoxSource given, const Grid &points, Rule rule, double end_time, cons
     is_steady = is_steady && !product.signal && product.profile->is_steady();
     const auto radians = rule.width > 0 ? product.roughness(grid.axes, end_time) : std::nullopt;
     is_projected.push_back(radians || rule.projects_smooth);
-    Phases &counts = gauss_counts.emplace_back(Phases{1, 1, 1});
-    for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
-      if (axis != flat_axis)
-        counts[axis] =
-            product.profile->is_steady() ? 4 : count_for_moving(radians.value_or(Roughness{})[axis]);
+    gauss_counts.push_back(gauss_counts_for(*product.profile, radians, grid.axes));
+    if (flat_axis)
+      gauss_counts.back()[*flat_axis] = 1;
   }
 }
 

@@ -25,7 +25,7 @@ public:
   /// the source must not vary.
   Load(BoxSource source, const Grid &grid, Rule rule, double end_time, const Box &region,
        std::optional<std::size_t> flat_axis = std::nullopt);
-  /// A formula in position and time, on a wall.
+  /// A formula in position and time on a wall, with the wall's shift.
   Load(const Formula &datum, const Wall &wall, const TensorGrid &grid, Rule rule, double end_time);
 
   bool is_empty() const { return source.empty(); }

@@ -79,7 +79,7 @@ void widen(std::span<const double> values, double *range) {
 
 Monitor::Monitor(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &walls, const Radius &radius)
     : couplings(couplings_of(problem)), grid(grid), walls(walls), fields(problem.system.fields),
-      formulas(formulas_of(couplings, problem.system)), probes(make_probes()),
+      formulas(formulas_of(couplings, problem.system)), probes(make_probes(problem)),
       tiling(grid, fields.size(), grid.tile_sizes(), [this](const Box &tile) {
         Box needed;
         for (const Probe &probe : probes)
@@ -90,7 +90,7 @@ Monitor::Monitor(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &w
     radii.push_back(radius ? radius(coupling) : radius_of_differences(coupling, grid));
 }
 
-std::vector<Monitor::Probe> Monitor::make_probes() const {
+std::vector<Monitor::Probe> Monitor::make_probes(const BoxProblem &problem) const {
   std::vector<Probe> all;
   const auto add = [&](const Stations &stations, const std::optional<Wall> &wall, const auto &is_wanted) {
     std::vector<std::size_t> indices;
@@ -98,27 +98,34 @@ std::vector<Monitor::Probe> Monitor::make_probes() const {
     for (std::size_t i = 0; i < formulas.size(); ++i)
       if (!formulas[i].number() && is_wanted(i)) {
         indices.push_back(i);
-        wanted.push_back(formulas[i]);
+        wanted.push_back(wall ? wall->on_it(formulas[i], grid.axes) : formulas[i]);
       }
     if (!wanted.empty())
-      all.push_back({PointFormulas(grid, stations, wanted), indices, wall, stations.staggered});
+      all.push_back({PointFormulas(grid, stations, wanted), indices, wall});
   };
   add({}, std::nullopt, [&](std::size_t i) { return i >= couplings.size() || !couplings[i].wall; });
-  // A diffusivity may peak between the grid points, where its flux is taken.
+  // A coefficient may peak between the grid points, where its term is evaluated.
   for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
     add(Stations::midpoints(axis), std::nullopt, [&](std::size_t i) {
       return i < couplings.size() && couplings[i].is_own(axis, 2) && formulas[i].depends_on_position();
     });
-  for (std::size_t own = 0; own < couplings.size(); ++own)
-    if (couplings[own].wall)
-      add({}, couplings[own].wall, [own](std::size_t i) { return i == own; });
+  for (std::size_t own = 0; own < couplings.size(); ++own) {
+    const std::optional<Wall> &wall = couplings[own].wall;
+    const Stations stations =
+        couplings[own].order() > 1 ? Stations{}
+        : wall ? Stations::resolving(wall->on_it(formulas[own], grid.axes), problem, 1, wall->axis)
+               : Stations::resolving(formulas[own], problem, 1);
+    if (wall || stations != Stations{})
+      add(stations, wall, [own](std::size_t i) { return i == own; });
+  }
   return all;
 }
 
 Box Monitor::elements_of(const Probe &probe, const Box &tile) const {
   Box elements = probe.wall ? probe.wall->part_of(tile, grid.axes) : tile;
-  if (const auto &axis = probe.staggered)
-    elements[*axis] = overlap(elements[*axis], between(0, grid.axes[*axis].n_elements));
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
+    if (probe.formulas.points().fractions[axis].back() > 0)
+      elements[axis] = overlap(elements[axis], between(0, grid.axes[axis].n_elements));
   return elements;
 }
 

@@ -38,10 +38,9 @@ private:
     PointFormulas formulas;
     std::vector<std::size_t> indices;
     std::optional<Wall> wall;
-    std::optional<std::size_t> staggered;
   };
 
-  std::vector<Probe> make_probes() const;
+  std::vector<Probe> make_probes(const BoxProblem &problem) const;
   Box elements_of(const Probe &probe, const Box &tile) const;
   /// Calls `visit` with the place of each formula among the ranges, and its values on a tile.
   void sweep(double t, std::span<const double> u,

@@ -1,20 +1,52 @@
 #include "schemes/tensor/point_formulas.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <utility>
 
 namespace holistic {
 
 namespace {
 
-Inputs::Filler filler_of(const Formula &given) {
+/// Each station's part of an element is an element of a finer grid, on which the profile is projected.
+void average(const Profile &profile, double t, const SamplePoints &points, Block &values) {
+  std::vector<Axis> axes = points.axes;
+  Box parts = values.elements();
+  Phases counts{1, 1, 1};
+  for (std::size_t a = 0; a < axes.size(); ++a) {
+    const std::size_t n = values.phases()[a];
+    axes[a].n_elements *= static_cast<std::int64_t>(n);
+    parts[a] =
+        n == 1 ? Window{0, 1} : Window{parts[a].first * static_cast<std::int64_t>(n), parts[a].size * n};
+    counts[a] = n == 1 ? 1 : 2;
+  }
+  Block moments(parts, counts);
+  profile.project(gauss_points(axes, counts), t, moments);
+  for_each_point(values.elements(), [&](const GridPoint &element) {
+    for_each_phase(values.phases(), [&](const Phases &phase) {
+      GridPoint part{};
+      for (std::size_t a = 0; a < axes.size(); ++a)
+        if (counts[a] > 1)
+          part[a] = element[a] * static_cast<std::int64_t>(values.phases()[a]) +
+                    static_cast<std::int64_t>(phase[a]);
+      double sum = 0;
+      for_each_phase(counts, [&](const Phases &point) { sum += *moments.at(part, point); });
+      *values.at(element, phase) = sum / static_cast<double>(counts[0] * counts[1] * counts[2]);
+    });
+  });
+}
+
+Inputs::Filler filler_of(const Formula &given, bool averages) {
   if (!given.depends_on_position())
     return [formula = given.expression()](double t, const SamplePoints &, Block &values) {
       std::ranges::fill(values.values(), formula(0, t));
     };
-  return [profile = formula_profile(given.expression()),
+  return [profile = formula_profile(given.expression()), averages,
           scratch = Block()](double t, const SamplePoints &points, Block &values) mutable {
-    const auto sample = [&](Block &piece) { profile->sample(points, t, piece); };
+    const auto sample = [&](Block &piece) {
+      averages ? average(*profile, t, points, piece) : profile->sample(points, t, piece);
+    };
     fill_periodically(points.axes, values, scratch, std::ref(sample));
   };
 }
@@ -29,6 +61,28 @@ Stations Stations::spread(const Phases &counts) {
   return stations;
 }
 
+Stations Stations::resolving(const Formula &formula, const BoxProblem &problem, std::size_t n_points,
+                             std::optional<std::size_t> flat_axis) {
+  const Roughness radians = problem.roughness(formula).value_or(Roughness{});
+  const bool is_sharp = std::ranges::max(radians) >= radians_of_jump;
+  Phases counts{1, 1, 1};
+  for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
+    if (axis != flat_axis)
+      counts[axis] = std::max(
+          {n_points, std::size_t{is_sharp ? 2U : 1U},
+           radians[axis] > resolved_radians
+               ? points_to_resolve(3 * std::min(radians[axis], 2 * radians_of_jump), problem.axes.size())
+               : 1});
+  Stations stations = spread(counts);
+  stations.averages = is_sharp;
+  return stations;
+}
+
+std::size_t points_to_resolve(double radians, std::size_t dimension) {
+  const double most = std::array{256., 32., 10.}[dimension - 1];
+  return static_cast<std::size_t>(std::min(std::ceil(radians / (2 * std::numbers::pi) + 0.75), most));
+}
+
 Stations Stations::midpoints(std::size_t axis) {
   Stations stations{.staggered = axis};
   stations.fractions[axis] = {0.5};
@@ -41,7 +95,8 @@ PointFormulas::PointFormulas(const TensorGrid &grid, const Stations &stations,
       sources(program.leaves().size()), targets(formulas.size()) {
   for (const Formula &formula : program.leaves()) {
     if (formula.is_given()) {
-      leaves.push_back({.fill = filler_of(formula), .is_kept = !formula.depends_on_time()});
+      leaves.push_back(
+          {.fill = filler_of(formula, stations.averages), .is_kept = !formula.depends_on_time()});
       continue;
     }
     const Symbol symbol = formula.symbol().value();

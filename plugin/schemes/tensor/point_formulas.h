@@ -2,6 +2,7 @@
 
 #include "forcing/profile.h"
 #include "kernels/pointwise.h"
+#include "schemes/box_problem.h"
 #include "schemes/tensor/tensor_grid.h"
 
 #include <array>
@@ -34,12 +35,22 @@ struct Stations {
   std::array<std::vector<double>, max_dimension> fractions{{{0.}, {0.}, {0.}}};
   /// Along this axis they are the midpoints of a flux.
   std::optional<std::size_t> staggered{};
+  /// Whether a coefficient is averaged over the equal part of the element round each, so that nothing of it
+  /// is lost. It must not vary along an axis that has one station.
+  bool averages = false;
 
   bool operator==(const Stations &) const = default;
   /// So many equally spaced points along each axis, where 1 stands for the grid point.
   static Stations spread(const Phases &counts);
+  /// At least so many along each axis but a flat one, and more where a formula's coefficients are rough.
+  static Stations resolving(const Formula &formula, const BoxProblem &problem, std::size_t n_points,
+                            std::optional<std::size_t> flat_axis = std::nullopt);
+  Phases counts() const { return {fractions[0].size(), fractions[1].size(), fractions[2].size()}; }
   static Stations midpoints(std::size_t axis);
 };
+
+/// How many equally spaced points an element needs, lest a wave of so many radians pass for a long one.
+std::size_t points_to_resolve(double radians, std::size_t dimension);
 
 /// Evaluates formulas of the field VU and its derivatives, at the same stations in each element.
 class PointFormulas {

@@ -3,9 +3,7 @@
 #include "formulas/calculus.h"
 
 #include <algorithm>
-#include <cmath>
 #include <memory>
-#include <numbers>
 
 namespace holistic {
 
@@ -31,11 +29,6 @@ Formula as_input(Load given, Inputs &inputs) {
 
 } // namespace
 
-std::size_t points_to_resolve(double radians, std::size_t dimension) {
-  const double most = std::array{256., 32., 10.}[dimension - 1];
-  return static_cast<std::size_t>(std::min(std::ceil(radians / (2 * std::numbers::pi) + 0.75), most));
-}
-
 RatePlan::RatePlan(const BoxProblem &problem, const TensorGrid &grid, std::size_t n_points, Load::Rule rule,
                    Inputs &inputs)
     : problem(problem), grid(grid), resolves_coefficients(n_points > 0) {
@@ -54,7 +47,7 @@ RatePlan::RatePlan(const BoxProblem &problem, const TensorGrid &grid, std::size_
       const Formula phi = as_input(Load(std::move(forcing), grid, rule, problem.end_time,
                                         grid.within_walls(grid.widened(grid.owned, 4 * grid.width))),
                                    inputs);
-      add(field, {}, problem.system.forcing_factor * phi, {1, 1, 1});
+      add(field, {}, problem.system.forcing_factor * phi);
     }
   }
   for (const Wall &wall : problem.walls)
@@ -62,15 +55,9 @@ RatePlan::RatePlan(const BoxProblem &problem, const TensorGrid &grid, std::size_
       add_inflow(wall, rule, inputs);
 }
 
-Phases RatePlan::counts_for(const Formula &formula, std::size_t n_points) const {
-  const Roughness radians =
-      (resolves_coefficients ? problem.roughness(formula) : std::nullopt).value_or(Roughness{});
-  Phases counts{1, 1, 1};
-  for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
-    counts[axis] = radians[axis] > resolved_radians
-                       ? std::max(n_points, points_to_resolve(3 * radians[axis], grid.dimension()))
-                       : n_points;
-  return counts;
+Stations RatePlan::stations_for(const Formula &formula, std::size_t n_points,
+                                std::optional<std::size_t> flat_axis) const {
+  return resolves_coefficients ? Stations::resolving(formula, problem, n_points, flat_axis) : Stations{};
 }
 
 TensorProduct RatePlan::projection(const Phases &counts, const Orders &orders) const {
@@ -95,15 +82,15 @@ void RatePlan::add_term(std::size_t field, const RateTerm &term, bool keeps_reac
         {symbol.index, {field, grid.difference(term.orders + symbol.orders), *coefficient}});
   }
   if (term.order() > 1)
-    return add(field, term.orders, term.value, {1, 1, 1});
+    return add(field, term.orders, term.value);
   const Formula all = is_reaction ? problem.system.equations[field].reaction() : term.value;
-  const Phases counts = counts_for(all, n_points);
+  const Stations stations = stations_for(all, n_points);
   if (total(term.orders) > 0 || problem.roughness(all))
-    return add(field, term.orders, term.value, counts);
+    return add(field, term.orders, term.value, stations);
   const TensorProduct smooth = grid.product([&](AxisFactors &factors, std::size_t) {
     return n_points > 1 ? factors.smooth_projection(n_points) : nullptr;
   });
-  add(Stations::spread(counts), std::nullopt, term.value, {field, smooth});
+  add(stations, std::nullopt, term.value, {field, smooth});
 }
 
 // The differences take no flux through a wall. It enters the wall's own points, as in a weak form.
@@ -111,19 +98,21 @@ void RatePlan::add_inflow(const Wall &wall, Load::Rule rule, Inputs &inputs) {
   const double scale = 1 / grid.share(wall.axis, 0);
   const auto datum_of = [&](const Wall &one) {
     auto [given, rest] = given_and_rest(one.datum);
-    if (given.depends_on_position())
+    if (given.depends_on_position() || !one.shift.empty())
       given = as_input(Load(given, one, grid, rule, problem.end_time), inputs);
-    Phases counts = counts_for(one.on_it(rest, grid.axes), 1);
-    if (one.kind != Wall::Kind::flux || counts == Phases{1, 1, 1})
+    rest = one.on_it(rest, grid.axes);
+    const Stations stations = stations_for(rest, 1, one.axis);
+    if (one.kind != Wall::Kind::flux || stations == Stations{})
       return given + rest;
-    add(Stations::spread(counts), wall, rest, {wall.field, projection(counts, {}), scale});
+    add(stations, wall, rest, {wall.field, projection(stations.counts(), {}), scale});
     return given;
   };
   add({}, wall, problem.inflow(wall, datum_of), {wall.field, {}, scale});
 }
 
-void RatePlan::add(std::size_t field, const Orders &orders, const Formula &formula, const Phases &counts) {
-  add(Stations::spread(counts), std::nullopt, formula, {field, projection(counts, orders)});
+void RatePlan::add(std::size_t field, const Orders &orders, const Formula &formula,
+                   const Stations &stations) {
+  add(stations, std::nullopt, formula, {field, projection(stations.counts(), orders)});
 }
 
 void RatePlan::add(const Stations &stations, const std::optional<Wall> &wall, const Formula &formula,

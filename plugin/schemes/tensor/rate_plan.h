@@ -36,8 +36,8 @@ public:
   RatePlan(const BoxProblem &problem, const TensorGrid &grid, std::size_t n_points, Load::Rule rule,
            Inputs &inputs);
 
-  /// Adds a derivative of a formula, which is evaluated at so many points along each axis and then projected.
-  void add(std::size_t field, const Orders &orders, const Formula &formula, const Phases &counts);
+  /// Adds a derivative of a formula, which is evaluated at equally spaced stations and then projected.
+  void add(std::size_t field, const Orders &orders, const Formula &formula, const Stations &stations = {});
 
   std::vector<Linear> linear;
   std::vector<Group> groups;
@@ -46,16 +46,13 @@ private:
   void add_term(std::size_t field, const RateTerm &term, bool keeps_reaction_whole, std::size_t n_points);
   void add_inflow(const Wall &wall, Load::Rule rule, Inputs &inputs);
   void add(const Stations &stations, const std::optional<Wall> &wall, const Formula &formula, const Use &use);
-  /// At least `n_points` along each axis, and more where the formula's coefficients are rough.
-  Phases counts_for(const Formula &formula, std::size_t n_points) const;
+  Stations stations_for(const Formula &formula, std::size_t n_points,
+                        std::optional<std::size_t> flat_axis = std::nullopt) const;
   TensorProduct projection(const Phases &counts, const Orders &orders) const;
 
   const BoxProblem &problem;
   const TensorGrid &grid;
   bool resolves_coefficients;
 };
-
-/// How many equally spaced points an element needs, lest a wave of so many radians pass for a long one.
-std::size_t points_to_resolve(double radians, std::size_t dimension);
 
 } // namespace holistic

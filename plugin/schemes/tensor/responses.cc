@@ -1,5 +1,7 @@
 #include "schemes/tensor/responses.h"
 
+#include "parallel/ranks.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -13,22 +15,6 @@ namespace {
 constexpr std::int64_t patch_size = 8;
 /// Further than this from rough data, w is negligible.
 constexpr int margin = 6;
-/// A grid twice as fine still misses what is rougher than this.
-constexpr double hidden_radians = 1.05 * radians_of_jump;
-
-/// Whether the profile is rough in a good share of the elements.
-bool is_widespread(const Profile &profile, const std::vector<Axis> &axes) {
-  constexpr int n_probes = 48;
-  constexpr std::array steps{0.819173, 0.671044, 0.549700};
-  int n_rough = 0;
-  for (int i = 1; i <= n_probes; ++i) {
-    Box element(Window{0, 1});
-    for (std::size_t a = 0; a < axes.size(); ++a)
-      element[a].first = static_cast<std::int64_t>(std::fmod(i * steps[a], 1.) * double(axes[a].n_elements));
-    n_rough += profile.roughness(axes, element, 0) ? 1 : 0;
-  }
-  return 8 * n_rough > n_probes;
-}
 
 Block zeros(const Box &elements, const Phases &phases) {
   Block block(elements, phases);
@@ -180,21 +166,46 @@ double Responses::doubt(const Drift &drift, double nonlinear) const {
     if (const double radians = std::ranges::max(rough.radians);
         radians > hidden_radians && rough.is_widespread)
       worst =
-          std::max(worst, drift.diffusivity + (rough.product.profile->is_steady() ? 0 : nonlinear) +
+          std::max(worst, drift.diffusivity + (rough.feeds_back ? 0 : nonlinear) +
                               (drift.crossing * radians + drift.reaction) / kernel.decay_of(rough.radians));
   return std::min(worst, 1.);
 }
 
-std::optional<Roughness> Responses::widespread() const {
+// A profile that moves needs its response for every stage, so it must matter more.
+void Responses::choose_feedback(double range, double end_time) {
+  SamplePoints points{grid.axes};
+  for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
+    points.fractions[axis] = {0.382};
+  double total = 0;
+  for (Rough &rough : forced) {
+    const bool is_steady = rough.product.profile->is_steady();
+    double largest = 0, strongest = 0;
+    for (int i = 0; i < 32; ++i)
+      strongest = std::fmax(strongest, std::abs(rough.product.factor(end_time * (i + 0.5) / 32)));
+    if (rough.is_widespread)
+      for_each_tile(grid.owned, grid.tile_sizes(), [&](const Box &tile) {
+        for (const Block values = steady_response(rough, 0.382 * end_time, {}, points, tile);
+             const double value : values.values())
+          largest = std::max(largest, strongest * std::abs(value));
+      });
+    largest = max_over_ranks(largest, grid.communicator);
+    rough.feeds_back = largest > (is_steady ? 0 : 0.1 * range);
+    total += rough.feeds_back ? largest : 0;
+  }
+  for (Rough &rough : forced)
+    rough.feeds_back = rough.feeds_back && total > 0.01 * range;
+}
+
+std::optional<Roughness> Responses::fed_back() const {
   std::optional<Roughness> worst;
   for (const Rough &rough : forced)
-    if (rough.is_widespread && rough.product.profile->is_steady())
+    if (rough.feeds_back)
       worst = worse(worst, rough.radians);
   return worst;
 }
 
 // A slope is the difference of two values a little apart.
-Block Responses::steady_response(const Rough &rough, const Orders &orders, SamplePoints points,
+Block Responses::steady_response(const Rough &rough, double t, const Orders &orders, SamplePoints points,
                                  const Box &elements) const {
   if (total(orders) > 0) {
     constexpr double shift = 1e-3;
@@ -204,13 +215,13 @@ Block Responses::steady_response(const Rough &rough, const Orders &orders, Sampl
       SamplePoints moved = points;
       for (double &fraction : moved.fractions[axis])
         fraction += sign * shift;
-      add_overlap(sign / (2 * shift * grid.axes[axis].spacing()), steady_response(rough, {}, moved, elements),
-                  slope);
+      add_overlap(sign / (2 * shift * grid.axes[axis].spacing()),
+                  steady_response(rough, t, {}, moved, elements), slope);
     }
     return slope;
   }
   Block values = zeros(elements, points.phases());
-  const Block moments = kernel.moments(*rough.product.profile, rough.radians, 0, elements, points);
+  const Block moments = kernel.moments(*rough.product.profile, rough.radians, t, elements, points);
   for (std::size_t j = 0;
        const double share : weights(rough, kernel.lifetime(), {}, [](double) { return 1.; }))
     kernel.add(rough.lags[j++], share, moments, points, values);
@@ -218,23 +229,24 @@ Block Responses::steady_response(const Rough &rough, const Orders &orders, Sampl
 }
 
 Formula Responses::settled(const Orders &orders, Inputs &inputs) {
-  if (!widespread())
+  if (!fed_back())
     return 0;
   if (!inputs_made.contains(orders))
-    inputs_made[orders] = inputs.add([this, orders, kept = std::map<Box, std::map<std::size_t, Block>>()](
-                                         double t, const SamplePoints &points, Block &values) mutable {
-      std::ranges::fill(values.values(), 0.);
-      for (std::size_t i = 0; i < forced.size(); ++i) {
-        const Rough &rough = forced[i];
-        if (!rough.is_widespread || !rough.product.profile->is_steady())
-          continue;
-        Block &response = kept[values.elements()][i];
-        if (response.size() == 0)
-          response = steady_response(rough, orders, points, values.elements());
-        add_overlap(-std::expm1(-kernel.decay_of(rough.radians) * t) * rough.product.factor(t), response,
-                    values);
-      }
-    });
+    inputs_made[orders] =
+        inputs.add([this, orders, kept = std::map<Box, std::map<std::size_t, std::pair<double, Block>>>()](
+                       double t, const SamplePoints &points, Block &values) mutable {
+          std::ranges::fill(values.values(), 0.);
+          for (std::size_t i = 0; i < forced.size(); ++i) {
+            const Rough &rough = forced[i];
+            if (!rough.feeds_back)
+              continue;
+            auto &[time, response] = kept[values.elements()][i];
+            if (response.size() == 0 || (time != t && !rough.product.profile->is_steady()))
+              response = steady_response(rough, time = t, orders, points, values.elements());
+            add_overlap(-std::expm1(-kernel.decay_of(rough.radians) * t) * rough.product.factor(t), response,
+                        values);
+          }
+        });
   return inputs_made.at(orders);
 }
 

@@ -43,8 +43,11 @@ public:
   /// for a part that the nonlinear terms are not given.
   double doubt(const Drift &drift, double nonlinear) const;
 
-  /// If forcing is rough in much of the box, the roughness of what a nonlinear term must be given of w.
-  std::optional<Roughness> widespread() const;
+  /// Chooses the forcing whose w the nonlinear terms are given: what is rough in much of the box, and makes a
+  /// w that is not small beside a field of this range. Collective.
+  void choose_feedback(double range, double end_time);
+  /// The roughness of that, if there is any.
+  std::optional<Roughness> fed_back() const;
   /// A derivative of that part of w, as it would be if the forcing changed slowly. This must outlive the
   /// inputs.
   Formula settled(const Orders &orders, Inputs &inputs);
@@ -55,6 +58,7 @@ private:
     Roughness radians;
     std::vector<double> lags{};
     bool is_widespread = false;
+    bool feeds_back = false;
     /// Of a steady profile: whether it is rough near each patch, and K times it at each lag on each tile.
     std::map<Box, bool> patches{};
     std::map<Box, std::vector<Block>> at_grid_points{};
@@ -70,7 +74,7 @@ private:
   double fade(double lag, const Drift &drift) const;
   void add_forced(Rough &rough, double t, const Drift &drift, const SamplePoints &points, Block &to) const;
   void add_slip(double t, const Drift &drift, const SamplePoints &points, Block &to) const;
-  Block steady_response(const Rough &rough, const Orders &orders, SamplePoints points,
+  Block steady_response(const Rough &rough, double t, const Orders &orders, SamplePoints points,
                         const Box &elements) const;
 
   SubgridDiffusion kernel;

@@ -23,7 +23,7 @@ Complex convolved(Complex a, Complex b, double t) {
 bool fits(const PlaneWave &wave, const std::vector<Axis> &axes) {
   for (std::size_t a = 0; a < axes.size(); ++a)
     if (const double turns = wave.wavevector[a] * (axes[a].high - axes[a].low) / (2 * std::numbers::pi);
-        !axes[a].periodic || std::abs(turns - std::round(turns)) > 1e-6 || std::abs(turns) > 1e8)
+        (axes[a].periodic && std::abs(turns - std::round(turns)) > 1e-6) || std::abs(turns) > 1e8)
       return false;
   return true;
 }
@@ -42,9 +42,9 @@ ShortWaves::ShortWaves(const BoxProblem &problem, const RestState &rest, std::ve
     }
   }
   for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-    take(loads[field].waves, field, false, problem.axes);
-    if (problem.project)
-      take(initial[field].waves, field, true, problem.axes);
+    take(loads[field].waves, field, false, rest);
+    if (problem.project && problem.walls.empty())
+      take(initial[field].waves, field, true, rest);
   }
   for (auto &row : departures)
     std::erase_if(row, [&](const auto &entry) {
@@ -71,10 +71,28 @@ bool ShortWaves::is_damped(const Position &k, std::size_t field) const {
   return diffusion > 0 && 2 * decay > diffusion && decay > 2 * perron_root(mutual);
 }
 
+bool ShortWaves::is_better_on_grid(const Position &k, std::size_t field, const RestState &rest) const {
+  for (std::size_t axis = 0; axis < rest.axes.size(); ++axis)
+    if (std::abs(k[axis]) * rest.axes[axis].spacing() > 0.9 * std::numbers::pi)
+      return false;
+  std::vector<double> fields = rest.fields;
+  for (const double value : {rest.ranges[field].low, rest.ranges[field].high}) {
+    fields[field] = value;
+    Complex change;
+    for (const auto &[symbol, departure] : departures[field])
+      if (symbol.index == field)
+        change += value_at_rest(departure, fields, rest.axes) * derivative_of_wave(k, symbol.orders);
+    if (2 * std::abs(change) > std::abs(symbol_at(k, field, field)))
+      return true;
+  }
+  return false;
+}
+
 void ShortWaves::take(std::vector<PlaneWave> &from, std::size_t field, bool is_initial,
-                      const std::vector<Axis> &axes) {
+                      const RestState &rest) {
   for (const PlaneWave &wave : std::exchange(from, {})) {
-    if (!is_short(wave, axes) || !fits(wave, axes) || !is_damped(wave.wavevector, field)) {
+    if (!is_short(wave, rest.axes) || !fits(wave, rest.axes) || !is_damped(wave.wavevector, field) ||
+        is_better_on_grid(wave.wavevector, field, rest)) {
       from.push_back(wave);
       continue;
     }

@@ -13,7 +13,7 @@
 
 namespace holistic {
 
-/// The subgrid field w that short waves in the forcing and the initial field make on a periodic box:
+/// The subgrid field w that short waves in the forcing and the initial field make far from any wall:
 ///
 ///     w = Z φ + J′ Z Z φ.
 ///
@@ -28,18 +28,29 @@ public:
     std::optional<Symbol> through{};
     auto operator<=>(const Sum &) const = default;
   };
+  struct Source {
+    std::size_t field;
+    PlaneWave wave;
+    bool is_initial;
+  };
   /// w is made of such products.
   struct Part {
     Formula factor;
     Sum sum;
   };
 
-  /// Takes from each field's load and initial field the short waves that diffusion keeps small.
+  /// Takes from each field's load and initial field the short waves that diffusion keeps small. Between walls
+  /// the initial field keeps its own.
   ShortWaves(const BoxProblem &problem, const RestState &rest, std::vector<BoxSource> &loads,
              std::vector<BoxSource> &initial);
 
   bool empty() const { return waves.empty(); }
   const std::vector<Position> &wavevectors() const { return vectors; }
+
+  const std::vector<Source> &sources() const { return waves; }
+  /// What the linearisation at rest makes of a wave in field `of`, in the rate of `field`.
+  std::complex<double> symbol_at(const Position &k, std::size_t field, std::size_t of,
+                                 int least_order = 0) const;
 
   /// Of a derivative of one field's w.
   std::vector<Part> parts(const Symbol &symbol) const;
@@ -49,22 +60,16 @@ public:
   std::span<const std::complex<double>> coefficients(const Sum &sum, double t);
 
 private:
-  struct Source {
-    std::size_t field;
-    PlaneWave wave;
-    bool is_initial;
-  };
   struct Latest {
     double time = std::numeric_limits<double>::quiet_NaN();
     std::vector<std::complex<double>> coefficients{};
     std::optional<Formula> input{};
   };
 
-  /// What the linearisation at rest makes of a wave in field `of`, in the rate of `field`.
-  std::complex<double> symbol_at(const Position &k, std::size_t field, std::size_t of,
-                                 int least_order = 0) const;
   bool is_damped(const Position &k, std::size_t field) const;
-  void take(std::vector<PlaneWave> &from, std::size_t field, bool is_initial, const std::vector<Axis> &axes);
+  /// Whether the grid can hold the wave, and J′ at the start would outweigh its decay.
+  bool is_better_on_grid(const Position &k, std::size_t field, const RestState &rest) const;
+  void take(std::vector<PlaneWave> &from, std::size_t field, bool is_initial, const RestState &rest);
 
   /// For each field, the Jacobian at rest, and the J′ of the symbols that have waves.
   std::vector<std::map<Symbol, double>> at_rest;

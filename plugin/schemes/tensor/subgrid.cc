@@ -39,9 +39,10 @@ void unfold(const Block &from, const Box &points, std::span<double> to) {
 } // namespace
 
 Subgrid::Subgrid(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &walls, Monitor &monitor,
-                 std::optional<ShortWaves> given, std::vector<Responses> responses)
+                 std::optional<ShortWaves> given, std::vector<Formula> layers,
+                 std::vector<Responses> responses)
     : problem(problem), grid(grid), walls(walls), monitor(monitor), waves(std::move(given)),
-      responses(std::move(responses)), unseen(problem.n_fields()) {
+      layers(std::move(layers)), responses(std::move(responses)), unseen(problem.n_fields()) {
   if (waves && waves->empty())
     waves.reset();
 }
@@ -52,7 +53,7 @@ Phases Subgrid::counts_for(int degree, bool has_responses) const {
     for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
       (*radians)[axis] = std::max((*radians)[axis], std::abs(k[axis]) * grid.axes[axis].spacing());
   for (const Responses &one : responses)
-    radians = worse(radians, has_responses ? one.widespread() : std::nullopt);
+    radians = worse(radians, has_responses ? one.fed_back() : std::nullopt);
   Phases counts{1, 1, 1};
   for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
     counts[axis] =
@@ -60,11 +61,13 @@ Phases Subgrid::counts_for(int degree, bool has_responses) const {
   return counts;
 }
 
-void Subgrid::feed_back(RatePlan &plan, Inputs &inputs) {
+void Subgrid::feed_back(const RestState &rest, RatePlan &plan, Inputs &inputs) {
   int most = 1;
   for (const FieldEquation &equation : problem.system.equations)
     for (const RateTerm &term : equation.terms)
       most = std::max(most, std::min(degree(term.value).value_or(highest_degree), highest_degree));
+  for (std::size_t field = 0; most > 1 && field < responses.size(); ++field)
+    responses[field].choose_feedback(rest.ranges[field].width(), problem.end_time);
   if (const Phases counts = counts_for(most, false); waves && most > 1)
     beats = Beats::if_cheaper(*waves, grid, most, static_cast<double>(counts[0] * counts[1] * counts[2]));
 
@@ -81,24 +84,25 @@ void Subgrid::feed_back(RatePlan &plan, Inputs &inputs) {
       for (const Symbol &symbol : term.value.field_symbols()) {
         const Formula w =
             waves ? waves->formula(symbol, false, inputs) + waves->formula(symbol, true, inputs) : 0;
-        const Formula rest = responses.empty() || term.order() > 1
-                                 ? 0
-                                 : responses[symbol.index].settled(symbol.orders, inputs);
-        has_responses = has_responses || !rest.is_zero();
+        const Formula settled = responses.empty() || term.order() > 1
+                                    ? 0
+                                    : responses[symbol.index].settled(symbol.orders, inputs);
+        has_responses = has_responses || !settled.is_zero();
         linear = linear + (is_rough ? 0 : partial(term.value, symbol) * w);
-        if (!(w + rest).is_zero())
-          whole[symbol] = Formula(symbol) + w + rest;
+        if (!(w + settled).is_zero())
+          whole[symbol] = Formula(symbol) + w + settled;
       }
       if (whole.empty())
         continue;
       if (beats && power <= highest_degree && !is_rough && !has_responses) {
-        plan.add(field, term.orders, beats->added_by_waves(term.value, inputs), {1, 1, 1});
+        plan.add(field, term.orders, beats->added_by_waves(term.value, inputs));
         continue;
       }
       const Formula with_w = substituted(term.value, [&](const Symbol &symbol) {
         return whole.contains(symbol) ? whole.at(symbol) : Formula(symbol);
       });
-      plan.add(field, term.orders, with_w - term.value - linear, counts_for(most + (is_rough ? 1 : 0), true));
+      plan.add(field, term.orders, with_w - term.value - linear,
+               Stations::spread(counts_for(most + (is_rough ? 1 : 0), true)));
     }
 }
 
@@ -113,7 +117,7 @@ Subgrid::View &Subgrid::view_at(int n_parts, Inputs &inputs) {
       return waves ? waves->formula(symbol, false, inputs) : 0;
     };
     const Formula correction = waves ? waves->formula(own, true, inputs) : 0;
-    formulas.push_back(Formula(own) + leading(own) + correction);
+    formulas.push_back(Formula(own) + leading(own) + correction + (layers.empty() ? 0 : layers[field]));
     const Formula at_whole = substituted(correction, [&](const Symbol &symbol) {
       return symbol.kind == Symbol::Kind::field ? Formula(symbol) + leading(symbol) : Formula(symbol);
     });
@@ -210,7 +214,9 @@ void Subgrid::judge(std::vector<Sizes> sizes, const std::vector<Interval> &range
   for (std::size_t field = 0; field < sizes.size(); ++field) {
     const Sizes &own = sizes[field];
     const bool is_damped = diffuses(field, monitor.couplings, grid.dimension());
-    unseen[field] = own.correction * (is_damped ? ratio : std::max(ratio, 0.3)) + own.self_correction / 8;
+    // The layers at walls have no correction.
+    unseen[field] = own.correction * (is_damped && problem.walls.empty() ? ratio : std::max(ratio, 0.3)) +
+                    own.self_correction / 8;
     if (own.response == 0)
       continue;
     const Interval values =

@@ -16,12 +16,12 @@ namespace holistic {
 /// The field u = VU + w: what w adds to the nonlinear terms, and u itself in frames.
 class Subgrid final : public ClosureError {
 public:
-  /// There are responses for each field, or for none. All that is referred to must outlive this.
+  /// There are responses and layers for each field, or for none. All that is referred to must outlive this.
   Subgrid(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &walls, Monitor &monitor,
-          std::optional<ShortWaves> waves, std::vector<Responses> responses);
+          std::optional<ShortWaves> waves, std::vector<Formula> layers, std::vector<Responses> responses);
 
   /// Adds P(N(VU + w) − N(VU)) for each term N, but for the part that is in w already.
-  void feed_back(RatePlan &plan, Inputs &inputs);
+  void feed_back(const RestState &rest, RatePlan &plan, Inputs &inputs);
 
   /// Sets the fields at the owned points of the grid subdivided into `n_parts`. Collective.
   void show(double t, std::span<const double> u, int n_parts, Inputs &inputs, std::span<double> fields);
@@ -48,6 +48,7 @@ private:
   HeldWalls &walls;
   Monitor &monitor;
   std::optional<ShortWaves> waves;
+  std::vector<Formula> layers;
   std::vector<Responses> responses;
   std::unique_ptr<Beats> beats;
   std::map<int, View> views;

@@ -6,6 +6,7 @@
 #include "schemes/tensor/linear_part.h"
 #include "schemes/tensor/rate.h"
 #include "schemes/tensor/subgrid.h"
+#include "schemes/tensor/wall_layers.h"
 
 #include <boost/math/special_functions/sinc.hpp>
 
@@ -58,49 +59,44 @@ void average_with_hat(std::vector<PlaneWave> &waves, const std::vector<Axis> &ax
       wave.amplitude *= std::pow(boost::math::sinc_pi(wave.wavevector[axis] * axes[axis].spacing() / 2), 2);
 }
 
+/// A problem without what its subgrid field takes as waves. Its other short waves are profiles.
+struct Split {
+  Split(const BoxProblem &whole, bool has_subgrid) : problem(whole), rest(whole) {
+    for (std::size_t field = 0; field < whole.n_fields(); ++field)
+      loads.push_back(whole.load(field));
+    if (has_subgrid) {
+      const WallLayers fitted(whole, rest, waves.emplace(whole, rest, loads, problem.initial));
+      for (std::size_t field = 0; field < whole.n_fields(); ++field)
+        layers.push_back(fitted.formula(field));
+      for (Wall &wall : problem.walls)
+        wall = fitted.for_grid_values(wall);
+    }
+    for (std::size_t field = 0; field < whole.n_fields(); ++field) {
+      if (has_subgrid || whole.avoids_sampling)
+        loads[field].expand_short_waves(whole.axes);
+      problem.initial[field].expand_short_waves(whole.axes);
+    }
+  }
+
+  BoxProblem problem;
+  RestState rest;
+  std::vector<BoxSource> loads;
+  std::optional<ShortWaves> waves;
+  std::vector<Formula> layers;
+};
+
 class TensorScheme final : public BoxScheme {
 public:
-  TensorScheme(BoxProblem given, const Design &design)
-      : problem(std::move(given)), design(design),
-        grid(Grid(problem.axes, Form::grid_value, problem.communicator), design.width),
-        walls(problem, grid, rule()), monitor(problem, grid, walls), linear_part(*this, grid, walls, monitor),
-        initial(problem.initial) {
-    const RestState rest(problem);
-    std::vector<BoxSource> sources;
-    for (std::size_t field = 0; field < problem.n_fields(); ++field)
-      sources.push_back(problem.load(field));
-    make_subgrid(rest, sources);
-
-    std::vector<Load> loads;
-    for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-      if (design.hat_weighted)
-        average_with_hat(sources[field].waves, grid.axes);
-      const Load::Rule own{is_diffusive(field) ? rule().width : 1, design.hat_weighted};
-      loads.emplace_back(std::move(sources[field]), grid, own, problem.end_time, grid.owned);
-    }
-    RatePlan plan(problem, grid,
-                  design.n_points ? static_cast<std::size_t>(*design.n_points)
-                                  : usual_points(problem, rest, monitor.couplings),
-                  rule(), inputs);
-    subgrid->feed_back(plan, inputs);
-    rate.emplace(grid, plan, inputs, std::move(loads), walls);
-    bool is_compiled = true;
-    for (Kernel *kernel : rate->kernels()) {
-      use_cached_code(*kernel, grid.communicator);
-      is_compiled = is_compiled && kernel->is_compiled();
-    }
-    kernel_label = std::string(is_compiled ? "compiled " : "interpreted ") + std::string(name(active_isa()));
-    capabilities = {.fused_step = &*rate,
-                    .stiff_part = &linear_part,
-                    .preconditioner = &linear_part,
-                    .closure_error = &*subgrid};
-  }
+  TensorScheme(const BoxProblem &whole, const Design &design)
+      : TensorScheme(whole, Split(whole, design.has_subgrid), design) {}
 
   StateShape shape() const override { return {grid, problem.system.fields}; }
 
-  std::vector<Kernel *> kernels() { return rate.value().kernels(); }
+  std::vector<Kernel *> kernels() { return rate.kernels(); }
 
-  std::string kernel_name() const override { return kernel_label; }
+  std::string kernel_name() const override {
+    return std::string(is_compiled ? "compiled " : "interpreted ") + name(active_isa());
+  }
 
   // Next to a jump P overshoots, which a root or a diffusivity may not bear. The hat function does not.
   void initialize(std::span<double> u) override {
@@ -128,23 +124,23 @@ public:
   }
 
   void evaluate(double t, std::span<const double> u, std::span<double> result) override {
-    rate.value().evaluate(t, u, result);
+    rate.evaluate(t, u, result);
   }
   SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
     return monitor.bounds(t, u);
   }
   Diagnostics diagnose(double t, std::span<const double> u) override { return monitor.diagnose(t, u); }
-  double exchange_seconds() const override { return rate.value().exchange_seconds(); }
+  double exchange_seconds() const override { return rate.exchange_seconds(); }
 
   void report(double t, std::span<const double> u, std::span<double> field,
               std::span<double> amplitude) override {
-    subgrid.value().show(t, u, 1, inputs, field);
+    subgrid.show(t, u, 1, inputs, field);
     std::ranges::copy(u, amplitude.begin());
   }
 
   std::vector<double> subgrid_frame(double t, std::span<const double> u, int n_parts) override {
     std::vector<double> values(problem.n_fields() * grid.subdivided(n_parts).owned.size());
-    subgrid.value().show(t, u, n_parts, inputs, values);
+    subgrid.show(t, u, n_parts, inputs, values);
     return values;
   }
 
@@ -154,33 +150,58 @@ private:
 
   /// Returns whether any of it was projected. A field without diffusion keeps its own value at each point.
   bool set_initial(std::size_t field, Block &values) {
-    Load load(initial[field], grid, {is_diffusive(field) ? initial_width : 0}, 0, Box());
+    Load load(problem.initial[field], grid, {is_diffusive(field) ? initial_width : 0}, 0, Box());
     std::ranges::fill(values.values(), 0.);
     load.add(0, values);
     walls.impose(0, field, values.elements(), values.values());
     return load.is_rough();
   }
 
-  /// Takes the short waves out of the sources and the initial fields, or turns them into profiles.
-  void make_subgrid(const RestState &rest, std::vector<BoxSource> &sources) {
-    std::optional<ShortWaves> waves;
-    std::vector<Responses> responses;
-    if (design.has_subgrid)
-      waves.emplace(problem, rest, sources, initial);
-    for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-      if (design.has_subgrid || problem.avoids_sampling)
-        sources[field].expand_short_waves(grid.axes);
-      initial[field].expand_short_waves(grid.axes);
-      if (design.has_subgrid)
-        responses.emplace_back(
-            SubgridDiffusion(field, monitor.couplings, rest, grid, walls), grid, sources[field],
-            problem.project ? initial[field] : BoxSource{},
-            [this, field](Block &values) { set_initial(field, values); }, problem.end_time);
+  TensorScheme(const BoxProblem &whole, Split split, const Design &design)
+      : problem(std::move(split.problem)), design(design),
+        grid(Grid(problem.axes, Form::grid_value, problem.communicator), design.width),
+        walls(problem, whole.walls, grid, rule()), monitor(whole, grid, walls),
+        linear_part(*this, grid, walls, monitor),
+        subgrid(problem, grid, walls, monitor, std::move(split.waves), split.layers, make_responses(split)),
+        rate(make_rate(split)) {
+    for (Kernel *kernel : rate.kernels()) {
+      use_cached_code(*kernel, grid.communicator);
+      is_compiled = is_compiled && kernel->is_compiled();
     }
+    capabilities = {.fused_step = &rate,
+                    .stiff_part = &linear_part,
+                    .preconditioner = &linear_part,
+                    .closure_error = &subgrid};
+  }
+
+  std::vector<Responses> make_responses(const Split &split) {
+    std::vector<Responses> responses;
+    for (std::size_t field = 0; design.has_subgrid && field < problem.n_fields(); ++field)
+      responses.emplace_back(
+          SubgridDiffusion(field, monitor.couplings, split.rest, grid, walls), grid, split.loads[field],
+          problem.project ? problem.initial[field] : BoxSource{},
+          [this, field](Block &values) { set_initial(field, values); }, problem.end_time);
     for (const Wall &wall : problem.walls)
-      if (design.has_subgrid && problem.project && problem.starts_with_jump(wall, rest.ranges[wall.field]))
+      if (design.has_subgrid && problem.project &&
+          problem.starts_with_jump(wall, split.rest.ranges[wall.field]))
         responses[wall.field].start_with_jump(wall);
-    subgrid.emplace(problem, grid, walls, monitor, std::move(waves), std::move(responses));
+    return responses;
+  }
+
+  Rate make_rate(Split &split) {
+    std::vector<Load> loads;
+    for (BoxSource &source : split.loads) {
+      if (design.hat_weighted)
+        average_with_hat(source.waves, grid.axes);
+      const Load::Rule own{is_diffusive(loads.size()) ? rule().width : 1, design.hat_weighted};
+      loads.emplace_back(std::move(source), grid, own, problem.end_time, grid.owned);
+    }
+    RatePlan plan(problem, grid,
+                  design.n_points ? static_cast<std::size_t>(*design.n_points)
+                                  : usual_points(problem, split.rest, monitor.couplings),
+                  rule(), inputs);
+    subgrid.feed_back(split.rest, plan, inputs);
+    return {grid, plan, inputs, std::move(loads), walls};
   }
 
   BoxProblem problem;
@@ -190,13 +211,12 @@ private:
   mutable HeldWalls walls;
   Monitor monitor;
   LinearPart linear_part;
-  /// Without the waves that are in w.
-  std::vector<BoxSource> initial;
+
   int initial_width = 0;
   Inputs inputs;
-  std::optional<Subgrid> subgrid;
-  std::optional<Rate> rate;
-  std::string kernel_label;
+  Subgrid subgrid;
+  Rate rate;
+  bool is_compiled = true;
 };
 
 } // namespace
