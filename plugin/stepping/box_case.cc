@@ -181,11 +181,13 @@ public:
              "1.";
     }
     const std::vector<Interval> ranges = ranges_of(scheme, u);
+    const std::vector<Interval> typical = problem.typical_ranges();
     for (std::size_t field = 0; field < ranges.size(); ++field)
       for (const double share : {-0.05, 1.05})
         for (const FieldEquation &equation : problem.system.equations)
           for (const RateTerm &term : equation.terms)
-            if (const double value = std::lerp(ranges[field].low, ranges[field].high, share);
+            if (const double value = std::lerp(std::min(ranges[field].low, typical[field].low),
+                                               std::max(ranges[field].high, typical[field].high), share);
                 std::isnan(value_at(term.value, ranges, field, value)))
               return fmt::format("A term of the equation is undefined at {0} = {1:.3g}, just beyond the "
                                  "values so far. If {0} "

@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "schemes/couplings.h"
+#include "schemes/tensor/subgrid_diffusion.h"
 #include "stepping/failure_cause.h"
 #include "stepping/periodicity.h"
 
@@ -44,6 +45,18 @@ double radians_of(BoxSource source, const BoxProblem &problem, double end) {
   return std::ranges::max(worst.value_or(Roughness{}));
 }
 
+/// Whether a profile is so fine that other grids miss it too, and SubgridDiffusion cannot give its response.
+bool has_lost_response(const BoxProblem &problem, std::size_t field, const std::vector<Coupling> &couplings) {
+  const bool is_plain = has_plain_diffusion(field, couplings, RestState(problem));
+  return std::ranges::any_of(problem.load(field).products, [&](const BoxSource::Product &product) {
+    const double radians =
+        std::ranges::max(product.roughness(problem.axes, problem.end_time).value_or(Roughness{}));
+    return radians > hidden_radians &&
+           (!is_plain || gauss_points_for(radians / 2) > most_moments(problem.axes.size())) &&
+           is_widespread(*product.profile, problem.axes);
+  });
+}
+
 void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vector<Coupling> &couplings,
                    std::vector<std::string> &slips) {
   const std::string &name = problem.system.fields[field];
@@ -62,6 +75,10 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
         "{} has no diffusion along some axis, so it has no subgrid field. Its initial field or its "
         "forcing has a jump or a feature that the grid does not resolve, and that is lost",
         name));
+  else if (has_lost_response(problem, field, couplings))
+    slips.push_back(fmt::format("forcing: the subgrid field of {} is left out for a profile as fine as this; "
+                                "use more elements, or give it as waves",
+                                name));
   if (!problem.system.forcing_factor.number() &&
       radians_of(problem.forcing[field], problem, problem.end_time) > radians_of_jump)
     slips.emplace_back(
@@ -90,6 +107,13 @@ std::vector<std::string> warnings_of(const BoxProblem &problem) {
     warn_of_field(problem, field, couplings, slips);
     noises.insert(noises.end(), problem.forcing[field].noises.begin(), problem.forcing[field].noises.end());
   }
+  for (const Wall &wall : problem.walls)
+    if (const std::string slip = wall.key + ": it varies within an element, and only its averages count; the "
+                                            "field near that wall may be wrong, and its estimated error too";
+        wall.kind != Wall::Kind::value && std::ranges::count(slips, slip) == 0 &&
+        std::ranges::max(problem.roughness(wall.on_it(wall.datum, problem.axes)).value_or(Roughness{})) >
+            hidden_radians)
+      slips.push_back(slip);
   if (!noises.empty() && problem.axes.size() > 1)
     slips.emplace_back(
         "forcing: in two or three dimensions, white noise gives grid values whose variance grows "

@@ -103,8 +103,7 @@ BOOST_AUTO_TEST_CASE(a_bad_definition_is_named_once_with_its_cause) {
            {"definitions: [a, b]", "must be a map"},
            {"definitions: {a: sin(x)}\ntime: {end: a}", "f.yaml:2: time.end: "},
            {"definitions: {a: u}\ninitial: {expression: a}", "initial.expression: "},
-           {"definitions: {a: x}\ndomain: {boundary: {left: {value: a}, right: {value: 0}}}",
-            "cannot depend on x"},
+           {"definitions: {a: x}\nforcing: {type: point, at: 1, strength: a}", "cannot depend on x"},
            {"definitions: {a: 1}\nequation: {type: general, rhs: a*u_xx, constants: {a: 2}}", "in one place"},
            {"equation: {type: general, rhs: u_xx + (u)_y}", "the domain has no axis y"}}) {
     const std::string message = refusal_of(text);

@@ -93,7 +93,8 @@ BOOST_AUTO_TEST_CASE(a_mistake_is_named_with_its_file_line_key_and_cause) {
   expect_refusal("equation: {type: general}", "equation.rhs: is required");
   expect_refusal("domain:\n  left: 2\n  right: 1", "f.yaml:3: domain.right: the domain is reversed");
   expect_refusal("domain: {boundary: dirichlet}", "domain.boundary: must be periodic, or");
-  expect_refusal("domain: {boundary: {left: {value: x}}}", "domain.boundary.left.value: cannot depend on x");
+  expect_refusal("domain: {boundary: {left: {value: u}}}",
+                 "domain.boundary.left.value: a value cannot depend on the fields");
   expect_refusal("domain: {boundary: {left: {value: 0}}}", "domain.boundary.right: needs either a value or");
   expect_refusal("output: {formats: [csv, vtk]}",
                  "output.formats[1]: unknown choice 'vtk'; did you mean 'vtu'?");

@@ -182,8 +182,8 @@ const Factor *AxisFactors::projection(std::size_t n_points, int order) {
   });
 }
 
-const Factor *AxisFactors::smooth_projection(std::size_t n_points) {
-  return cached("smooth", {double(n_points)}, {}, [&] {
+const Factor *AxisFactors::smooth_projection(std::size_t n_points, int order) {
+  return cached("smooth", {double(n_points), double(order)}, {}, [&] {
     const std::vector<double> fractions = equal_fractions(n_points);
     ModelAxis::Matrix matrix = model->projection(fractions);
     const Eigen::Index last = matrix.rows() - 1, n_nodes = std::min<Eigen::Index>(4, matrix.cols());
@@ -199,7 +199,8 @@ const Factor *AxisFactors::smooth_projection(std::size_t n_points) {
       for (std::size_t node = 0; node < nodes.size(); ++node)
         matrix(row, first + Eigen::Index(node)) = lagrange_basis(nodes, node, static_cast<double>(row));
     }
-    return from_matrix(axis, matrix, 1, n_points, 0);
+    return from_matrix(axis, order == 0 ? matrix : ModelAxis::Matrix(model->derivative(order) * matrix), 1,
+                       n_points, order);
   });
 }
 

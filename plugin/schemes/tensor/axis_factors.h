@@ -35,9 +35,9 @@ public:
   /// P from so many equally spaced points in each element, and then a difference.
   const Factor *projection(std::size_t n_points, int order = 0);
 
-  /// Likewise for what is smooth and need not be conserved. Near a wall it interpolates, which is more
-  /// accurate.
-  const Factor *smooth_projection(std::size_t n_points);
+  /// Likewise for what is smooth. Near a wall it interpolates, which is more accurate, but keeps an integral
+  /// only if a difference follows.
+  const Factor *smooth_projection(std::size_t n_points, int order);
   /// P from Gauss points.
   const Factor *gauss_projection(std::size_t n_points);
 

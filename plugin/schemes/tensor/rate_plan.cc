@@ -85,10 +85,10 @@ void RatePlan::add_term(std::size_t field, const RateTerm &term, bool keeps_reac
     return add(field, term.orders, term.value);
   const Formula all = is_reaction ? problem.system.equations[field].reaction() : term.value;
   const Stations stations = stations_for(all, n_points);
-  if (total(term.orders) > 0 || problem.roughness(all))
+  if (n_points == 1 || problem.roughness(all))
     return add(field, term.orders, term.value, stations);
-  const TensorProduct smooth = grid.product([&](AxisFactors &factors, std::size_t) {
-    return n_points > 1 ? factors.smooth_projection(n_points) : nullptr;
+  const TensorProduct smooth = grid.product([&](AxisFactors &factors, std::size_t axis) {
+    return factors.smooth_projection(n_points, term.orders[axis]);
   });
   add(stations, std::nullopt, term.value, {field, smooth});
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <ranges>
 
 namespace holistic {
 
@@ -14,22 +13,35 @@ constexpr double longest_time = 2;
 
 } // namespace
 
+bool has_plain_diffusion(std::size_t field, const std::vector<Coupling> &couplings, const RestState &rest) {
+  std::size_t n_axes = 0;
+  for (const Coupling &coupling : couplings) {
+    if (coupling.field != field || !coupling.is_own())
+      continue;
+    if (coupling.order() > 2)
+      return false;
+    if (const double value = rest.value_of(coupling.value);
+        std::ranges::count(coupling.of.orders, 2) == 1 && value > 0 && std::isfinite(value))
+      ++n_axes;
+  }
+  return n_axes == rest.axes.size();
+}
+
 SubgridDiffusion::SubgridDiffusion(std::size_t field, const std::vector<Coupling> &couplings,
                                    const RestState &rest, const TensorGrid &grid, const HeldWalls &walls)
-    : field(field), grid(grid), walls(walls), rates(grid.dimension()) {
+    : field(field), grid(grid), walls(walls), rates(grid.dimension()),
+      is_plain(has_plain_diffusion(field, couplings, rest)) {
   for (const Coupling &coupling : couplings) {
     if (coupling.field != field || !coupling.is_own() || coupling.wall)
       continue;
     const double value = rest.value_of(coupling.value);
-    is_plain = is_plain && coupling.order() <= 2;
+
     if (coupling.order() == 0 && value < 0 && std::isfinite(value))
       reaction = value;
     for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
       if (coupling.is_own(axis, 2))
         rates[axis] = value / std::pow(grid.axes[axis].spacing(), 2);
   }
-  is_plain =
-      is_plain && std::ranges::all_of(rates, [](double rate) { return rate > 0 && std::isfinite(rate); });
 }
 
 double SubgridDiffusion::decay_of(const Roughness &radians) const {
@@ -70,7 +82,7 @@ Box SubgridDiffusion::reach(const Box &elements, const Phases &counts, const Sam
 }
 
 Phases SubgridDiffusion::moment_counts(const Roughness &radians) const {
-  const double most = std::array{24., 12., 6.}[grid.dimension() - 1];
+  const double most = most_moments(grid.dimension());
   Phases counts{1, 1, 1};
   for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
     counts[axis] = static_cast<std::size_t>(std::clamp(gauss_points_for(radians[axis]), 4., most));

@@ -10,6 +10,14 @@
 
 namespace holistic {
 
+/// Whether a field at rest has a positive diffusion along every axis, and no term of its own of higher order.
+bool has_plain_diffusion(std::size_t field, const std::vector<Coupling> &couplings, const RestState &rest);
+
+/// The most Gauss points along each axis with which a profile is held in an element.
+inline double most_moments(std::size_t dimension) {
+  return std::array{24., 12., 6.}[dimension - 1];
+}
+
 /// What one field's exact diffusion makes of some data, less what the closure makes of them:
 ///
 ///     K(s) = exp(sν∇²) − V exp(sνG) P.
@@ -21,7 +29,7 @@ public:
   SubgridDiffusion(std::size_t field, const std::vector<Coupling> &couplings, const RestState &rest,
                    const TensorGrid &grid, const HeldWalls &walls);
 
-  /// False unless the field has plain diffusion along every axis, and nothing of higher order.
+  /// As has_plain_diffusion() tells.
   bool applies() const { return is_plain; }
   /// The rate at which a wave of so many radians in an element dies away.
   double decay_of(const Roughness &radians) const;
@@ -60,7 +68,7 @@ private:
   /// ν/H² along each axis.
   std::vector<double> rates;
   double reaction = 0;
-  bool is_plain = true;
+  bool is_plain;
 };
 
 } // namespace holistic

@@ -82,8 +82,10 @@ std::optional<WallLayers::Mode> WallLayers::layer_of(const Family &family, const
   Mode layer{1, response.k, {}, &wall};
   layer.k[wall.axis] = root * unit;
   layer.origin[wall.axis] = wall.is_high ? problem.axes[wall.axis].high : problem.axes[wall.axis].low;
-  layer.c = -trace_of(response, wall).c *
-            std::exp(imaginary * response.k[wall.axis] * layer.origin[wall.axis]) / trace_of(layer, wall).c;
+  const double slope = rest.value_of(partial(wall.on_it(wall.datum, problem.axes), Symbol::field(field)));
+  const auto excess = [&](const Mode &mode) { return trace_of(mode, wall).c - slope * mode.c; };
+  layer.c = -excess(response) * std::exp(imaginary * response.k[wall.axis] * layer.origin[wall.axis]) /
+            excess(layer);
   return layer;
 }
 
