@@ -18,6 +18,17 @@ __m256i first_lanes(std::size_t count) {
 }
 #endif
 
+/// The compiler might fuse these in a whole vector and not in a part of one, which would round differently.
+Pack multiply_add(Pack a, Pack b, Pack c) {
+#ifdef __AVX512F__
+  return _mm512_fmadd_pd(a, b, c);
+#elif defined(__AVX2__)
+  return _mm256_fmadd_pd(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+
 /// The first `count` lanes, and zeros.
 Pack load_part(const double *from, std::size_t count) {
 #ifdef __AVX512F__
@@ -55,7 +66,7 @@ template <std::size_t n_packs>
     const Pack weight = broadcast(sums.weights[tap]);
 #pragma GCC unroll 8
     for (std::ptrdiff_t k = 0; k < std::ptrdiff_t{n_packs}; ++k)
-      totals[k] += weight * load(from + k * in_step);
+      totals[k] = multiply_add(weight, load(from + k * in_step), totals[k]);
   }
   const Pack scale = broadcast(sums.scale);
   const bool adds = sums.adds;
@@ -63,9 +74,9 @@ template <std::size_t n_packs>
   for (std::ptrdiff_t k = 0; k < std::ptrdiff_t{n_packs}; ++k) {
     double *to = out + k * out_step;
     if (count == lanes)
-      store(to, scale * totals[k] + (adds ? load(to) : Pack{}));
+      store(to, multiply_add(scale, totals[k], adds ? load(to) : Pack{}));
     else
-      store_part(to, scale * totals[k] + (adds ? load_part(to, count) : Pack{}), count);
+      store_part(to, multiply_add(scale, totals[k], adds ? load_part(to, count) : Pack{}), count);
   }
 }
 
@@ -103,9 +114,10 @@ void add_multiple<isa>(const double *base, double scale, const double *term, dou
   const Pack factor = broadcast(scale);
   std::size_t i = 0;
   for (; i + lanes <= size; i += lanes)
-    store(out + i, factor * load(term + i) + load(base + i));
+    store(out + i, multiply_add(factor, load(term + i), load(base + i)));
   if (i < size)
-    store_part(out + i, factor * load_part(term + i, size - i) + load_part(base + i, size - i), size - i);
+    store_part(out + i, multiply_add(factor, load_part(term + i, size - i), load_part(base + i, size - i)),
+               size - i);
 }
 
 } // namespace holistic

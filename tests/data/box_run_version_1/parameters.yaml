@@ -41,7 +41,7 @@ initial:
   project: true
 forcing:
   type: expression
-  expression: 50*sin(13*x + t)
+  expression: sin(x + t)
   epsilon: 1
   field: u
 time:
