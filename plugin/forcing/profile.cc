@@ -69,6 +69,56 @@ private:
   Position at;
 };
 
+class SheetProfile final : public Profile {
+public:
+  SheetProfile(ProfilePointer along_wall, std::size_t axis, bool is_high)
+      : along_wall(std::move(along_wall)), axis(axis), is_high(is_high) {}
+
+  void sample(const SamplePoints & /*points*/, double /*t*/, Block &values) const override {
+    std::ranges::fill(values.values(), 0.);
+  }
+
+  void project(const SamplePoints &points, double t, Block &values) const override {
+    std::ranges::fill(values.values(), 0.);
+    Block layer(beside_wall(values.elements(), points.axes), values.phases());
+    if (layer.size() == 0)
+      return;
+    along_wall->project(points, t, layer);
+    const Quadrature rule = gauss_quadrature(static_cast<int>(values.phases()[axis]));
+    for_each_line(layer.elements(), layer.phases(), [&](const GridPoint &first, const Phases &phase) {
+      const double height = lagrange_basis(rule.points, phase[axis], is_high ? 1 : 0) /
+                            (rule.weights[phase[axis]] * points.axes[axis].spacing());
+      std::transform(layer.at(first, phase), layer.at(first, phase) + layer.elements()[0].size,
+                     values.at(first, phase), [height](double value) { return height * value; });
+    });
+  }
+
+  std::optional<Roughness> roughness(const std::vector<Axis> &axes, const Box &elements,
+                                     double t) const override {
+    const Box layer = beside_wall(elements, axes);
+    if (layer.size() == 0)
+      return std::nullopt;
+    Roughness radians = along_wall->roughness(axes, layer, t).value_or(Roughness{});
+    radians[axis] = 2 * radians_of_jump;
+    return radians;
+  }
+
+  bool is_steady() const override { return along_wall->is_steady(); }
+  std::vector<Variation> variations(const std::vector<Axis> &axes) const override {
+    return along_wall->variations(axes);
+  }
+
+private:
+  Box beside_wall(Box elements, const std::vector<Axis> &axes) const {
+    elements[axis] = overlap(elements[axis], {is_high ? axes[axis].n_elements - 1 : 0, 1});
+    return elements;
+  }
+
+  ProfilePointer along_wall;
+  std::size_t axis;
+  bool is_high;
+};
+
 class FunctionProfile final : public Profile {
 public:
   FunctionProfile(std::function<double(const Position &, double)> function, bool steady,
@@ -202,6 +252,10 @@ bool is_widespread(const Profile &profile, const std::vector<Axis> &axes) {
 
 ProfilePointer point_profile(const Position &at) {
   return std::make_shared<PointProfile>(at);
+}
+
+ProfilePointer sheet_profile(ProfilePointer along_wall, std::size_t axis, bool is_high) {
+  return std::make_shared<SheetProfile>(std::move(along_wall), axis, is_high);
 }
 
 ProfilePointer function_profile(std::function<double(const Position &, double)> function, bool is_steady,

@@ -63,6 +63,8 @@ ProfilePointer formula_profile(const Expression &formula);
 /// δ(x − at).
 ProfilePointer point_profile(const Position &at);
 
+/// A delta function on a wall, times a profile that does not vary across that.
+ProfilePointer sheet_profile(ProfilePointer along_wall, std::size_t axis, bool is_high);
 /// An opaque function, which is sampled several times in each element. `times` are its events.
 ProfilePointer function_profile(std::function<double(const Position &, double t)> function, bool is_steady,
                                 std::vector<double> times = {});

@@ -118,4 +118,13 @@ std::optional<double> linear_coefficient(const Formula &formula) {
   return partial(formula, symbols.front()).number();
 }
 
+std::array<Formula, 2> given_and_rest(const Formula &formula) {
+  if (formula.is_given())
+    return {formula, 0};
+  if (!formula.is("+") && !formula.is("-"))
+    return {0, formula};
+  const auto a = given_and_rest(formula.operands()[0]), b = given_and_rest(formula.operands()[1]);
+  return formula.is("+") ? std::array{a[0] + b[0], a[1] + b[1]} : std::array{a[0] - b[0], a[1] - b[1]};
+}
+
 } // namespace holistic

@@ -20,4 +20,7 @@ std::optional<int> degree(const Formula &formula);
 /// The number c, if the formula is c times one field or derivative.
 std::optional<double> linear_coefficient(const Formula &formula);
 
+/// The summands that hold no field, and the others.
+std::array<Formula, 2> given_and_rest(const Formula &formula);
+
 } // namespace holistic

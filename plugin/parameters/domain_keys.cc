@@ -20,7 +20,7 @@ bool has_wall(const YamlNode *boundary, std::size_t axis) {
 
 /// Returns the key to blame for it.
 std::string read_ends(Parameters &keys, std::size_t axis, Axis &ends) {
-  const std::string key = axis_names[axis];
+  std::string key = axis_names[axis];
   const bool describing = keys.record().reading->describing;
   const bool is_list = axis > 0 || keys.has(key);
   if (is_list || describing) {

@@ -132,8 +132,9 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
 /// A map keeps its proportions, unless that would make it a sliver.
 std::string shape_of(const ColourMap &map) {
   const double ratio = (map.y.back() - map.y.front()) / (map.x.back() - map.x.front());
-  return fmt::format("set lmargin 8\nset rmargin 8\nset size ratio {:e}\n",
-                     ratio > 0 ? std::clamp(ratio, 0.25, 2.) : 1);
+  return fmt::format("set lmargin 8\nset rmargin 8\nset size ratio {:e}\nset xtics {}\n",
+                     ratio > 0 ? std::clamp(ratio, 0.25, 2.) : 1,
+                     ratio > 1.2 ? "rotate by 45 right" : "norotate center");
 }
 
 /// Panels keep one right margin, so that their axes line up whatever their legends.

@@ -1,6 +1,7 @@
 #include "stepping/box_warnings.h"
 
 #include "compatibility/format.h"
+#include "formulas/calculus.h"
 #include "schemes/couplings.h"
 #include "schemes/tensor/subgrid_diffusion.h"
 #include "stepping/failure_cause.h"
@@ -57,6 +58,16 @@ bool has_lost_response(const BoxProblem &problem, std::size_t field, const std::
   });
 }
 
+/// A given flux has a subgrid field up to some fineness, and a coefficient has none.
+bool is_too_fine(const Wall &wall, const BoxProblem &problem) {
+  const auto radians_in = [&](const Formula &part) {
+    return std::ranges::max(problem.roughness(part).value_or(Roughness{}));
+  };
+  const auto [given, rest] = given_and_rest(wall.on_it(wall.datum, problem.axes));
+  return radians_in(rest) > hidden_radians ||
+         gauss_points_for(radians_in(given) / 2) > most_moments(problem.axes.size());
+}
+
 void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vector<Coupling> &couplings,
                    std::vector<std::string> &slips) {
   const std::string &name = problem.system.fields[field];
@@ -110,9 +121,7 @@ std::vector<std::string> warnings_of(const BoxProblem &problem) {
   for (const Wall &wall : problem.walls)
     if (const std::string slip = wall.key + ": it varies within an element, and only its averages count; the "
                                             "field near that wall may be wrong, and its estimated error too";
-        wall.kind != Wall::Kind::value && std::ranges::count(slips, slip) == 0 &&
-        std::ranges::max(problem.roughness(wall.on_it(wall.datum, problem.axes)).value_or(Roughness{})) >
-            hidden_radians)
+        wall.kind != Wall::Kind::value && std::ranges::count(slips, slip) == 0 && is_too_fine(wall, problem))
       slips.push_back(slip);
   if (!noises.empty() && problem.axes.size() > 1)
     slips.emplace_back(

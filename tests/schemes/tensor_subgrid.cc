@@ -165,12 +165,21 @@ BOOST_AUTO_TEST_CASE(narrow_initial_fields_keep_their_mass_and_shape) {
 }
 
 BOOST_AUTO_TEST_CASE(a_point_source_has_its_singular_field) {
-  const BoxRun run = solve_box(heat + "domain: {x: [-4, 4], y: [-4, 4]}\nforcing: {type: point, at: [0.21, "
-                                      "0.13]}\ntime: {end: 0.5}\noutput: {interval: 0.1}");
-  const Truth exact = truth_from([](const Position &at, double t) {
-    return -std::expint(-(std::pow(at[0] - 0.21, 2) + std::pow(at[1] - 0.13, 2)) / (4 * t)) / (4 * pi);
-  });
-  BOOST_TEST(reported("point", run.error(exact)) < 0.002);
+  const std::string text = heat + "domain: {x: [-4, 4], y: [-4, 4]}\nforcing: {type: point, at: [0.21, "
+                                  "0.13]}\ntime: {end: 0.5}\noutput: {interval: 0.1}";
+  const auto with_image = [](double sign) {
+    return truth_from([sign](const Position &at, double t) {
+      const auto from = [&](double y) {
+        return -std::expint(-(std::pow(at[0] - 0.21, 2) + std::pow(at[1] - y, 2)) / (4 * t)) / (4 * pi);
+      };
+      return from(0.13) + sign * from(-0.13);
+    });
+  };
+  BOOST_TEST(reported("point", solve_box(text).error(with_image(0))) < 0.001);
+  for (const auto &[wall, sign] :
+       {std::pair("domain.boundary.bottom={gradient: 0}", 1), {"domain.boundary.bottom={value: 0}", -1}})
+    BOOST_TEST(reported(wall, solve_box(text, {"domain.y=[0, 8]", "domain.boundary.top={value: 0}", wall})
+                                  .error(with_image(sign))) < 0.008);
 }
 
 BOOST_AUTO_TEST_CASE(a_short_pulse_is_not_stepped_over) {
@@ -212,6 +221,24 @@ BOOST_AUTO_TEST_CASE(a_jump_along_a_wall_acts_from_its_true_place) {
   BOOST_TEST(reported("jump", run.error(exact)) < 0.008);
 }
 
+BOOST_AUTO_TEST_CASE(a_narrow_heater_on_a_wall_has_its_hot_spot) {
+  const Truth exact = truth_from([](const Position &at, double) {
+    double sum = 0.1 * (1 - at[1]);
+    for (int n = 1; n < 3000; ++n)
+      sum += 2 * (std::sin(0.43 * n * pi) - std::sin(0.33 * n * pi)) / std::pow(n * pi, 2) *
+             std::cos(n * pi * at[0]) * (std::exp(-n * pi * at[1]) - std::exp(n * pi * (at[1] - 2))) /
+             (1 + std::exp(-2 * n * pi));
+    return sum;
+  });
+  for (const std::string heater : {"flux: (x > 0.33)*(x < 0.43)", "gradient: -(x > 0.33)*(x < 0.43)"}) {
+    const std::string text =
+        heat +
+        "domain: {x: [0, 1], y: [0, 1], boundary: {top: {value: 0}, all: {gradient: 0}}}\ntime: {end: 6}";
+    BOOST_TEST(reported(heater, solve_box(text, {"domain.boundary.bottom={" + heater + "}"}).error(exact)) <
+               0.005);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_coefficient_between_the_grid_points_keeps_its_mass) {
   const BoxRun run =
       solve_box(square("laplace(u) - 20*u*(abs(x - 3.05) < 0.005)*(abs(y - 3.02) < 0.005)", "periodic", "1"));
@@ -225,7 +252,7 @@ BOOST_AUTO_TEST_CASE(what_the_closure_cannot_follow_is_not_silent) {
   expect_part(solve_box(square("div((2 + sin(40*x))*grad(u))")).warnings, "varies within an element");
   expect_part(solve_box(square("{u: laplace(u) - v, v: u}", "periodic", "{v: x < 1}")).warnings,
               "v has no diffusion");
-  expect_part(solve_box(square("laplace(u)", "{all: {flux: sin(64*x)}}")).warnings,
+  expect_part(solve_box(square("laplace(u)", "{all: {flux: sin(192*x)}}")).warnings,
               "domain.boundary.all.flux: it varies within");
   expect_part(solve_box(square("-laplace(laplace(u)) + sin(32*x + sin(y))")).warnings, "subgrid field of u");
   expect_part(solve_box(square("laplace(u)", "periodic", "sin(0.9*y)")).warnings, "not periodic");

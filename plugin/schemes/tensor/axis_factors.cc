@@ -206,8 +206,20 @@ const Factor *AxisFactors::smooth_projection(std::size_t n_points, int order) {
 
 const Factor *AxisFactors::gauss_projection(std::size_t n_points) {
   return cached("gauss", {double(n_points)}, {}, [&] {
-    const Quadrature rule = gauss_quadrature(static_cast<int>(n_points));
-    return from_matrix(axis, model->projection(rule.points, rule.weights), 1, n_points, 0);
+    // The corner at a wall depends on the points, so any more are first reduced to the cubic with their
+    // moments.
+    const Quadrature given = gauss_quadrature(static_cast<int>(n_points));
+    const Quadrature rule = axis.periodic || n_points <= 4 ? given : gauss_quadrature(4);
+    const ModelAxis::Matrix plain = model->projection(rule.points, rule.weights);
+    const auto n_in = std::ssize(given.points), n_out = std::ssize(rule.points);
+    ModelAxis::Matrix reduction(n_out, n_in), matrix(plain.rows(), plain.cols() / n_out * n_in);
+    for (std::size_t i = 0; i < rule.points.size(); ++i)
+      for (std::size_t j = 0; j < n_points; ++j)
+        reduction(Eigen::Index(i), Eigen::Index(j)) =
+            given.weights[j] / rule.weights[i] * lagrange_basis(rule.points, i, given.points[j]);
+    for (Eigen::Index element = 0; element < plain.cols() / n_out; ++element)
+      matrix.middleCols(element * n_in, n_in) = plain.middleCols(element * n_out, n_out) * reduction;
+    return from_matrix(axis, matrix, 1, n_points, 0);
   });
 }
 

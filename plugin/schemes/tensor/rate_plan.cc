@@ -9,16 +9,6 @@ namespace holistic {
 
 namespace {
 
-/// The summands that hold no field, and the others.
-std::array<Formula, 2> given_and_rest(const Formula &formula) {
-  if (formula.is_given())
-    return {formula, 0};
-  if (!formula.is("+") && !formula.is("-"))
-    return {0, formula};
-  const auto a = given_and_rest(formula.operands()[0]), b = given_and_rest(formula.operands()[1]);
-  return formula.is("+") ? std::array{a[0] + b[0], a[1] + b[1]} : std::array{a[0] - b[0], a[1] - b[1]};
-}
-
 Formula as_input(Load given, Inputs &inputs) {
   return inputs.add(
       [load = std::make_shared<Load>(std::move(given))](double t, const SamplePoints &, Block &values) {

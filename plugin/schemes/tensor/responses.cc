@@ -205,8 +205,8 @@ std::optional<Roughness> Responses::fed_back() const {
 }
 
 // A slope is the difference of two values a little apart.
-Block Responses::steady_response(const Rough &rough, double t, const Orders &orders, SamplePoints points,
-                                 const Box &elements) const {
+Block Responses::steady_response(const Rough &rough, double t, const Orders &orders,
+                                 const SamplePoints &points, const Box &elements) const {
   if (total(orders) > 0) {
     constexpr double shift = 1e-3;
     const auto axis = static_cast<std::size_t>(std::ranges::find(orders, 1) - orders.begin());

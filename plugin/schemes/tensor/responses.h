@@ -74,7 +74,7 @@ private:
   double fade(double lag, const Drift &drift) const;
   void add_forced(Rough &rough, double t, const Drift &drift, const SamplePoints &points, Block &to) const;
   void add_slip(double t, const Drift &drift, const SamplePoints &points, Block &to) const;
-  Block steady_response(const Rough &rough, double t, const Orders &orders, SamplePoints points,
+  Block steady_response(const Rough &rough, double t, const Orders &orders, const SamplePoints &points,
                         const Box &elements) const;
 
   SubgridDiffusion kernel;

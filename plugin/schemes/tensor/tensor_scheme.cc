@@ -5,8 +5,8 @@
 #include "schemes/tensor/factory.h"
 #include "schemes/tensor/linear_part.h"
 #include "schemes/tensor/rate.h"
+#include "schemes/tensor/split.h"
 #include "schemes/tensor/subgrid.h"
-#include "schemes/tensor/wall_layers.h"
 
 #include <boost/math/special_functions/sinc.hpp>
 
@@ -58,32 +58,6 @@ void average_with_hat(std::vector<PlaneWave> &waves, const std::vector<Axis> &ax
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       wave.amplitude *= std::pow(boost::math::sinc_pi(wave.wavevector[axis] * axes[axis].spacing() / 2), 2);
 }
-
-/// A problem without what its subgrid field takes as waves. Its other short waves are profiles.
-struct Split {
-  Split(const BoxProblem &whole, bool has_subgrid) : problem(whole), rest(whole) {
-    for (std::size_t field = 0; field < whole.n_fields(); ++field)
-      loads.push_back(whole.load(field));
-    if (has_subgrid) {
-      const WallLayers fitted(whole, rest, waves.emplace(whole, rest, loads, problem.initial));
-      for (std::size_t field = 0; field < whole.n_fields(); ++field)
-        layers.push_back(fitted.formula(field));
-      for (Wall &wall : problem.walls)
-        wall = fitted.for_grid_values(wall);
-    }
-    for (std::size_t field = 0; field < whole.n_fields(); ++field) {
-      if (has_subgrid || whole.avoids_sampling)
-        loads[field].expand_short_waves(whole.axes);
-      problem.initial[field].expand_short_waves(whole.axes);
-    }
-  }
-
-  BoxProblem problem;
-  RestState rest;
-  std::vector<BoxSource> loads;
-  std::optional<ShortWaves> waves;
-  std::vector<Formula> layers;
-};
 
 class TensorScheme final : public BoxScheme {
 public:

@@ -73,8 +73,7 @@ std::optional<WallLayers::Mode> WallLayers::layer_of(const Family &family, const
   const Complex c = residual(0), b = (residual(1) - residual(-1)) / 2., a = residual(1) - b - c;
   const Complex gap = std::sqrt(b * b - 4. * a * c);
   const double inwards = wall.is_high ? -1 : 1;
-  const Complex root = std::ranges::max({(gap - b) / (2. * a), (-gap - b) / (2. * a)}, {},
-                                        [&](Complex k) { return inwards * k.imag(); });
+  const Complex root = ((inwards * (gap / a).imag() > 0 ? gap : -gap) - b) / (2. * a);
   if (!(inwards * root.imag() > 0))
     return std::nullopt;
 
