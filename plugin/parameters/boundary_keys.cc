@@ -121,7 +121,8 @@ void check_against_equation(Parameters &keys, const Wall &wall, const Condition 
     return !setup.system().equations[wall.field].diffusive_flux(wall.axis).is_zero();
   };
   const bool is_readable = setup.system && keys.record().reading->mistakes.empty();
-  if (condition.kind == Wall::Kind::free && (fields.size() == 1 || (is_readable && diffuses())))
+  if (condition.kind == Wall::Kind::free && is_sound(keys, "all") &&
+      (fields.size() == 1 || (is_readable && diffuses())))
     keys.refuse(
         side,
         fmt::format("needs either a value or a gradient or a flux{}, such as {{value: 0}} or {{gradient: 0}}",

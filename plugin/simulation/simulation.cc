@@ -126,8 +126,8 @@ BoxProblem make_box_problem(const Setup &setup, MPI_Comm communicator) {
   return box_problem(setup, forced_context(setup, communicator, step));
 }
 
-Case::Facts facts_of(const Setup &setup) {
-  return make_task(setup, MPI_COMM_SELF, 0).problem->facts;
+std::shared_ptr<const Case> make_case(const Setup &setup, MPI_Comm communicator) {
+  return make_task(setup, communicator, 0).problem;
 }
 
 FramePlaces::FramePlaces(const Grid &grid) {

@@ -20,7 +20,8 @@ struct Timings {
 LineProblem make_problem(const Setup &setup, MPI_Comm communicator);
 BoxProblem make_box_problem(const Setup &setup, MPI_Comm communicator);
 
-Case::Facts facts_of(const Setup &setup);
+/// Either, with its scheme. Nothing is built on the grid, unless noise needs a step and the setup has none.
+std::shared_ptr<const Case> make_case(const Setup &setup, MPI_Comm communicator);
 
 /// The coordinates of a grid's owned points, for a Frame.
 struct FramePlaces {

@@ -9,8 +9,13 @@
 namespace holistic {
 
 std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simulation) {
-  std::vector<std::string> slips = simulation.problem().warnings();
-  if (setup.n_members && !simulation.problem().facts.is_forced)
+  const Case::Facts &facts = simulation.problem().facts;
+  Setup whole = setup;
+  whole.time.stepping.step = simulation.fixed_step();
+  std::vector<std::string> slips = facts.axes.front().n_elements == setup.domain.n_elements
+                                       ? simulation.problem().warnings()
+                                       : make_case(whole, facts.communicator)->warnings();
+  if (setup.n_members && !facts.is_forced)
     slips.emplace_back("ensemble: without a forcing, all members are the same");
   if (const auto step = simulation.fixed_step(); step && *step > simulation.stability_limit())
     slips.push_back(

@@ -7,6 +7,7 @@
 namespace holistic {
 
 /// Likely slips, such as a field that is not periodic or a step that is not stable. The same on every rank.
+/// The simulation may be a trial on a corner of the setup's box.
 std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simulation);
 
 /// A warning, if the number is more than the simulation's scheme bears.

@@ -10,8 +10,9 @@ namespace holistic {
 
 Trajectory::Trajectory(const Task &task) : scheme(task.problem->start(task.clock.time(), u)) {
   if (max_over_ranks(all_finite(u) ? 0 : 1, task.problem->facts.communicator) > 0)
-    throw StartError(
-        fmt::format("initial: the initial state is not finite near {}", worst_place(*scheme, u)));
+    throw StartError(task.problem->fault_in_data(task.clock.time(), task.clock.time())
+                         .value_or(fmt::format("initial: the initial state is not finite near {}",
+                                               worst_place(*scheme, u))));
   try {
     integrator.emplace(*scheme, task.problem, task.stepping, task.clock, u);
   } catch (const InputError &error) {

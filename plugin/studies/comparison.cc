@@ -64,7 +64,7 @@ void require_comparable(const Setup &setup, double n_values_a_frame) {
   const auto refuse = [&](const std::string &cause) {
     throw InputError(fmt::format("{}: compare: {}", setup.file.string(), cause));
   };
-  const Case::Facts facts = facts_of(setup);
+  const Case::Facts facts = make_case(setup, MPI_COMM_SELF)->facts;
   if (facts.is_lattice)
     refuse("the other schemes are for PDEs; for a lattice, run scheme.type: lattice and draw both with plot "
            "--beside");

@@ -26,7 +26,8 @@ std::string output_of(const std::vector<std::string> &arguments, int n_ranks = 1
   std::vector<std::string> command{build_path("holistic").string()};
   command.insert(command.end(), arguments.begin(), arguments.end());
   Process process(command, n_ranks);
-  BOOST_TEST(process.wait() == 0, process.errors());
+  BOOST_TEST(process.wait() == 0);
+  BOOST_TEST(process.errors().find("warning") == std::string::npos, process.errors());
   return process.output();
 }
 

@@ -104,4 +104,6 @@ BOOST_AUTO_TEST_CASE(a_failure_names_its_cause_and_place) {
               "diffusivity of u is negative");
   expect_part(failure_of(problem("laplace(u)", grid + ", boundary: {all: {value: sqrt(1 - t)}}", "1", 2)),
               "domain.boundary.all.value is not finite");
+  expect_refusal([&] { solve_box(problem("laplace(u)", grid + ", boundary: {all: {value: 1/x}}", "1", 2)); },
+                 "domain.boundary.all.value is not finite at x = 0");
 }
