@@ -138,12 +138,14 @@ public:
       const auto size_at = [&](double t) { return largest_of(averages_of(source, points, t), points); };
       return source.empty() ? std::nullopt : fault_in(subject, size_at, from, to, grid.dimension());
     };
-    for (const Wall &wall : problem.walls)
-      for (const Formula &part : given_parts(wall.on_it(wall.datum, problem.axes)))
+    for (const Wall &wall : problem.walls) {
+      const Formula datum = wall.on_it(wall.datum, problem.axes);
+      const Grid face(grid.axes, grid.form, grid.communicator, wall.part_of(grid.owned, grid.axes));
+      for (const Formula &part : datum.is_given() ? std::vector{datum} : given_parts(datum))
         if (auto fault =
-                fault_of("The datum " + wall.key, box_source(part.expression()),
-                         {grid.axes, grid.form, grid.communicator, wall.part_of(grid.owned, grid.axes)}))
+                fault_of("The datum " + wall.key, {.products = {{formula_profile(part.expression())}}}, face))
           return fault;
+    }
     for (std::size_t field = 0; field < problem.n_fields(); ++field) {
       if (auto fault = fault_of("The forcing", with_forcing(field), grid))
         return fault;
