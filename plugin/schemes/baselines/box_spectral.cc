@@ -86,11 +86,12 @@ public:
 
   void initialize(std::span<double> u) override {
     for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-      Block initial = problem.initial[field].sample(grid, 0);
       if (problem.project) {
+        Block initial;
         fill(initial, load_of(problem.initial[field]), 0);
         padded.to_modes(initial, of(field, state));
       } else {
+        Block initial = problem.initial[field].sample(grid, 0);
         transform.to_modes(initial, of(field, state));
       }
     }

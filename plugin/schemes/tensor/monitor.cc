@@ -202,8 +202,8 @@ SpectralBounds Monitor::bounds(double t, std::span<const double> u) {
 }
 
 // A front may undershoot a little where D vanishes, as it does ahead of a spreading drop.
-std::optional<std::string> Monitor::backward_diffusion(double t, std::span<const double> u) {
-  const std::vector<Interval> values = ranges(t, u);
+std::optional<std::string> Monitor::backward_diffusion(double t, std::span<const double> u,
+                                                       const std::vector<Interval> &values) {
   for (std::size_t i = 0; i < couplings.size(); ++i) {
     const Coupling &own = couplings[i];
     const bool is_diffusion = std::ranges::count(own.of.orders, own.order()) == 1 && own.order() % 2 == 0;
@@ -232,9 +232,9 @@ std::optional<std::string> Monitor::backward_diffusion(double t, std::span<const
 }
 
 Diagnostics Monitor::diagnose(double t, std::span<const double> u) {
-  if (const auto fault = backward_diffusion(t, u))
-    throw RunError(*fault);
   const std::vector<Interval> values = ranges(t, u);
+  if (const auto fault = backward_diffusion(t, u, values))
+    throw RunError(*fault);
   Diagnostics found;
   for (std::size_t i = 0; i < couplings.size(); ++i)
     for (std::size_t axis = 0; axis < grid.dimension(); ++axis)

@@ -25,8 +25,9 @@ public:
   /// Of each coupling's value over the whole grid.
   std::vector<Interval> ranges(double t, std::span<const double> u);
   SpectralBounds bounds(double t, std::span<const double> u);
-  /// Where a diffusivity is negative, if it is.
-  std::optional<std::string> backward_diffusion(double t, std::span<const double> u);
+  /// Where a diffusivity is negative, if it is. `values` are the ranges() of this state.
+  std::optional<std::string> backward_diffusion(double t, std::span<const double> u,
+                                                const std::vector<Interval> &values);
   /// Throws that as a RunError.
   Diagnostics diagnose(double t, std::span<const double> u);
 

@@ -20,7 +20,6 @@ struct SeparableOperator {
     bool is_held = false;
     /// The outflow for each unit of the value.
     double loss = 0;
-    bool operator==(const Side &) const = default;
   };
   std::array<std::array<Side, 2>, max_dimension> sides{};
 };

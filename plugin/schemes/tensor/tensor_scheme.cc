@@ -87,7 +87,8 @@ public:
       trial.resize(u.size());
       evaluate(0, u, trial);
       const bool is_finite = std::ranges::all_of(trial, [](double value) { return std::isfinite(value); });
-      if (max_over_ranks(is_finite ? 0 : 1, grid.communicator) == 0 && !monitor.backward_diffusion(0, u))
+      if (max_over_ranks(is_finite ? 0 : 1, grid.communicator) == 0 &&
+          !monitor.backward_diffusion(0, u, monitor.ranges(0, u)))
         return;
     }
   }
