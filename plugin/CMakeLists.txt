@@ -32,7 +32,7 @@ add_custom_command(OUTPUT ${generated_kernels} COMMAND generate_kernels ${genera
                    DEPENDS generate_kernels ${closures} COMMENT "Generating kernels from the closure files")
 add_custom_target(holistic_generated_kernels DEPENDS ${generated_kernels})
 
-collect_sources(sources simd_sources parallel grid forcing solvers schemes stepping deal_ii output parameters
+collect_sources(sources simd_sources parallel grid forcing solvers schemes stepping deal_ii output rasters parameters
                 simulation studies plots commands)
 add_library(holistic SHARED ${sources})
 add_library(holistic::holistic ALIAS holistic)

@@ -3,6 +3,8 @@
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
+#include "schemes/media/lattice.h"
+#include "schemes/media/resolution.h"
 #include "simulation/footprint.h"
 #include "simulation/progress.h"
 #include "simulation/warnings.h"
@@ -17,8 +19,20 @@ namespace {
 
 /// A login node cannot hold a cluster's grid, so a large one is tried on its first elements.
 Setup trial_of(const Setup &setup) {
-  constexpr double max_elements = 1 << 17;
-  return setup.n_elements() > max_elements ? setup.corner(setup.elements_for(max_elements)) : setup;
+  double max_elements = 1 << 17;
+  Setup whole = with_refinement_fixed(setup);
+  if (auto &medium = whole.scheme.medium) {
+    // The trial's rasters stay where they are, so a bad cell elsewhere is looked for here.
+    try {
+      check_lowest_cells(outline_of(setup));
+    } catch (const InputError &error) {
+      throw InputError(fmt::format("{}: {}", setup.file.string(), error.what()));
+    }
+    medium->open_store = nullptr;
+    const Phases &refinement = *medium->refinement;
+    max_elements = std::max(16384. / static_cast<double>(refinement[0] * refinement[1] * refinement[2]), 8.);
+  }
+  return whole.n_elements() > max_elements ? whole.corner(whole.elements_for(max_elements)) : whole;
 }
 
 std::string describe_steps(const Setup &setup, const Simulation &trial) {
@@ -55,6 +69,9 @@ void check_file(const Invocation &invocation) {
                       ? fmt::format(", as tried on its first {} elements", describe_elements(part.axes()))
                       : ""));
   say(communicator, "# kernel: " + trial.scheme().kernel_name());
+  if (setup.scheme.medium)
+    say(communicator, fmt::format("# lattice: {} cells",
+                                  describe_elements(refined(setup.axes(), *part.scheme.medium->refinement))));
   say(communicator, "# steps:  " + steps);
   say(communicator, fmt::format("# memory: about {} over all ranks, beside the program's own",
                                 describe_bytes(memory_needed(setup, n_ranks_of(communicator)))));

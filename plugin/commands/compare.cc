@@ -23,7 +23,7 @@ CompareSettings read_settings(Parameters &keys) {
   settings.elements =
       keys.integers("elements", {},
                     "The grids, by their elements along x. By default the file's, and two and four times as "
-                    "fine; in two or three dimensions, half and twice as fine.",
+                    "fine; in two or three dimensions, half and twice as fine; for a medium, no others.",
                     {1});
   const std::string help =
       "The exact solution, or a map with one for each field. Without it, a resolved run is the reference.";
@@ -43,18 +43,18 @@ std::string table_of(const Comparison &comparison, const CompareSettings &settin
   std::size_t width = 0;
   for (const ComparisonRow &row : comparison.rows)
     width = std::max(width, row.scheme.size());
-  std::string text =
-      fmt::format("\nThe {} error against {}.\n\n{:{}}  elements      error  order    steps    time/ms\n",
-                  settings.norm, comparison.reference, "scheme", width);
+  std::string text = fmt::format(
+      "\nThe {} error against {}.\n\n{:{}}  elements      error  order    steps    time/ms  set-up/ms\n",
+      settings.norm, comparison.reference, "scheme", width);
   const std::string *previous = nullptr;
   for (const ComparisonRow &row : comparison.rows) {
     text += fmt::format("{:{}}  {:8}  ", previous && *previous == row.scheme ? "" : row.scheme, width,
                         row.n_elements);
     previous = &row.scheme;
     if (row.failure.empty())
-      text += fmt::format("{:9.2e}{}{:>6} {:8} {:10.3f}\n", settings.chosen(row.errors),
+      text += fmt::format("{:9.2e}{}{:>6} {:8} {:10.3f} {:10.1f}\n", settings.chosen(row.errors),
                           row.is_at_floor ? '*' : ' ', row.order ? fmt::format("{:.1f}", *row.order) : "",
-                          row.n_steps, 1e3 * row.seconds);
+                          row.n_steps, 1e3 * row.seconds, 1e3 * row.setup_seconds);
     else
       text += fmt::format("failed: {}\n", row.failure.substr(0, row.failure.find(". ")));
   }

@@ -27,6 +27,10 @@ Closure closure_of(const Setup &setup) {
     throw InputError(fmt::format("{}: scheme.construction: the tensor closure has no file, as each run "
                                  "derives its factors in a moment",
                                  setup.file.string()));
+  if (setup.scheme.medium && !setup.scheme.medium->is_lattice)
+    throw InputError(fmt::format(
+        "{}: scheme.construction: a run computes this closure, and keeps it in scheme.store for the next",
+        setup.file.string()));
   if (!setup.scheme.holistic)
     throw InputError(fmt::format("{}: scheme.type: only the holistic scheme has a closure, and this is {}",
                                  setup.file.string(), setup.scheme.type));

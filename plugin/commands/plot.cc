@@ -36,7 +36,13 @@ void plot_directory(const Invocation &invocation) {
     if (!std::filesystem::is_directory(directory))
       throw InputError(fmt::format("{} is not a directory; give the output directory of a run or a study",
                                    directory.string()));
-    Figures figures = run_figures(directory, read_options(invocation));
+    const PlotOptions options = read_options(invocation);
+    Figures figures = run_figures(directory, options);
+    try {
+      figures.merge(medium_figures(directory, options));
+    } catch (const InputError &error) {
+      warn(MPI_COMM_SELF, fmt::format("the medium is not drawn: {}", error.what()));
+    }
     figures.merge(study_figures(directory));
     if (figures.empty())
       throw InputError(fmt::format("{} has no results to draw; a run needs csv among its output.formats",

@@ -28,9 +28,10 @@ ScaleSettings read_settings(Parameters &keys) {
   ScaleSettings settings{
       .ranks = keys.integers(
           "ranks", {}, "The rank counts to time. By default, all ranks and the powers of 2 below.", {1}),
-      .n_elements = keys.optional_integer(
-          "elements", "auto",
-          "The elements of the strong study in all. By default the file's, but at least 65536.", {1}),
+      .n_elements = keys.optional_integer("elements", "auto",
+                                          "The elements of the strong study in all. By default the file's, "
+                                          "but at least 65536 unless it is a medium.",
+                                          {1}),
       .elements_per_rank = keys.optional_integer(
           "elements_per_rank", "auto",
           "For the weak study. By default, the strong grid's share on the most ranks.", {1}),
@@ -65,8 +66,9 @@ public:
 
   void start_table(const std::string &title) const {
     say(communicator,
-        fmt::format("\n{}\n  ranks     elements   step/µs  compute/µs  exchange/µs  frame/ms  efficiency",
-                    title));
+        fmt::format(
+            "\n{}\n  ranks     elements   step/µs  compute/µs  exchange/µs  frame/ms  set-up/s  efficiency",
+            title));
   }
 
   /// Efficiency is an element's cost on all the ranks, over that in the study's first row.
@@ -80,9 +82,10 @@ public:
     row.efficiency = first == rows.end() ? 1 : cost(*first) / cost(row);
     rows.push_back(row);
     say(communicator,
-        fmt::format("{:7} {:12} {:9.2f} {:11.2f} {:12.2f} {:>9} {:10.0f}%{}", row.n_ranks, row.n_elements,
-                    1e6 * row.step(), 1e6 * row.compute, 1e6 * row.exchange,
-                    row.is_prediction ? "-" : fmt::format("{:.1f}", 1e3 * row.output), 100 * row.efficiency,
+        fmt::format("{:7} {:12} {:9.2f} {:11.2f} {:12.2f} {:>9} {:>9} {:10.0f}%{}", row.n_ranks,
+                    row.n_elements, 1e6 * row.step(), 1e6 * row.compute, 1e6 * row.exchange,
+                    row.is_prediction ? "-" : fmt::format("{:.1f}", 1e3 * row.output),
+                    row.is_prediction ? "-" : fmt::format("{:.2f}", row.setup), 100 * row.efficiency,
                     row.is_prediction       ? "  predicted"
                     : row.is_oversubscribed ? "  more ranks than cores"
                                             : ""));
@@ -91,13 +94,13 @@ public:
   void write(const std::filesystem::path &directory) const {
     std::string text =
         "study,source,ranks,elements,step_seconds,compute_seconds,exchange_seconds,output_seconds,"
-        "efficiency,oversubscribed\n";
+        "efficiency,oversubscribed,setup_seconds\n";
     for (const ScalingRow &row : rows)
-      text +=
-          fmt::format("{},{},{},{},{:.6g},{:.6g},{:.6g},{},{:.4f},{}\n", row.study,
-                      row.is_prediction ? "predicted" : "measured", row.n_ranks, row.n_elements, row.step(),
-                      row.compute, row.exchange, row.is_prediction ? "" : fmt::format("{:.6g}", row.output),
-                      row.efficiency, row.is_oversubscribed);
+      text += fmt::format("{},{},{},{},{:.6g},{:.6g},{:.6g},{},{:.4f},{},{}\n", row.study,
+                          row.is_prediction ? "predicted" : "measured", row.n_ranks, row.n_elements,
+                          row.step(), row.compute, row.exchange,
+                          row.is_prediction ? "" : fmt::format("{:.6g}", row.output), row.efficiency,
+                          row.is_oversubscribed, row.is_prediction ? "" : fmt::format("{:.6g}", row.setup));
     std::filesystem::create_directories(directory);
     replace_file(directory / "scale.csv", text);
   }
@@ -134,8 +137,8 @@ void scale_file(const Invocation &invocation) {
   const auto &settings = setup.section<ScaleSettings>();
   const std::set<int> counts = rank_counts(settings, n_ranks_of(communicator));
   const int most = *counts.rbegin();
-  const std::int64_t total =
-      settings.n_elements.value_or(std::max<std::int64_t>(std::llround(setup.n_elements()), 65536));
+  const std::int64_t total = settings.n_elements.value_or(
+      std::max<std::int64_t>(std::llround(setup.n_elements()), setup.scheme.medium ? 1 : 65536));
   const std::int64_t per_rank = settings.elements_per_rank.value_or((total + most - 1) / most);
   const ScalingStudy study(setup, communicator, settings.n_steps);
 
@@ -147,11 +150,12 @@ void scale_file(const Invocation &invocation) {
         fmt::format("A message between the first and the last rank takes {:.2g} µs.", 1e6 * *latency));
     network.latency = std::max(network.latency, *latency);
   }
-  say(communicator, study.traffic()
-                        ? fmt::format("Predictions take a network of {:.2g} µs and {:g} GB/s, and ranks that "
-                                      "do not compete for memory.",
-                                      1e6 * network.latency, network.bandwidth / 1e9)
-                        : "Nothing is predicted, as that needs time.method: rk4 or stochastic.");
+  say(communicator,
+      study.traffic() ? fmt::format("Predictions take a network of {:.2g} µs and {:g} GB/s, and ranks that "
+                                    "do not compete for memory.",
+                                    1e6 * network.latency, network.bandwidth / 1e9)
+      : setup.scheme.medium ? "Nothing is predicted for a medium, whose steps solve across the ranks."
+                            : "Nothing is predicted, as that needs time.method: rk4 or stochastic.");
 
   Report report(communicator);
   for (const bool is_strong : {true, false}) {

@@ -76,15 +76,19 @@ std::vector<Variation> BoxSource::variations(const std::vector<Axis> &axes) cons
 }
 
 void BoxSource::expand_short_waves(const std::vector<Axis> &axes) {
+  expand_waves([&](const PlaneWave &wave) { return is_short(wave, axes); });
+}
+
+void BoxSource::expand_waves(const std::function<bool(const PlaneWave &)> &is_chosen) {
   // For each frequency, the profiles of cos ωt and sin ωt.
   std::map<double, std::array<Postfix, 2>> profiles;
   for (const PlaneWave &wave : std::exchange(waves, {})) {
-    if (!is_short(wave, axes)) {
+    if (!is_chosen(wave)) {
       waves.push_back(wave);
       continue;
     }
     Formula angle = wave.phase;
-    for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    for (std::size_t axis = 0; axis < max_dimension; ++axis)
       angle = angle + wave.wavevector[axis] * Formula(Symbol::coordinate(axis));
     auto &[of_cosine, of_sine] = profiles[std::abs(wave.frequency)];
     append(of_cosine, (wave.amplitude * Formula("sin", {angle})).expression());

@@ -44,6 +44,8 @@ struct BoxSource {
   Block sample(const Grid &grid, double t) const;
   /// Turns the waves that the grid points do not resolve into products.
   void expand_short_waves(const std::vector<Axis> &axes);
+  /// Likewise for any that are chosen.
+  void expand_waves(const std::function<bool(const PlaneWave &)> &is_chosen);
 };
 
 /// Its terms that are waves stay waves, and those that separate become products, which are projected once.

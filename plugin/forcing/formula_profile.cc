@@ -202,6 +202,7 @@ public:
   }
 
   bool is_steady() const override { return !formula.depends_on_t(); }
+  const Expression *expression() const override { return &formula; }
 
   std::vector<Variation> variations(const std::vector<Axis> &axes) const override {
     return variations_on_box(formula, axes);

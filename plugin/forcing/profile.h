@@ -49,6 +49,8 @@ public:
                                              double t) const = 0;
 
   virtual bool is_steady() const = 0;
+  /// Null unless it is a formula.
+  virtual const Expression *expression() const { return nullptr; }
   virtual std::vector<Variation> variations(const std::vector<Axis> & /*axes*/) const { return {}; }
 };
 

@@ -44,7 +44,8 @@ Encloser Encloser::on_box(Expression formula, const BoxRegion &whole) {
 Encloser::Encloser(const BoxRegion &whole, Expression expression)
     : formula(std::move(expression)), largest(formula.postfix().size()) {
   for (const Token &token : formula.postfix())
-    rules.push_back(token.operation ? enclosure_rule(token.operation->name) : nullptr);
+    rules.push_back(token.operation && !token.operation->raster ? enclosure_rule(token.operation->name)
+                                                                : nullptr);
   std::vector<double> sizes;
   const Region line{whole[0], whole[time_coordinate]};
   enclose(variables_along(0, whole), formula.depends_on(1) || formula.depends_on(2) ? nullptr : &line,
@@ -93,7 +94,8 @@ Enclosure Encloser::enclose(const Variables &variables, const Region *region,
           std::ranges::all_of(operands,
                               [](const Enclosure &a) { return !a.varies[x_axis] && !a.varies[t_axis]; })
               ? Enclosure{.value = Interval::between(centres[first], centres[first])}
-              : rule(operands, size);
+          : rule ? rule(operands, size)
+                 : enclose_raster(*token.operation->raster, operands, centres[first]);
       if (region)
         tighten(result, operands, centres[first], *region);
       if (result.value.width() == 0)

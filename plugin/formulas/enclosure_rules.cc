@@ -1,5 +1,7 @@
 #include "formulas/enclosure_rules.h"
 
+#include "formulas/raster.h"
+
 #include <numbers>
 #include <unordered_map>
 
@@ -396,6 +398,21 @@ EnclosureRule enclosure_rule(std::string_view operation) {
       {"max", [](Operands a, Size) { return maximum(a[0], a[1]); }},
   };
   return rules.at(operation);
+}
+
+// It switches wherever one of its cell's indices does.
+Enclosure enclose_raster(const Raster &raster, std::span<const Enclosure> coordinates, double at_centre) {
+  Enclosure indices;
+  for (std::size_t axis = 0; axis < coordinates.size(); ++axis) {
+    const Interval ends = raster.ends(axis);
+    const auto n_cells = static_cast<double>(raster.shape()[axis]);
+    const Enclosure place = product(sum(coordinates[axis], {.value = Interval::point(ends.low)}, -1),
+                                    {.value = Interval::point(n_cells / ends.width())});
+    const auto index_at = [&](double cells) { return std::clamp(std::floor(cells), 0., n_cells - 1); };
+    indices = sum(indices, stepped(place, {index_at(place.value.low), index_at(place.value.high)}), 1);
+  }
+  indices.value = is_constant(indices) ? Interval::point(at_centre) : raster.range();
+  return indices;
 }
 
 } // namespace holistic

@@ -1,6 +1,7 @@
 #include "formulas/expression_syntax.h"
 
 #include "compatibility/format.h"
+#include "formulas/raster.h"
 
 #include <holistic/errors.h>
 
@@ -102,6 +103,10 @@ std::size_t n_characters(std::string_view text) {
 
 } // namespace
 
+void Operation::apply(double *operands, std::size_t stride, std::size_t n_points) const {
+  raster ? raster->look_up(operands, stride, n_points) : function(operands, stride, n_points);
+}
+
 const Operation *find_operation(std::string_view name) {
   for (const auto &[synonym, usual] : synonyms)
     if (name == synonym)
@@ -109,7 +114,8 @@ const Operation *find_operation(std::string_view name) {
   for (const Operation &operation : operations)
     if (operation.name == name)
       return &operation;
-  return nullptr;
+  const Raster *raster = Raster::named(name);
+  return raster ? &raster->operation : nullptr;
 }
 
 void refuse(std::string_view text, TextRange range, std::string_view cause) {

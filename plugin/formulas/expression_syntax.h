@@ -20,12 +20,18 @@ inline constexpr std::size_t time_coordinate = 3;
 /// Formulas by name. They may use one another.
 using Definitions = std::map<std::string, std::string>;
 
-/// An operator or a function.
+class Raster;
+
+/// An operator, a function, or the value of a raster at a place.
 struct Operation {
   std::string_view name;
   std::size_t arity;
+  void (*function)(double *operands, std::size_t stride, std::size_t n_points);
+  /// In place of the function.
+  const Raster *raster = nullptr;
+
   /// Operand k of point i is operands[k stride + i]. The results replace the first operand.
-  void (*apply)(double *operands, std::size_t stride, std::size_t n_points);
+  void apply(double *operands, std::size_t stride, std::size_t n_points) const;
 };
 
 /// Null if there is none of that name. Operators go by their ASCII signs, and unary minus is "~".

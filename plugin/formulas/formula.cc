@@ -1,21 +1,14 @@
 #include "formulas/formula.h"
 
+#include "support/hash.h"
+
 #include <algorithm>
-#include <bit>
 #include <cassert>
 #include <unordered_map>
 #include <unordered_set>
 
 namespace holistic {
 namespace {
-
-/// Steele, Lea and Flood's SplitMix step, on a hash and one more word.
-std::uint64_t mixed(std::uint64_t hash, std::uint64_t word) {
-  hash = (std::rotl(hash, 23) ^ word) + 0x9e3779b97f4a7c15;
-  hash = (hash ^ (hash >> 30)) * 0xbf58476d1ce4e5b9;
-  hash = (hash ^ (hash >> 27)) * 0x94d049bb133111eb;
-  return hash ^ (hash >> 31);
-}
 
 std::optional<Formula> simplified(const Operation &operation, const std::vector<Formula> &operands) {
   if (std::ranges::all_of(operands, [](const Formula &operand) { return operand.number().has_value(); })) {
@@ -65,8 +58,7 @@ struct Formula::Node {
   std::size_t depth = 1;
 };
 
-Formula::Formula(double value)
-    : node(std::make_shared<Node>(Node{mixed(1, std::bit_cast<std::uint64_t>(value + 0.)), value})) {}
+Formula::Formula(double value) : node(std::make_shared<Node>(Node{mixed(1, bits_of(value)), value})) {}
 
 Formula::Formula(Symbol symbol) {
   std::uint64_t key = mixed(mixed(2, static_cast<std::uint64_t>(symbol.kind)), symbol.index);

@@ -23,7 +23,8 @@ RateTerm normalised(RateTerm term) {
   if (total(term.orders) == 1 && total(inner.orders) == 1 && term.orders != inner.orders)
     return term;
   if (total(inner.orders) > 0 && substituted(term.value, inner, 0).is_zero())
-    return {term.orders + inner.orders, partial(term.value, inner) * Symbol::field(inner.index), term.range};
+    return {term.orders + inner.orders, partial(term.value, inner) * Symbol::field(inner.index), term.range,
+            term.factor};
   return term;
 }
 
@@ -112,7 +113,17 @@ Formula FieldEquation::reaction() const {
 FieldEquation parse_equation(std::string_view text, std::size_t field, const Vocabulary &names,
                              bool is_flux) {
   FieldEquation equation;
-  for (const RateTerm &written : read_terms(text, names, is_flux).terms) {
+  const std::vector<RateTerm> factored = read_terms(text, names, is_flux, true).terms;
+  std::ranges::transform(factored, std::back_inserter(equation.factored), normalised);
+  std::vector<RateTerm> terms;
+  try {
+    terms = read_terms(text, names, is_flux).terms;
+  } catch (const InputError &) {
+    equation.needs_factors = true;
+    for (const RateTerm &term : factored)
+      terms.push_back({term.orders, term.factor * term.value, term.range});
+  }
+  for (const RateTerm &written : terms) {
     require_finite(text, written);
     const RateTerm term = normalised(written);
     for (std::size_t axis = 0; axis < names.is_periodic.size(); ++axis)

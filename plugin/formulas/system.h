@@ -14,6 +14,8 @@ struct RateTerm {
   Formula value{};
   /// Where it was written.
   TextRange range{};
+  /// A coefficient that stands outside the derivative.
+  Formula factor = 1;
 
   int order() const { return total(orders) + value.order(); }
 
@@ -28,6 +30,11 @@ struct FieldEquation {
   Formula source{};
   /// The sum of the terms, written out by the chain rule.
   Formula expanded{};
+  /// The whole right side again, with each coefficient that multiplies a derivative kept as its `factor`. So
+  /// div(k*grad(u))/c stays a flux, which `terms` has multiplied out.
+  std::vector<RateTerm> factored{};
+  /// Whether a jump forbids that, so that `terms` tell only what the equation depends on.
+  bool needs_factors = false;
 
   /// F in u_t = ∂F/∂x + …, along one axis: the fluxes that hold a gradient, and D u_x for each term D u_xx.
   Formula diffusive_flux(std::size_t axis) const;
@@ -41,6 +48,8 @@ struct EquationSystem {
   std::vector<std::string> fields{"u"};
   std::vector<FieldEquation> equations{};
   Formula forcing_factor = 1;
+  /// For each field the factor of its rate, or none if all are 1.
+  std::vector<Formula> capacities{};
 };
 
 /// What the names in an equation may stand for.

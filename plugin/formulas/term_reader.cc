@@ -27,8 +27,8 @@ TermSum lone(const Formula &formula, TextRange range) {
 
 class TermReader {
 public:
-  TermReader(std::string_view text, const Vocabulary &names)
-      : text(text), names(names), dimension(names.is_periodic.size()) {}
+  TermReader(std::string_view text, const Vocabulary &names, bool keeps_factors)
+      : text(text), names(names), dimension(names.is_periodic.size()), keeps_factors(keeps_factors) {}
 
   Value operator()(const Token &token, std::span<Value> operands) const {
     Value value =
@@ -119,6 +119,8 @@ private:
   }
 
   TermSum derivative_of(TermSum sum, std::size_t axis, TextRange range) const {
+    if (std::ranges::any_of(sum.terms, [](const RateTerm &term) { return term.factor.number() != 1.; }))
+      sum = lone(pointwise(sum), range);
     for (RateTerm &term : sum.terms) {
       ++term.orders[axis];
       term.range = range;
@@ -184,7 +186,23 @@ private:
       return mapped(a, [&](const Formula &value) { return Formula(sign, {value, b.whole}); });
     if (is_uniform(a) && token.is("*"))
       return mapped(b, [&](const Formula &value) { return a.whole * value; });
+    if (is_factor_of(b, a))
+      return with_factor(a, sign, b.whole);
+    if (is_factor_of(a, b) && token.is("*"))
+      return with_factor(b, sign, a.whole);
     return lone({sign, {pointwise(a), pointwise(b)}}, token.range);
+  }
+
+  bool is_factor_of(const TermSum &factor, const TermSum &other) const {
+    return keeps_factors && factor.whole.is_given() && !factor.whole.depends_on_time() &&
+           !factor.across_jump && other.whole.order() > 0;
+  }
+
+  static TermSum with_factor(TermSum sum, std::string_view sign, const Formula &factor) {
+    for (RateTerm &term : sum.terms)
+      term.factor = {sign, {term.factor, factor}};
+    sum.whole = {sign, {sum.whole, factor}};
+    return sum;
   }
 
   const Formula &pointwise(const TermSum &sum) const {
@@ -198,12 +216,13 @@ private:
   std::string_view text;
   const Vocabulary &names;
   std::size_t dimension;
+  bool keeps_factors;
 };
 
 } // namespace
 
-TermSum read_terms(std::string_view text, const Vocabulary &names, bool is_flux) {
-  const TermReader reader(text, names);
+TermSum read_terms(std::string_view text, const Vocabulary &names, bool is_flux, bool keeps_factors) {
+  const TermReader reader(text, names, keeps_factors);
   const auto value = fold_postfix<Value>(parse_formula(text, names.constants, names.definitions), reader);
   const TextRange all{0, text.size()};
   return is_flux ? TermReader::negated(reader.divergence(value, all)) : reader.scalar(value, all);

@@ -15,7 +15,8 @@ struct TermSum {
 };
 
 /// Reads a formula with derivatives and vector calculus. With `is_flux` it gives minus the text's divergence.
-/// Throws InputError with the place marked.
-TermSum read_terms(std::string_view text, const Vocabulary &names, bool is_flux);
+/// With `keeps_factors` a steady coefficient outside a derivative becomes its term's factor. Throws
+/// InputError with the place marked.
+TermSum read_terms(std::string_view text, const Vocabulary &names, bool is_flux, bool keeps_factors = false);
 
 } // namespace holistic

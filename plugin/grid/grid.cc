@@ -83,7 +83,7 @@ Box Grid::widened(Box box, int by) const {
 
 Grid Grid::subdivided(int n_parts) const {
   Grid fine = *this;
-  fine.form = Form::grid_value;
+  fine.form = form_of_parts;
   for (std::size_t axis = 0; axis < dimension(); ++axis) {
     fine.axes[axis].n_parts *= n_parts;
     // The high end of a bounded axis goes to the rank with the last point.

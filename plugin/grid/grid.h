@@ -49,6 +49,8 @@ struct Grid {
   Form form;
   MPI_Comm communicator;
   Box owned;
+  /// Of its subdivisions.
+  Form form_of_parts = Form::grid_value;
 
   std::size_t dimension() const { return axes.size(); }
   /// Every point.
@@ -56,7 +58,7 @@ struct Grid {
   double position(std::size_t axis, std::int64_t point) const { return axes[axis].position(point, form); }
   /// `box` with `by` more points to each side, along each axis that the grid has.
   Box widened(Box box, int by) const;
-  /// The grid values at `n_parts` equal distances in each element. Ranks keep their elements.
+  /// With `n_parts` points or cells along each axis of an element. Ranks keep their elements.
   Grid subdivided(int n_parts) const;
 };
 

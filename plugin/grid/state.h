@@ -8,26 +8,34 @@
 namespace holistic {
 
 /// How a rank's unknowns lie in one array: field after field, each on the owned box, with `per_point`
-/// consecutive numbers for a point. There is no halo and no padding.
+/// consecutive numbers for a point. There is no halo and no padding. Each field is followed by `n_shared`
+/// unknowns that belong to no point, and are the same on every rank.
 struct StateShape {
   Grid grid;
   std::vector<std::string> fields{"u"};
   std::size_t per_point = 1;
+  std::size_t n_shared = 0;
 
   std::size_t field_size() const { return grid.owned.size() * per_point; }
-  std::size_t size() const { return fields.size() * field_size(); }
+  std::size_t stride() const { return field_size() + n_shared; }
+  std::size_t size() const { return fields.size() * stride(); }
+  /// One value for each field at each owned point.
+  std::size_t frame_size() const { return fields.size() * grid.owned.size(); }
 
   template <typename Number>
   std::span<Number> field(std::size_t which, std::span<Number> state) const {
     assert(which < fields.size() && state.size() == size());
-    return state.subspan(which * field_size(), field_size());
+    return state.subspan(which * stride(), field_size());
   }
 
   /// Saves or restores a state. A lone field is stored as `unknowns`, and one of several as `unknowns/NAME`.
   void archive(Archive &archive, std::span<double> state) const {
-    for (std::size_t f = 0; f < fields.size(); ++f)
+    for (std::size_t f = 0; f < fields.size(); ++f) {
       archive.distributed(fields.size() == 1 ? "unknowns" : "unknowns/" + fields[f], grid, per_point,
                           field(f, state));
+      if (n_shared > 0)
+        archive.shared("memories/" + fields[f], state.subspan(f * stride() + field_size(), n_shared));
+    }
   }
 };
 

@@ -14,8 +14,6 @@
 
 namespace holistic {
 
-namespace {
-
 std::filesystem::path cache_directory() {
   if (const char *root = std::getenv("XDG_CACHE_HOME"); root && *root == '/')
     return std::filesystem::path(root) / "holistic";
@@ -23,6 +21,8 @@ std::filesystem::path cache_directory() {
     return std::filesystem::path(home) / ".cache" / "holistic";
   return {};
 }
+
+namespace {
 
 std::string checksum(std::string_view bytes) {
   return fmt::format("{:016x}", content_hash(bytes));

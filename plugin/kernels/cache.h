@@ -6,6 +6,9 @@
 
 namespace holistic {
 
+/// Empty if the user has none.
+std::filesystem::path cache_directory();
+
 /// A file in the user's cache directory, named after the content that it was made from. Any number of
 /// processes may read and write it at once.
 class CacheEntry {

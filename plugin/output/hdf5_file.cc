@@ -1,8 +1,8 @@
 #include "output/hdf5_file.h"
 
 #include "compatibility/format.h"
-#include "compatibility/hdf5_versions.h"
 #include "output/file.h"
+#include "output/hdf5_handle.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
@@ -18,29 +18,9 @@ namespace holistic {
 
 namespace {
 
-template <typename Result>
-Result checked(Result result) {
-  if (result < 0)
-    throw RunError(errno != 0 ? std::strerror(errno) : "it is not a sound HDF5 file");
-  return result;
-}
-
-class Handle {
-public:
-  explicit Handle(hid_t id) : id(checked(id)) {}
-  Handle(const Handle &) = delete;
-  Handle &operator=(const Handle &) = delete;
-  ~Handle() {
-    if (id >= 0)
-      H5Idec_ref(id);
-  }
-
-  operator hid_t() const { return id; }
-  void close() { checked(H5Idec_ref(std::exchange(id, -1))); }
-
-private:
-  hid_t id;
-};
+using hdf5::checked;
+using hdf5::Handle;
+using hdf5::new_access;
 
 /// Runs `action`, and names the file in an error from it.
 void with_library(const char *verb, const std::filesystem::path &file, const std::function<void()> &action) {
@@ -51,17 +31,6 @@ void with_library(const char *verb, const std::filesystem::path &file, const std
   } catch (const RunError &error) {
     throw RunError(fmt::format("cannot {} {}: {}", verb, final_name(file).string(), error.what()));
   }
-}
-
-/// A list of properties for opening a file.
-hid_t new_access() {
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  // The output directory has its own lock, and a viewer must not keep a run from its file.
-  compatibility::take_no_lock(access);
-  H5Pset_fapl_sec2(access);
-  // Values then go straight to the file, and a failure shows at once.
-  H5Pset_sieve_buf_size(access, 0);
-  return access;
 }
 
 /// Runs `action` on rank 0, with such a list.
@@ -143,13 +112,7 @@ Hdf5Contents inspect_hdf5(const std::filesystem::path &file, MPI_Comm communicat
   Hdf5Contents contents;
   with_access("read", file, communicator, [&](hid_t access) {
     const Handle opened(H5Fopen(file.c_str(), H5F_ACC_RDONLY, access));
-    std::vector<std::string> names;
-    const auto collect = [](hid_t, const char *name, const H5L_info_t *, void *list) -> herr_t {
-      static_cast<std::vector<std::string> *>(list)->emplace_back(name);
-      return 0;
-    };
-    checked(H5Lvisit(opened, H5_INDEX_NAME, H5_ITER_INC, collect, &names));
-    for (const std::string &name : names)
+    for (const std::string &name : hdf5::names_in(opened))
       list_dataset(opened, name, contents);
   });
   broadcast_map(contents.texts, communicator, [&](std::string &text) { broadcast(text, communicator); });

@@ -18,6 +18,7 @@ void broadcast(std::string &text, MPI_Comm communicator, int root = 0);
 /// zero.
 inline constexpr int transfer_tag = 30517;
 inline constexpr int text_tag = 30518;
+inline constexpr int mail_tag = 30519;
 
 void send_text(std::string_view text, int to, MPI_Comm communicator);
 std::string receive_text(int from, MPI_Comm communicator);

@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "formulas/system.h"
+#include "parameters/raster_keys.h"
 
 #include <holistic/errors.h>
 
@@ -57,6 +58,9 @@ void read_definitions(Parameters &root) {
                      "may stand in any formula of the file, and in one another.");
   const YamlNode *given = keys.record().node;
   keys.record().omitted = !given || given->children.empty();
+  if (root.record().reading->describing)
+    read_raster(
+        keys.section("NAME", "A raster, whose values are constant on equal cells that fill the domain."));
   if (!given || given->type == YamlNode::Type::null)
     return;
   if (given->type != YamlNode::Type::map || given->children.size() > max_definitions) {
@@ -70,7 +74,9 @@ void read_definitions(Parameters &root) {
     // What is left of a slip, as in {a: 0,5} or {a:1}, gets its cause as an unknown key.
     if (fault && definition.type == YamlNode::Type::null)
       continue;
-    const std::string text = keys.text(definition.key, required, "");
+    const std::string text = definition.type == YamlNode::Type::map
+                                 ? read_raster(keys.section(definition.key, ""))
+                                 : keys.text(definition.key, required, "");
     if (fault)
       keys.refuse(definition.key, *fault);
     else

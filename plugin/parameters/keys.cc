@@ -6,6 +6,7 @@
 #include "parameters/definitions.h"
 #include "parameters/domain_keys.h"
 #include "parameters/plugins.h"
+#include "parameters/raster_keys.h"
 #include "parameters/record.h"
 #include "parameters/setup.h"
 
@@ -140,6 +141,9 @@ SchemeRecipe read_scheme(Parameters parameters) {
       !obstacle.empty() && recipe.make && !recipe.make_box)
     parameters.refuse(
         "type", fmt::format("{} takes only one polynomial field on a line, and {}", recipe.type, obstacle));
+  if (const std::string &obstacle = record.reading->tensor_obstacle; !obstacle.empty() && !recipe.medium)
+    parameters.refuse(recipe.tensor ? "construction" : "type",
+                      "only the computed closure and the lattice take this equation, as " + obstacle);
   recipe.make = located(record.locate(""), recipe.make);
   recipe.make_box = located(record.locate(""), recipe.make_box);
   return recipe;
@@ -210,9 +214,11 @@ Setup read_keys(Parameters &root) {
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
   const auto [on_line, on_box] = read_kind<EquationRecipe>(equation, "burgers");
   setup.equation = on_line;
+  reading.system = on_box;
   setup.system = located(equation.record().locate(""), on_box);
   reading.equation_type = equation.record().entries.front().value.text;
   read_domain(root.section("domain", "The interval, rectangle or box, with its grid and its walls."), setup);
+  place_rasters(reading);
   setup.suits_line = reading.line_obstacle.empty();
   setup.scheme = read_scheme(root.section("scheme", "The discretisation in space."));
   read_initial(root.section("initial", "The field at t = 0."), setup);

@@ -5,6 +5,7 @@
 
 #include "parameters/registry.h"
 #include "schemes/line_scheme.h"
+#include "schemes/media/medium_options.h"
 #include "schemes/tensor/factory.h"
 
 #include <holistic/options.h>
@@ -22,9 +23,11 @@ struct SchemeRecipe {
   /// Empty for a scheme that takes only one polynomial field on a line. `make` is empty if it takes every
   /// problem as a box.
   BoxSchemeMaker make_box{};
-  /// The holistic scheme sets one of these two.
+  /// The holistic scheme sets one of these three. The lattice of a medium sets the last, and neither needs a
+  /// maker.
   std::optional<HolisticOptions> holistic{};
   std::optional<TensorOptions> tensor{};
+  std::optional<MediumOptions> medium{};
   /// On a line, about the most memory that an unforced explicit run takes, and what a forcing adds to it.
   double bytes_per_element = 64;
   double forcing_bytes_per_element = 256;

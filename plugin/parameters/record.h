@@ -36,11 +36,16 @@ struct Reading {
   /// The files that keys name, by the keys' full names.
   std::map<std::string, std::filesystem::path> files{};
   std::vector<InputMemory> memory{};
+  std::vector<Raster *> rasters{};
   /// The fields and the axes, which are known before any key is read; and the axes' ends, once they are.
   Vocabulary names{};
   std::vector<Axis> axes{};
   /// Why the problem is not one polynomial field on a line, if it is not.
   std::string line_obstacle{};
+  /// Why only the computed closure and its lattice can take the equation, if that is so.
+  std::string tensor_obstacle{};
+  /// Once the equation has been read.
+  std::function<EquationSystem()> system{};
 
   std::size_t dimension() const { return names.is_periodic.size(); }
   Vocabulary vocabulary() const { return {names.fields, names.is_periodic, {}, definitions}; }

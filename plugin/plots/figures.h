@@ -21,6 +21,9 @@ struct PlotOptions {
 Figures run_figures(const std::filesystem::path &directory, const PlotOptions &options);
 Figures study_figures(const std::filesystem::path &directory);
 
+/// The coefficients of a run on a medium. Throws InputError if its rasters can no longer be read.
+Figures medium_figures(const std::filesystem::path &directory, const PlotOptions &options);
+
 /// What run_figures() gives for two or three axes.
 Figures box_figures(const std::filesystem::path &directory, const PlotOptions &options);
 

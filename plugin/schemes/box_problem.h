@@ -49,6 +49,8 @@ struct BoxProblem {
   bool project = true;
   /// Whether a scheme that would sample the forcing must average it, as a check on another run does.
   bool avoids_sampling = false;
+  /// The time to the first frame, by which what starts abruptly must be right.
+  double frame_interval = end_time;
 
   std::size_t n_fields() const { return system.fields.size(); }
 

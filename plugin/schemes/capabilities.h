@@ -97,6 +97,14 @@ public:
   virtual std::vector<double> unseen_errors() const = 0;
 };
 
+/// The rest of a rate whose StiffPart is exact, so that its stiff rate holds for any state.
+class ExactSplit {
+public:
+  virtual ~ExactSplit() = default;
+  virtual bool has_rest() const = 0;
+  virtual void rest_rate(double t, std::span<const double> u, std::span<double> rate) = 0;
+};
+
 class StiffPart;
 
 /// Each is null unless the scheme offers it for its problem, and lives as long as the scheme.
@@ -108,6 +116,7 @@ struct Capabilities {
   StiffPart *stiff_part = nullptr;
   /// One that is near enough to the Jacobian for an iterative solver, where there is no band.
   StiffPart *preconditioner = nullptr;
+  ExactSplit *split = nullptr;
   FaceFluxes *fluxes = nullptr;
   SubgridMemory *memory = nullptr;
   ClosureError *closure_error = nullptr;

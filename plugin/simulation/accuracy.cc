@@ -1,5 +1,6 @@
 #include "simulation/accuracy.h"
 
+#include "schemes/media/resolution.h"
 #include "simulation/footprint.h"
 #include "support/activity.h"
 
@@ -59,6 +60,29 @@ Trial try_grid(const Setup &setup, std::int64_t n_elements, MPI_Comm communicato
       setup.time.stepping.step ? ", or set time.step to auto" : ", or give the elements as a number"));
 }
 
+/// The grids to try. On an image they divide its cells, if any near the wanted one do.
+class GridChoice {
+public:
+  explicit GridChoice(const Setup &setup)
+      : n_cells(setup.scheme.medium && !setup.scheme.medium->refinement ? raster_cells_of(outline_of(setup))
+                                                                        : 0),
+        most_refinement(std::array{1024, 32, 8}[setup.further_axes.size()]) {}
+
+  /// A patch of many cells is dear to solve.
+  std::int64_t first(std::int64_t least) const { return near(std::max(least, n_cells / most_refinement)); }
+
+  std::int64_t near(std::int64_t wanted) const {
+    for (std::int64_t distance = 0; n_cells > 0 && 4 * distance <= wanted; ++distance)
+      for (const std::int64_t count : {wanted + distance, wanted - distance})
+        if (n_cells % count == 0)
+          return count;
+    return wanted;
+  }
+
+private:
+  std::int64_t n_cells, most_refinement;
+};
+
 /// Whether most of a trial's error comes from a fixed step, which no grid can make up for.
 bool is_limited_by_step(Setup setup, const Trial &trial, MPI_Comm communicator) {
   return std::exchange(setup.time.stepping.step, std::nullopt) && trial.failure.empty() &&
@@ -88,6 +112,8 @@ std::optional<std::string> error_warning(const Setup &setup, const Simulation &s
   if (simulation.stepper().controls_error() &&
       (setup.time.stepping.relative_tolerance > 1e-4 || setup.time.stepping.absolute_tolerance))
     changes.emplace_back("leave the tolerances in time at their defaults");
+  if (setup.scheme.medium && setup.scheme.medium->is_lattice)
+    changes.emplace_back("raise scheme.refinement");
   if (!setup.project)
     changes.emplace_back("set initial.project to true");
   changes.push_back(fmt::format("{}use about {} elements, or `elements: auto`",
@@ -132,14 +158,19 @@ Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
   // The first grid has room for the closures of both boundaries.
   const int width =
       setup.scheme.holistic ? setup.scheme.holistic->total_order.value_or(setup.scheme.holistic->width) : 0;
-  Trial fine = try_grid(setup, std::max(8, 2 * width + 2), communicator);
+  const GridChoice grids(setup);
+  Trial fine = try_grid(setup, grids.first(std::max(8, 2 * width + 2)), communicator);
   std::optional<Trial> coarse;
   for (int n_stalls = 0; fine.error > accuracy;) {
     coarse = fine;
     if (fine.n_elements >= (fine.failure.empty() ? most_elements : most_elements_to_fail) || n_stalls >= 3 ||
-        memory_shortage(with_elements(setup, (is_line ? 6 : 5) * fine.n_elements), communicator))
+        memory_shortage(with_elements(setup, (setup.scheme.medium ? 2
+                                              : is_line           ? 6
+                                                                  : 5) *
+                                                 fine.n_elements),
+                        communicator))
       give_up(setup, fine);
-    fine = try_grid(setup, 2 * fine.n_elements, communicator);
+    fine = try_grid(setup, grids.near(2 * fine.n_elements), communicator);
     // A large error may stand until the grid resolves some feature. A small one that stands has another
     // cause.
     const bool stands = fine.error > 0.8 * coarse->error;
@@ -149,7 +180,10 @@ Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
   }
   // Two bisections leave it within a quarter of the least.
   for (int pass = 0; pass < 2 && coarse && fine.n_elements - coarse->n_elements >= 4; ++pass) {
-    const Trial middle = try_grid(setup, (coarse->n_elements + fine.n_elements) / 2, communicator);
+    const std::int64_t between = grids.near((coarse->n_elements + fine.n_elements) / 2);
+    if (between <= coarse->n_elements || between >= fine.n_elements)
+      break;
+    const Trial middle = try_grid(setup, between, communicator);
     (middle.error <= accuracy ? fine : *coarse) = middle;
   }
   return with_elements(std::move(setup), fine.n_elements);

@@ -4,6 +4,7 @@
 #include "parallel/memory.h"
 #include "simulation/progress.h"
 #include "simulation/recorder.h"
+#include "simulation/simulation.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +13,29 @@ namespace holistic {
 
 namespace {
 
+/// The matrices, multigrid and the estimate's vectors take about the same for each cell. So do V and the
+/// memories.
+double memory_of_medium(const Setup &setup) {
+  const MediumOptions &options = *setup.scheme.medium;
+  const Phases refinement = refinement_of(setup);
+  const std::size_t dimension = setup.axes().size();
+  const auto n_cells = static_cast<double>(refinement[0] * refinement[1] * refinement[2]);
+  const auto near = [&](int reach) {
+    return std::min(std::pow(2 * reach + 1, dimension), setup.n_elements());
+  };
+  const int width = options.width_in(dimension);
+  const double shared =
+      n_cells * (500 + 150 * static_cast<double>(dimension)) +
+      (options.is_lattice ? 0 : n_cells * (8 * near(width) + 100) + 150 * near(2 * width + 1));
+  const double own =
+      n_cells * (options.is_lattice ? 1200 : 60) + 8 * std::pow(setup.output.subgrid_points, dimension);
+  return static_cast<double>(setup.fields.size()) * setup.n_elements() *
+         (shared + static_cast<double>(setup.n_members.value_or(1)) * own);
+}
+
 double memory_of_elements(const Setup &setup) {
+  if (setup.scheme.medium)
+    return memory_of_medium(setup);
   const double stepper = setup.time.stepping.method ? setup.time.stepping.method->bytes_per_unknown : 0;
   const double subgrid = 8 * std::pow(setup.output.subgrid_points, setup.axes().size());
   const double per_element = setup.is_box()

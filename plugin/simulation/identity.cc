@@ -15,13 +15,16 @@ namespace {
 
 using Values = std::map<std::string, std::string>;
 
+constexpr const char *duration_key = "closure.duration", *interval_key = "closure.interval";
+
 std::string fingerprint(const std::filesystem::path &path) {
   const File file(path, File::Mode::read);
   return fmt::format("a file with checksum {:08x}", file.crc(0, file.size()));
 }
 
 void flatten(const Setup &setup, const YamlNode &node, const std::string &name, std::string &lines) {
-  if (node.type == YamlNode::Type::scalar) {
+  // Where a closure is kept changes nothing.
+  if (node.type == YamlNode::Type::scalar && name != "scheme.store") {
     std::string value = setup.files.contains(name) ? fingerprint(setup.files.at(name)) : node.text;
     std::replace(value.begin(), value.end(), '\n', ' ');
     lines += fmt::format("{} = {}\n", name, value);
@@ -63,12 +66,15 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
     }
   // The others may change, as one that gives only the end time does when a run is extended.
   for (const std::string &name : used)
-    flatten(setup, YamlNode::scalar(setup.definitions.at(name)), "definitions." + name, lines);
+    flatten(setup, *setup.resolved.find("definitions")->find(name), "definitions." + name, lines);
   const YamlNode &output = *setup.resolved.find("output");
   for (const std::string key : {"formats", "subgrid_points", "interval"})
     // The members of an ensemble may be at different times, and must head for the same frame.
     if (key != "interval" || setup.n_members)
       flatten(setup, *output.find(key), "output." + key, lines);
+  if (setup.scheme.medium)
+    lines += fmt::format("{} = {}\n{} = {}\n", duration_key, setup.closure_times().duration, interval_key,
+                         setup.closure_times().interval);
   // The noise is keyed by the step.
   if (simulation.problem().facts.is_stochastic)
     lines += fmt::format("time.step = {}\n", simulation.fixed_step().value_or(0));
@@ -78,6 +84,13 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
 std::int64_t elements_in(const std::string &identity) {
   const Values values = parse_values(identity);
   return std::stoll(values.at(values.contains("domain.elements") ? "domain.elements" : "domain.elements[0]"));
+}
+
+std::optional<ClosureTimes> closure_times_in(const std::string &identity) {
+  const Values values = parse_values(identity);
+  if (!values.contains(duration_key) || !values.contains(interval_key))
+    return std::nullopt;
+  return ClosureTimes{std::stod(values.at(duration_key)), std::stod(values.at(interval_key))};
 }
 
 void require_same_identity(const std::string &saved, const std::string &current) {

@@ -3,6 +3,7 @@
 #include "compatibility/format.h"
 #include "output/summary.h"
 #include "parallel/logging.h"
+#include "schemes/media/medium_scheme.h"
 #include "simulation/accuracy.h"
 #include "simulation/failure.h"
 #include "simulation/footprint.h"
@@ -38,7 +39,7 @@ double next_multiple(double time, std::optional<double> interval) {
 } // namespace
 
 Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
-  if (!setup.chooses_elements)
+  if (!setup.chooses_elements && !setup.scheme.medium)
     return setup;
   std::string saved;
   if (mode == StartMode::restart) {
@@ -47,6 +48,9 @@ Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
       saved = checkpoints.open();
     broadcast(saved, communicator);
   }
+  setup.earlier_times = closure_times_in(saved);
+  if (!setup.chooses_elements)
+    return setup;
   setup = saved.empty() ? with_chosen_grid(std::move(setup), communicator)
                         : with_elements(std::move(setup), elements_in(saved));
   say(communicator, fmt::format("Grid:    {} elements, {}", describe_elements(setup.axes()),
@@ -71,11 +75,15 @@ void Run::announce() const {
   const Simulation &simulation = ensemble.front();
   const auto step = simulation.fixed_step();
   const int n_ranks = n_ranks_of(communicator);
-  say(communicator, fmt::format("Scheme:  {} on {} elements, kernel {}, {} rank{}{}",
-                                setup.scheme.tensor ? "holistic (tensor)" : setup.scheme.type,
-                                describe_elements(setup.axes()), simulation.scheme().kernel_name(), n_ranks,
-                                n_ranks > 1 ? "s" : "",
-                                setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
+  const auto &construction = simulation.scheme().construction;
+  say(communicator,
+      fmt::format(
+          "Scheme:  {} on {} elements, kernel {}, {} rank{}{}",
+          setup.scheme.type + (construction && !setup.scheme.holistic ? " (" + construction->name + ")" : ""),
+          describe_elements(setup.axes()), simulation.scheme().kernel_name(), n_ranks, n_ranks > 1 ? "s" : "",
+          setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
+  if (const auto *scheme = dynamic_cast<const MediumScheme *>(&simulation.scheme()))
+    say(communicator, "Medium:  " + scheme->describe());
   const auto &typed = setup.time.stepping.step;
   say(communicator,
       fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.method().name,

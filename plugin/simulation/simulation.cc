@@ -3,10 +3,12 @@
 #include "compatibility/format.h"
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
+#include "schemes/media/resolution.h"
 #include "stepping/box_case.h"
 #include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
 #include "stepping/line_case.h"
+#include "stepping/medium_case.h"
 
 #include <holistic/errors.h>
 
@@ -56,6 +58,11 @@ LineProblem line_problem(const Setup &setup, const ForcingContext &context) {
 BoxProblem box_problem(const Setup &setup, ForcingContext context) {
   BoxProblem problem{setup.system(), context.axes,         setup.walls(), {}, {},
                      setup.time.end, context.communicator, setup.project};
+  if (setup.scheme.medium) {
+    const ClosureTimes times = setup.closure_times();
+    problem.end_time = times.duration;
+    problem.frame_interval = times.interval;
+  }
   for (context.field = 0; context.field < setup.fields.size(); ++context.field) {
     context.field_name = setup.fields[context.field];
     problem.initial.push_back(setup.initial.on_box(context));
@@ -65,9 +72,11 @@ BoxProblem box_problem(const Setup &setup, ForcingContext context) {
 }
 
 Task task_of(const Setup &setup, const ForcingContext &context) {
-  Task task{setup.is_box() ? box_case(box_problem(setup, context), setup.scheme.make_box)
-                           : line_case(line_problem(setup, context), setup.scheme.make,
-                                       setup.initial.on_line(setup.domain), setup.project),
+  Task task{setup.scheme.medium
+                ? medium_case(box_problem(setup, context), *setup.scheme.medium, setup.file.string() + ": ")
+            : setup.is_box() ? box_case(box_problem(setup, context), setup.scheme.make_box)
+                             : line_case(line_problem(setup, context), setup.scheme.make,
+                                         setup.initial.on_line(setup.domain), setup.project),
             setup.time.stepping, Clock(setup.time.end, setup.output.interval)};
   task.stepping.step = given_step(setup);
   return task;
@@ -126,6 +135,22 @@ BoxProblem make_box_problem(const Setup &setup, MPI_Comm communicator) {
   return box_problem(setup, forced_context(setup, communicator, step));
 }
 
+BoxProblem outline_of(const Setup &setup) {
+  ForcingContext context = context_of(setup, MPI_COMM_SELF);
+  context.step = [] { return 1.; };
+  return box_problem(setup, context);
+}
+
+Phases refinement_of(const Setup &setup) {
+  return resolution_of(outline_of(setup), *setup.scheme.medium).refinement;
+}
+
+Setup with_refinement_fixed(Setup setup) {
+  if (setup.scheme.medium)
+    setup.scheme.medium->refinement = refinement_of(setup);
+  return setup;
+}
+
 std::shared_ptr<const Case> make_case(const Setup &setup, MPI_Comm communicator) {
   return make_task(setup, communicator, 0).problem;
 }
@@ -155,7 +180,9 @@ void Simulation::watch_error(bool is_thorough) {
   if (const auto reason = why_no_estimate(problem(), scheme()))
     why_unwatched = *reason;
   else
-    watcher = std::make_unique<ErrorEstimator>(task, scheme().shape(), is_thorough ? nullptr : &integrator());
+    watcher = std::make_unique<ErrorEstimator>(
+        task, scheme().shape(), is_thorough ? nullptr : &integrator(),
+        problem().fine_check(scheme(), state(), clock().last_time(), is_thorough));
 }
 
 void Simulation::run(const Observer &observe) {
@@ -170,7 +197,7 @@ void Simulation::run(const Observer &observe) {
 bool Simulation::advance(double pause) {
   const double start = MPI_Wtime();
   const double exchanged = scheme().exchange_seconds();
-  const bool is_there = integrator().advance(pause);
+  const bool is_there = integrator().advance(watcher ? std::min(pause, watcher->next_look()) : pause);
   const double exchange = scheme().exchange_seconds() - exchanged;
   seconds.exchange += exchange;
   seconds.compute += MPI_Wtime() - start - exchange;
@@ -188,7 +215,7 @@ void Simulation::show_initial_fields(const Grid &grid, std::span<double> fields)
 void Simulation::show(const Observer &observe) {
   const Stopwatch watch(seconds.output);
   const StateShape shape = scheme().shape();
-  std::vector<double> field(shape.size() / shape.per_point), amplitude(field.size());
+  std::vector<double> field(shape.frame_size()), amplitude(field.size());
   scheme().report(clock().time(), state(), field, amplitude);
   // Mostly the amplitudes are the state itself, which saves their room.
   const bool is_state = std::ranges::equal(amplitude, state());

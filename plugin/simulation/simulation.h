@@ -20,6 +20,14 @@ struct Timings {
 LineProblem make_problem(const Setup &setup, MPI_Comm communicator);
 BoxProblem make_box_problem(const Setup &setup, MPI_Comm communicator);
 
+/// The problem on this rank alone, to be looked at and not solved: the step of any noise is arbitrary.
+BoxProblem outline_of(const Setup &setup);
+
+/// Of a medium's lattice.
+Phases refinement_of(const Setup &setup);
+/// With that given, so that a medium keeps it on other grids. Any other setup stays as it is.
+Setup with_refinement_fixed(Setup setup);
+
 /// Either, with its scheme. Nothing is built on the grid, unless noise needs a step and the setup has none.
 std::shared_ptr<const Case> make_case(const Setup &setup, MPI_Comm communicator);
 

@@ -22,8 +22,9 @@ std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simu
         fmt::format("time.step: {:g} is beyond the stability limit of {}, about {:.3g}; shorten it, set it "
                     "to auto, or use time.method: imex",
                     *step, simulation.method().name, simulation.stability_limit()));
-  if (const auto step = simulation.fixed_step();
-      step && !setup.time.stepping.method && simulation.method().diffusion == Diffusion::solved)
+  if (const auto step = simulation.fixed_step(); step && !setup.time.stepping.method &&
+                                                 !setup.scheme.medium &&
+                                                 simulation.method().diffusion == Diffusion::solved)
     if (const double limit = rk4_stability_limit(simulation.scheme().spectral_bounds(0, simulation.state()));
         *step > limit)
       slips.push_back(fmt::format("time.step: {0:g} is beyond the stability limit of rk4, about {1:.3g}, so "

@@ -26,12 +26,15 @@ public:
         with_wall_values(traits.with_wall_values), options(options), largest_sizes(shape.fields.size()),
         tolerances(largest_sizes.size()), next_step(options.duration / 1000),
         // The error estimate cannot see what the forcing does between the stages.
-        longest_step(3 * (options.pace / traits.forcing_rate)) {}
+        longest_step(3 * (options.pace / traits.forcing_rate)), keeps_to_octaves(traits.factors_dearly) {}
 
   bool controls_error() const final { return true; }
 
   double proposed_step(double t, std::span<const double> u) final {
-    return options.step ? *options.step : std::min({next_step, longest_step, stability_limit(t, u)});
+    if (options.step)
+      return *options.step;
+    const double step = std::min({next_step, longest_step, stability_limit(t, u)});
+    return keeps_to_octaves && std::isnormal(step) ? std::ldexp(1., std::ilogb(step)) : step;
   }
 
   double advance(double t, double step, double end, std::span<double> u) final {
@@ -127,6 +130,7 @@ private:
   std::vector<Tolerance> tolerances;
   double next_step;
   double longest_step;
+  bool keeps_to_octaves;
   std::optional<Arkode> arkode;
 };
 
@@ -166,19 +170,20 @@ public:
 
 private:
   SplitSystem system() override {
-    return {.explicit_part =
-                [this](double t, std::span<const double> u, std::span<double> rate) {
-                  last_stage.assign(u.begin(), u.end());
-                  evaluate_stiff_part(t, u, stiff_rate);
-                  scheme.evaluate(t, u, rate);
-                  std::transform(rate.begin(), rate.end(), stiff_rate.begin(), rate.begin(), std::minus{});
-                },
+    SplitSystem::Part rest = [this](double t, std::span<const double> u, std::span<double> rate) {
+      last_stage.assign(u.begin(), u.end());
+      if (split)
+        return split->rest_rate(t, u, rate);
+      evaluate_stiff_part(t, u, stiff_rate);
+      scheme.evaluate(t, u, rate);
+      std::transform(rate.begin(), rate.end(), stiff_rate.begin(), rate.begin(), std::minus{});
+    };
+    return {.explicit_part = has_rest() ? rest : nullptr,
             .implicit_part = std::bind_front(&ImexStepper::evaluate_stiff_part, this),
             .linear = true,
-            .solve =
-                [this](double, std::span<const double>, double scale, std::span<double> values) {
-                  return linear_part->solve(stage_scale = scale, values);
-                }};
+            .solve = [this](double, std::span<const double>, double scale, std::span<double> values) {
+              return linear_part->solve(stage_scale = scale, values);
+            }};
   }
 
   void begin_step(double t, std::span<const double> u) override {
@@ -191,6 +196,8 @@ private:
   // A step ends by adding an explicit correction to its last stage, whose short waves can grow on a fine
   // grid. The filter R (2 − R), with R the stages' inverse, damps them and keeps the order.
   void end_step(std::span<double> u) override {
+    if (!has_rest())
+      return;
     std::vector<double> &once = stiff_rate;
     std::transform(u.begin(), u.end(), last_stage.begin(), once.begin(), std::minus{});
     linear_part->solve(stage_scale, once);
@@ -200,7 +207,11 @@ private:
       u[i] = last_stage[i] + (2 * once[i] - u[i]);
   }
 
+  bool has_rest() const { return !split || split->has_rest(); }
+
   void evaluate_stiff_part(double t, std::span<const double> u, std::span<double> rate) {
+    if (split)
+      return linear_part->stiff_rate(t, u, rate);
     if (std::isnan(start_rate_time) || (!autonomous && t != start_rate_time))
       linear_part->stiff_rate(t, start, start_rate);
     start_rate_time = t;
@@ -214,6 +225,7 @@ private:
   bool has_linear_part = false;
   std::optional<BandedStiffPart> banded_part;
   StiffPart *linear_part;
+  ExactSplit *split = scheme.offers().split;
   std::vector<double> start, start_rate, stiff_rate, last_stage;
   double stage_scale = 0;
   double start_rate_time = not_a_number;

@@ -36,199 +36,192 @@ std::vector<double> averages_of(BoxSource source, const Grid &grid, double t) {
   return {values.values().begin(), values.values().end()};
 }
 
-class BoxCase final : public Case {
-public:
-  BoxCase(BoxProblem given, BoxSchemeMaker make)
-      : Case({given.axes, given.communicator, !std::ranges::all_of(given.forcing, &BoxSource::empty),
-              !noises_of(given).empty()}),
-        problem(std::move(given)), make(std::move(make)) {}
-
-  std::unique_ptr<Scheme> start(double /*t*/, std::vector<double> &u) const override {
-    std::unique_ptr<BoxScheme> scheme = make(problem);
-    u = zeros_on_huge_pages(scheme->shape().size());
-    scheme->initialize(u);
-    return scheme;
-  }
-
-  std::shared_ptr<const Case> companion(const std::vector<Axis> &axes) const override {
-    BoxProblem other = problem;
-    other.axes = axes;
-    other.avoids_sampling = other.project = true;
-    return box_case(std::move(other), make);
-  }
-
-  std::vector<double> initial_frame(const Grid &grid, double t) const override {
-    std::vector<double> frame;
-    frame.reserve(problem.n_fields() * grid.owned.size());
-    for (const BoxSource &field : problem.initial) {
-      const Block values = field.sample(grid, t);
-      frame.insert(frame.end(), values.values().begin(), values.values().end());
-    }
-    return frame;
-  }
-
-  std::vector<Interval> initial_ranges(const Grid &grid, double t) const override {
-    std::vector<Interval> ranges;
-    for (const BoxSource &field : problem.initial) {
-      const Block samples = field.sample(grid, t);
-      ranges.push_back(
-          without_spikes(finite_range({samples.values().begin(), samples.values().end()}, grid.communicator),
-                         finite_range(averages_of(field, grid, t), grid.communicator)));
-    }
-    return ranges;
-  }
-
-  std::vector<Variation> variations() const override {
-    std::vector<Variation> all;
-    const auto add_coefficients = [&](const Formula &formula) {
-      for (const Formula &part : given_parts(formula))
-        if (part.depends_on_time())
-          std::ranges::move(variations_on_box(part.expression(), problem.axes), std::back_inserter(all));
-    };
-    for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-      std::ranges::move(with_forcing(field).variations(problem.axes), std::back_inserter(all));
-      for (const RateTerm &term : problem.system.equations[field].terms)
-        add_coefficients(term.value);
-    }
-    add_coefficients(problem.system.forcing_factor);
-    for (const Wall &wall : problem.walls)
-      add_coefficients(wall.on_it(wall.datum, problem.axes));
-    return all;
-  }
-
-  RateTraits traits(const Scheme & /*scheme*/) const override {
-    const std::vector<Variation> changes = variations();
-    RateTraits traits{.is_autonomous = changes.empty() && !facts.is_stochastic,
-                      .forcing_rate = Schedule(changes).steady_rate(),
-                      .stiff_part_varies = stiff_part_varies(couplings_of(problem), problem.axes)};
-    const std::vector<NoiseParameters> noises = noises_of(problem);
-    if (noises.empty())
-      return traits;
-    traits.noise = {noises.front().step, noises.front().step};
-    if (!problem.system.forcing_factor.is_given() &&
-        std::ranges::count(noises, Calculus::ito, &NoiseParameters::calculus) > 0) {
-      BoxProblem quiet = problem;
-      quiet.forcing.assign(problem.n_fields(), {});
-      traits.noise->make_unforced = [quiet, make = make]() -> std::unique_ptr<OdeSystem> {
-        return make(quiet);
-      };
-    }
-    return traits;
-  }
-
-  // A formula in both position and time is evaluated anew for each stage.
-  Cost cost() const override {
-    auto per_unknown = static_cast<double>(problem.axes.size());
-    for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-      const BoxSource source = with_forcing(field);
-      per_unknown += static_cast<double>(source.waves.size()) / 2;
-      for (const BoxSource::Product &product : source.products)
-        per_unknown += product.profile->is_steady() ? 0.2 : 10 * std::pow(3., problem.axes.size() - 1);
-    }
-    return {per_unknown, 300};
-  }
-
-  std::vector<std::string> warnings() const override { return warnings_of(problem); }
-
-  void archive_forcing(Archive & /*archive*/, const Scheme & /*scheme*/) const override {}
-
-  std::optional<std::string> fault_in_data(double from, double to) const override {
-    const Grid grid(problem.axes, Form::grid_value, problem.communicator);
-    const auto fault_of = [&](const std::string &subject, const BoxSource &source, const Grid &points) {
-      const auto size_at = [&](double t) { return largest_of(averages_of(source, points, t), points); };
-      return source.empty() ? std::nullopt : fault_in(subject, size_at, from, to, grid.dimension());
-    };
-    for (const Wall &wall : problem.walls) {
-      const Formula datum = wall.on_it(wall.datum, problem.axes);
-      const Grid face(grid.axes, grid.form, grid.communicator, wall.part_of(grid.owned, grid.axes));
-      for (const Formula &part : datum.is_given() ? std::vector{datum} : given_parts(datum))
-        if (auto fault =
-                fault_of("The datum " + wall.key, {.products = {{formula_profile(part.expression())}}}, face))
-          return fault;
-    }
-    for (std::size_t field = 0; field < problem.n_fields(); ++field) {
-      if (auto fault = fault_of("The forcing", with_forcing(field), grid))
-        return fault;
-      for (const RateTerm &term : problem.system.equations[field].terms)
-        for (const Formula &part : given_parts(term.value))
-          if (auto fault = fault_of("A coefficient in the equation", box_source(part.expression()), grid))
-            return fault;
-    }
-    return std::nullopt;
-  }
-
-  double growth_rate(Scheme &scheme, double t, std::span<const double> u) const override {
-    return scheme.spectral_bounds(t, u).coefficients.growth_rate;
-  }
-
-  bool blows_up_by_reaction(Scheme &scheme, double /*t*/, std::span<const double> u,
-                            double elapsed) const override {
-    const std::vector<Interval> ranges = ranges_of(scheme, u);
-    for (std::size_t field = 0; field < ranges.size(); ++field) {
-      const Formula reaction = problem.system.equations[field].reaction();
-      if (runs_away([&](double value) { return value_at(reaction, ranges, field, value); }, ranges[field],
-                    elapsed))
-        return true;
-    }
-    return false;
-  }
-
-  std::optional<std::string> fault_in_state(Scheme &scheme, double t,
-                                            std::span<const double> u) const override {
-    try {
-      scheme.diagnose(t, u);
-    } catch (const RunError &) {
-      return "Diffusion runs backwards there, so the equation has no solution. If the data should keep the "
-             "diffusivity from that, the scheme has overshot at a front: use more elements, or scheme.width: "
-             "1.";
-    }
-    const std::vector<Interval> ranges = ranges_of(scheme, u);
-    const std::vector<Interval> typical = problem.typical_ranges();
-    for (std::size_t field = 0; field < ranges.size(); ++field)
-      for (const double share : {-0.05, 1.05})
-        for (const FieldEquation &equation : problem.system.equations)
-          for (const RateTerm &term : equation.terms)
-            if (const double value = std::lerp(std::min(ranges[field].low, typical[field].low),
-                                               std::max(ranges[field].high, typical[field].high), share);
-                std::isnan(value_at(term.value, ranges, field, value)))
-              return fmt::format("A term of the equation is undefined at {0} = {1:.3g}, just beyond the "
-                                 "values so far. If {0} "
-                                 "should not get there, the scheme has overshot: use more elements, or guard "
-                                 "the term, as in sqrt(max({0}, 0)).",
-                                 problem.system.fields[field], value);
-    return std::nullopt;
-  }
-
-private:
-  /// All that drives a field, whatever its factor.
-  BoxSource with_forcing(std::size_t field) const {
-    BoxSource source = problem.load(field);
-    if (!problem.system.forcing_factor.number())
-      source.add(1, problem.forcing[field]);
-    return source;
-  }
-
-  std::vector<Interval> ranges_of(const Scheme &scheme, std::span<const double> u) const {
-    std::vector<Interval> ranges;
-    for (std::size_t field = 0; field < problem.n_fields(); ++field)
-      ranges.push_back(global_range(scheme.shape().field(field, u), problem.communicator));
-    return ranges;
-  }
-
-  /// With one field at a value, and the others in the middle of their ranges.
-  double value_at(const Formula &formula, const std::vector<Interval> &ranges, std::size_t field,
-                  double value) const {
-    std::vector<double> fields(ranges.size());
-    std::ranges::transform(ranges, fields.begin(), &Interval::middle);
-    fields[field] = value;
-    return value_at_rest(formula, fields, problem.axes);
-  }
-
-  BoxProblem problem;
-  BoxSchemeMaker make;
-};
-
 } // namespace
+
+BoxCase::BoxCase(BoxProblem given, BoxSchemeMaker make)
+    : Case({given.axes, given.communicator, !std::ranges::all_of(given.forcing, &BoxSource::empty),
+            !noises_of(given).empty()}),
+      problem(std::move(given)), make(std::move(make)) {}
+
+std::unique_ptr<Scheme> BoxCase::start(double /*t*/, std::vector<double> &u) const {
+  std::unique_ptr<BoxScheme> scheme = make(problem);
+  u = zeros_on_huge_pages(scheme->shape().size());
+  scheme->initialize(u);
+  return scheme;
+}
+
+std::shared_ptr<const Case> BoxCase::companion(const std::vector<Axis> &axes) const {
+  BoxProblem other = problem;
+  other.axes = axes;
+  other.avoids_sampling = other.project = true;
+  return box_case(std::move(other), make);
+}
+
+std::vector<double> BoxCase::initial_frame(const Grid &grid, double t) const {
+  std::vector<double> frame;
+  frame.reserve(problem.n_fields() * grid.owned.size());
+  for (const BoxSource &field : problem.initial) {
+    const Block values = field.sample(grid, t);
+    frame.insert(frame.end(), values.values().begin(), values.values().end());
+  }
+  return frame;
+}
+
+std::vector<Interval> BoxCase::initial_ranges(const Grid &grid, double t) const {
+  std::vector<Interval> ranges;
+  for (const BoxSource &field : problem.initial) {
+    const Block samples = field.sample(grid, t);
+    ranges.push_back(
+        without_spikes(finite_range({samples.values().begin(), samples.values().end()}, grid.communicator),
+                       finite_range(averages_of(field, grid, t), grid.communicator)));
+  }
+  return ranges;
+}
+
+std::vector<Variation> BoxCase::variations() const {
+  std::vector<Variation> all;
+  const auto add_coefficients = [&](const Formula &formula) {
+    for (const Formula &part : given_parts(formula))
+      if (part.depends_on_time())
+        std::ranges::move(variations_on_box(part.expression(), problem.axes), std::back_inserter(all));
+  };
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    std::ranges::move(with_forcing(field).variations(problem.axes), std::back_inserter(all));
+    for (const RateTerm &term : problem.system.equations[field].terms)
+      add_coefficients(term.value);
+  }
+  add_coefficients(problem.system.forcing_factor);
+  for (const Wall &wall : problem.walls)
+    add_coefficients(wall.on_it(wall.datum, problem.axes));
+  return all;
+}
+
+RateTraits BoxCase::traits(const Scheme & /*scheme*/) const {
+  const std::vector<Variation> changes = variations();
+  RateTraits traits{.is_autonomous = changes.empty() && !facts.is_stochastic,
+                    .forcing_rate = Schedule(changes).steady_rate(),
+                    .stiff_part_varies = stiff_part_varies(couplings_of(problem), problem.axes)};
+  const std::vector<NoiseParameters> noises = noises_of(problem);
+  if (noises.empty())
+    return traits;
+  traits.noise = {noises.front().step, noises.front().step};
+  if (!problem.system.forcing_factor.is_given() &&
+      std::ranges::count(noises, Calculus::ito, &NoiseParameters::calculus) > 0) {
+    BoxProblem quiet = problem;
+    quiet.forcing.assign(problem.n_fields(), {});
+    traits.noise->make_unforced = [quiet, make = make]() -> std::unique_ptr<OdeSystem> {
+      return make(quiet);
+    };
+  }
+  return traits;
+}
+
+// A formula in both position and time is evaluated anew for each stage.
+Case::Cost BoxCase::cost() const {
+  auto per_unknown = static_cast<double>(problem.axes.size());
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    const BoxSource source = with_forcing(field);
+    per_unknown += static_cast<double>(source.waves.size()) / 2;
+    for (const BoxSource::Product &product : source.products)
+      per_unknown += product.profile->is_steady() ? 0.2 : 10 * std::pow(3., problem.axes.size() - 1);
+  }
+  return {per_unknown, 300};
+}
+
+std::vector<std::string> BoxCase::warnings() const {
+  return warnings_of(problem);
+}
+
+void BoxCase::archive_forcing(Archive & /*archive*/, const Scheme & /*scheme*/) const {}
+
+std::optional<std::string> BoxCase::fault_in_data(double from, double to) const {
+  const Grid grid(problem.axes, Form::grid_value, problem.communicator);
+  const auto fault_of = [&](const std::string &subject, const BoxSource &source, const Grid &points) {
+    const auto size_at = [&](double t) { return largest_of(averages_of(source, points, t), points); };
+    return source.empty() ? std::nullopt : fault_in(subject, size_at, from, to, grid.dimension());
+  };
+  for (const Wall &wall : problem.walls) {
+    const Formula datum = wall.on_it(wall.datum, problem.axes);
+    const Grid face(grid.axes, grid.form, grid.communicator, wall.part_of(grid.owned, grid.axes));
+    for (const Formula &part : datum.is_given() ? std::vector{datum} : given_parts(datum))
+      if (auto fault =
+              fault_of("The datum " + wall.key, {.products = {{formula_profile(part.expression())}}}, face))
+        return fault;
+  }
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    if (auto fault = fault_of("The forcing", with_forcing(field), grid))
+      return fault;
+    for (const RateTerm &term : problem.system.equations[field].terms)
+      for (const Formula &part : given_parts(term.value))
+        if (auto fault = fault_of("A coefficient in the equation", box_source(part.expression()), grid))
+          return fault;
+  }
+  return std::nullopt;
+}
+
+double BoxCase::growth_rate(Scheme &scheme, double t, std::span<const double> u) const {
+  return scheme.spectral_bounds(t, u).coefficients.growth_rate;
+}
+
+bool BoxCase::blows_up_by_reaction(Scheme &scheme, double /*t*/, std::span<const double> u,
+                                   double elapsed) const {
+  const std::vector<Interval> ranges = ranges_of(scheme, u);
+  for (std::size_t field = 0; field < ranges.size(); ++field) {
+    const Formula reaction = problem.system.equations[field].reaction();
+    if (runs_away([&](double value) { return value_at(reaction, ranges, field, value); }, ranges[field],
+                  elapsed))
+      return true;
+  }
+  return false;
+}
+
+std::optional<std::string> BoxCase::fault_in_state(Scheme &scheme, double t,
+                                                   std::span<const double> u) const {
+  try {
+    scheme.diagnose(t, u);
+  } catch (const RunError &) {
+    return "Diffusion runs backwards there, so the equation has no solution. If the data should keep the "
+           "diffusivity from that, the scheme has overshot at a front: use more elements, or scheme.width: "
+           "1.";
+  }
+  const std::vector<Interval> ranges = ranges_of(scheme, u);
+  const std::vector<Interval> typical = problem.typical_ranges();
+  for (std::size_t field = 0; field < ranges.size(); ++field)
+    for (const double share : {-0.05, 1.05})
+      for (const FieldEquation &equation : problem.system.equations)
+        for (const RateTerm &term : equation.terms)
+          if (const double value = std::lerp(std::min(ranges[field].low, typical[field].low),
+                                             std::max(ranges[field].high, typical[field].high), share);
+              std::isnan(value_at(term.value, ranges, field, value)))
+            return fmt::format("A term of the equation is undefined at {0} = {1:.3g}, just beyond the "
+                               "values so far. If {0} "
+                               "should not get there, the scheme has overshot: use more elements, or guard "
+                               "the term, as in sqrt(max({0}, 0)).",
+                               problem.system.fields[field], value);
+  return std::nullopt;
+}
+
+BoxSource BoxCase::with_forcing(std::size_t field) const {
+  BoxSource source = problem.load(field);
+  if (!problem.system.forcing_factor.number())
+    source.add(1, problem.forcing[field]);
+  return source;
+}
+
+std::vector<Interval> BoxCase::ranges_of(Scheme &scheme, std::span<const double> u) const {
+  std::vector<Interval> ranges;
+  for (std::size_t field = 0; field < problem.n_fields(); ++field)
+    ranges.push_back(global_range(scheme.shape().field(field, u), problem.communicator));
+  return ranges;
+}
+
+double BoxCase::value_at(const Formula &formula, const std::vector<Interval> &ranges, std::size_t field,
+                         double value) const {
+  std::vector<double> fields(ranges.size());
+  std::ranges::transform(ranges, fields.begin(), &Interval::middle);
+  fields[field] = value;
+  return value_at_rest(formula, fields, problem.axes);
+}
 
 std::shared_ptr<const Case> box_case(BoxProblem problem, BoxSchemeMaker make_scheme) {
   return std::make_shared<BoxCase>(std::move(problem), std::move(make_scheme));

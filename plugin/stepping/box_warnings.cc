@@ -72,12 +72,7 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
                    std::vector<std::string> &slips) {
   const std::string &name = problem.system.fields[field];
   const BoxSource load = problem.load(field);
-  const std::string of_field = problem.n_fields() > 1 ? " " + name : "";
-  for (const auto &warning :
-       {not_periodic("initial: the field" + of_field, problem.initial[field], problem.axes),
-        not_periodic("forcing: the sum of the waves", {.waves = load.waves}, problem.axes)})
-    if (warning)
-      slips.push_back(*warning);
+  std::ranges::move(periodicity_warnings(problem, field), std::back_inserter(slips));
 
   if (!diffuses(field, couplings, problem.axes.size()) &&
       std::max(radians_of(problem.initial[field], problem, 0), radians_of(load, problem, problem.end_time)) >
@@ -102,9 +97,9 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
   };
   if (std::ranges::any_of(problem.system.equations[field].terms, is_hidden))
     slips.push_back(
-        fmt::format("equation: a coefficient in the rate of {} varies within an element. The closure leaves "
-                    "out what that "
-                    "does to the subgrid field, so the result may be wrong, and its estimated error too",
+        fmt::format("equation: a coefficient in the rate of {} varies within an element. This scheme leaves "
+                    "out what that does to the subgrid field, so the result may be wrong, and its estimated "
+                    "error too; scheme.construction: computed is for such media",
                     name));
 }
 
@@ -113,16 +108,33 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
 std::vector<std::string> warnings_of(const BoxProblem &problem) {
   std::vector<std::string> slips;
   const std::vector<Coupling> couplings = couplings_of(problem);
-  std::vector<NoiseParameters> noises;
-  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+  for (std::size_t field = 0; field < problem.n_fields(); ++field)
     warn_of_field(problem, field, couplings, slips);
-    noises.insert(noises.end(), problem.forcing[field].noises.begin(), problem.forcing[field].noises.end());
-  }
   for (const Wall &wall : problem.walls)
     if (const std::string slip = wall.key + ": it varies within an element, and only its averages count; the "
                                             "field near that wall may be wrong, and its estimated error too";
         wall.kind != Wall::Kind::value && std::ranges::count(slips, slip) == 0 && is_too_fine(wall, problem))
       slips.push_back(slip);
+  std::ranges::move(noise_warnings(problem), std::back_inserter(slips));
+  return slips;
+}
+
+std::vector<std::string> periodicity_warnings(const BoxProblem &problem, std::size_t field) {
+  std::vector<std::string> slips;
+  const std::string of_field = problem.n_fields() > 1 ? " " + problem.system.fields[field] : "";
+  for (const auto &warning :
+       {not_periodic("initial: the field" + of_field, problem.initial[field], problem.axes),
+        not_periodic("forcing: the sum of the waves", {.waves = problem.load(field).waves}, problem.axes)})
+    if (warning)
+      slips.push_back(*warning);
+  return slips;
+}
+
+std::vector<std::string> noise_warnings(const BoxProblem &problem) {
+  std::vector<std::string> slips;
+  std::vector<NoiseParameters> noises;
+  for (const BoxSource &forcing : problem.forcing)
+    noises.insert(noises.end(), forcing.noises.begin(), forcing.noises.end());
   if (!noises.empty() && problem.axes.size() > 1)
     slips.emplace_back(
         "forcing: in two or three dimensions, white noise gives grid values whose variance grows "

@@ -2,6 +2,7 @@
 
 #include "forcing/schedule.h"
 #include "schemes/scheme.h"
+#include "stepping/fine_check.h"
 #include "stepping/rate_traits.h"
 
 #include <memory>
@@ -64,6 +65,14 @@ public:
   /// Of a scheme from start(), which must outlive them.
   virtual RateTraits traits(const Scheme &scheme) const = 0;
   virtual Cost cost() const = 0;
+
+  /// Null if other grids are to judge the error. The scheme and its state must outlive it. A thorough one may
+  /// cost more
+  /// than the run. Collective.
+  virtual std::unique_ptr<FineCheck> fine_check(Scheme & /*scheme*/, std::span<const double> /*u*/,
+                                                double /*end*/, bool /*is_thorough*/) const {
+    return nullptr;
+  }
 
   /// Likely slips, such as a field that is not periodic. The same on every rank.
   virtual std::vector<std::string> warnings() const = 0;

@@ -73,13 +73,15 @@ double ErrorEstimator::work_of(double n_unknowns, double n_steps, const TimeMeth
   return (n_unknowns + cost.overhead) * (cost.per_unknown * by.cost * n_steps + steps_for_setup);
 }
 
-ErrorEstimator::ErrorEstimator(Task given, StateShape state, const Integrator *run)
-    : task(std::move(given)), shape(std::move(state)), keeps_finer(run == nullptr),
-      method(run ? &run->stepper().method() : nullptr), cost(task.problem->cost()) {
+ErrorEstimator::ErrorEstimator(Task given, StateShape state, const Integrator *run,
+                               std::unique_ptr<FineCheck> fine_check)
+    : task(std::move(given)), shape(std::move(state)), keeps_finer(run == nullptr || fine_check),
+      method(run ? &run->stepper().method() : nullptr), cost(task.problem->cost()),
+      check(std::move(fine_check)) {
   findings.judged = task.clock.time();
   for (const Interval range : task.problem->initial_ranges(shape.grid, findings.judged))
     findings.fields.push_back({.time = findings.judged, .range = range});
-  if (!run)
+  if (keeps_finer)
     return;
   // A run that is plainly too long for the finer companion does not start one.
   const double n_steps =
@@ -89,7 +91,17 @@ ErrorEstimator::ErrorEstimator(Task given, StateShape state, const Integrator *r
     hand_over_to_coarser();
 }
 
+double ErrorEstimator::next_look() const {
+  return check && findings.stage < failed ? check->next_look() : infinity;
+}
+
 std::unique_ptr<Trajectory> ErrorEstimator::make_companion(Stage stage, int distance) const {
+  if (check) {
+    Task own = task;
+    own.stepping = {.relative_tolerance = std::min(100 * task.stepping.relative_tolerance, 1e-4),
+                    .pace = task.stepping.pace};
+    return task.stepping.step ? std::make_unique<Trajectory>(own) : nullptr;
+  }
   const int level = stage == finer ? -distance : distance;
   Task own = task;
   std::vector<Axis> axes = task.problem->facts.axes;
@@ -162,10 +174,17 @@ void ErrorEstimator::keep_up(double t) {
   try {
     if (!first)
       first = make_companion(finer, 1);
+    if (check)
+      check->follow(t, false);
+    if (!first)
+      return;
     for (bring_to(*first, t); is_too_costly(*first); bring_to(*first, t))
       hand_over_to_coarser();
   } catch (const std::runtime_error &error) {
-    failure = fmt::format("the check on a {} grid failed: {}", findings.stage == finer ? "finer" : "coarser",
+    failure = fmt::format("the check {} failed: {}",
+                          check                     ? "with automatic steps"
+                          : findings.stage == finer ? "on a finer grid"
+                                                    : "on a coarser grid",
                           error.what());
     findings.stage = failed;
     first = nullptr;
@@ -232,6 +251,18 @@ std::vector<Peak> ErrorEstimator::error_by_coarser(double t, std::span<const dou
   return errors;
 }
 
+std::vector<Peak> ErrorEstimator::error_by_check(double t, std::span<const double> fields) {
+  check->follow(t, true);
+  std::vector<Peak> errors = check->errors();
+  if (first)
+    for (std::size_t f = 0;
+         const Peak &in_time : largest_differences(first->field(), shape.grid, fields, shape)) {
+      Peak &error = errors[f++];
+      error = {error.size + in_time.size, in_time.size > error.size ? in_time.place : error.place};
+    }
+  return errors;
+}
+
 void ErrorEstimator::judge(double t, std::span<const double> fields, std::span<const double> unseen) {
   keep_up(t);
   const std::size_t n_points = shape.grid.owned.size();
@@ -239,15 +270,16 @@ void ErrorEstimator::judge(double t, std::span<const double> fields, std::span<c
     found.range =
         hull(found.range, global_range(fields.subspan(n_points * f++, n_points), shape.grid.communicator));
   if (findings.stage < failed) {
-    const std::vector<Peak> errors =
-        findings.stage == finer ? error_by_finer(t, fields) : error_by_coarser(t, fields);
-    const Scheme &witness = *(findings.stage == finer && second ? second : first)->scheme;
+    const std::vector<Peak> errors = check                     ? error_by_check(t, fields)
+                                     : findings.stage == finer ? error_by_finer(t, fields)
+                                                               : error_by_coarser(t, fields);
+    const Grid witness =
+        check ? shape.grid : (findings.stage == finer && second ? second : first)->scheme->shape().grid;
     for (std::size_t f = 0; f < errors.size(); ++f)
       if (const double error = errors[f].size + (unseen.empty() ? 0 : unseen[f]);
           !(error < findings.fields[f].error))
         findings.fields[f] = {std::isnan(error) ? infinity : error, errors[f].place, t,
-                              static_cast<double>(witness.shape().grid.axes[0].n_elements),
-                              findings.fields[f].range};
+                              static_cast<double>(witness.axes[0].n_elements), findings.fields[f].range};
   }
   findings.judged = t;
 }
@@ -266,8 +298,10 @@ ErrorEstimate ErrorEstimator::estimate() const {
           found.error,
           found.place[0],
           found.time,
-          fmt::format("from a run on {} elements", axes.size() > 1 ? describe_elements(axes, factor)
-                                                                   : fmt::format("{:.0f}", found.n_elements)),
+          check ? check->describe()
+                : fmt::format("from a run on {} elements", axes.size() > 1
+                                                               ? describe_elements(axes, factor)
+                                                               : fmt::format("{:.0f}", found.n_elements)),
           found.place[1],
           found.place[2],
           shape.fields[static_cast<std::size_t>(&found - findings.fields.data())]};
@@ -291,6 +325,8 @@ void ErrorEstimator::archive(Archive &archive) {
       archive.shared(prefix + axis_names[axis], {&found.place[axis], 1});
   }
   archive.shared("judged", {&findings.judged, 1});
+  if (check)
+    check->archive(archive);
 }
 
 void ErrorEstimator::revive_companions() {

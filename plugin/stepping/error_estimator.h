@@ -15,13 +15,21 @@ std::optional<std::string> why_no_estimate(const Case &problem, const Scheme &sc
 /// A companion with twice the elements is the better judge, and costs eight runs or more. So it runs only
 /// while its work stays below that of starting the program, and then one with half the elements takes over. A
 /// large difference from either may be the companion's own error, so it starts a second one, a further step
-/// away. Work is counted and not timed, so the estimate repeats. Every method that is not const is
-/// collective.
+/// away. Work is counted and not timed, so the estimate repeats.
+///
+/// With a FineCheck there is no other grid. One companion on the same grid then judges a step that the user
+/// fixed.
+///
+/// Every method that is not const is collective.
 class ErrorEstimator {
 public:
   /// Starts with the task's clock, for a run of this shape. Given the run's loop, the effort is as above.
   /// Without it, the finer companion stays whatever it costs.
-  ErrorEstimator(Task task, StateShape shape, const Integrator *run);
+  ErrorEstimator(Task task, StateShape shape, const Integrator *run,
+                 std::unique_ptr<FineCheck> check = nullptr);
+
+  /// The time at which the run should pause for keep_up().
+  double next_look() const;
 
   /// Advances the companions to about time t, but not past the next output.
   void keep_up(double t);
@@ -73,6 +81,7 @@ private:
   /// Each field's error, by the first companion or the second.
   std::vector<Peak> error_by_finer(double t, std::span<const double> fields);
   std::vector<Peak> error_by_coarser(double t, std::span<const double> fields);
+  std::vector<Peak> error_by_check(double t, std::span<const double> fields);
   bool has_second_opinion(double t, const std::vector<Peak> &differences);
   const FieldError &worst() const;
 
@@ -84,6 +93,7 @@ private:
   Case::Cost cost;
   Findings findings;
   std::string failure;
+  std::unique_ptr<FineCheck> check;
   std::unique_ptr<Trajectory> first, second;
 };
 

@@ -22,7 +22,7 @@ bool imex_is_cheaper(OdeSystem &system, const RateTraits &traits, const Stepping
   const double imex_step = imex_stability_limit(system, options.start, u);
   if (options.step)
     return *options.step > explicit_step && *options.step <= imex_step;
-  const double relative_cost_of_imex_step = system.offers().exponential_step ? 5 : 60;
+  const double relative_cost_of_imex_step = system.offers().exponential_step ? 5 : traits.imex_cost;
   return std::min(imex_step, usual_controlled_step(traits, options)) >
          relative_cost_of_imex_step * explicit_step;
 }

@@ -16,6 +16,10 @@ struct RateTraits {
   /// Whether the stiff part depends on the state, and whether a wall can then change it within a step.
   bool stiff_part_varies = false;
   bool walls_move_stiff_part = false;
+  /// Whether a new length of step costs many solves, so that error control should change it seldom.
+  bool factors_dearly = false;
+  /// The time of a step of imex, in explicit steps.
+  double imex_cost = 60;
   /// Joins the values that the walls prescribe for a field at a time to a range.
   std::function<Interval(Interval, std::size_t field, double t)> with_wall_values =
       [](Interval range, std::size_t, double) { return range; };

@@ -24,7 +24,7 @@ Trajectory::Trajectory(const Task &task) : scheme(task.problem->start(task.clock
 
 std::vector<double> Trajectory::field() const {
   const StateShape shape = scheme->shape();
-  std::vector<double> values(shape.size() / shape.per_point), amplitudes(values.size());
+  std::vector<double> values(shape.frame_size()), amplitudes(values.size());
   scheme->report(integrator->clock().time(), u, values, amplitudes);
   return values;
 }

@@ -5,6 +5,7 @@
 #include "schemes/baselines/polynomial_terms.h"
 #include "schemes/series/factory.h"
 #include "simulation/simulation.h"
+#include "studies/lattice_truth.h"
 
 #include <holistic/errors.h>
 
@@ -35,7 +36,40 @@ void add_holistic_variants(const Setup &setup, std::vector<SchemeRecipe> &scheme
   }
 }
 
+/// The closure, a narrower one, the medium averaged over each element, and the lattice that is the peer.
+std::vector<SchemeRecipe> medium_schemes(const Setup &setup) {
+  MediumOptions closure = *setup.scheme.medium;
+  closure.is_lattice = false;
+  closure.refinement.reset();
+  const int width = closure.width_in(setup.axes().size());
+  std::vector<SchemeRecipe> schemes{
+      {.medium = closure, .label = setup.scheme.medium->is_lattice ? "holistic" : setup.scheme.label}};
+  if (width > 1) {
+    closure.width = width - 1;
+    schemes.push_back({.medium = closure, .label = fmt::format("holistic width={}", width - 1)});
+  }
+  schemes.push_back({.medium = MediumOptions{.is_lattice = true, .refinement = Phases{1, 1, 1}},
+                     .label = "lattice refinement=1"});
+  schemes.push_back({.medium = MediumOptions{.is_lattice = true}, .label = "lattice"});
+  return schemes;
+}
+
+/// A scheme without a refinement of its own keeps the file's lattice, on any elements that divide it.
+void keep_lattice(Setup &variant, const Setup &setup, const Phases &refinement) {
+  std::optional<Phases> &own = variant.scheme.medium->refinement;
+  if (own)
+    return;
+  own = refinement;
+  const std::vector<Axis> ours = variant.axes(), theirs = setup.axes();
+  for (std::size_t axis = 0; axis < ours.size(); ++axis)
+    (*own)[axis] = static_cast<std::size_t>(
+        (static_cast<std::int64_t>(refinement[axis]) * theirs[axis].n_elements - 1) / ours[axis].n_elements +
+        1);
+}
+
 std::vector<SchemeRecipe> default_schemes(const Setup &setup) {
+  if (setup.scheme.medium)
+    return medium_schemes(setup);
   std::vector<SchemeRecipe> schemes{setup.scheme};
   add_holistic_variants(setup, schemes);
   const auto add = [&](const std::string &label, LineSchemeMaker make, BoxSchemeMaker make_box) {
@@ -84,10 +118,16 @@ void run_case(const Setup &setup, ComparisonRow &row) {
   double total = 0;
   for (int count = 0; count < max_runs && total < enough_seconds; ++count) {
     Simulation simulation(setup, MPI_COMM_SELF);
+    // A medium is judged by its fine field, if the file asks for that.
+    const int n_parts = setup.scheme.medium ? std::max(setup.output.subgrid_points, 1) : 1;
+    row.points = simulation.scheme().shape().grid;
+    if (n_parts > 1)
+      row.points = row.points->subdivided(n_parts);
     const Observer record = [&](const Frame &frame) {
       if (frame.index > 0) {
         row.snapshots.times.push_back(frame.time);
-        row.snapshots.values.emplace_back(frame.fields.begin(), frame.fields.end());
+        row.snapshots.values.push_back(n_parts > 1 ? simulation.subgrid_frame(n_parts)
+                                                   : std::vector(frame.fields.begin(), frame.fields.end()));
       }
     };
     simulation.run(count == 0 ? record : Observer{});
@@ -102,13 +142,11 @@ void run_case(const Setup &setup, ComparisonRow &row) {
 }
 
 /// Returns the least error.
-double measure(std::vector<ComparisonRow> &rows, Setup setup, const CompareSettings &settings,
-               const Truth &truth) {
+double measure(std::vector<ComparisonRow> &rows, const CompareSettings &settings, const Truth &truth) {
   double least = std::numeric_limits<double>::infinity();
   for (ComparisonRow &row : rows)
     if (row.failure.empty()) {
-      setup.domain.n_elements = row.n_elements;
-      row.errors = measure_error(row.snapshots, Grid(setup.axes(), row.form, MPI_COMM_SELF), truth);
+      row.errors = measure_error(row.snapshots, *row.points, truth);
       if (std::isnan(row.errors.mean))
         throw InputError("compare.exact: the solution is not finite everywhere");
       least = std::min(least, settings.chosen(row.errors));
@@ -126,8 +164,8 @@ std::string measure_by_resolved_run(std::vector<ComparisonRow> &rows, const Setu
   for (bool has_converged = false; !has_converged && reference.refine();)
     if (const auto &norms = reference.change()) {
       change = settings.chosen(*norms);
-      has_converged = margin * *change <= measure(rows, setup, settings, reference.truth()) ||
-                      norms->relative_rms < good_enough;
+      has_converged =
+          margin * *change <= measure(rows, settings, reference.truth()) || norms->relative_rms < good_enough;
     }
   if (!change)
     throw RunError("no resolved run could be made to measure against: it blows up, or costs too much. Give "
@@ -159,12 +197,22 @@ Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
       settings.schemes.empty() ? default_schemes(setup) : settings.schemes;
   const std::int64_t n = setup.domain.n_elements;
   std::vector<std::int64_t> grids = !settings.elements.empty()   ? settings.elements
+                                    : setup.scheme.medium        ? std::vector{n}
                                     : setup.further_axes.empty() ? std::vector{n, 2 * n, 4 * n}
                                                                  : std::vector{(n + 1) / 2, n, 2 * n};
   std::sort(grids.begin(), grids.end());
   grids.erase(std::unique(grids.begin(), grids.end()), grids.end());
-  require_comparable(setup, 2 * static_cast<double>(schemes.size() * setup.fields.size()) *
-                                setup.corner(grids.back()).n_elements());
+  const Setup fixed = with_refinement_fixed(setup);
+  const Phases refinement = fixed.scheme.medium ? *fixed.scheme.medium->refinement : Phases{1, 1, 1};
+  const double per_element =
+      fixed.scheme.medium ? std::max(std::pow(setup.output.subgrid_points, setup.axes().size()), 1.) : 1;
+  require_comparable(
+      setup,
+      static_cast<double>(setup.fields.size()) *
+          (2 * static_cast<double>(schemes.size()) * per_element * setup.corner(grids.back()).n_elements() +
+           (fixed.scheme.medium
+                ? static_cast<double>(refinement[0] * refinement[1] * refinement[2]) * setup.n_elements()
+                : 0)));
 
   Comparison comparison;
   for (const SchemeRecipe &scheme : schemes) {
@@ -173,6 +221,12 @@ Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
       Setup variant = setup;
       variant.scheme = scheme;
       variant.domain.n_elements = n_elements;
+      if (scheme.medium) {
+        // Its set-up is part of what is timed.
+        variant.scheme.medium->open_store = nullptr;
+        if (fixed.scheme.medium)
+          keep_lattice(variant, setup, refinement);
+      }
       variant.time.stepping.method = nullptr;
       variant.time.stepping.step = settings.step;
       ComparisonRow &row = comparison.rows.emplace_back(ComparisonRow{scheme.label, n_elements});
@@ -190,8 +244,15 @@ Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
   }
 
   if (!settings.exact.empty()) {
-    measure(comparison.rows, setup, settings, exact_truth(settings.exact));
+    measure(comparison.rows, settings, exact_truth(settings.exact));
     comparison.reference = "the exact solution";
+  } else if (fixed.scheme.medium) {
+    progress("Running the reference");
+    const LatticeTruth reference(fixed);
+    measure(comparison.rows, settings, reference.truth);
+    comparison.reference =
+        reference.description +
+        (setup.output.subgrid_points > 1 ? ", in the subgrid field" : ", in the elements' averages");
   } else {
     progress("Running the reference");
     comparison.reference = measure_by_resolved_run(comparison.rows, setup, settings, grids.back());

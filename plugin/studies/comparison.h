@@ -26,6 +26,8 @@ struct ComparisonRow {
   /// Why the run has no result, if it has none.
   std::string failure{};
   Form form = Form::grid_value;
+  /// The points of its snapshots.
+  std::optional<Grid> points{};
   std::string method{};
   std::int64_t n_steps = 0;
   double seconds = 0;

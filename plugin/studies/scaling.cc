@@ -60,9 +60,12 @@ double communication_seconds(const Traffic &traffic, const Network &network, int
 }
 
 ScalingStudy::ScalingStudy(Setup given, MPI_Comm communicator, std::optional<std::int64_t> n_steps)
-    : setup(std::move(given)), communicator(communicator), n_steps(n_steps) {
+    : setup(with_refinement_fixed(std::move(given))), communicator(communicator), n_steps(n_steps) {
   setup.n_members.reset();
   setup.observers.clear();
+  // Its computation is timed too.
+  if (setup.scheme.medium)
+    setup.scheme.medium->open_store = nullptr;
   setup.output.interval.reset();
   if (const auto shortage = memory_shortage(setup, communicator))
     throw InputError(*shortage);
@@ -73,8 +76,8 @@ ScalingStudy::ScalingStudy(Setup given, MPI_Comm communicator, std::optional<std
   // The file's step need not be stable on another grid.
   if (method.diffusion != Diffusion::solved)
     setup.time.stepping.step.reset();
-  // Error control adds stages and reductions that the model does not count.
-  if (method.diffusion == Diffusion::stepped && !own.stepper().controls_error()) {
+  // Error control adds stages and reductions that the model does not count, and so does a mass matrix.
+  if (!setup.scheme.medium && method.diffusion == Diffusion::stepped && !own.stepper().controls_error()) {
     const Capabilities &offers = own.scheme().offers();
     const bool is_fused = offers.fused_step != nullptr;
     const int reach = (offers.derivatives ? offers.derivatives->bandwidth() : 1) * (is_fused ? 4 : 1);
@@ -92,6 +95,7 @@ ScalingRow ScalingStudy::time_steps(MPI_Comm ranks, const Setup &trial) const {
   Ensemble ensemble(trial, ranks);
   Simulation &simulation = ensemble.front();
   ScalingRow row{.n_ranks = n_ranks_of(ranks)};
+  row.setup = max_over_ranks(simulation.timings().setup, ranks);
   row.is_oversubscribed = has_more_ranks_than_cores(ranks);
   if (!trial.output.formats.empty())
     row.output = time_output(trial, ensemble, ranks);
@@ -144,7 +148,7 @@ ScalingRow ScalingStudy::measure(int n_ranks, const Setup &trial) const {
   row.n_ranks = n_ranks;
   row.n_elements = static_cast<std::int64_t>(trial.n_elements());
   sleep_until_all_arrive(communicator);
-  for (double *time : {&row.compute, &row.exchange, &row.output})
+  for (double *time : {&row.compute, &row.exchange, &row.output, &row.setup})
     *time = max_over_ranks(*time, communicator);
   row.is_oversubscribed = max_over_ranks(row.is_oversubscribed ? 1 : 0, communicator) > 0;
   return row;

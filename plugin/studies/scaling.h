@@ -15,6 +15,8 @@ struct ScalingRow {
   double exchange = 0;
   /// For one frame.
   double output = 0;
+  /// Of the scheme, with any closure.
+  double setup = 0;
   /// Whether some node had more ranks than cores.
   bool is_oversubscribed = false;
   double efficiency = 1;

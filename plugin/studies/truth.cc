@@ -1,5 +1,6 @@
 #include "studies/truth.h"
 
+#include "algebra/quadrature.h"
 #include "compatibility/format.h"
 #include "grid/restriction.h"
 #include "schemes/baselines/factory.h"
@@ -13,6 +14,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace holistic {
 
@@ -65,9 +67,7 @@ bool is_unresolved(const BoxSource &source, const std::vector<Axis> &axes, doubl
 Truth interpolant(Snapshots snapshots, const Grid &fine) {
   return [snapshots = std::move(snapshots), fine](const Grid &grid, double t) {
     constexpr int n_nodes = 8;
-    const auto frame =
-        std::lower_bound(snapshots.times.begin(), snapshots.times.end() - 1, t) - snapshots.times.begin();
-    const std::span<const double> values = snapshots.values[static_cast<std::size_t>(frame)];
+    const std::span<const double> values = snapshots.at(t);
     if (grid.form == Form::finite_volume) {
       const Axis &axis = fine.axes.front();
       const auto between_points = [&](std::span<const double> x, double, std::span<double> out) {
@@ -86,6 +86,29 @@ Truth interpolant(Snapshots snapshots, const Grid &fine) {
                         std::back_inserter(fields));
     return fields;
   };
+}
+
+std::vector<double> cell_averages(const std::vector<Expression> &fields, const Grid &grid, double t) {
+  std::vector<Axis> axes = grid.axes;
+  for (Axis &axis : axes)
+    axis.n_elements *= std::exchange(axis.n_parts, 1);
+  Phases counts{1, 1, 1};
+  std::fill_n(counts.begin(), axes.size(), 4);
+  const std::array rules{gauss_quadrature(4), gauss_quadrature(axes.size() > 1 ? 4 : 1),
+                         gauss_quadrature(axes.size() > 2 ? 4 : 1)};
+  Block moments(grid.owned, counts);
+  std::vector<double> values;
+  for (const Expression &field : fields) {
+    formula_profile(field)->project(gauss_points(axes, counts), t, moments);
+    for_each_point(grid.owned, [&](const GridPoint &cell) {
+      double &sum = values.emplace_back();
+      for_each_phase(counts, [&](const Phases &at) {
+        sum += rules[0].weights[at[0]] * rules[1].weights[at[1]] * rules[2].weights[at[2]] *
+               *moments.at(cell, at);
+      });
+    });
+  }
+  return values;
 }
 
 /// The sums from which one field's norms follow.
@@ -107,8 +130,15 @@ struct ErrorSums {
 
 } // namespace
 
+std::span<const double> Snapshots::at(double t) const {
+  return values[static_cast<std::size_t>(std::lower_bound(times.begin(), times.end() - 1, t) -
+                                         times.begin())];
+}
+
 Truth exact_truth(const std::vector<Expression> &fields) {
   return [fields](const Grid &grid, double t) {
+    if (grid.form_of_parts == Form::finite_volume)
+      return cell_averages(fields, grid, t);
     if (grid.form == Form::finite_volume)
       return as_frame(
           [&](std::span<const double> x, double, std::span<double> u) { fields.front().evaluate(x, t, u); },

@@ -12,6 +12,9 @@ namespace holistic {
 struct Snapshots {
   std::vector<double> times;
   std::vector<std::vector<double>> values;
+
+  /// Those of the first frame that is not before time t, or else of the last.
+  std::span<const double> at(double t) const;
 };
 
 struct ErrorNorms {

@@ -54,10 +54,37 @@ std::map<std::string, double> read_constants(Parameters &keys) {
   return constants;
 }
 
+/// None if all are 1.
+std::vector<Formula> read_capacities(Parameters &keys, const std::map<std::string, double> &constants) {
+  const Reading &reading = *keys.record().reading;
+  if (!keys.has("capacity") && !reading.describing)
+    return {};
+  const std::string help = "c in c u_t = ..., as a formula in position; or a map of one for each field. It "
+                           "takes the computed closure.";
+  const bool is_map = keys.has("capacity") && keys.record().find("capacity")->type == YamlNode::Type::map;
+  Parameters map = is_map ? keys.section("capacity", help) : keys;
+  std::vector<Formula> capacities;
+  for (const std::string &field : reading.names.fields) {
+    const std::string key = is_map ? field : "capacity", text = map.text(key, "1", help);
+    capacities.emplace_back(1);
+    map.check(key, [&] {
+      capacities.back() = Formula(Expression(text, constants, reading.definitions, reading.dimension()));
+      if (capacities.back().depends_on_time())
+        throw InputError("cannot depend on t");
+      if (capacities.back().number().value_or(1) <= 0)
+        throw InputError("must be positive");
+    });
+  }
+  if (std::ranges::all_of(capacities, [](const Formula &capacity) { return capacity.number() == 1.; }))
+    capacities.clear();
+  return capacities;
+}
+
 /// What the series can take is not read as a system unless a scheme asks, so that it stays as valid as it
 /// was.
 EquationRecipe recipe_of(Parameters &keys, Texts &sides, const Equation &on_line,
-                         const std::map<std::string, double> &constants, const std::string &factor) {
+                         const std::map<std::string, double> &constants, const std::string &factor,
+                         const std::vector<Formula> &capacities) {
   Reading &reading = *keys.record().reading;
   const bool is_flux = std::holds_alternative<ConservationLaw>(on_line);
   Vocabulary names = reading.vocabulary();
@@ -69,14 +96,19 @@ EquationRecipe recipe_of(Parameters &keys, Texts &sides, const Equation &on_line
     reading.leave_line(std::string("the series cannot take the equation: ") + error.what());
   }
 
+  if (!capacities.empty())
+    reading.leave_line(reading.tensor_obstacle = "it has a capacity");
   if (!reading.line_obstacle.empty()) {
     keys.check(is_flux ? "flux" : "rhs", [&] { require_distinct(names); });
     for (std::size_t field = 0; field < sides.texts.size(); ++field)
-      sides.map.check(sides.names[field], [&] { parse_equation(sides.texts[field], field, names, is_flux); });
+      sides.map.check(sides.names[field], [&] {
+        if (parse_equation(sides.texts[field], field, names, is_flux).needs_factors)
+          reading.tensor_obstacle = "a coefficient multiplies the derivative of something that jumps";
+      });
     keys.check("forcing_factor", [&] { parse_pointwise(factor, names); });
   }
-  return {on_line, [texts = sides.texts, names, is_flux, factor] {
-            EquationSystem system{names.fields, {}, parse_pointwise(factor, names)};
+  return {on_line, [texts = sides.texts, names, is_flux, factor, capacities] {
+            EquationSystem system{names.fields, {}, parse_pointwise(factor, names), capacities};
             for (const std::string &text : texts)
               system.equations.push_back(parse_equation(text, system.equations.size(), names, is_flux));
             return system;
@@ -90,14 +122,15 @@ EquationRecipe read_general(Parameters &keys) {
   const GeneralEquation equation{
       sides.texts.front(), read_constants(keys),
       keys.text("forcing_factor", "1", "The formula p(u) that multiplies the forcing.")};
-  return recipe_of(keys, sides, equation, equation.constants, equation.forcing_factor);
+  return recipe_of(keys, sides, equation, equation.constants, equation.forcing_factor,
+                   read_capacities(keys, equation.constants));
 }
 
 EquationRecipe read_conservation_law(Parameters &keys) {
   Texts sides(keys, "flux",
               "A formula in u and its derivatives, with a diffusion; or a map of one for each field.");
   const ConservationLaw law{sides.texts.front(), read_constants(keys)};
-  return recipe_of(keys, sides, law, law.constants, "1");
+  return recipe_of(keys, sides, law, law.constants, "1", read_capacities(keys, law.constants));
 }
 
 const Registration<EquationRecipe>
@@ -113,9 +146,9 @@ const Registration<EquationRecipe>
                       }};
             });
 
-const Registration<EquationRecipe> general("general", "u_t = rhs + p(u) εφ.", read_general);
+const Registration<EquationRecipe> general("general", "c u_t = rhs + p(u) εφ.", read_general);
 
-const Registration<EquationRecipe> conservation_law("conservation-law", "u_t + div(flux) = εφ.",
+const Registration<EquationRecipe> conservation_law("conservation-law", "c u_t + div(flux) = εφ.",
                                                     read_conservation_law);
 
 } // namespace

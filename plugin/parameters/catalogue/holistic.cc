@@ -1,3 +1,4 @@
+#include "parameters/medium_keys.h"
 #include "parameters/recipes.h"
 #include "parameters/record.h"
 #include "schemes/series/factory.h"
@@ -15,7 +16,9 @@ int small_integer(Parameters &keys, const std::string &key, int fallback, const 
 void read_truncation(Parameters &keys, HolisticOptions &options) {
   options.width =
       small_integer(keys, "width", options.width,
-                    "The highest power of the coupling γ, and the stencil's reach to each side.", 1, 8);
+                    "The highest power of the coupling γ, and the stencil's reach to each side. For the "
+                    "computed closure it is an element's reach, which by default is 1 on three axes.",
+                    1, 8);
   options.nonlinear_order = small_integer(keys, "nonlinear_order", options.nonlinear_order,
                                           "The highest power of the nonlinearity α.", 1, 8);
   if (const auto total = keys.optional_integer(
@@ -67,16 +70,20 @@ SchemeRecipe tensor_recipe(Parameters &keys, const HolisticOptions &series,
 SchemeRecipe read_holistic(Parameters &keys) {
   const std::string &obstacle = keys.record().reading->line_obstacle;
   const std::string construction =
-      keys.choice("construction", "auto", {"auto", "series", "tensor"},
-                  "How the closure is found. With auto it is the series for one polynomial field on a line, "
-                  "and otherwise the tensor closure.");
+      keys.choice("construction", "auto", {"auto", "series", "tensor", "computed"},
+                  "How the closure is found. With auto it is the series for one polynomial field on a line. "
+                  "Otherwise it is computed from the microstructure if a diffusivity depends on position, "
+                  "and else the tensor closure.");
+  if (construction == "computed" || (construction == "auto" && suits_medium(*keys.record().reading)))
+    return read_computed(keys);
   if (construction == "series" && !obstacle.empty())
     keys.refuse("construction", "the series takes only one polynomial field on a line, and " + obstacle);
   const bool is_tensor = construction == "tensor" || !obstacle.empty();
   const auto n_points = keys.optional_integer(
       "quadrature_points", "auto",
       "For the tensor closure, the points along each axis of an element at which nonlinear terms are "
-      "evaluated. auto is 2 if a reaction is fast, and otherwise 1.",
+      "evaluated. auto is 2 if a reaction is fast, and otherwise 1. The computed closure takes averages over "
+      "so many parts, and mostly 4.",
       {1, 8});
 
   HolisticOptions options;
@@ -104,7 +111,11 @@ SchemeRecipe read_holistic(Parameters &keys) {
                                                        Range::positive());
   options.refinement =
       small_integer(keys, "refinement", options.refinement,
-                    "For a lattice, its points to each spacing of the next coarser level.", 2, 32);
+                    "For the computed closure it is as for the scheme `lattice`, and by default auto. For "
+                    "lattice-burgers it is the points to each spacing of the next coarser level, and then:",
+                    2, 32);
+  if (keys.record().reading->describing)
+    read_store(keys);
   options.levels = small_integer(keys, "levels", options.levels,
                                  "For a lattice, how often the fine-to-coarse map is applied.", 1, 10);
   if (is_tensor)

@@ -1,4 +1,5 @@
 #include "schemes/baselines/lattice.h"
+#include "parameters/medium_keys.h"
 #include "parameters/recipes.h"
 
 namespace holistic {
@@ -6,6 +7,9 @@ namespace holistic {
 namespace {
 
 SchemeRecipe read_lattice(Parameters &keys) {
+  const Reading &reading = *keys.record().reading;
+  if (reading.equation_type != "lattice-burgers")
+    return read_medium_lattice(keys);
   const std::int64_t refinement =
       keys.integer("refinement", 2, "The lattice's points to each element.", {.least = 1, .most = 1 << 20});
   const double bytes = 48 * static_cast<double>(refinement);
@@ -16,7 +20,10 @@ SchemeRecipe read_lattice(Parameters &keys) {
 }
 
 const Registration<SchemeRecipe>
-    kind("lattice", "A lattice equation as it stands, with output at every point.", read_lattice);
+    kind("lattice",
+         "The fine lattice of a medium in full, with averages over the elements as its output. Or "
+         "lattice-burgers as it stands, with output at every point.",
+         read_lattice);
 
 } // namespace
 

@@ -1,0 +1,90 @@
+#include "parallel/mail.h"
+
+#include "parallel/ranks.h"
+
+#include <algorithm>
+
+namespace holistic {
+
+namespace {
+
+/// For each rank, its letters one after another: the subject, the count, and the numbers.
+using Bags = std::vector<std::vector<double>>;
+
+void put(std::vector<double> &bag, int subject, std::span<const double> numbers) {
+  bag.insert(bag.end(), {static_cast<double>(subject), static_cast<double>(numbers.size())});
+  bag.insert(bag.end(), numbers.begin(), numbers.end());
+}
+
+Bags exchanged(const Bags &outgoing, MPI_Comm communicator) {
+  std::vector<int> sent(outgoing.size()), expected(outgoing.size());
+  std::ranges::transform(outgoing, sent.begin(),
+                         [](const auto &bag) { return static_cast<int>(bag.size()); });
+  MPI_Alltoall(sent.data(), 1, MPI_INT, expected.data(), 1, MPI_INT, communicator);
+  Bags incoming(outgoing.size());
+  std::vector<MPI_Request> requests(2 * outgoing.size(), MPI_REQUEST_NULL);
+  for (std::size_t rank = 0; rank < outgoing.size(); ++rank) {
+    incoming[rank].resize(static_cast<std::size_t>(expected[rank]));
+    if (expected[rank] > 0)
+      MPI_Irecv(incoming[rank].data(), expected[rank], MPI_DOUBLE, static_cast<int>(rank), mail_tag,
+                communicator, &requests[2 * rank]);
+    if (sent[rank] > 0)
+      MPI_Isend(outgoing[rank].data(), sent[rank], MPI_DOUBLE, static_cast<int>(rank), mail_tag, communicator,
+                &requests[2 * rank + 1]);
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  return incoming;
+}
+
+std::vector<Letter> opened(Bags bags) {
+  std::vector<Letter> letters;
+  for (std::vector<double> &bag : bags) {
+    for (auto next = bag.begin(); next != bag.end();) {
+      const auto end = next + 2 + static_cast<std::ptrdiff_t>(next[1]);
+      letters.push_back({static_cast<int>(next[0]), {next + 2, end}});
+      next = end;
+    }
+    bag = std::vector<double>();
+  }
+  return letters;
+}
+
+} // namespace
+
+std::vector<Letter> deliver(const std::vector<Letter> &letters, const Owners &owner_of,
+                            MPI_Comm communicator) {
+  Bags bags(static_cast<std::size_t>(n_ranks_of(communicator)));
+  for (const Letter &letter : letters)
+    put(bags[static_cast<std::size_t>(owner_of(letter.subject))], letter.subject, letter.numbers);
+  return opened(exchanged(bags, communicator));
+}
+
+std::vector<Letter> ask(std::span<const int> subjects, const Owners &owner_of,
+                        const std::function<std::vector<double>(int)> &answer, MPI_Comm communicator) {
+  Bags questions(static_cast<std::size_t>(n_ranks_of(communicator))), answers(questions.size());
+  for (const int subject : subjects)
+    questions[static_cast<std::size_t>(owner_of(subject))].push_back(subject);
+  questions = exchanged(questions, communicator);
+  for (std::size_t rank = 0; rank < questions.size(); ++rank)
+    for (const double subject : questions[rank])
+      put(answers[rank], static_cast<int>(subject), answer(static_cast<int>(subject)));
+  return opened(exchanged(answers, communicator));
+}
+
+void sum_over_ranks(std::span<double> values, MPI_Comm communicator) {
+  if (!values.empty())
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
+                  communicator);
+}
+
+double sum_over_ranks(double value, MPI_Comm communicator) {
+  sum_over_ranks(std::span(&value, 1), communicator);
+  return value;
+}
+
+std::uint64_t sum_over_ranks(std::uint64_t value, MPI_Comm communicator) {
+  MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_SUM, communicator);
+  return value;
+}
+
+} // namespace holistic

@@ -1,0 +1,32 @@
+#pragma once
+
+// Each of these throws InputError, with the file's name and the cause, unless it finds real numbers along
+// `dimension` axes.
+
+#include "formulas/raster.h"
+
+#include <filesystem>
+
+namespace holistic {
+
+/// Tells the format by the contents. `dataset` is for HDF5, and may be empty if the file has only one.
+RasterSource open_raster(const std::filesystem::path &file, const std::string &dataset,
+                         std::size_t dimension);
+
+RasterSource open_npy(const std::filesystem::path &file, std::size_t dimension);
+/// Nothing if the file is not HDF5.
+std::optional<RasterSource> open_hdf5_raster(const std::filesystem::path &file, std::string dataset,
+                                             std::size_t dimension);
+/// Rows of numbers. On three axes, a blank line ends each plane.
+RasterSource parse_raster(std::string_view text, const std::string &name, std::size_t dimension);
+
+/// The cells along x, y and z of an array whose last index runs along x. Spare axes of length 1 are dropped,
+/// and `axes` is set to the array's axis for each that is kept.
+CellIndex shape_on_axes(const std::vector<std::int64_t> &sizes, const std::string &name,
+                        std::size_t dimension, std::vector<std::size_t> &axes);
+
+/// A periodic Gaussian field of mean 0 and variance 1, with the correlation exp(−Σ (d/ℓ)²/2) between cells
+/// that are d apart. ℓ is in cells, and may be 0. A value depends on its cell and the seed alone.
+RasterSource gaussian_field(const CellIndex &shape, const Position &lengths, std::uint64_t seed);
+
+} // namespace holistic

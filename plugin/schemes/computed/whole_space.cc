@@ -1,0 +1,131 @@
+#include "parallel/mail.h"
+#include "parallel/ranks.h"
+#include "schemes/computed/space.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace holistic {
+
+namespace {
+
+class PlainSampler final : public Sampler {
+public:
+  explicit PlainSampler(SparseRows weights) : weights(std::move(weights)) {}
+
+  void read(std::span<const double> amplitudes, std::span<double> averages) const override {
+    for (std::size_t row = 0; row < weights.size(); ++row) {
+      averages[row] = 0;
+      for (std::size_t k = weights.starts[row]; k < weights.starts[row + 1]; ++k)
+        averages[row] += weights.values[k] * amplitudes[static_cast<std::size_t>(weights.columns[k])];
+    }
+  }
+
+  void add_load(std::span<const double> sources, std::span<double> load) const override {
+    for (std::size_t row = 0; row < weights.size(); ++row)
+      for (std::size_t k = weights.starts[row]; k < weights.starts[row + 1]; ++k)
+        load[static_cast<std::size_t>(weights.columns[k])] += weights.values[k] * sources[row];
+  }
+
+private:
+  SparseRows weights;
+};
+
+/// Shifts each solution by the constant that restores its mass, which an iteration leaves a little off.
+class ConservingInverse final : public Inverse {
+public:
+  ConservingInverse(std::unique_ptr<Inverse> inner, std::span<const double> masses, MPI_Comm communicator)
+      : inner(std::move(inner)), masses(masses), communicator(communicator),
+        total_mass(sum_over_ranks(std::reduce(masses.begin(), masses.end()), communicator)) {}
+
+  bool factor(double a, double b) override { return inner->factor(scale = a, b); }
+
+  void solve(std::span<double> values) override {
+    const double wanted = std::reduce(values.begin(), values.end()) / scale;
+    inner->solve(values);
+    const double found = std::transform_reduce(masses.begin(), masses.end(), values.begin(), 0.);
+    const double shift = sum_over_ranks(wanted - found, communicator) / total_mass;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] += masses[i] > 0 ? shift : 0;
+  }
+
+private:
+  std::unique_ptr<Inverse> inner;
+  std::span<const double> masses;
+  MPI_Comm communicator;
+  double total_mass, scale = 1;
+};
+
+class WholeSpace final : public Space {
+public:
+  WholeSpace(std::shared_ptr<const Pencil> fine, bool is_direct, double tolerance)
+      : fine(std::move(fine)), masses(this->fine->mass_rows.values), is_direct(is_direct),
+        tolerance(tolerance) {}
+
+  std::size_t n_owned() const override { return fine->size(); }
+  std::size_t n_memories() const override { return 0; }
+
+  void to_fine(std::span<const double> amplitudes, std::span<double> field) const override {
+    std::ranges::copy(amplitudes, field.begin());
+  }
+  void from_fine(std::span<const double> fine_load, std::span<double> load) const override {
+    std::ranges::copy(fine_load, load.begin());
+  }
+  void mass_times(std::span<const double> amplitudes, std::span<double> load) const override {
+    std::ranges::transform(amplitudes, masses, load.begin(), std::multiplies{});
+  }
+  void stiffness_times(std::span<const double> amplitudes, std::span<double> load) const override {
+    fine->stiffness.multiply(amplitudes, load);
+  }
+  void divide_by_mass(std::span<double> load) const override {
+    std::ranges::transform(load, masses, load.begin(),
+                           [](double value, double mass) { return mass > 0 ? value / mass : 0; });
+  }
+
+  std::unique_ptr<Inverse> inverse() const override {
+    std::unique_ptr<Inverse> plain = inverse_of(*fine, is_direct, tolerance);
+    return is_conservative(*fine)
+               ? std::make_unique<ConservingInverse>(std::move(plain), masses, fine->communicator)
+               : std::move(plain);
+  }
+  std::unique_ptr<Sampler> sampler(SparseRows weights) const override {
+    return std::make_unique<PlainSampler>(std::move(weights));
+  }
+
+  // Gershgorin's bound.
+  double fastest_rate() const override {
+    double fastest = 0;
+    for (std::size_t row = 0; row < fine->size(); ++row) {
+      double size = 0;
+      for (const double value : fine->stiffness_rows.values_of(row))
+        size += std::abs(value);
+      fastest = std::max(fastest, masses[row] > 0 ? size / masses[row] : 0);
+    }
+    return max_over_ranks(fastest, fine->communicator);
+  }
+
+private:
+  std::shared_ptr<const Pencil> fine;
+  std::span<const double> masses;
+  bool is_direct;
+  double tolerance;
+};
+
+} // namespace
+
+std::shared_ptr<const Space> whole_space(std::shared_ptr<const Pencil> fine, bool is_direct,
+                                         double tolerance) {
+  return std::make_shared<WholeSpace>(std::move(fine), is_direct, tolerance);
+}
+
+bool is_conservative(const Pencil &pencil) {
+  std::vector<double> sums(pencil.size());
+  pencil.stiffness.multiply(std::vector(pencil.size(), 1.), sums, true);
+  bool leaks = false;
+  for (std::size_t row = 0; row < pencil.size(); ++row)
+    leaks = leaks || std::abs(sums[row]) > 1e-14 * std::abs(pencil.stiffness_rows.diagonal(row));
+  return max_over_ranks(leaks ? 1 : 0, pencil.communicator) == 0;
+}
+
+} // namespace holistic

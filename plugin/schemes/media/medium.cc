@@ -1,0 +1,75 @@
+#include "schemes/media/medium.h"
+
+#include "forcing/survey.h"
+#include "support/activity.h"
+
+namespace holistic {
+
+namespace {
+
+/// The part of a field's growth that goes into K, where the closure feels it and steps are stable for it.
+/// What another field may gain stays with the reactions, so that the two balance exactly.
+Formula decay_of(const std::vector<MediumEquation> &equations, std::size_t field,
+                 const std::vector<Axis> &axes) {
+  const Formula &growth = equations[field].growth;
+  for (std::size_t other = 0; other < equations.size(); ++other)
+    if (other != field && equations[other].reaction.symbols().contains(Symbol::field(field)))
+      return 0;
+  const Expression expression = growth.expression();
+  const Interval rates = Survey(expression, axes, 0)(elements_of(axes)).value;
+  return rates.high <= 0 ? growth : rates.low >= 0 ? Formula(0) : Formula("min", {growth, 0});
+}
+
+} // namespace
+
+Medium::Medium(BoxProblem given, const Phases &refinement)
+    : problem(std::move(given)),
+      lattice(std::make_shared<Lattice>(problem.axes, refinement, problem.communicator)) {
+  const Activity activity("Laying out the lattice");
+  const std::vector<MediumEquation> equations = medium_equations(problem.system);
+  for (std::size_t field = 0; field < equations.size(); ++field) {
+    MediumEquation equation = equations[field];
+    const Formula decay = decay_of(equations, field, problem.axes);
+    FieldLattice matrices(*lattice, problem, field, equation, decay);
+    FieldLoads loads(*lattice, problem, field, equation, matrices);
+    equation.reaction = equation.reaction + (equation.growth - decay) * Symbol::field(field);
+    equation.growth = decay;
+    fields.push_back({std::move(equation), std::move(matrices), std::move(loads)});
+  }
+}
+
+PartAverages::PartAverages(const Medium &medium, std::size_t field, const Space &space,
+                           const Phases &counts) {
+  const auto &[equation, matrices, loads] = medium.fields[field];
+  SparseRows weights = medium.lattice->overlaps(counts);
+  for (std::size_t part = 0; part < weights.size(); ++part) {
+    double material = 0, mass = 0, initial = 0, whole = 0;
+    for (std::size_t k = weights.starts[part]; k < weights.starts[part + 1]; ++k) {
+      const auto cell = static_cast<std::size_t>(weights.columns[k]);
+      whole += weights.values[k];
+      initial += weights.values[k] * loads.initial[cell];
+      mass += weights.values[k] * matrices.pencil->mass_rows.values[cell];
+      material += weights.values[k] *= matrices.material[cell];
+    }
+    for (std::size_t k = weights.starts[part]; material > 0 && k < weights.starts[part + 1]; ++k)
+      weights.values[k] /= material;
+    volumes.push_back(material * medium.lattice->volume());
+    capacities.push_back(material > 0 ? mass / volumes.back() : 1);
+    base.push_back(material > 0 ? loads.offset : initial / whole);
+  }
+  sampler = space.sampler(std::move(weights));
+}
+
+void PartAverages::read(std::span<const double> amplitudes, std::span<double> averages) const {
+  sampler->read(amplitudes, averages);
+  std::ranges::transform(base, averages, averages.begin(), std::plus{});
+}
+
+// A reaction may be undefined in a hole.
+void PartAverages::add_load(std::span<double> source, std::span<double> load) const {
+  std::ranges::transform(volumes, source, source.begin(),
+                         [](double volume, double value) { return volume > 0 ? volume * value : 0; });
+  sampler->add_load(source, load);
+}
+
+} // namespace holistic

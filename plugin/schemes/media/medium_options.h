@@ -1,0 +1,30 @@
+#pragma once
+
+#include "grid/block.h"
+
+#include <memory>
+#include <optional>
+
+namespace holistic {
+
+class BasisStore;
+
+/// For the computed closure, and for the lattice that it stands for. What is empty is chosen to suit.
+struct MediumOptions {
+  enum class Solver { automatic, multigrid, direct };
+
+  /// Whether the lattice is solved in full.
+  bool is_lattice = false;
+  /// The cells along each side of an element.
+  std::optional<Phases> refinement{};
+  std::optional<int> width{};
+  /// The parts along each side of an element, on whose averages reactions are evaluated.
+  std::optional<int> quadrature_points{};
+  Solver solver = Solver::automatic;
+  /// For a basis with so many values for each of a grid's elements. Without it, nothing is stored.
+  std::function<std::unique_ptr<BasisStore>(const Grid &, std::size_t per_element)> open_store{};
+
+  int width_in(std::size_t dimension) const { return width.value_or(dimension == 3 ? 1 : 2); }
+};
+
+} // namespace holistic

@@ -1,0 +1,223 @@
+#include "schemes/media/medium_scheme.h"
+
+#include "parallel/ranks.h"
+
+#include "compatibility/format.h"
+#include "grid/places.h"
+
+namespace holistic {
+
+namespace {
+
+Amplitudes amplitudes_on(Spaces spaces, const Medium &medium) {
+  const Lattice &lattice = *medium.lattice;
+  const bool is_whole = max_over_ranks(spaces.front()->n_owned() == lattice.cells.size() ? 0 : 1,
+                                       medium.problem.communicator) == 0;
+  StateShape shape{lattice.elements, medium.problem.system.fields, is_whole ? lattice.per_element : 1};
+  for (const auto &space : spaces)
+    shape.n_shared = std::max(shape.n_shared, space->n_memories());
+  return {std::move(spaces), std::move(shape)};
+}
+
+} // namespace
+
+MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spaces, const Phases &parts,
+                           bool is_forced)
+    : medium(std::move(given)), amplitudes(amplitudes_on(std::move(spaces.spaces), *medium)),
+      reactions(Reactions::of(*medium, amplitudes, parts, is_forced)), figures(std::move(spaces.figures)),
+      scratch(amplitudes.shape.size()) {
+  construction = spaces.construction;
+  capabilities.stiff_part = capabilities.preconditioner = this;
+  capabilities.split = this;
+  figures["lattice_cells"] = medium->lattice->n_cells();
+  for (std::size_t field = 0; field < medium->fields.size(); ++field) {
+    const Space &space = *amplitudes.spaces[field];
+    loads.emplace_back();
+    for (const FieldLoads::Load &load : medium->fields[field].loads.separated)
+      space.from_fine(load.values, loads.back().emplace_back(space.size()));
+    element_averages.emplace_back(*medium, field, space, Phases{1, 1, 1});
+    fastest_rate = std::max(fastest_rate, space.fastest_rate());
+  }
+  for (std::size_t axis = 0; axis < medium->lattice->dimension(); ++axis)
+    for (const bool is_high : {false, true})
+      if (bool needs_fields = false;
+          auto terms = wall_terms(*medium, amplitudes, axis, is_high, needs_fields))
+        (needs_fields ? walls : wall_data).push_back(std::move(terms));
+}
+
+std::string MediumScheme::kernel_name() const {
+  return name(active_isa());
+}
+
+std::string MediumScheme::describe() const {
+  const std::string lattice =
+      fmt::format("a lattice of {} cells", describe_elements(medium->lattice->cells.axes));
+  if (!construction)
+    return lattice;
+  const double n_solved = figures.contains("elements_solved") ? figures.at("elements_solved") : 0;
+  return fmt::format("{}; the closure was {} in {:.2g} s, and has {} memories", lattice,
+                     n_solved > 0 ? fmt::format("computed from {} elements", n_solved) : "loaded",
+                     construction->seconds, figures.at("memories"));
+}
+
+std::vector<double> MediumScheme::on_lattice(double t, std::span<const double> u, std::size_t field) const {
+  const FieldLoads &data = medium->fields[field].loads;
+  std::vector<double> values(data.initial.size());
+  if (t == 0)
+    std::ranges::transform(data.initial, values.begin(), [&](double value) { return value - data.offset; });
+  else
+    amplitudes.spaces[field]->to_fine(amplitudes.of(field, u), values);
+  return values;
+}
+
+void MediumScheme::initialize(std::span<double> u) {
+  for (std::size_t field = 0; field < medium->fields.size(); ++field) {
+    std::vector<double> load = on_lattice(0, u, field);
+    std::ranges::transform(load, medium->fields[field].matrices.pencil->mass_rows.values, load.begin(),
+                           std::multiplies{});
+    amplitudes.spaces[field]->from_fine(load, amplitudes.of(field, u));
+  }
+  divide_by_mass(u);
+}
+
+void MediumScheme::stiff_load(double t, std::span<const double> u, std::span<double> load) {
+  std::ranges::fill(load, 0.);
+  for (std::size_t field = 0; field < loads.size(); ++field) {
+    const std::span<double> own = amplitudes.of(field, load);
+    amplitudes.spaces[field]->stiffness_times(amplitudes.of(field, u), own);
+    std::ranges::transform(own, own.begin(), std::negate{});
+    for (std::size_t k = 0; const FieldLoads::Load &separated : medium->fields[field].loads.separated) {
+      const double factor = separated.signal ? separated.signal(t) : 1;
+      std::ranges::transform(own, loads[field][k++], own.begin(),
+                             [factor](double sum, double term) { return sum + factor * term; });
+    }
+  }
+  for (const auto &terms : wall_data)
+    terms->add_load(t, u, load);
+}
+
+void MediumScheme::add_other_loads(double t, std::span<const double> u, std::span<double> load) {
+  if (reactions)
+    reactions->add_load(t, u, load);
+  for (const auto &terms : walls)
+    terms->add_load(t, u, load);
+}
+
+void MediumScheme::divide_by_mass(std::span<double> load) const {
+  for (std::size_t field = 0; field < loads.size(); ++field)
+    amplitudes.spaces[field]->divide_by_mass(amplitudes.of(field, load));
+}
+
+void MediumScheme::load_of(double t, std::span<const double> u, std::span<double> load) {
+  stiff_load(t, u, load);
+  add_other_loads(t, u, load);
+}
+
+void MediumScheme::evaluate(double t, std::span<const double> u, std::span<double> rate) {
+  load_of(t, u, rate);
+  divide_by_mass(rate);
+}
+
+void MediumScheme::stiff_rate(double t, std::span<const double> u, std::span<double> rate) {
+  stiff_load(t, u, rate);
+  divide_by_mass(rate);
+}
+
+void MediumScheme::rest_rate(double t, std::span<const double> u, std::span<double> rate) {
+  std::ranges::fill(rate, 0.);
+  add_other_loads(t, u, rate);
+  divide_by_mass(rate);
+}
+
+void MediumScheme::multiply(std::span<const double> vector, std::span<double> product) {
+  for (std::size_t field = 0; field < loads.size(); ++field)
+    amplitudes.spaces[field]->stiffness_times(amplitudes.of(field, vector),
+                                              amplitudes.of(field, std::span(scratch)));
+  std::ranges::transform(scratch, product.begin(), std::negate{});
+  divide_by_mass(product);
+}
+
+// The linear part never changes, so an update leaves its factors as they are.
+bool MediumScheme::factor(double scale) {
+  if (std::abs(scale - factored) <= 1e-11 * scale)
+    return true;
+  factored = 0;
+  for (std::size_t field = 0; field < loads.size(); ++field) {
+    if (field == inverses.size())
+      inverses.push_back(amplitudes.spaces[field]->inverse());
+    if (!inverses[field]->factor(1, scale))
+      return false;
+  }
+  factored = scale;
+  return true;
+}
+
+void MediumScheme::apply_inverse(std::span<double> values) {
+  for (std::size_t field = 0; field < loads.size(); ++field) {
+    const std::span<double> own = amplitudes.of(field, values),
+                            load = amplitudes.of(field, std::span(scratch));
+    amplitudes.spaces[field]->mass_times(own, load);
+    inverses[field]->solve(load);
+    std::ranges::copy(load, own.begin());
+  }
+}
+
+SpectralBounds MediumScheme::spectral_bounds(double t, std::span<const double> u) {
+  CoefficientBounds terms;
+  if (reactions)
+    reactions->widen(t, u, terms);
+  for (const auto &wall : walls)
+    wall->widen(t, u, terms);
+  std::array rates{terms.reaction_rate, terms.reaction_pace, terms.growth_rate};
+  if (has_rest())
+    MPI_Allreduce(MPI_IN_PLACE, rates.data(), rates.size(), MPI_DOUBLE, MPI_MAX,
+                  medium->problem.communicator);
+  // As of a uniform medium with the same fastest rate.
+  const double spacing = std::ranges::min(medium->problem.axes, {}, &Axis::spacing).spacing();
+  terms = {.diffusivity = fastest_rate * spacing * spacing / 4,
+           .reaction_rate = rates[0],
+           .reaction_pace = rates[1],
+           .growth_rate = rates[2]};
+  // With a flow the fastest modes may turn too, and the stable region is narrower in between.
+  const bool flows = std::ranges::any_of(medium->fields, &MediumEquation::flows, &Medium::Field::equation);
+  return {.decay = (flows ? 1.1 : 1) * fastest_rate + terms.reaction_rate,
+          .coefficients = terms,
+          .unsolved = std::array{terms.reaction_rate, 0.}};
+}
+
+void MediumScheme::report(double t, std::span<const double> u, std::span<double> field,
+                          std::span<double> amplitude) {
+  const std::size_t size = amplitudes.shape.grid.owned.size();
+  if (t == 0)
+    std::ranges::copy(subgrid_frame(t, u, 1), field.begin());
+  for (std::size_t f = 0; f < loads.size(); ++f) {
+    if (t != 0)
+      element_averages[f].read(amplitudes.of(f, u), field.subspan(f * size, size));
+    for (std::size_t i = 0; i < size; ++i)
+      amplitude[f * size + i] =
+          construction ? amplitudes.of(f, u)[i] + medium->fields[f].loads.offset : field[f * size + i];
+  }
+}
+
+std::vector<double> MediumScheme::subgrid_frame(double t, std::span<const double> u, int n_parts) {
+  Phases counts{1, 1, 1};
+  std::fill_n(counts.begin(), medium->lattice->dimension(), n_parts);
+  const CellList parts = medium->lattice->parts(counts);
+  const Spaces whole = lattice_spaces(*medium, 1);
+  std::vector<double> frame(loads.size() * parts.size()), averages(parts.size());
+  for (std::size_t field = 0; field < loads.size(); ++field) {
+    PartAverages(*medium, field, *whole[field], counts).read(on_lattice(t, u, field), averages);
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      frame[field * parts.size() + parts.offsets[i]] = averages[i];
+  }
+  return frame;
+}
+
+Diagnostics MediumScheme::diagnose(double /*t*/, std::span<const double> /*u*/) {
+  Diagnostics found{.cell_reynolds_limit = 2, .figures = figures};
+  for (const Medium::Field &field : medium->fields)
+    found.cell_reynolds = std::max(found.cell_reynolds, field.matrices.cell_peclet);
+  return found;
+}
+
+} // namespace holistic

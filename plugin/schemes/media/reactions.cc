@@ -1,0 +1,117 @@
+#include "forcing/gaussian.h"
+#include "formulas/calculus.h"
+#include "schemes/media/local_terms.h"
+
+namespace holistic {
+
+namespace {
+
+Formula magnitude(const Formula &formula) {
+  return {"abs", {formula}};
+}
+
+std::vector<Formula> slopes_of(const Medium &medium) {
+  std::vector<Formula> slopes;
+  for (std::size_t field = 0; field < medium.fields.size(); ++field) {
+    const Formula &rate = medium.fields[field].equation.reaction;
+    const Formula own = partial(rate, Symbol::field(field));
+    Formula sum;
+    for (const Symbol &symbol : rate.field_symbols())
+      sum = sum + magnitude(partial(rate, symbol));
+    slopes.insert(slopes.end(), {own, sum, magnitude(rate * partial(own, Symbol::field(field)))});
+  }
+  return slopes;
+}
+
+/// Each part has the noise's average over it.
+void add_noise(const NoiseParameters &noise, double t, const CellList &parts, double *values) {
+  const auto step = static_cast<std::int64_t>(std::floor(t / noise.step + 1e-9));
+  double extent = noise.step;
+  for (const Axis &axis : parts.axes)
+    extent *= axis.spacing();
+  std::vector<double> drawn;
+  std::array<double, 4> four{};
+  for_each_point(parts.box, [&](const GridPoint &part) {
+    if (part[0] == parts.box[0].first || part[0] % 4 == 0)
+      four = gaussians(noise.seed, static_cast<std::uint64_t>(part[1] + (part[2] << 31)), part[0] / 4, step);
+    drawn.push_back(four[static_cast<std::size_t>(part[0] % 4)]);
+  });
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    values[i] += noise.amplitude / std::sqrt(extent) * drawn[parts.offsets[i]];
+}
+
+} // namespace
+
+std::unique_ptr<Reactions> Reactions::of(const Medium &medium, const Amplitudes &amplitudes,
+                                         const Phases &counts, bool is_forced) {
+  std::vector<Formula> rates;
+  for (const auto &[equation, matrices, loads] : medium.fields) {
+    const Formula forcing = is_forced && !loads.forcing.empty() ? Formula(Symbol::input(rates.size())) : 0;
+    rates.push_back(equation.reaction +
+                    equation.weight * (loads.source + medium.problem.system.forcing_factor * forcing));
+  }
+  return std::ranges::all_of(rates, &Formula::is_zero)
+             ? nullptr
+             : std::make_unique<Reactions>(medium, amplitudes, counts, std::move(rates));
+}
+
+Reactions::Reactions(const Medium &medium, const Amplitudes &amplitudes, const Phases &counts,
+                     std::vector<Formula> given)
+    : medium(medium), amplitudes(amplitudes), parts(medium.lattice->parts(counts)), rates(std::move(given)),
+      values(rates, parts), slopes(slopes_of(medium), parts), fields(rates.size(), {0, parts.size()}),
+      forcings(fields) {
+  for (std::size_t field = 0; field < rates.size(); ++field)
+    averages.emplace_back(medium, field, *amplitudes.spaces[field], counts);
+}
+
+void Reactions::read(std::span<const double> u) {
+  for (std::size_t field = 0; field < rates.size(); ++field)
+    averages[field].read(amplitudes.of(field, u), {fields[field], parts.size()});
+}
+
+void Reactions::add_load(double t, std::span<const double> u, std::span<double> load) {
+  read(u);
+  for (std::size_t field = 0; field < rates.size() && t != forcing_time; ++field) {
+    if (!rates[field].symbols().contains(Symbol::input(field)))
+      continue;
+    const BoxSource &forcing = medium.fields[field].loads.forcing;
+    const std::vector<double> sum = parts.averages(forcing, t);
+    std::ranges::copy(sum, forcings[field]);
+    for (const NoiseParameters &noise : forcing.noises)
+      add_noise(noise, t, parts, forcings[field]);
+  }
+  forcing_time = t;
+  values.evaluate(t, fields, forcings);
+  for (std::size_t field = 0; field < rates.size(); ++field)
+    if (!rates[field].is_zero())
+      averages[field].add_load(values.result(field), amplitudes.of(field, load));
+}
+
+// A slope that is not finite, as that of √u at 0, says nothing of a step.
+void Reactions::widen(double t, std::span<const double> u, CoefficientBounds &bounds) {
+  read(u);
+  slopes.evaluate(t, fields, forcings);
+  for (std::size_t field = 0; field < rates.size(); ++field)
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const auto raise = [&](double &bound, double rate) {
+        if (averages[field].volumes[i] > 0 && std::isfinite(rate))
+          bound = std::max(bound, rate / averages[field].capacities[i]);
+      };
+      raise(bounds.growth_rate, slopes.result(3 * field)[i]);
+      raise(bounds.reaction_rate, slopes.result(3 * field + 1)[i]);
+      raise(bounds.reaction_pace,
+            std::max(slopes.result(3 * field + 1)[i], std::sqrt(slopes.result(3 * field + 2)[i])));
+    }
+}
+
+std::vector<double> Reactions::growth_rates(double t, std::span<const double> u, std::size_t field) {
+  read(u);
+  slopes.evaluate(t, fields, forcings);
+  std::vector<double> growth(parts.size());
+  std::ranges::transform(
+      slopes.result(3 * field), averages[field].capacities, growth.begin(),
+      [](double slope, double capacity) { return std::isfinite(slope) ? slope / capacity : 0; });
+  return growth;
+}
+
+} // namespace holistic

@@ -1,0 +1,31 @@
+#pragma once
+
+// How finely a medium is cut. Nothing here is collective, and all is the same on every rank.
+
+#include "schemes/box_problem.h"
+#include "schemes/media/medium_options.h"
+
+namespace holistic {
+
+struct Resolution {
+  /// The cells along each side of an element.
+  Phases refinement{1, 1, 1};
+  /// Whether the lattice is the problem itself, as the user or the rasters set it, and not our approximation.
+  bool is_given = false;
+  /// Of what it does not resolve.
+  std::vector<std::string> warnings{};
+};
+
+/// Without a given refinement, it is the rasters', or enough to resolve the formulas.
+Resolution resolution_of(const BoxProblem &problem, const MediumOptions &options);
+
+/// The parts along each side of an element on which the closure evaluates reactions. Each is whole cells.
+Phases reaction_parts(const BoxProblem &problem, const MediumOptions &options, const Phases &refinement);
+
+/// Along x, the cells of the finest raster that the problem holds, or 0.
+std::int64_t raster_cells_of(const BoxProblem &problem);
+
+/// Refuses a diffusivity that is negative where one of its rasters is least. It takes no lattice.
+void check_lowest_cells(const BoxProblem &problem);
+
+} // namespace holistic

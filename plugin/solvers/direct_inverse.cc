@@ -1,0 +1,83 @@
+#include "parallel/mail.h"
+#include "parallel/ranks.h"
+#include "solvers/pencil.h"
+#include "solvers/sparse_factors.h"
+
+#include <algorithm>
+#include <numeric>
+#include <optional>
+#include <utility>
+
+namespace holistic {
+
+namespace {
+
+/// Every row on the first rank, in the order of their numbers.
+SparseRows gathered(const SparseRows &rows, MPI_Comm communicator) {
+  std::vector<Letter> letters(rows.size());
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    letters[row] = {rows.ids[row], {rows.columns_of(row).begin(), rows.columns_of(row).end()}};
+    std::ranges::copy(rows.values_of(row), std::back_inserter(letters[row].numbers));
+  }
+  letters = deliver(
+      letters, [](int) { return 0; }, communicator);
+  std::ranges::sort(letters, {}, &Letter::subject);
+  SparseRows all;
+  for (const auto &[id, numbers] : letters) {
+    for (std::size_t k = 0, length = numbers.size() / 2; k < length; ++k)
+      all.add(static_cast<int>(numbers[k]), numbers[length + k]);
+    all.end_row(id);
+  }
+  return all;
+}
+
+std::vector<int> all_on_first_rank(const Pencil &pencil) {
+  const std::uint64_t size = sum_over_ranks(std::uint64_t{pencil.size()}, pencil.communicator);
+  std::vector<int> ids(rank_of(pencil.communicator) == 0 ? size : 0);
+  std::iota(ids.begin(), ids.end(), 0);
+  return ids;
+}
+
+class DirectInverse final : public Inverse {
+public:
+  explicit DirectInverse(const Pencil &pencil) : pencil(pencil) {
+    if (n_ranks_of(pencil.communicator) > 1 || !std::ranges::is_sorted(pencil.mass_rows.ids)) {
+      const std::vector<int> ids = all_on_first_rank(pencil);
+      whole.resize(ids.size());
+      ghosts.emplace(pencil.mass_rows.ids, ids, pencil.communicator);
+    }
+  }
+
+  bool factor(double a, double b) override {
+    SparseRows rows = combination(a, pencil.mass_rows, b, pencil.stiffness_rows);
+    if (ghosts)
+      rows = gathered(rows, pencil.communicator);
+    if (std::exchange(has_stiffness, b != 0) != (b != 0) || !solver)
+      solver.emplace(pencil.is_symmetric || b == 0);
+    return max_over_ranks(rows.size() == 0 || solver->factor(rows) ? 0 : 1, pencil.communicator) == 0;
+  }
+
+  void solve(std::span<double> values) override {
+    if (!ghosts)
+      return solver->solve(values);
+    ghosts->fetch(values, whole);
+    if (!whole.empty())
+      solver->solve(whole);
+    ghosts->collect(whole, values);
+  }
+
+private:
+  const Pencil &pencil;
+  std::optional<Ghosts> ghosts;
+  std::vector<double> whole;
+  std::optional<SparseSolver> solver;
+  bool has_stiffness = false;
+};
+
+} // namespace
+
+std::unique_ptr<Inverse> direct_inverse(const Pencil &pencil) {
+  return std::make_unique<DirectInverse>(pencil);
+}
+
+} // namespace holistic

@@ -1,0 +1,69 @@
+#include "solvers/sparse_matrix.h"
+
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Import.h>
+#include <Epetra_Map.h>
+#include <Epetra_MpiComm.h>
+#include <Epetra_Vector.h>
+
+#include <algorithm>
+#include <cassert>
+
+namespace holistic {
+
+namespace {
+
+Epetra_Map map_of(std::span<const int> ids, MPI_Comm communicator) {
+  // Trilinos takes a null pointer for a mistake, even on a rank that has nothing.
+  constexpr int none = 0;
+  return {-1, static_cast<int>(ids.size()), ids.empty() ? &none : ids.data(), 0,
+          Epetra_MpiComm(communicator)};
+}
+
+/// Epetra has no view that is read-only.
+Epetra_Vector view_of(const Epetra_BlockMap &map, std::span<const double> values) {
+  static double none = 0;
+  assert(std::ssize(values) >= map.NumMyElements());
+  return {View, map, values.empty() ? &none : const_cast<double *>(values.data())};
+}
+
+} // namespace
+
+SparseMatrix::SparseMatrix(const SparseRows &rows, MPI_Comm communicator) {
+  std::vector<int> lengths(rows.size() + 1);
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    lengths[row] = static_cast<int>(rows.columns_of(row).size());
+  matrix = std::make_unique<Epetra_CrsMatrix>(Copy, map_of(rows.ids, communicator), lengths.data(), true);
+  for (std::size_t row = 0; row < rows.size(); ++row)
+    matrix->InsertGlobalValues(rows.ids[row], lengths[row], rows.values_of(row).data(),
+                               rows.columns_of(row).data());
+  matrix->FillComplete();
+}
+
+SparseMatrix::~SparseMatrix() = default;
+
+void SparseMatrix::multiply(std::span<const double> vector, std::span<double> product,
+                            bool transposes) const {
+  Epetra_Vector result = view_of(matrix->RowMap(), product);
+  matrix->Multiply(transposes, view_of(matrix->RowMap(), vector), result);
+}
+
+struct Ghosts::Plan : Epetra_Import {
+  using Epetra_Import::Epetra_Import;
+};
+
+Ghosts::Ghosts(std::span<const int> owned, std::span<const int> wanted, MPI_Comm communicator)
+    : plan(std::make_unique<Plan>(map_of(wanted, communicator), map_of(owned, communicator))) {}
+
+Ghosts::~Ghosts() = default;
+
+void Ghosts::fetch(std::span<const double> owned, std::span<double> wanted) const {
+  view_of(plan->TargetMap(), wanted).Import(view_of(plan->SourceMap(), owned), *plan, Insert);
+}
+
+void Ghosts::collect(std::span<const double> wanted, std::span<double> owned) const {
+  std::ranges::fill(owned, 0.);
+  view_of(plan->SourceMap(), owned).Export(view_of(plan->TargetMap(), wanted), *plan, Add);
+}
+
+} // namespace holistic

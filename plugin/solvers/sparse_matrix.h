@@ -1,0 +1,44 @@
+#pragma once
+
+// Distributed matrices and halos by Trilinos, behind plain spans. Every method is collective.
+
+#include "solvers/sparse_rows.h"
+
+#include <mpi.h>
+
+#include <memory>
+
+class Epetra_CrsMatrix;
+
+namespace holistic {
+
+/// A square matrix. A vector has an entry for each of this rank's rows, in their order.
+class SparseMatrix {
+public:
+  SparseMatrix(const SparseRows &rows, MPI_Comm communicator);
+  ~SparseMatrix();
+
+  /// The two must be different arrays.
+  void multiply(std::span<const double> vector, std::span<double> product, bool transposes = false) const;
+  Epetra_CrsMatrix &epetra() const { return *matrix; }
+
+private:
+  std::unique_ptr<Epetra_CrsMatrix> matrix;
+};
+
+/// Between the entries of a vector that this rank owns, and some that it wants.
+class Ghosts {
+public:
+  Ghosts(std::span<const int> owned, std::span<const int> wanted, MPI_Comm communicator);
+  ~Ghosts();
+
+  void fetch(std::span<const double> owned, std::span<double> wanted) const;
+  /// Sets each owned entry to the sum of what the ranks have for it.
+  void collect(std::span<const double> wanted, std::span<double> owned) const;
+
+private:
+  struct Plan;
+  std::unique_ptr<Plan> plan;
+};
+
+} // namespace holistic

@@ -1,0 +1,75 @@
+#include "solvers/sparse_rows.h"
+
+#include "support/hash.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+double SparseRows::diagonal(std::size_t row) const {
+  const std::span<const int> all = columns_of(row);
+  const auto found = std::ranges::find(all, ids[row]);
+  return found == all.end() ? 0 : values_of(row)[static_cast<std::size_t>(found - all.begin())];
+}
+
+double SparseRows::sum_of(std::size_t row) const {
+  double sum = 0, size = 0;
+  for (const double value : values_of(row)) {
+    sum += value;
+    size += std::abs(value);
+  }
+  return std::abs(sum) > 1e-14 * size ? sum : 0;
+}
+
+void SparseRows::add(int column, double value) {
+  std::size_t place = columns.size();
+  while (place > starts.back() && columns[place - 1] > column)
+    --place;
+  if (place > starts.back() && columns[place - 1] == column) {
+    values[place - 1] += value;
+    return;
+  }
+  columns.insert(columns.begin() + static_cast<std::ptrdiff_t>(place), column);
+  values.insert(values.begin() + static_cast<std::ptrdiff_t>(place), value);
+}
+
+void SparseRows::end_row(int id) {
+  ids.push_back(id);
+  starts.push_back(columns.size());
+}
+
+std::uint64_t SparseRows::hash() const {
+  std::uint64_t sum = 0;
+  for (std::size_t row = 0; row < size(); ++row) {
+    std::uint64_t own = mixed(static_cast<std::uint64_t>(ids[row]), columns_of(row));
+    for (const double value : values_of(row))
+      own = mixed(own, bits_of(value));
+    sum += own;
+  }
+  return sum;
+}
+
+SparseRows combination(double a, const SparseRows &first, double b, const SparseRows &second) {
+  SparseRows sum;
+  sum.columns.reserve(std::max(first.columns.size(), b == 0 ? 0 : second.columns.size()));
+  sum.values.reserve(sum.columns.capacity());
+  for (std::size_t row = 0; row < first.size(); ++row) {
+    std::size_t i = first.starts[row], j = b == 0 ? second.starts[row + 1] : second.starts[row];
+    while (i < first.starts[row + 1] || j < second.starts[row + 1])
+      if (j == second.starts[row + 1] ||
+          (i < first.starts[row + 1] && first.columns[i] < second.columns[j])) {
+        sum.add(first.columns[i], a * first.values[i]);
+        ++i;
+      } else {
+        sum.add(second.columns[j], b * second.values[j]);
+        ++j;
+      }
+    if (first.diagonal(row) == 0)
+      sum.add(first.ids[row], 1);
+    sum.end_row(first.ids[row]);
+  }
+  return sum;
+}
+
+} // namespace holistic

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace holistic {
+
+/// Some rows of a sparse matrix. Rows and columns go by their global numbers, and columns ascend in a row.
+struct SparseRows {
+  std::vector<int> ids{};
+  std::vector<std::size_t> starts{0};
+  std::vector<int> columns{};
+  std::vector<double> values{};
+
+  std::size_t size() const { return ids.size(); }
+  std::span<const int> columns_of(std::size_t row) const {
+    return {columns.data() + starts[row], starts[row + 1] - starts[row]};
+  }
+  std::span<const double> values_of(std::size_t row) const {
+    return {values.data() + starts[row], starts[row + 1] - starts[row]};
+  }
+  double diagonal(std::size_t row) const;
+  /// It is zero if the entries cancel to rounding.
+  double sum_of(std::size_t row) const;
+
+  /// Adds to an entry of the row that is being built.
+  void add(int column, double value);
+  void end_row(int id);
+
+  /// The sum of this over the ranks does not depend on how the rows are spread.
+  std::uint64_t hash() const;
+};
+
+/// a A + b B, for matrices with the same rows. An empty row gets 1 on its diagonal, so that it stands for no
+/// unknown. If b is zero, the pattern is that of A.
+SparseRows combination(double a, const SparseRows &first, double b, const SparseRows &second);
+
+} // namespace holistic

@@ -1,0 +1,141 @@
+#include "stepping/medium_case.h"
+
+#include "grid/huge_pages.h"
+#include "schemes/diagnostics.h"
+#include "schemes/media/resolution.h"
+#include "stepping/box_case.h"
+#include "stepping/box_warnings.h"
+#include "stepping/lattice_check.h"
+
+#include <holistic/errors.h>
+
+namespace holistic {
+
+namespace {
+
+/// Beyond this, a check on a finer lattice would cost far more than the run.
+constexpr double most_cells_of_finer_check = 3e5;
+
+class MediumCase final : public BoxCase, public std::enable_shared_from_this<MediumCase> {
+public:
+  MediumCase(BoxProblem problem, MediumOptions options, std::string place)
+      : BoxCase(std::move(problem), {}), options(std::move(options)), place(std::move(place)) {}
+
+  std::unique_ptr<Scheme> start(double /*t*/, std::vector<double> &u) const override {
+    std::unique_ptr<MediumScheme> scheme = make_scheme(true);
+    u = zeros_on_huge_pages(scheme->shape().size());
+    scheme->initialize(u);
+    return scheme;
+  }
+
+  // Only its steps differ.
+  std::shared_ptr<const Case> companion(const std::vector<Axis> & /*axes*/) const override {
+    return shared_from_this();
+  }
+
+  std::unique_ptr<FineCheck> fine_check(Scheme &scheme, std::span<const double> u, double end,
+                                        bool is_thorough) const override {
+    const double n_finer = std::ldexp(medium().lattice->n_cells(), static_cast<int>(problem.axes.size()));
+    const bool refines = !resolution().is_given && (is_thorough || n_finer <= most_cells_of_finer_check);
+    return located([&] { return lattice_check(dynamic_cast<MediumScheme &>(scheme), u, end, refines); });
+  }
+
+  // The scheme itself shows the initial field's averages.
+  std::vector<double> initial_frame(const Grid &grid, double /*t*/) const override {
+    return std::vector(problem.n_fields() * grid.owned.size(), std::nan(""));
+  }
+
+  std::vector<Interval> initial_ranges(const Grid &grid, double /*t*/) const override {
+    std::vector<Interval> ranges;
+    const Spaces whole = lattice_spaces(medium(), 1);
+    for (std::size_t f = 0; f < whole.size(); ++f) {
+      const FieldLoads &loads = medium().fields[f].loads;
+      std::vector<double> values = loads.initial, averages(grid.owned.size());
+      for (double &value : values)
+        value -= loads.offset;
+      PartAverages(medium(), f, *whole[f], {1, 1, 1}).read(values, averages);
+      ranges.push_back(global_range(averages, grid.communicator));
+    }
+    return ranges;
+  }
+
+  RateTraits traits(const Scheme &scheme) const override {
+    RateTraits traits = BoxCase::traits(scheme);
+    traits.stiff_part_varies = false;
+    traits.factors_dearly = true;
+    traits.imex_cost = options.is_lattice ? 60 : 8;
+    if (traits.noise && traits.noise->make_unforced)
+      traits.noise->make_unforced = [self = shared_from_this()]() -> std::unique_ptr<OdeSystem> {
+        return self->make_scheme(false);
+      };
+    return traits;
+  }
+
+  std::vector<std::string> warnings() const override {
+    std::vector<std::string> slips = resolution().warnings;
+    std::ranges::move(noise_warnings(problem), std::back_inserter(slips));
+    for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+      std::ranges::move(periodicity_warnings(problem, field), std::back_inserter(slips));
+      // A lattice is not laid out just to be warned of.
+      if (laid_out)
+        std::ranges::copy(laid_out->fields[field].loads.warnings, std::back_inserter(slips));
+    }
+    return slips;
+  }
+
+private:
+  template <typename Action>
+  std::invoke_result_t<Action> located(const Action &action) const {
+    try {
+      return action();
+    } catch (const InputError &error) {
+      throw InputError(place + error.what());
+    }
+  }
+
+  const Resolution &resolution() const {
+    if (!chosen)
+      chosen = located([&] {
+        check_lowest_cells(problem);
+        return resolution_of(problem, options);
+      });
+    return *chosen;
+  }
+
+  const Medium &medium() const {
+    if (const Phases &refinement = resolution().refinement; !laid_out)
+      laid_out = located([&] { return std::make_shared<const Medium>(problem, refinement); });
+    return *laid_out;
+  }
+
+  std::unique_ptr<MediumScheme> make_scheme(bool is_forced) const {
+    MediumSpaces spaces = spaces_of(medium(), options);
+    return std::make_unique<MediumScheme>(
+        laid_out, std::move(spaces), reaction_parts(problem, options, resolution().refinement), is_forced);
+  }
+
+  std::vector<Interval> ranges_of(Scheme &scheme, std::span<const double> u) const override {
+    const StateShape shape = scheme.shape();
+    std::vector<double> averages(shape.frame_size()), amplitudes(averages.size());
+    scheme.report(problem.end_time, u, averages, amplitudes);
+    std::vector<Interval> ranges;
+    for (std::size_t size = shape.grid.owned.size(); ranges.size() < problem.n_fields();)
+      ranges.push_back(
+          global_range(std::span(averages).subspan(ranges.size() * size, size), problem.communicator));
+    return ranges;
+  }
+
+  MediumOptions options;
+  std::string place;
+  /// Each is made when it is first needed.
+  mutable std::optional<Resolution> chosen;
+  mutable std::shared_ptr<const Medium> laid_out;
+};
+
+} // namespace
+
+std::shared_ptr<const Case> medium_case(BoxProblem problem, MediumOptions options, std::string place) {
+  return std::make_shared<MediumCase>(std::move(problem), std::move(options), std::move(place));
+}
+
+} // namespace holistic
