@@ -26,7 +26,7 @@ public:
         with_wall_values(traits.with_wall_values), options(options), largest_sizes(shape.fields.size()),
         tolerances(largest_sizes.size()), next_step(options.duration / 1000),
         // The error estimate cannot see what the forcing does between the stages.
-        longest_step(3 * (options.pace / traits.forcing_rate)), keeps_to_octaves(traits.factors_dearly) {}
+        longest_step(3 * (options.pace / traits.forcing_rate)), holds_steps(traits.factors_dearly) {}
 
   bool controls_error() const final { return true; }
 
@@ -34,7 +34,9 @@ public:
     if (options.step)
       return *options.step;
     const double step = std::min({next_step, longest_step, stability_limit(t, u)});
-    return keeps_to_octaves && std::isnormal(step) ? std::ldexp(1., std::ilogb(step)) : step;
+    if (holds_steps && !(held_step <= step && step <= 2.5 * held_step))
+      held_step = 0.75 * step;
+    return holds_steps ? held_step : step;
   }
 
   double advance(double t, double step, double end, std::span<double> u) final {
@@ -57,6 +59,8 @@ public:
   void archive(Archive &archive) final {
     archive.shared("stepper/next_step", {&next_step, 1});
     archive.shared("stepper/largest_size", largest_sizes);
+    if (holds_steps)
+      archive.shared("stepper/held_step", {&held_step, 1});
   }
 
 protected:
@@ -130,7 +134,8 @@ private:
   std::vector<Tolerance> tolerances;
   double next_step;
   double longest_step;
-  bool keeps_to_octaves;
+  bool holds_steps;
+  double held_step = 0;
   std::optional<Arkode> arkode;
 };
 

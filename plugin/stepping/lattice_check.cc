@@ -11,6 +11,8 @@ namespace {
 
 /// The longest time between two looks, and the shortest between two at frames, as shares of the run.
 constexpr double longest_gap = 1. / 6, shortest_gap = 1. / 8;
+/// A reaction that makes errors grow shortens them, to no less than this.
+constexpr double least_gap = 1. / 48;
 
 class LatticeCheck final : public FineCheck {
 public:
@@ -31,11 +33,10 @@ public:
     error.resize(fine->shape().size());
     fine->initialize(error);
     std::ranges::transform(error, on_fine(u, true), error.begin(), std::minus{});
+    choose_gap(0);
   }
 
-  double next_look() const override {
-    return fine ? looked + longest_gap * end : std::numeric_limits<double>::infinity();
-  }
+  double next_look() const override { return fine ? looked + gap : std::numeric_limits<double>::infinity(); }
 
   // Early frames are looked at more often, as the start is where most changes.
   void follow(double t, bool is_frame) override {
@@ -63,6 +64,7 @@ public:
       inverses[f]->solve(part(error));
     }
     measure(t, fields);
+    choose_gap(t);
   }
 
   std::vector<Peak> errors() const override { return peaks; }
@@ -76,6 +78,7 @@ public:
 
   void archive(Archive &archive) override {
     archive.shared("lattice/time", {&looked, 1});
+    archive.shared("lattice/gap", {&gap, 1});
     if (!fine)
       return;
     const StateShape shape = fine->shape();
@@ -88,6 +91,11 @@ public:
   }
 
 private:
+  void choose_gap(double t) {
+    gap = std::clamp(0.4 / run.spectral_bounds(t, u).coefficients.growth_rate, least_gap * end,
+                     longest_gap * end);
+  }
+
   /// Each fine cell takes the value of the run's cell that it lies in.
   std::vector<double> on_fine(std::span<const double> state, bool has_offset) const {
     std::vector<double> values, own(run.medium->lattice->cells.size());
@@ -138,7 +146,7 @@ private:
   std::vector<int> parents;
   std::vector<std::unique_ptr<Inverse>> inverses;
   std::vector<double> error;
-  double looked = 0;
+  double looked = 0, gap = longest_gap * end;
   std::vector<Peak> peaks;
 };
 

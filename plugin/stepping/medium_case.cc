@@ -62,7 +62,7 @@ public:
   RateTraits traits(const Scheme &scheme) const override {
     RateTraits traits = BoxCase::traits(scheme);
     traits.stiff_part_varies = false;
-    traits.factors_dearly = true;
+    traits.factors_dearly = dynamic_cast<const MediumScheme &>(scheme).factors_dearly;
     traits.imex_cost = options.is_lattice ? 60 : 8;
     if (traits.noise && traits.noise->make_unforced)
       traits.noise->make_unforced = [self = shared_from_this()]() -> std::unique_ptr<OdeSystem> {

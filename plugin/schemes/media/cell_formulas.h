@@ -16,8 +16,6 @@ public:
   void evaluate(double t, const Fields &fields, const Fields &inputs);
   std::span<double> result(std::size_t formula) { return {results[formula], cells.size()}; }
 
-  std::vector<Kernel *> kernels() { return program.kernels(); }
-
 private:
   const CellList &cells;
   Pointwise program;

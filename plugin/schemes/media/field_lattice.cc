@@ -232,7 +232,7 @@ private:
       if (symbol.kind != Symbol::Kind::field)
         return symbol.index == time_coordinate ? Formula(0) : symbol;
       const Interval range = ranges[symbol.index];
-      return std::copysign(std::exp2(std::round(std::log2(range.magnitude()))), range.middle());
+      return std::copysign(std::exp2(std::round(4 * std::log2(range.magnitude())) / 4), range.middle());
     });
   }
 

@@ -4,6 +4,7 @@
 #include "parallel/ranks.h"
 #include "schemes/computed/dense.h"
 #include "schemes/diagnostics.h"
+#include "schemes/media/cell_formulas.h"
 
 #include <numeric>
 
@@ -165,6 +166,41 @@ Formula formula_of(const BoxSource &source) {
   return sum;
 }
 
+/// The longest few, in which an inflow that depends on the fields is likely to vary.
+std::vector<std::vector<double>> waves_along(const WallFaces &faces) {
+  const std::vector<Axis> &axes = faces.cells.axes;
+  Phases counts{1, 1, 1};
+  std::fill_n(counts.begin(), axes.size(), axes.size() == 2 ? 7 : 3);
+  counts[faces.wall.axis] = 1;
+  std::vector<std::vector<double>> waves;
+  for_each_phase(counts, [&](const Phases &mode) {
+    Formula wave = 1;
+    for (std::size_t a = 0; a < axes.size(); ++a) {
+      // On a periodic axis, the odd modes are sines.
+      const bool is_sine = axes[a].periodic && mode[a] % 2 == 1;
+      const double k =
+          std::numbers::pi * static_cast<double>(mode[a] + (is_sine ? 1 : 0)) / (axes[a].high - axes[a].low);
+      wave = wave * Formula(is_sine ? "sin" : "cos", {k * (Symbol::coordinate(a) - Formula(axes[a].low))});
+    }
+    waves.push_back(faces.cells.averages(wave));
+  });
+  return waves;
+}
+
+/// The reaction of the initial fields, or 0 where that is not finite.
+std::vector<double> first_reaction(const Lattice &lattice, const BoxProblem &problem,
+                                   const Formula &reaction) {
+  Fields fields(problem.n_fields(), {0, lattice.cells.size()});
+  for (const Symbol &symbol : reaction.field_symbols())
+    std::ranges::copy(lattice.cells.averages(problem.initial[symbol.index], 0), fields[symbol.index]);
+  CellFormulas formulas({reaction}, lattice.cells);
+  formulas.evaluate(0, fields, fields);
+  std::vector<double> values(lattice.cells.size());
+  std::ranges::transform(formulas.result(0), values.begin(),
+                         [](double value) { return std::isfinite(value) ? value : 0; });
+  return values;
+}
+
 } // namespace
 
 FieldLoads::FieldLoads(const Lattice &lattice, const BoxProblem &problem, std::size_t field,
@@ -213,9 +249,13 @@ FieldLoads::FieldLoads(const Lattice &lattice, const BoxProblem &problem, std::s
       // The rest is then measured from the offset, where it is small.
       wall_data.push_back(datum);
       sorter.add_steady(-offset, sorter.load_of(faces.slope, target));
-      samples.push_back({sorter.load_of(std::vector(faces.gain.size(), 1.), target)});
+      for (const std::vector<double> &wave : waves_along(faces))
+        samples.push_back({sorter.load_of(wave, target)});
     }
   }
+  if (!equation.reaction.is_zero())
+    samples.push_back({sorter.load_of(first_reaction(lattice, problem, equation.reaction),
+                                      inside(Formula("/", {1, equation.weight}), ""))});
   sorter.finish(matrices.pencil->stiffness_rows);
 }
 

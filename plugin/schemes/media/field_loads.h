@@ -30,7 +30,7 @@ struct FieldLoads {
   Formula source;
   BoxSource forcing;
   std::vector<Formula> wall_data;
-  /// Loads that span what those do, for the closure's memories.
+  /// Loads like those that they and the reaction make, for the closure's memories.
   std::vector<Load> samples;
 
   std::vector<std::string> warnings;

@@ -27,6 +27,7 @@ class LocalTerms {
 public:
   virtual ~LocalTerms() = default;
 
+  virtual bool needs_fields() const = 0;
   virtual void add_load(double t, std::span<const double> u, std::span<double> load) = 0;
   /// Raises the bounds of the reaction to what these terms add, on this rank.
   virtual void widen(double t, std::span<const double> u, CoefficientBounds &bounds) = 0;
@@ -42,12 +43,11 @@ public:
   Reactions(const Medium &medium, const Amplitudes &amplitudes, const Phases &counts,
             std::vector<Formula> rates);
 
+  bool needs_fields() const override;
   void add_load(double t, std::span<const double> u, std::span<double> load) override;
   void widen(double t, std::span<const double> u, CoefficientBounds &bounds) override;
   /// In each part, the rate at which a field's reaction makes a small change of it grow.
   std::vector<double> growth_rates(double t, std::span<const double> u, std::size_t field);
-
-  std::vector<Kernel *> kernels() { return values.kernels(); }
 
 private:
   void read(std::span<const double> u);
@@ -63,9 +63,8 @@ private:
   double forcing_time = std::nan("");
 };
 
-/// What is left of the data on one side of the box. Null if nothing is. `needs_fields` tells whether that
-/// depends on the fields.
+/// What is left of the data on one side of the box. Null if nothing is.
 std::unique_ptr<LocalTerms> wall_terms(const Medium &medium, const Amplitudes &amplitudes, std::size_t axis,
-                                       bool is_high, bool &needs_fields);
+                                       bool is_high);
 
 } // namespace holistic

@@ -31,9 +31,9 @@ Medium::Medium(BoxProblem given, const Phases &refinement)
     MediumEquation equation = equations[field];
     const Formula decay = decay_of(equations, field, problem.axes);
     FieldLattice matrices(*lattice, problem, field, equation, decay);
-    FieldLoads loads(*lattice, problem, field, equation, matrices);
     equation.reaction = equation.reaction + (equation.growth - decay) * Symbol::field(field);
     equation.growth = decay;
+    FieldLoads loads(*lattice, problem, field, equation, matrices);
     fields.push_back({std::move(equation), std::move(matrices), std::move(loads)});
   }
 }

@@ -24,8 +24,8 @@ Amplitudes amplitudes_on(Spaces spaces, const Medium &medium) {
 MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spaces, const Phases &parts,
                            bool is_forced)
     : medium(std::move(given)), amplitudes(amplitudes_on(std::move(spaces.spaces), *medium)),
-      reactions(Reactions::of(*medium, amplitudes, parts, is_forced)), figures(std::move(spaces.figures)),
-      scratch(amplitudes.shape.size()) {
+      reactions(Reactions::of(*medium, amplitudes, parts, is_forced)), factors_dearly(spaces.is_direct),
+      figures(std::move(spaces.figures)), scratch(amplitudes.shape.size()) {
   construction = spaces.construction;
   capabilities.stiff_part = capabilities.preconditioner = this;
   capabilities.split = this;
@@ -40,9 +40,13 @@ MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spa
   }
   for (std::size_t axis = 0; axis < medium->lattice->dimension(); ++axis)
     for (const bool is_high : {false, true})
-      if (bool needs_fields = false;
-          auto terms = wall_terms(*medium, amplitudes, axis, is_high, needs_fields))
-        (needs_fields ? walls : wall_data).push_back(std::move(terms));
+      if (auto terms = wall_terms(*medium, amplitudes, axis, is_high))
+        walls.push_back(std::move(terms));
+  const auto sort = [&](LocalTerms *terms) { (terms->needs_fields() ? rest : data).push_back(terms); };
+  if (reactions)
+    sort(reactions.get());
+  for (const auto &terms : walls)
+    sort(terms.get());
 }
 
 std::string MediumScheme::kernel_name() const {
@@ -61,10 +65,10 @@ std::string MediumScheme::describe() const {
 }
 
 std::vector<double> MediumScheme::on_lattice(double t, std::span<const double> u, std::size_t field) const {
-  const FieldLoads &data = medium->fields[field].loads;
-  std::vector<double> values(data.initial.size());
+  const FieldLoads &given = medium->fields[field].loads;
+  std::vector<double> values(given.initial.size());
   if (t == 0)
-    std::ranges::transform(data.initial, values.begin(), [&](double value) { return value - data.offset; });
+    std::ranges::transform(given.initial, values.begin(), [&](double value) { return value - given.offset; });
   else
     amplitudes.spaces[field]->to_fine(amplitudes.of(field, u), values);
   return values;
@@ -92,14 +96,12 @@ void MediumScheme::stiff_load(double t, std::span<const double> u, std::span<dou
                              [factor](double sum, double term) { return sum + factor * term; });
     }
   }
-  for (const auto &terms : wall_data)
+  for (LocalTerms *terms : data)
     terms->add_load(t, u, load);
 }
 
 void MediumScheme::add_other_loads(double t, std::span<const double> u, std::span<double> load) {
-  if (reactions)
-    reactions->add_load(t, u, load);
-  for (const auto &terms : walls)
+  for (LocalTerms *terms : rest)
     terms->add_load(t, u, load);
 }
 
@@ -164,10 +166,8 @@ void MediumScheme::apply_inverse(std::span<double> values) {
 
 SpectralBounds MediumScheme::spectral_bounds(double t, std::span<const double> u) {
   CoefficientBounds terms;
-  if (reactions)
-    reactions->widen(t, u, terms);
-  for (const auto &wall : walls)
-    wall->widen(t, u, terms);
+  for (LocalTerms *local : rest)
+    local->widen(t, u, terms);
   std::array rates{terms.reaction_rate, terms.reaction_pace, terms.growth_rate};
   if (has_rest())
     MPI_Allreduce(MPI_IN_PLACE, rates.data(), rates.size(), MPI_DOUBLE, MPI_MAX,

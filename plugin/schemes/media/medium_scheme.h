@@ -35,6 +35,7 @@ public:
   const Amplitudes amplitudes;
   /// Null if there are none.
   const std::unique_ptr<Reactions> reactions;
+  const bool factors_dearly;
 
 private:
   void stiff_load(double t, std::span<const double> u, std::span<double> load);
@@ -48,14 +49,15 @@ private:
   void linearise(double /*t*/, std::span<const double> /*u*/) override {}
   bool factor(double scale) override;
   void apply_inverse(std::span<double> values) override;
-  bool has_rest() const override { return reactions || !walls.empty(); }
+  bool has_rest() const override { return !rest.empty(); }
   void rest_rate(double t, std::span<const double> u, std::span<double> rate) override;
 
   std::map<std::string, double> figures;
   /// For each field, its separated loads on its space.
   std::vector<std::vector<std::vector<double>>> loads;
-  /// The terms of walls that depend on the fields, and of those that do not.
-  std::vector<std::unique_ptr<LocalTerms>> walls, wall_data;
+  std::vector<std::unique_ptr<LocalTerms>> walls;
+  /// Terms that hold no field go into the implicit stages, with the diffusion that balances them.
+  std::vector<LocalTerms *> data, rest;
   std::vector<PartAverages> element_averages;
   double fastest_rate = 0;
   std::vector<std::unique_ptr<Inverse>> inverses;

@@ -71,7 +71,7 @@ MediumSpaces closures_of(const Medium &medium, const MediumOptions &options) {
   const ClosureOptions settings{width, medium.problem.end_time, factors_at_once(lattice),
                                 factors_for_run(lattice.elements.axes, 2 * width + 1, 1000, communicator),
                                 store.get()};
-  MediumSpaces made{.construction = Construction{"computed"}};
+  MediumSpaces made{.construction = Construction{"computed"}, .is_direct = settings.factors_coarse};
   for (std::size_t field = 0; field < medium.fields.size(); ++field) {
     const std::shared_ptr<const Pencil> &fine = medium.fields[field].matrices.pencil;
     const double start = MPI_Wtime();
@@ -103,7 +103,7 @@ MediumSpaces spaces_of(const Medium &medium, const MediumOptions &options) {
                           (factors_at_once(lattice) ||
                            (n_ranks_of(medium.problem.communicator) == 1 &&
                             factors_for_run(lattice.cells.axes, 1, 512, medium.problem.communicator))));
-  MediumSpaces made;
+  MediumSpaces made{.is_direct = is_direct};
   // A stage solves for a correction, so its error is this share of the step's change.
   for (const Medium::Field &field : medium.fields)
     made.spaces.push_back(whole_space(field.matrices.pencil, is_direct, 1e-8));

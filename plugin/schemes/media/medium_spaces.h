@@ -9,6 +9,8 @@ namespace holistic {
 struct MediumSpaces {
   Spaces spaces{};
   std::optional<Construction> construction{};
+  /// Whether its implicit stages are solved by a factorisation.
+  bool is_direct = false;
   /// For the summary.
   std::map<std::string, double> figures{};
 };

@@ -64,8 +64,12 @@ Reactions::Reactions(const Medium &medium, const Amplitudes &amplitudes, const P
     averages.emplace_back(medium, field, *amplitudes.spaces[field], counts);
 }
 
+bool Reactions::needs_fields() const {
+  return std::ranges::any_of(rates, [](const Formula &rate) { return !rate.field_symbols().empty(); });
+}
+
 void Reactions::read(std::span<const double> u) {
-  for (std::size_t field = 0; field < rates.size(); ++field)
+  for (std::size_t field = 0; field < rates.size() && needs_fields(); ++field)
     averages[field].read(amplitudes.of(field, u), {fields[field], parts.size()});
 }
 

@@ -15,11 +15,11 @@ struct Condition {
 
 /// For each field: the rest, the whole datum, and its derivative by the field.
 std::vector<Formula> formulas_of(const std::vector<Condition> &conditions, const std::vector<Axis> &axes,
-                                 bool needs_fields) {
+                                 bool is_nonlinear) {
   std::vector<Formula> formulas;
   for (const Condition &condition : conditions) {
     const Wall &wall = condition.faces->wall;
-    const Formula datum = needs_fields ? wall.on_it(wall.datum, axes) : 0;
+    const Formula datum = is_nonlinear ? wall.on_it(wall.datum, axes) : 0;
     formulas.insert(formulas.end(), {condition.rest, datum, partial(datum, Symbol::field(wall.field))});
   }
   return formulas;
@@ -28,10 +28,10 @@ std::vector<Formula> formulas_of(const std::vector<Condition> &conditions, const
 class WallTerms final : public LocalTerms {
 public:
   WallTerms(const Medium &medium, const Amplitudes &amplitudes, std::vector<Condition> given,
-            bool needs_fields)
-      : medium(medium), amplitudes(amplitudes), conditions(std::move(given)), needs_fields(needs_fields),
+            bool is_nonlinear)
+      : medium(medium), amplitudes(amplitudes), conditions(std::move(given)), is_nonlinear(is_nonlinear),
         size(conditions.front().faces->cells.size()),
-        formulas(formulas_of(conditions, medium.problem.axes, needs_fields), conditions.front().faces->cells),
+        formulas(formulas_of(conditions, medium.problem.axes, is_nonlinear), conditions.front().faces->cells),
         inside(conditions.size(), {0, size}), on_wall(inside) {
     for (std::size_t field = 0; field < conditions.size(); ++field) {
       SparseRows cells;
@@ -42,6 +42,8 @@ public:
       conditions[field].sampler = amplitudes.spaces[field]->sampler(std::move(cells));
     }
   }
+
+  bool needs_fields() const override { return is_nonlinear; }
 
   void add_load(double t, std::span<const double> u, std::span<double> load) override {
     evaluate(t, u);
@@ -58,14 +60,16 @@ public:
     }
   }
 
-  // Diffusion spreads an inflow within a step, over more cells the weaker it is beside the conductance.
+  // Diffusion spreads an inflow within a step, over more cells the weaker it is beside the conductance. A
+  // loss that K overstates needs no short step.
   void widen(double t, std::span<const double> u, CoefficientBounds &bounds) override {
     evaluate(t, u);
     for (std::size_t field = 0; field < conditions.size(); ++field) {
       const WallFaces &faces = *conditions[field].faces;
       const auto n_across = static_cast<double>(faces.cells.axes[faces.wall.axis].n_elements);
       for (std::size_t i = 0; i < size && !faces.is_linear; ++i) {
-        const double slope = std::abs(faces.gain[i] * (formulas.result(3 * field + 2)[i] - faces.slope[i]));
+        const double whole = faces.gain[i] * formulas.result(3 * field + 2)[i];
+        const double slope = std::max({whole, faces.gain[i] * faces.slope[i] - whole, 0.});
         const double mass =
             medium.fields[field].matrices.pencil->mass_rows.values[static_cast<std::size_t>(faces.places[i])];
         if (const double rate = slope / mass * std::min(1., 4 * slope / faces.conductance[i] + 1 / n_across);
@@ -81,13 +85,13 @@ private:
   double offset_of(std::size_t field) const { return medium.fields[field].loads.offset; }
 
   void evaluate(double t, std::span<const double> u) {
-    for (std::size_t field = 0; needs_fields && field < conditions.size(); ++field) {
+    for (std::size_t field = 0; is_nonlinear && field < conditions.size(); ++field) {
       conditions[field].sampler->read(amplitudes.of(field, u), {inside[field], size});
       for (std::size_t i = 0; i < size; ++i)
         on_wall[field][i] = inside[field][i] += offset_of(field);
     }
     formulas.evaluate(t, on_wall, on_wall);
-    for (int pass = 0; needs_fields && pass < 50 && move_to_balance(); ++pass)
+    for (int pass = 0; is_nonlinear && pass < 50 && move_to_balance(); ++pass)
       formulas.evaluate(t, on_wall, on_wall);
   }
 
@@ -115,7 +119,7 @@ private:
   const Medium &medium;
   const Amplitudes &amplitudes;
   std::vector<Condition> conditions;
-  bool needs_fields;
+  bool is_nonlinear;
   std::size_t size;
   CellFormulas formulas;
   Fields inside, on_wall;
@@ -124,7 +128,7 @@ private:
 } // namespace
 
 std::unique_ptr<LocalTerms> wall_terms(const Medium &medium, const Amplitudes &amplitudes, std::size_t axis,
-                                       bool is_high, bool &needs_fields) {
+                                       bool is_high) {
   std::vector<Condition> conditions;
   for (const auto &[equation, matrices, loads] : medium.fields)
     for (std::size_t i = 0; i < matrices.walls.size(); ++i)
@@ -132,8 +136,9 @@ std::unique_ptr<LocalTerms> wall_terms(const Medium &medium, const Amplitudes &a
         conditions.push_back({&matrices.walls[i], loads.wall_data[i]});
   if (std::ranges::all_of(conditions, &Formula::is_zero, &Condition::rest))
     return nullptr;
-  needs_fields = std::ranges::any_of(conditions, [](const Condition &one) { return !one.faces->is_linear; });
-  return std::make_unique<WallTerms>(medium, amplitudes, std::move(conditions), needs_fields);
+  const bool is_nonlinear =
+      std::ranges::any_of(conditions, [](const Condition &one) { return !one.faces->is_linear; });
+  return std::make_unique<WallTerms>(medium, amplitudes, std::move(conditions), is_nonlinear);
 }
 
 } // namespace holistic
