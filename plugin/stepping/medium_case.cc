@@ -61,7 +61,10 @@ public:
 
   RateTraits traits(const Scheme &scheme) const override {
     RateTraits traits = BoxCase::traits(scheme);
-    traits.stiff_part_varies = false;
+    // What K leaves of such a wall is stiff, and would cost imex its order.
+    traits.stiff_part_varies = std::ranges::any_of(medium().fields, [](const Medium::Field &field) {
+      return !std::ranges::all_of(field.matrices.walls, &WallFaces::is_linear);
+    });
     traits.factors_dearly = dynamic_cast<const MediumScheme &>(scheme).factors_dearly;
     traits.imex_cost = options.is_lattice ? 60 : 8;
     if (traits.noise && traits.noise->make_unforced)

@@ -165,6 +165,13 @@ Resolution resolution_of(const BoxProblem &problem, const MediumOptions &options
   for (const Raster *raster : demands.rasters)
     if (!is_aligned(*raster, cells))
       resolution.warnings.push_back(misfit_of(*raster, problem.axes, cells));
+  if (const auto side =
+          static_cast<double>(std::ranges::min(std::span(resolution.refinement).first(cells.size())));
+      !options.is_lattice && side > habits[cells.size() - 1].most)
+    resolution.warnings.push_back(
+        fmt::format("domain.elements: with {:g} cells along an element's side the closure is slow to "
+                    "compute; about {} elements would be faster, and more accurate",
+                    side, describe_elements(problem.axes, side / habits[cells.size() - 1].usual_most)));
   double worst = 0;
   for (std::size_t axis = 0; axis < cells.size(); ++axis)
     worst = std::max(worst, demands.radians[axis] / static_cast<double>(resolution.refinement[axis]));
