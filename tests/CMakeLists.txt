@@ -24,7 +24,7 @@ set(test_environment
 # What CI also runs with assertions and sanitizers. Between them they pass through every folder's boundary.
 set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts
-    forcing_boxes schemes_tensor_factors simulation_boxes)
+    forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers schemes_computed_engine simulation_media)
 
 set(time_limit 240)
 if(HOLISTIC_CHECKED)
@@ -55,7 +55,7 @@ foreach(source ${test_sources})
   endif()
   set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT ${time_limit})
   if(name IN_LIST quick_tests)
-    list(FILTER runs EXCLUDE REGEX "\\.2$|^simulation_(restarts|boxes)$") # Three ranks cover these.
+    list(FILTER runs EXCLUDE REGEX "\\.2$|^simulation_(restarts|boxes|media)$") # Three ranks cover these.
     set_tests_properties(${runs} PROPERTIES LABELS quick)
   endif()
 endforeach()

@@ -28,14 +28,12 @@ struct StateShape {
     return state.subspan(which * stride(), field_size());
   }
 
-  /// Saves or restores a state. A lone field is stored as `unknowns`, and one of several as `unknowns/NAME`.
+  /// Saves or restores a state, but for what is shared. A lone field is stored as `unknowns`, and one of
+  /// several as `unknowns/NAME`.
   void archive(Archive &archive, std::span<double> state) const {
-    for (std::size_t f = 0; f < fields.size(); ++f) {
+    for (std::size_t f = 0; f < fields.size(); ++f)
       archive.distributed(fields.size() == 1 ? "unknowns" : "unknowns/" + fields[f], grid, per_point,
                           field(f, state));
-      if (n_shared > 0)
-        archive.shared("memories/" + fields[f], state.subspan(f * stride() + field_size(), n_shared));
-    }
   }
 };
 

@@ -39,11 +39,6 @@ struct FurtherAxis {
   double proportion;
 };
 
-/// The length of the run that a computed closure is made for, and the time to its first frame.
-struct ClosureTimes {
-  double duration, interval;
-};
-
 /// A valid parameter file, as typed values. A study copies one and changes what it varies.
 struct Setup {
   std::filesystem::path file;
@@ -72,8 +67,6 @@ struct Setup {
   /// Empty unless the run is an ensemble.
   std::optional<std::int64_t> n_members;
   std::vector<ObserverRecipe> observers;
-  /// A restart keeps those of its checkpoint, whose amplitudes belong to that closure.
-  std::optional<ClosureTimes> earlier_times;
 
   /// Every key with its value, and the files that keys name, as they were read.
   YamlNode resolved;
@@ -82,10 +75,6 @@ struct Setup {
   std::map<std::type_index, std::any> sections;
 
   bool is_box() const { return !suits_line || !scheme.make; }
-  ClosureTimes closure_times() const {
-    return earlier_times.value_or(
-        ClosureTimes{time.end, std::min(output.interval.value_or(time.end), time.end)});
-  }
   std::vector<Axis> axes() const;
   double n_elements() const;
   /// Along x, for about so many elements in all.

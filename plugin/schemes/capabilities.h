@@ -105,6 +105,19 @@ public:
   virtual void rest_rate(double t, std::span<const double> u, std::span<double> rate) = 0;
 };
 
+/// For unknowns whose meaning depends on a basis, which a longer run or a later version may choose otherwise.
+class ChangingBasis {
+public:
+  virtual ~ChangingBasis() = default;
+
+  /// Saves or restores the field that a state stands for.
+  virtual void archive_field(Archive &archive, std::span<const double> u) = 0;
+  /// Likewise the state's shared unknowns, which a restart can do without.
+  virtual void archive_shared(Archive &archive, std::span<double> u) = 0;
+  /// After restoring, projects the field afresh unless the state stands for it.
+  virtual void match_field(std::span<double> u) = 0;
+};
+
 class StiffPart;
 
 /// Each is null unless the scheme offers it for its problem, and lives as long as the scheme.
@@ -117,6 +130,7 @@ struct Capabilities {
   /// One that is near enough to the Jacobian for an iterative solver, where there is no band.
   StiffPart *preconditioner = nullptr;
   ExactSplit *split = nullptr;
+  ChangingBasis *basis = nullptr;
   FaceFluxes *fluxes = nullptr;
   SubgridMemory *memory = nullptr;
   ClosureError *closure_error = nullptr;

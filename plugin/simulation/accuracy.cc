@@ -71,10 +71,12 @@ public:
   /// A patch of many cells is dear to solve.
   std::int64_t first(std::int64_t least) const { return near(std::max(least, n_cells / most_refinement)); }
 
+  bool divides(std::int64_t count) const { return n_cells % count == 0; }
+
   std::int64_t near(std::int64_t wanted) const {
     for (std::int64_t distance = 0; n_cells > 0 && 4 * distance <= wanted; ++distance)
       for (const std::int64_t count : {wanted + distance, wanted - distance})
-        if (n_cells % count == 0)
+        if (divides(count))
           return count;
     return wanted;
   }
@@ -181,7 +183,8 @@ Setup with_chosen_grid(Setup setup, MPI_Comm communicator) {
   // Two bisections leave it within a quarter of the least.
   for (int pass = 0; pass < 2 && coarse && fine.n_elements - coarse->n_elements >= 4; ++pass) {
     const std::int64_t between = grids.near((coarse->n_elements + fine.n_elements) / 2);
-    if (between <= coarse->n_elements || between >= fine.n_elements)
+    if (between <= coarse->n_elements || between >= fine.n_elements ||
+        (grids.divides(fine.n_elements) && !grids.divides(between)))
       break;
     const Trial middle = try_grid(setup, between, communicator);
     (middle.error <= accuracy ? fine : *coarse) = middle;

@@ -15,8 +15,6 @@ namespace {
 
 using Values = std::map<std::string, std::string>;
 
-constexpr const char *duration_key = "closure.duration", *interval_key = "closure.interval";
-
 std::string fingerprint(const std::filesystem::path &path) {
   const File file(path, File::Mode::read);
   return fmt::format("a file with checksum {:08x}", file.crc(0, file.size()));
@@ -72,9 +70,6 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
     // The members of an ensemble may be at different times, and must head for the same frame.
     if (key != "interval" || setup.n_members)
       flatten(setup, *output.find(key), "output." + key, lines);
-  if (setup.scheme.medium)
-    lines += fmt::format("{} = {}\n{} = {}\n", duration_key, setup.closure_times().duration, interval_key,
-                         setup.closure_times().interval);
   // The noise is keyed by the step.
   if (simulation.problem().facts.is_stochastic)
     lines += fmt::format("time.step = {}\n", simulation.fixed_step().value_or(0));
@@ -84,13 +79,6 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
 std::int64_t elements_in(const std::string &identity) {
   const Values values = parse_values(identity);
   return std::stoll(values.at(values.contains("domain.elements") ? "domain.elements" : "domain.elements[0]"));
-}
-
-std::optional<ClosureTimes> closure_times_in(const std::string &identity) {
-  const Values values = parse_values(identity);
-  if (!values.contains(duration_key) || !values.contains(interval_key))
-    return std::nullopt;
-  return ClosureTimes{std::stod(values.at(duration_key)), std::stod(values.at(interval_key))};
 }
 
 void require_same_identity(const std::string &saved, const std::string &current) {

@@ -9,8 +9,6 @@ std::string identity_of(const Setup &setup, const Simulation &simulation);
 
 /// The number of elements that an identity records.
 std::int64_t elements_in(const std::string &identity);
-/// Nothing unless it is that of a medium.
-std::optional<ClosureTimes> closure_times_in(const std::string &identity);
 
 /// Throws InputError, naming each key whose value differs.
 void require_same_identity(const std::string &saved, const std::string &current);

@@ -39,7 +39,7 @@ double next_multiple(double time, std::optional<double> interval) {
 } // namespace
 
 Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
-  if (!setup.chooses_elements && !setup.scheme.medium)
+  if (!setup.chooses_elements)
     return setup;
   std::string saved;
   if (mode == StartMode::restart) {
@@ -48,9 +48,6 @@ Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
       saved = checkpoints.open();
     broadcast(saved, communicator);
   }
-  setup.earlier_times = closure_times_in(saved);
-  if (!setup.chooses_elements)
-    return setup;
   setup = saved.empty() ? with_chosen_grid(std::move(setup), communicator)
                         : with_elements(std::move(setup), elements_in(saved));
   say(communicator, fmt::format("Grid:    {} elements, {}", describe_elements(setup.axes()),

@@ -58,11 +58,7 @@ LineProblem line_problem(const Setup &setup, const ForcingContext &context) {
 BoxProblem box_problem(const Setup &setup, ForcingContext context) {
   BoxProblem problem{setup.system(), context.axes,         setup.walls(), {}, {},
                      setup.time.end, context.communicator, setup.project};
-  if (setup.scheme.medium) {
-    const ClosureTimes times = setup.closure_times();
-    problem.end_time = times.duration;
-    problem.frame_interval = times.interval;
-  }
+  problem.frame_interval = std::min(setup.output.interval.value_or(setup.time.end), setup.time.end);
   for (context.field = 0; context.field < setup.fields.size(); ++context.field) {
     context.field_name = setup.fields[context.field];
     problem.initial.push_back(setup.initial.on_box(context));

@@ -288,6 +288,8 @@ void Integrator::fail(const std::string &symptom) {
 
 void Integrator::archive(Archive &archive) {
   scheme.shape().archive(archive, u);
+  if (ChangingBasis *basis = scheme.offers().basis)
+    basis->archive_field(archive, u);
   times.archive(archive);
   for (const auto &[name, value] : {std::pair("steps", &progress.n_steps),
                                     {"batch_size", &progress.batch_size},
@@ -302,12 +304,16 @@ void Integrator::archive(Archive &archive) {
 
 void Integrator::archive_extras(Archive &archive) {
   archive.shared("ramp", {&progress.ramp, 1});
+  if (ChangingBasis *basis = scheme.offers().basis)
+    basis->archive_shared(archive, u);
   if (SubgridMemory *memory = scheme.offers().memory)
     memory->archive_extras(archive, settings.duration);
 }
 
 void Integrator::resume() {
   times.resume();
+  if (ChangingBasis *basis = scheme.offers().basis)
+    basis->match_field(u);
   if (controls_error || settings.step)
     progress.left_in_batch = 0;
   diagnose();

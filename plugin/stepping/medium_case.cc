@@ -86,6 +86,21 @@ public:
     return slips;
   }
 
+  // A closure may have overshot into values from which the reaction runs away.
+  bool blows_up_by_reaction(Scheme &scheme, double t, std::span<const double> u,
+                            double elapsed) const override {
+    return options.is_lattice && BoxCase::blows_up_by_reaction(scheme, t, u, elapsed);
+  }
+
+  std::optional<std::string> fault_in_state(Scheme &scheme, double t,
+                                            std::span<const double> u) const override {
+    if (BoxCase::blows_up_by_reaction(scheme, t, u, t))
+      return "The reaction is driving the field to infinity. If the equation should keep it from that, the "
+             "closure has overshot at a front that is thinner than an element: use more elements, or "
+             "scheme.type: lattice.";
+    return BoxCase::fault_in_state(scheme, t, u);
+  }
+
 private:
   template <typename Action>
   std::invoke_result_t<Action> located(const Action &action) const {

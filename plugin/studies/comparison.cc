@@ -251,9 +251,10 @@ Comparison compare_schemes(const Setup &setup, const CompareSettings &settings,
     const LatticeTruth reference(fixed);
     measure(comparison.rows, settings, reference.truth);
     // The lattice's own row is that run again.
- for (ComparisonRow &row : comparison.rows)
-   row.is_at_floor = row.failure.empty() && row.errors.relative_rms < 1e-7;
- comparison.reference = reference.description +
+    for (ComparisonRow &row : comparison.rows)
+      row.is_at_floor = row.failure.empty() && row.errors.relative_rms < 1e-7;
+    comparison.reference =
+        reference.description +
         (setup.output.subgrid_points > 1 ? ", in the subgrid field" : ", in the elements' averages");
   } else {
     progress("Running the reference");

@@ -83,7 +83,7 @@ SchemeRecipe read_holistic(Parameters &keys) {
       "quadrature_points", "auto",
       "For the tensor closure, the points along each axis of an element at which nonlinear terms are "
       "evaluated. auto is 2 if a reaction is fast, and otherwise 1. The computed closure takes averages over "
-      "so many parts, and mostly 4.",
+      "so many parts, and by default 4 to 8.",
       {1, 8});
 
   HolisticOptions options;

@@ -21,7 +21,7 @@ using Eigen::VectorXd;
 
 /// A response is remembered if this share of its variation is new. Beyond the second, the medium is too much
 /// for V alone, and the response to that response is tried too.
-constexpr double worthwhile = 1e-3, large = 0.02;
+constexpr double worthwhile = 1e-3, large = 0.01;
 constexpr double ratio_of_rates = 8;
 constexpr int most_rates = 9, most_moments = 4;
 constexpr std::size_t most_memories = 256;

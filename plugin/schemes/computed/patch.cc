@@ -120,7 +120,6 @@ Patch::Patch(const NearbyRows &rows, int cell, int width, double shift) {
     offsets.push_back(offsets.back() + rows.cells.unknowns_of(member).size);
   }
 
-  // The rows outside are taken as they are met, which is alike for elements that are alike.
   std::vector<int> outside;
   const auto add_row = [&](const SparseRows &from, std::size_t row, double scale, SparseRows &to) {
     for (std::size_t k = from.starts[row]; k < from.starts[row + 1]; ++k)
@@ -155,12 +154,17 @@ Patch::Patch(const NearbyRows &rows, int cell, int width, double shift) {
 
 // The last bits are dropped, since a formula that repeats does so only to rounding.
 std::uint64_t Patch::key() const {
-  std::uint64_t hash = mixed(mixed(pattern_of(matrix), pattern_of(leak)), centre);
+  const auto with = [](std::uint64_t hash, std::span<const double> numbers) {
+    for (const double number : numbers)
+      hash = mixed(hash, (bits_of(number) + (std::uint64_t{1} << 17)) >> 18);
+    return hash;
+  };
+  std::uint64_t hash = with(with(mixed(pattern_of(matrix), centre), matrix.values), masses);
   for (const std::size_t offset : offsets)
     hash = mixed(hash, offset);
-  for (const std::vector<double> *numbers : {&matrix.values, &leak.values, &masses})
-    for (const double number : *numbers)
-      hash = mixed(hash, (bits_of(number) + (std::uint64_t{1} << 17)) >> 18);
+  // The order of these rows follows the global numbers, and does not matter.
+  for (std::size_t row = 0; row < leak.size(); ++row)
+    hash += with(mixed(0, leak.columns_of(row)), leak.values_of(row));
   return hash;
 }
 

@@ -89,7 +89,9 @@ public:
     const double area = lattice.volume() / spacing, sign = wall.kind == Wall::Kind::gradient ? outward : 1;
     const std::vector<double> carried = on_wall(equation.velocity[wall.axis]),
                               drifting = on_wall(equation.drift[wall.axis]);
-    faces.scale = on_wall(wall.kind == Wall::Kind::flux ? equation.weight : 0);
+    faces.scale = on_wall(wall.kind == Wall::Kind::flux       ? equation.weight
+                          : wall.kind == Wall::Kind::gradient ? equation.diffusivity[wall.axis]
+                                                              : 0);
     faces.slope = on_wall(slope_of(wall.datum, faces.is_linear));
     bool has_wrong_sign = false;
     for (std::size_t i = 0; i < faces.places.size(); ++i) {
@@ -99,7 +101,7 @@ public:
       const double open = shares[place] > 0 ? outward * area : 0, outflow = open * (carried[i] + drifting[i]);
       const double g = std::max(2 * k * area / spacing, outflow);
       faces.conductance.push_back(g);
-      faces.scale[i] = k == 0 ? 0 : area * (wall.kind == Wall::Kind::gradient ? outward * k : faces.scale[i]);
+      faces.scale[i] = k == 0 ? 0 : area * sign * faces.scale[i];
       if (!(sign * faces.slope[i] <= 0) || std::isinf(faces.slope[i])) {
         faces.slope[i] = 0;
         has_wrong_sign = true;

@@ -4,6 +4,9 @@
 
 #include "compatibility/format.h"
 #include "grid/places.h"
+#include "schemes/diagnostics.h"
+
+#include <utility>
 
 namespace holistic {
 
@@ -29,6 +32,7 @@ MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spa
   construction = spaces.construction;
   capabilities.stiff_part = capabilities.preconditioner = this;
   capabilities.split = this;
+  capabilities.basis = construction ? this : nullptr;
   figures["lattice_cells"] = medium->lattice->n_cells();
   for (std::size_t field = 0; field < medium->fields.size(); ++field) {
     const Space &space = *amplitudes.spaces[field];
@@ -58,7 +62,7 @@ std::string MediumScheme::describe() const {
       fmt::format("a lattice of {} cells", describe_elements(medium->lattice->cells.axes));
   if (!construction)
     return lattice;
-  const double n_solved = figures.contains("elements_solved") ? figures.at("elements_solved") : 0;
+  const double n_solved = figures.at("elements_solved");
   return fmt::format("{}; the closure was {} in {:.2g} s, and has {} memories", lattice,
                      n_solved > 0 ? fmt::format("computed from {} elements", n_solved) : "loaded",
                      construction->seconds, figures.at("memories"));
@@ -74,14 +78,50 @@ std::vector<double> MediumScheme::on_lattice(double t, std::span<const double> u
   return values;
 }
 
+void MediumScheme::project(std::size_t field, std::vector<double> values, std::span<double> u) const {
+  std::ranges::transform(values, medium->fields[field].matrices.pencil->mass_rows.values, values.begin(),
+                         std::multiplies{});
+  amplitudes.spaces[field]->from_fine(values, amplitudes.of(field, u));
+  amplitudes.spaces[field]->divide_by_mass(amplitudes.of(field, u));
+}
+
 void MediumScheme::initialize(std::span<double> u) {
-  for (std::size_t field = 0; field < medium->fields.size(); ++field) {
-    std::vector<double> load = on_lattice(0, u, field);
-    std::ranges::transform(load, medium->fields[field].matrices.pencil->mass_rows.values, load.begin(),
-                           std::multiplies{});
-    amplitudes.spaces[field]->from_fine(load, amplitudes.of(field, u));
+  for (std::size_t field = 0; field < medium->fields.size(); ++field)
+    project(field, on_lattice(0, u, field), u);
+}
+
+void MediumScheme::archive_field(Archive &archive, std::span<const double> u) {
+  for (std::size_t field = 0; field < loads.size(); ++field) {
+    std::vector<double> values(medium->lattice->cells.size());
+    amplitudes.spaces[field]->to_fine(amplitudes.of(field, u), values);
+    for (double &value : values)
+      value += medium->fields[field].loads.offset;
+    archive.distributed("lattice/" + amplitudes.shape.fields[field], amplitudes.shape.grid,
+                        medium->lattice->per_element, values);
+    if (archive.restores())
+      restored.push_back(std::move(values));
   }
-  divide_by_mass(u);
+}
+
+void MediumScheme::archive_shared(Archive &archive, std::span<double> u) {
+  for (std::size_t field = 0; field < loads.size(); ++field)
+    if (const std::size_t n_memories = amplitudes.spaces[field]->n_memories(); n_memories > 0)
+      archive.shared("memories/" + amplitudes.shape.fields[field], amplitudes.of(field, u).last(n_memories));
+}
+
+void MediumScheme::match_field(std::span<double> u) {
+  for (std::size_t field = 0; std::vector<double> & values : std::exchange(restored, {})) {
+    std::vector<double> gaps(values.size());
+    amplitudes.spaces[field]->to_fine(amplitudes.of(field, u), gaps);
+    const double offset = medium->fields[field].loads.offset;
+    for (std::size_t i = 0; i < values.size(); ++i)
+      gaps[i] -= values[i] -= offset;
+    MPI_Comm communicator = medium->problem.communicator;
+    if (global_range(gaps, communicator).magnitude() >
+        1e-12 * (global_range(values, communicator).magnitude() + std::abs(offset)))
+      project(field, std::move(values), u);
+    ++field;
+  }
 }
 
 void MediumScheme::stiff_load(double t, std::span<const double> u, std::span<double> load) {

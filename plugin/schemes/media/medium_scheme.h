@@ -8,7 +8,7 @@ namespace holistic {
 
 /// A medium's equations on its spaces: (BᵀMB) a′ = −(BᵀKB) a + Bᵀ(loads + reactions). That is the lattice
 /// itself, or its computed closure. It reports averages over the elements.
-class MediumScheme final : public BoxScheme, private StiffPart, private ExactSplit {
+class MediumScheme final : public BoxScheme, private StiffPart, private ExactSplit, private ChangingBasis {
 public:
   /// Reactions are evaluated on so many parts of an element. Without `is_forced` it leaves out a forcing that
   /// has a factor in the fields. Collective.
@@ -41,6 +41,8 @@ private:
   void stiff_load(double t, std::span<const double> u, std::span<double> load);
   void add_other_loads(double t, std::span<const double> u, std::span<double> load);
   void divide_by_mass(std::span<double> load) const;
+  /// The M-projection of a field, less its offset, on the lattice.
+  void project(std::size_t field, std::vector<double> values, std::span<double> u) const;
   /// At the start it is the initial field itself.
   std::vector<double> on_lattice(double t, std::span<const double> u, std::size_t field) const;
 
@@ -51,6 +53,10 @@ private:
   void apply_inverse(std::span<double> values) override;
   bool has_rest() const override { return !rest.empty(); }
   void rest_rate(double t, std::span<const double> u, std::span<double> rate) override;
+
+  void archive_field(Archive &archive, std::span<const double> u) override;
+  void archive_shared(Archive &archive, std::span<double> u) override;
+  void match_field(std::span<double> u) override;
 
   std::map<std::string, double> figures;
   /// For each field, its separated loads on its space.
@@ -63,6 +69,8 @@ private:
   std::vector<std::unique_ptr<Inverse>> inverses;
   double factored = 0;
   std::vector<double> scratch;
+  /// Of each field, between restoring and resuming.
+  std::vector<std::vector<double>> restored;
 };
 
 } // namespace holistic

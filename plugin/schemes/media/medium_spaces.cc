@@ -72,6 +72,7 @@ MediumSpaces closures_of(const Medium &medium, const MediumOptions &options) {
                                 factors_for_run(lattice.elements.axes, 2 * width + 1, 1000, communicator),
                                 store.get()};
   MediumSpaces made{.construction = Construction{"computed"}, .is_direct = settings.factors_coarse};
+  made.figures["elements_solved"] = 0;
   for (std::size_t field = 0; field < medium.fields.size(); ++field) {
     const std::shared_ptr<const Pencil> &fine = medium.fields[field].matrices.pencil;
     const double start = MPI_Wtime();
