@@ -4,6 +4,7 @@
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 #include "schemes/media/lattice.h"
+#include "schemes/media/medium_equation.h"
 #include "schemes/media/resolution.h"
 #include "simulation/footprint.h"
 #include "simulation/progress.h"
@@ -17,22 +18,58 @@ namespace holistic {
 
 namespace {
 
+/// Moves a medium's corner to a place that is no hole, as the corners of a scanned core are.
+void move_to_material(Setup &part, const Setup &whole) {
+  const MediumEquation equation = medium_equations(whole.system()).front();
+  const Expression diffusivity =
+      (equation.diffusivity[0] + equation.diffusivity[1] + equation.diffusivity[2]).expression();
+  const std::vector<Axis> all = whole.axes();
+  constexpr std::array steps{0.819173, 0.671044, 0.549700};
+  for (int attempt = 0; attempt < 1000; ++attempt) {
+    std::vector<Axis> axes = part.axes();
+    Position centre{};
+    for (std::size_t a = 0; a < axes.size(); ++a) {
+      const double spare = static_cast<double>(all[a].n_elements - axes[a].n_elements + 1);
+      const double shift = std::floor(std::fmod(attempt * steps[a], 1.) * spare) * all[a].spacing();
+      axes[a].low += shift;
+      axes[a].high += shift;
+      centre[a] = std::lerp(axes[a].low, axes[a].high, 0.4999);
+    }
+    if (diffusivity.at(centre, 0) == 0)
+      continue;
+    part.domain.left = axes[0].low;
+    part.domain.right = axes[0].high;
+    for (std::size_t a = 1; a < axes.size(); ++a)
+      part.further_axes[a - 1] = {axes[a].low, axes[a].high, axes[a].periodic,
+                                  part.further_axes[a - 1].proportion};
+    return;
+  }
+}
+
+Setup trial_of_medium(const Setup &setup) {
+  try {
+    check_lowest_cells(outline_of(setup));
+  } catch (const InputError &error) {
+    throw InputError(fmt::format("{}: {}", setup.file.string(), error.what()));
+  }
+  Setup part = with_refinement_fixed(setup);
+  part.scheme.medium->open_store = nullptr;
+  const Phases refinement = *part.scheme.medium->refinement;
+  const double max_elements =
+      std::max(16384. / static_cast<double>(refinement[0] * refinement[1] * refinement[2]), 8.);
+  if (part.n_elements() > max_elements) {
+    part = part.corner(part.elements_for(max_elements));
+    move_to_material(part, setup);
+  }
+  return part;
+}
+
 /// A login node cannot hold a cluster's grid, so a large one is tried on its first elements.
 Setup trial_of(const Setup &setup) {
-  double max_elements = 1 << 17;
-  Setup whole = with_refinement_fixed(setup);
-  if (auto &medium = whole.scheme.medium) {
-    // The trial's rasters stay where they are, so a bad cell elsewhere is looked for here.
-    try {
-      check_lowest_cells(outline_of(setup));
-    } catch (const InputError &error) {
-      throw InputError(fmt::format("{}: {}", setup.file.string(), error.what()));
-    }
-    medium->open_store = nullptr;
-    const Phases &refinement = *medium->refinement;
-    max_elements = std::max(16384. / static_cast<double>(refinement[0] * refinement[1] * refinement[2]), 8.);
-  }
-  return whole.n_elements() > max_elements ? whole.corner(whole.elements_for(max_elements)) : whole;
+  constexpr double max_elements = 1 << 17;
+  if (setup.scheme.medium)
+    return trial_of_medium(setup);
+  return setup.n_elements() > max_elements ? setup.corner(setup.elements_for(max_elements)) : setup;
 }
 
 std::string describe_steps(const Setup &setup, const Simulation &trial) {
@@ -66,7 +103,9 @@ void check_file(const Invocation &invocation) {
   say(communicator,
       fmt::format("# {} is valid{}.", setup.file.string(),
                   part.domain.n_elements < setup.domain.n_elements
-                      ? fmt::format(", as tried on its first {} elements", describe_elements(part.axes()))
+                      ? fmt::format(fmt::runtime(setup.scheme.medium ? ", as tried on {} of its elements"
+                                                                     : ", as tried on its first {} elements"),
+                                    describe_elements(part.axes()))
                       : ""));
   say(communicator, "# kernel: " + trial.scheme().kernel_name());
   if (setup.scheme.medium)

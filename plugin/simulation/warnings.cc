@@ -38,6 +38,11 @@ std::optional<std::string> cell_reynolds_warning(const Setup &setup, const Simul
   const double limit = simulation.diagnostics().cell_reynolds_limit;
   if (reynolds <= limit)
     return std::nullopt;
+  if (setup.scheme.medium)
+    return fmt::format(
+        "the Péclet number of a cell of the lattice is up to {:.3g}. Above {:g} its advection is upwind, "
+        "which smears the field there; a scheme.refinement {:.0f} times as large would prevent that",
+        reynolds, limit, std::ceil(reynolds / limit));
   return fmt::format(
       "the cell Reynolds number is {:.3g} at t = {:g}, and this scheme bears {:.3g}; expect large "
       "errors or a blow-up with fewer than {} elements",

@@ -254,6 +254,11 @@ std::vector<Peak> ErrorEstimator::error_by_coarser(double t, std::span<const dou
 std::vector<Peak> ErrorEstimator::error_by_check(double t, std::span<const double> fields) {
   check->follow(t, true);
   std::vector<Peak> errors = check->errors();
+  for (auto found = findings.fields.begin(); const Interval range : check->ranges()) {
+    if (range.width() > found->range.width())
+      found->range = range;
+    ++found;
+  }
   if (first)
     for (std::size_t f = 0;
          const Peak &in_time : largest_differences(first->field(), shape.grid, fields, shape)) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formulas/interval.h"
 #include "grid/archive.h"
 #include "grid/places.h"
 
@@ -20,6 +21,8 @@ public:
   virtual void follow(double t, bool is_frame) = 0;
   /// For each field, the error that it found at its latest look.
   virtual std::vector<Peak> errors() const = 0;
+  /// And about its range then. Frames may show far less, if it varies mostly within the elements.
+  virtual std::vector<Interval> ranges() const = 0;
   /// Such as "against its lattice of 128 x 128 cells".
   virtual std::string describe() const = 0;
   virtual void archive(Archive &archive) = 0;

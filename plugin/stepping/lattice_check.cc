@@ -64,10 +64,13 @@ public:
       inverses[f]->solve(part(error));
     }
     measure(t, fields);
+    measure_spreads(fields);
     choose_gap(t);
   }
 
   std::vector<Peak> errors() const override { return peaks; }
+
+  std::vector<Interval> ranges() const override { return spreads; }
 
   std::string describe() const override {
     const std::string cells = describe_elements((fine ? *fine->medium : *run.medium).lattice->cells.axes);
@@ -91,6 +94,22 @@ public:
   }
 
 private:
+  /// That of evenly spread values with the same mean and variance, so that a spike hides no error.
+  void measure_spreads(std::span<const double> fields) {
+    spreads.clear();
+    for (const Medium::Field &field : fine->medium->fields) {
+      std::array<double, 3> moments{};
+      for (std::size_t i = 0; const double value : fine->amplitudes.of(spreads.size(), fields)) {
+        const double weight = field.matrices.material[i++];
+        moments = {moments[0] + weight, moments[1] + weight * value, moments[2] + weight * value * value};
+      }
+      sum_over_ranks(moments, fine->medium->problem.communicator);
+      const double mean = moments[1] / moments[0];
+      const double half = std::sqrt(3 * std::max(moments[2] / moments[0] - mean * mean, 0.));
+      spreads.push_back({field.loads.offset + mean - half, field.loads.offset + mean + half});
+    }
+  }
+
   void choose_gap(double t) {
     gap = std::clamp(0.4 / run.spectral_bounds(t, u).coefficients.growth_rate, least_gap * end,
                      longest_gap * end);
@@ -148,6 +167,7 @@ private:
   std::vector<double> error;
   double looked = 0, gap = longest_gap * end;
   std::vector<Peak> peaks;
+  std::vector<Interval> spreads;
 };
 
 } // namespace

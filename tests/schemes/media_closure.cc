@@ -125,6 +125,12 @@ BOOST_AUTO_TEST_CASE(the_estimate_shows_what_the_closure_or_its_lattice_or_its_s
     BOOST_TEST(solve_box(square, settings).estimate.relative.value_or(0) > 0.02, settings.front());
 }
 
+BOOST_AUTO_TEST_CASE(a_field_that_varies_only_within_the_elements_is_judged_by_its_own_range) {
+  const BoxRun run = solve_box(square, {"definitions.k=2 + sin(16*pi*x)", "domain.boundary=periodic",
+                                        "forcing={expression: cos(16*pi*y)}"});
+  expect_below(run.estimate.relative.value_or(1), 0.01);
+}
+
 BOOST_AUTO_TEST_CASE(a_closure_that_overshoots_into_a_blow_up_says_so) {
   BOOST_CHECK_EXCEPTION(
       solve_box(square, {"equation.rhs=0.003*div(k*grad(u)) + 300*u*(1 - u)", "initial.expression=x < 0.3"}),

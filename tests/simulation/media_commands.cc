@@ -97,7 +97,7 @@ BOOST_AUTO_TEST_CASE(what_the_lattice_misses_gets_a_warning) {
                   .warnings,
               "acts only in holes");
   expect_part(run_on(1, square, scratch_directory("fast"), {"equation.rhs=div(k*grad(u)) - 300*u_x"}),
-              "the cell Reynolds number is");
+              "its advection is upwind");
 }
 
 BOOST_AUTO_TEST_CASE(elements_auto_divides_the_raster_and_meets_the_accuracy) {
@@ -122,14 +122,14 @@ BOOST_AUTO_TEST_CASE(compare_measures_the_fine_field_against_the_lattice) {
   BOOST_TEST((comparison.rows[6].is_at_floor && comparison.rows[7].is_at_floor));
 }
 
-BOOST_AUTO_TEST_CASE(check_tries_a_corner_of_a_large_medium_and_gives_the_memory_of_all) {
+BOOST_AUTO_TEST_CASE(check_tries_some_material_of_a_large_medium_and_gives_the_memory_of_all) {
   const auto file = scratch_directory("check") / "case.yaml";
   write_file(file, square);
   const Overrides large{"definitions.g.cells=16000", "domain.elements=2000"};
-  Process process(
-      {build_path("holistic").string(), "check", file.string(), "--set", large[0], "--set", large[1]});
+  Process process({build_path("holistic").string(), "check", file.string(), "--set", large[0], "--set",
+                   large[1], "--set", "definitions.k=exp(g)*((x - 0.5)^2 + (y - 0.5)^2 < 0.2)"});
   BOOST_TEST(process.wait() == 0);
-  expect_part(process.output(), "as tried on its first 16 x 16 elements");
+  expect_part(process.output(), "as tried on 16 x 16 of its elements");
   expect_part(process.output(), "# lattice: 16000 x 16000 cells");
   // V alone has 25 numbers for each cell.
   const double for_each_cell = memory_needed(setup_with(large), 1) / 16000 / 16000;

@@ -60,7 +60,7 @@ std::string MediumScheme::kernel_name() const {
 std::string MediumScheme::describe() const {
   const std::string lattice =
       fmt::format("a lattice of {} cells", describe_elements(medium->lattice->cells.axes));
-  if (!construction)
+  if (!figures.contains("memories"))
     return lattice;
   const double n_solved = figures.at("elements_solved");
   return fmt::format("{}; the closure was {} in {:.2g} s, and has {} memories", lattice,

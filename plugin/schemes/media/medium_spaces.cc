@@ -96,15 +96,18 @@ MediumSpaces closures_of(const Medium &medium, const MediumOptions &options) {
 } // namespace
 
 MediumSpaces spaces_of(const Medium &medium, const MediumOptions &options) {
-  if (!options.is_lattice)
-    return closures_of(medium, options);
   const Lattice &lattice = *medium.lattice;
+  if (!options.is_lattice && lattice.per_element > 1)
+    return closures_of(medium, options);
   const bool is_direct = options.solver == MediumOptions::Solver::direct ||
                          (options.solver == MediumOptions::Solver::automatic &&
                           (factors_at_once(lattice) ||
                            (n_ranks_of(medium.problem.communicator) == 1 &&
                             factors_for_run(lattice.cells.axes, 1, 512, medium.problem.communicator))));
   MediumSpaces made{.is_direct = is_direct};
+  // With one cell to an element, V is the identity.
+  if (!options.is_lattice)
+    made.construction = Construction{"computed"};
   // A stage solves for a correction, so its error is this share of the step's change.
   for (const Medium::Field &field : medium.fields)
     made.spaces.push_back(whole_space(field.matrices.pencil, is_direct, 1e-8));
