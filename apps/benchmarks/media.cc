@@ -1,10 +1,13 @@
 // The computed closure beside its lattice, on a log-normal square with 16 cells to an element's side. Each
-// argument is a number of cells along a side. They must ascend, as the peak of memory never falls.
+// argument is a number of cells along a side. They must ascend, as the peak of memory never falls. The
+// lattice runs on the first.
 
 #include "compatibility/format.h"
 #include "simulation/simulation.h"
 
 #include <sys/resource.h>
+
+#include <cmath>
 
 using namespace holistic;
 
@@ -56,7 +59,7 @@ int main(int argc, char **argv) try {
   const double own_bytes = peak_bytes();
   std::vector<std::string> sizes(argv + 1, argv + argc);
   if (sizes.empty())
-    sizes = {"256", "816"};
+    sizes = {"512", "1632"};
   fmt::print("{:>6} {:>14} {:>17} {:>10}\n", "cells", "set-up/cell/µs", "memory/cell/bytes", "step/ms");
   std::vector<Cost> ours;
   for (const std::string &size : sizes) {
@@ -66,15 +69,12 @@ int main(int argc, char **argv) try {
                (peak_bytes() - own_bytes) / n_cells, 1e3 * cost.step);
     std::fflush(stdout);
   }
-  fmt::print("\n{:>6} {:>10} {:>22} {:>20}\n", "cells", "lattice", "its step over ours",
-             "steps to break even");
-  for (std::size_t i = 0; i < sizes.size(); ++i)
-    for (const char *solver : {"multigrid", "direct"}) {
-      const Cost peer = cost_of(std::stoi(sizes[i]), fmt::format("{{type: lattice, solver: {}}}", solver));
-      fmt::print("{:>6} {:>10} {:22.0f} {:20.0f}\n", sizes[i], solver, peer.step / ours[i].step,
-                 (ours[i].setup - peer.setup) / (peer.step - ours[i].step));
-      std::fflush(stdout);
-    }
+  fmt::print("\n{:>10} {:>20} {:>20}\n", "lattice", "its step over ours", "steps to break even");
+  for (const char *solver : {"multigrid", "direct"}) {
+    const Cost peer = cost_of(std::stoi(sizes[0]), fmt::format("{{type: lattice, solver: {}}}", solver));
+    fmt::print("{:>10} {:20.0f} {:20.0f}\n", solver, peer.step / ours[0].step,
+               (ours[0].setup - peer.setup) / (peer.step - ours[0].step));
+  }
   MPI_Finalize();
 } catch (const std::exception &error) {
   fmt::print(stderr, "{}\n", error.what());

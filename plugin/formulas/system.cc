@@ -71,6 +71,31 @@ void require_finite(std::string_view text, const RateTerm &term) {
   });
 }
 
+/// Reads the terms with their factors multiplied out, and gives the equation those that keep them.
+std::vector<RateTerm> written_terms(std::string_view text, const Vocabulary &names, bool is_flux,
+                                    FieldEquation &equation) {
+  const auto reading = [&](bool keeps_factors) -> std::optional<std::vector<RateTerm>> {
+    try {
+      return read_terms(text, names, is_flux, keeps_factors).terms;
+    } catch (const InputError &) {
+      if (keeps_factors && equation.needs_factors)
+        throw;
+      return std::nullopt;
+    }
+  };
+  std::vector<RateTerm> terms;
+  if (auto plain = reading(false))
+    terms = std::move(*plain);
+  else
+    equation.needs_factors = true;
+  for (const RateTerm &term : reading(true).value_or(terms)) {
+    equation.factored.push_back(normalised(term));
+    if (equation.needs_factors)
+      terms.push_back({term.orders, term.factor * term.value, term.range});
+  }
+  return terms;
+}
+
 bool is_plain_name(const std::string &name) {
   try {
     const Postfix tokens = parse_formula(name, {{"e", 0}});
@@ -113,17 +138,7 @@ Formula FieldEquation::reaction() const {
 FieldEquation parse_equation(std::string_view text, std::size_t field, const Vocabulary &names,
                              bool is_flux) {
   FieldEquation equation;
-  const std::vector<RateTerm> factored = read_terms(text, names, is_flux, true).terms;
-  std::ranges::transform(factored, std::back_inserter(equation.factored), normalised);
-  std::vector<RateTerm> terms;
-  try {
-    terms = read_terms(text, names, is_flux).terms;
-  } catch (const InputError &) {
-    equation.needs_factors = true;
-    for (const RateTerm &term : factored)
-      terms.push_back({term.orders, term.factor * term.value, term.range});
-  }
-  for (const RateTerm &written : terms) {
+  for (const RateTerm &written : written_terms(text, names, is_flux, equation)) {
     require_finite(text, written);
     const RateTerm term = normalised(written);
     for (std::size_t axis = 0; axis < names.is_periodic.size(); ++axis)

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <set>
 
 namespace holistic {
 
@@ -39,8 +40,10 @@ char separator_in(std::string_view line) {
 /// What stands for a missing number, as NaN and a spreadsheet's #N/A do.
 bool is_missing(const std::string &cell) {
   const std::string word = boost::to_lower_copy(cell, std::locale::classic());
-  return word == "nan" || word == "-nan" || word == "na" || word == "inf" || word == "-inf" ||
-         (word.starts_with('#') && (word == "#n/a" || word.ends_with('!')) && word.find(' ') == word.npos);
+  static const std::set<std::string> words{"nan",  "-nan", "inf",  "-inf", "na", "n/a",
+                                           "#n/a", "null", "none", "-",    "?"};
+  return words.contains(word) ||
+         (word.starts_with('#') && word.ends_with('!') && word.find(' ') == word.npos);
 }
 
 bool counts_up(std::span<const std::string> cells) {
@@ -67,12 +70,14 @@ public:
       separator = separator_in(line);
       // A data frame is saved with numbers for its columns, and before each row.
       if (cells.front().empty() && counts_up(std::span(cells).subspan(1))) {
-        has_labels = true;
+        labelled_size = cells.size();
         return;
       }
       may_be_heading = dimension > 1 && cells.size() > 3 && counts_up(cells) && cells[0] == "0";
     }
-    if (has_labels)
+    if (n_rows == 0)
+      has_labels = cells.size() == labelled_size;
+    if (has_labels && !cells.front().empty())
       cells.erase(cells.begin());
     read_row(cells);
   }
@@ -116,7 +121,7 @@ private:
         cells, [](const std::string &cell) { return parse_cell(cell).has_value() || is_missing(cell); });
     if (n_rows > 0 || 2 * n_numbers > std::ssize(cells) || (first.empty() && n_numbers > 0))
       return false;
-    has_labels = first.empty();
+    labelled_size = first.empty() ? cells.size() : 0;
     return true;
   }
 
@@ -161,6 +166,8 @@ private:
   std::size_t dimension;
   std::size_t line_number = 0;
   char separator = 0;
+  /// The cells of a heading that leaves the first blank, as it does above the labels of rows.
+  std::size_t labelled_size = 0;
   bool has_labels = false, may_be_heading = false, has_points = false;
   std::string comma_place;
   std::int64_t n_rows = 0, n_columns = 0, n_planes = 0, rows_in_plane = 0;

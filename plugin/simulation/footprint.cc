@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "parallel/memory.h"
+#include "schemes/media/resolution.h"
 #include "simulation/progress.h"
 #include "simulation/recorder.h"
 #include "simulation/simulation.h"
@@ -17,15 +18,19 @@ namespace {
 /// memories.
 double memory_of_medium(const Setup &setup) {
   const MediumOptions &options = *setup.scheme.medium;
-  const Phases refinement = refinement_of(setup);
+  const Resolution resolution = resolution_of(outline_of(setup), options);
+  const Phases &refinement = resolution.refinement;
   const std::size_t dimension = setup.axes().size();
   const auto n_cells = static_cast<double>(refinement[0] * refinement[1] * refinement[2]);
   const auto near = [&](int reach) {
     return std::min(std::pow(2 * reach + 1, dimension), setup.n_elements());
   };
   const int width = options.width_in(dimension);
+  const bool checks_finer =
+      setup.output.estimates_error && (setup.accuracy ? !resolution.is_given : resolution.needs_finer_check);
   const double shared =
-      n_cells * (500 + 150 * static_cast<double>(dimension)) +
+      n_cells * (500 + 150 * static_cast<double>(dimension)) *
+          (checks_finer ? 0.4 + std::exp2(dimension) : 1) +
       (options.is_lattice ? 0 : n_cells * (8 * near(width) + 100) + 150 * near(2 * width + 1));
   const double own =
       n_cells * (options.is_lattice ? 1200 : 60) + 8 * std::pow(setup.output.subgrid_points, dimension);

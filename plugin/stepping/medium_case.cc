@@ -13,9 +13,6 @@ namespace holistic {
 
 namespace {
 
-/// Beyond this, a check on a finer lattice would cost far more than the run.
-constexpr double most_cells_of_finer_check = 3e5;
-
 class MediumCase final : public BoxCase, public std::enable_shared_from_this<MediumCase> {
 public:
   MediumCase(BoxProblem problem, MediumOptions options, std::string place)
@@ -35,8 +32,7 @@ public:
 
   std::unique_ptr<FineCheck> fine_check(Scheme &scheme, std::span<const double> u, double end,
                                         bool is_thorough) const override {
-    const double n_finer = std::ldexp(medium().lattice->n_cells(), static_cast<int>(problem.axes.size()));
-    const bool refines = !resolution().is_given && (is_thorough || n_finer <= most_cells_of_finer_check);
+    const bool refines = is_thorough ? !resolution().is_given : resolution().needs_finer_check;
     return located([&] { return lattice_check(dynamic_cast<MediumScheme &>(scheme), u, end, refines); });
   }
 

@@ -104,7 +104,7 @@ BOOST_AUTO_TEST_CASE(text_is_read_as_people_and_spreadsheets_save_it) {
         "1, 2, 3,\n4, 5, 6,\n", "1,0;2,0;3,0\n4;5;6\n;;\n", "1,0 2,0 3,0\n4,0 5,0 6,0\n",
         "\"1,0\",\"2,0\",\"3,0\"\n4,5,6\n", "# made by hand\nLayer 84\n\na,b,c\n1,2,3\n\n4,5,6\n# the end\n",
         ",0,1,2\n0,1,2,3\n1,4,5,6\n", "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,2,3\n\"2\",4,5,6\n",
-        "[[1. 2. 3.]\n [4. 5. 6.]]", "1.0D0 2e0 +3\n4 5 6\n"})
+        "[[1. 2. 3.]\n [4. 5. 6.]]", ",A title\n1,2,3\n4,5,6\n", "1.0D0 2e0 +3\n4 5 6\n"})
     BOOST_TEST_CONTEXT(text) {
       expect_two_rows_of_three(open_raster(file_with(text, "k.txt"), "", 2));
     }
@@ -126,6 +126,8 @@ BOOST_AUTO_TEST_CASE(a_bad_raster_is_refused_with_its_cell_or_its_shape) {
            {"0,1,2,3\n5,3,5,1\n", "may be a heading"},
            {"1,234\t2.5\n3\t4\n", "separators between thousands"},
            {"1 2 3 4 5 6\n", "has the shape (6)"},
+           {"n/a n/a\n1 2\n3 4\n", "cell [0, 0] is 'n/a'"},
+           {",1,2\n,4,5\n,6,7\n", "is empty"},
            {"# nothing\n", "holds no rows"},
            {"\x89PNG\r\n", "an archive or an image"},
            {npy<double>("<f8", "6,", counting(6)), "has the shape (6), and the domain needs (cells along y"},

@@ -17,7 +17,7 @@ void read_truncation(Parameters &keys, HolisticOptions &options) {
   options.width =
       small_integer(keys, "width", options.width,
                     "The highest power of the coupling γ, and the stencil's reach to each side. For the "
-                    "computed closure it is an element's reach, which by default is 1 on three axes.",
+                    "computed closure it is the reach of a patch, which by default is 2, or 1 on three axes.",
                     1, 8);
   options.nonlinear_order = small_integer(keys, "nonlinear_order", options.nonlinear_order,
                                           "The highest power of the nonlinearity α.", 1, 8);
@@ -83,7 +83,7 @@ SchemeRecipe read_holistic(Parameters &keys) {
       "quadrature_points", "auto",
       "For the tensor closure, the points along each axis of an element at which nonlinear terms are "
       "evaluated. auto is 2 if a reaction is fast, and otherwise 1. The computed closure takes averages over "
-      "so many parts, and by default 4 to 8.",
+      "so many parts, and by default 2 to 8.",
       {1, 8});
 
   HolisticOptions options;
@@ -109,11 +109,11 @@ SchemeRecipe read_holistic(Parameters &keys) {
                                                        "A typical D(u), about which the forced terms expand. "
                                                        "auto is midway between its extremes at the start.",
                                                        Range::positive());
-  options.refinement =
-      small_integer(keys, "refinement", options.refinement,
-                    "For the computed closure it is as for the scheme `lattice`, and by default auto. For "
-                    "lattice-burgers it is the points to each spacing of the next coarser level, and then:",
-                    2, 32);
+  options.refinement = small_integer(
+      keys, "refinement", options.refinement,
+      "For lattice-burgers, its points to each spacing of the next coarser level. The computed closure has "
+      "this key as the scheme `lattice` does, with the default auto and no limit of 32.",
+      2, 32);
   if (keys.record().reading->describing)
     read_store(keys);
   options.levels = small_integer(keys, "levels", options.levels,

@@ -65,8 +65,9 @@ struct Target {
 
 class LoadSorter {
 public:
-  LoadSorter(const Lattice &lattice, const BoxProblem &problem, FieldLoads &loads)
-      : problem(problem), loads(loads), steady(lattice.cells.size()), sizes(steady.size()) {}
+  LoadSorter(const Lattice &lattice, const BoxProblem &problem, FieldLoads &loads, bool has_holes)
+      : problem(problem), loads(loads), has_holes(has_holes), steady(lattice.cells.size()),
+        sizes(steady.size()) {}
 
   /// Returns the products that do not separate. With `only_samples` it adds nothing to the field's rate.
   BoxSource add(BoxSource source, const Target &target, bool only_samples = false) {
@@ -124,7 +125,7 @@ private:
 
   std::vector<double> checked_load(const BoxSource::Product &product, const Target &target) {
     std::vector<double> data = target.cells.averages(*product.profile);
-    const bool has_data = !is_zero(data);
+    const bool has_data = has_holes && !is_zero(data);
     for (std::size_t i = 0; i < data.size(); ++i)
       data[i] = target.gain[i] != 0 ? product.scale * data[i] : 0;
     require_each(data, target.cells, problem.communicator, {}, target.subject);
@@ -155,6 +156,7 @@ private:
 
   const BoxProblem &problem;
   FieldLoads &loads;
+  bool has_holes;
   std::vector<double> steady, sizes;
 };
 
@@ -219,9 +221,9 @@ FieldLoads::FieldLoads(const Lattice &lattice, const BoxProblem &problem, std::s
   for (double &value : initial)
     value = std::abs(value - offset) < 1e-13 * std::abs(offset) ? offset : value;
 
-  LoadSorter sorter(lattice, problem, *this);
+  LoadSorter sorter(lattice, problem, *this, global_range(matrices.material, problem.communicator).low == 0);
   const auto inside = [&](const Formula &factor, const std::string &subject) {
-    Target target{lattice.cells, {}, lattice.cells.averages(equation.weight * factor), subject};
+    Target target{lattice.cells, {}, lattice.cells.averages(factor), subject};
     for (std::size_t i = 0; i < initial.size(); ++i)
       target.gain[i] =
           matrices.material[i] > 0 ? target.gain[i] * matrices.material[i] * lattice.volume() : 0;
@@ -233,8 +235,9 @@ FieldLoads::FieldLoads(const Lattice &lattice, const BoxProblem &problem, std::s
   const Formula &factor = problem.system.forcing_factor;
   const bool is_fixed = factor.is_given() && !factor.depends_on_time();
   if (!problem.forcing[field].empty() && !factor.is_zero()) {
-    forcing = sorter.add(problem.forcing[field], inside(is_fixed ? factor : 1, "the forcing of " + name),
-                         !is_fixed);
+    forcing =
+        sorter.add(problem.forcing[field],
+                   inside(equation.weight * (is_fixed ? factor : 1), "the forcing of " + name), !is_fixed);
     forcing = is_fixed ? forcing : problem.forcing[field];
   }
 
@@ -254,8 +257,7 @@ FieldLoads::FieldLoads(const Lattice &lattice, const BoxProblem &problem, std::s
     }
   }
   if (!equation.reaction.is_zero())
-    samples.push_back({sorter.load_of(first_reaction(lattice, problem, equation.reaction),
-                                      inside(Formula("/", {1, equation.weight}), ""))});
+    samples.push_back({sorter.load_of(first_reaction(lattice, problem, equation.reaction), inside(1, ""))});
   sorter.finish(matrices.pencil->stiffness_rows);
 }
 

@@ -34,14 +34,11 @@ public:
     equation.weight = shared.is("/") && shared.operands()[0].number() == 1. ? shared.operands()[1]
                                                                             : Formula("/", {1, shared});
     equation.capacity = equation.weight * equation.capacity;
-    for (const RateTerm &term : terms) {
-      if (term.value.is_given() && total(term.orders) == 0)
-        equation.source = equation.source + term.factor * term.value;
-      else if (term.factor.key() == shared.key())
+    for (const RateTerm &term : terms)
+      if (term.factor.key() == shared.key())
         add(term.orders, term.value);
       else
         add_unshared(term.orders, equation.weight * term.factor, term.value);
-    }
   }
 
   MediumEquation equation;
@@ -64,7 +61,7 @@ private:
 
   void add(const Orders &orders, const Formula &value) {
     const bool is_pointwise = total(orders) == 0;
-    if (is_pointwise && value.order() == 0 &&
+    if (is_pointwise && !value.is_given() && value.order() == 0 &&
         (value.field_symbols() != std::vector{own} || degree(value) != 1 ||
          !is_steady(partial(value, own)))) {
       equation.reaction = equation.reaction + value;
@@ -75,7 +72,7 @@ private:
     if (!is_pointwise && at_rest(value).depends_on_position())
       refuse("a flux that does not hold the field");
     if (is_pointwise)
-      equation.source = equation.source + Formula("/", {at_rest(value), equation.weight});
+      equation.source = equation.source + at_rest(value);
     for (const Symbol &symbol : value.field_symbols()) {
       const Formula factor = partial(value, symbol);
       if (total(orders + symbol.orders) == 0) {

@@ -6,7 +6,7 @@ namespace holistic {
 
 /// A field's equation in the form that a lattice takes:
 ///
-///     c u_t = Σ_a [(k_a u_a)_a − (b_a u)_a − d_a u_a] + g u + N + w (source + forcing).
+///     c u_t = Σ_a [(k_a u_a)_a − (b_a u)_a − d_a u_a] + g u + N + source + w forcing.
 ///
 /// N is any function of the fields, position and time. The coefficients depend on position alone.
 struct MediumEquation {

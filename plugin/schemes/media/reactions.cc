@@ -47,8 +47,8 @@ std::unique_ptr<Reactions> Reactions::of(const Medium &medium, const Amplitudes 
   std::vector<Formula> rates;
   for (const auto &[equation, matrices, loads] : medium.fields) {
     const Formula forcing = is_forced && !loads.forcing.empty() ? Formula(Symbol::input(rates.size())) : 0;
-    rates.push_back(equation.reaction +
-                    equation.weight * (loads.source + medium.problem.system.forcing_factor * forcing));
+    rates.push_back(equation.reaction + loads.source +
+                    equation.weight * medium.problem.system.forcing_factor * forcing);
   }
   return std::ranges::all_of(rates, &Formula::is_zero)
              ? nullptr

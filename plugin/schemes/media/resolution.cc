@@ -31,16 +31,19 @@ class Demands {
 public:
   explicit Demands(const BoxProblem &problem) : problem(problem) {
     const std::vector<MediumEquation> equations = medium_equations(problem.system);
-    for (std::size_t field = 0; field < equations.size(); ++field) {
-      const MediumEquation &equation = equations[field];
+    for (const MediumEquation &equation : equations) {
       for (const Formula &coefficient : equation.coefficients())
         add(coefficient);
-      add(equation.reaction);
-      add(equation.source);
-      add(problem.initial[field]);
-      add(problem.forcing[field]);
+
       for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
         add_flow(equation.velocity[axis] + equation.drift[axis], equation.diffusivity[axis], axis);
+    }
+    coefficients_jump = std::ranges::count(jumps, true) > 0;
+    for (std::size_t field = 0; field < equations.size(); ++field) {
+      add(equations[field].reaction);
+      add(equations[field].source);
+      add(problem.initial[field]);
+      add(problem.forcing[field]);
     }
     add(problem.system.forcing_factor);
     for (const Wall &wall : problem.walls)
@@ -51,6 +54,7 @@ public:
   /// In an element, of what is smooth; and the Péclet number of one.
   Roughness radians{}, peclet{};
   std::array<bool, max_dimension> jumps{};
+  bool coefficients_jump = false;
 
 private:
   void add(const Formula &formula) {
@@ -145,8 +149,9 @@ bool is_linear_in_coefficients(const Formula &reaction) {
         if (part.is_given())
           return part.depends_on_position() ? Formula(Symbol::field(n_coefficients++)) : part;
         // Here the fields count as given.
-        return part.operation() ? Formula(part.operation()->name, std::move(operands))
-                                : Formula(Symbol::coordinate(time_coordinate));
+        return part.operation()
+                   ? Formula(part.operation()->name, std::move(operands))
+                   : Symbol::coordinate(time_coordinate) + Formula(static_cast<double>(part.symbol()->index));
       });
   return degree(in_coefficients).value_or(2) <= 1;
 }
@@ -181,6 +186,13 @@ Resolution resolution_of(const BoxProblem &problem, const MediumOptions &options
                     "so the result may be "
                     "wrong; more elements or a larger refinement, for about {} cells, would resolve them",
                     describe_elements(cells), describe_elements(cells, worst)));
+  // Where all is smooth and resolved, the lattice's error is small, and a large check would not be worth its
+  // cost.
+  constexpr double most_cheap_cells = 3e5;
+  resolution.needs_finer_check =
+      !resolution.is_given && (demands.coefficients_jump || worst > 1.5 * radians_in_cell ||
+                               std::ldexp(static_cast<double>(elements_of(cells).size()),
+                                          static_cast<int>(cells.size())) <= most_cheap_cells);
   return resolution;
 }
 

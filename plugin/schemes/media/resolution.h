@@ -12,6 +12,8 @@ struct Resolution {
   Phases refinement{1, 1, 1};
   /// Whether the lattice is the problem itself, as the user or the rasters set it, and not our approximation.
   bool is_given = false;
+  /// Whether the estimate should use a lattice twice as fine, so that it covers the error of this one.
+  bool needs_finer_check = false;
   /// Of what it does not resolve.
   std::vector<std::string> warnings{};
 };
