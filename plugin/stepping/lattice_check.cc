@@ -17,7 +17,7 @@ constexpr double least_gap = 1. / 48;
 class LatticeCheck final : public FineCheck {
 public:
   LatticeCheck(MediumScheme &run, std::span<const double> u, double end, bool refines)
-      : run(run), u(u), end(end), refines(refines), peaks(run.medium->fields.size()) {
+      : run(run), u(u), end(end), refines(refines), peaks(run.medium->fields.size()), spreads(peaks.size()) {
     if (!refines && !run.construction)
       return;
     const Lattice &own = *run.medium->lattice;
@@ -90,23 +90,25 @@ public:
       archive.distributed(name + "/error", shape.grid, shape.per_point, shape.field(f, std::span(error)));
       archive.shared(name + "/largest", {&peaks[f].size, 1});
       archive.shared(name + "/place", peaks[f].place);
+      archive.shared(name + "/least", {&spreads[f].low, 1});
+      archive.shared(name + "/greatest", {&spreads[f].high, 1});
     }
   }
 
 private:
   /// That of evenly spread values with the same mean and variance, so that a spike hides no error.
   void measure_spreads(std::span<const double> fields) {
-    spreads.clear();
-    for (const Medium::Field &field : fine->medium->fields) {
+    for (std::size_t f = 0; f < spreads.size(); ++f) {
+      const Medium::Field &field = fine->medium->fields[f];
       std::array<double, 3> moments{};
-      for (std::size_t i = 0; const double value : fine->amplitudes.of(spreads.size(), fields)) {
+      for (std::size_t i = 0; const double value : fine->amplitudes.of(f, fields)) {
         const double weight = field.matrices.material[i++];
         moments = {moments[0] + weight, moments[1] + weight * value, moments[2] + weight * value * value};
       }
       sum_over_ranks(moments, fine->medium->problem.communicator);
       const double mean = moments[1] / moments[0];
       const double half = std::sqrt(3 * std::max(moments[2] / moments[0] - mean * mean, 0.));
-      spreads.push_back({field.loads.offset + mean - half, field.loads.offset + mean + half});
+      spreads[f] = {field.loads.offset + mean - half, field.loads.offset + mean + half};
     }
   }
 

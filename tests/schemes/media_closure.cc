@@ -75,7 +75,7 @@ initial: {expression: 0.5 + 0.4*sin(2*pi*x)*cos(2*pi*y)}
 time: {end: 1}
 )";
   const MediumRuns runs(text, {}, 12, "{type: lattice, refinement: 12}");
-  expect_below(runs.errors().relative_rms, 5e-3);
+  expect_below(runs.errors().relative_rms, 2e-3);
   BOOST_TEST(solve_box(text, {"definitions.a=0", "definitions.b=0"}, 12)
                  .errors(MediumRuns::frames_of(runs.lattice))
                  .relative_rms > 0.3);
@@ -85,7 +85,7 @@ BOOST_AUTO_TEST_CASE(memories_follow_each_kind_of_data_and_the_estimate_follows_
   for (const auto &[bound, settings] : std::vector<std::pair<double, std::vector<std::string>>>{
            {4e-3, {"initial.expression=(x - 0.4)^2 + (y - 0.5)^2 < 0.05"}},
            {2e-3, {"forcing={type: point, at: [0.5, 0.5], strength: t > 0.02 && t < 0.0249}"}},
-           {1e-2, {"forcing={expression: sin(20*pi*x + 900*t)*cos(11*pi*y)}"}},
+           {3e-3, {"forcing={expression: sin(20*pi*x + 900*t)*cos(11*pi*y)}"}},
            {2e-2,
             {"forcing={expression: exp(-((x - 0.3 - 8*t)^2 + (y - 0.5)^2)/0.004)}", "time.step=0.00125"}},
            {1e-3,
@@ -107,11 +107,8 @@ BOOST_AUTO_TEST_CASE(memories_follow_each_kind_of_data_and_the_estimate_follows_
       const MediumRuns fine(square, settings, 8);
       expect_below(fine.errors().relative_rms, bound);
       // The estimate is of the averages, or of the fine field's RMS if that is more.
-      const double estimate = fine.closure.estimate.relative.value_or(0);
-      BOOST_TEST_MESSAGE("estimate " << estimate << ", mean error "
-                                     << fine.errors().mean / fine.closure.range);
-      BOOST_TEST(estimate > 0.7 * fine.errors().mean / fine.closure.range);
-      BOOST_TEST(estimate < 1.5 * fine.errors().maximum / fine.closure.range);
+      BOOST_TEST(fine.closure.estimate.absolute > 0.7 * fine.errors().mean);
+      BOOST_TEST(fine.closure.estimate.absolute < 1.5 * fine.errors().maximum);
     }
 }
 

@@ -249,7 +249,8 @@ BOOST_AUTO_TEST_CASE(a_coefficient_between_the_grid_points_keeps_its_mass) {
 
 BOOST_AUTO_TEST_CASE(what_the_closure_cannot_follow_is_not_silent) {
   expect_part(solve_box(square("laplace(u) + 30*u*cos(32*x)")).warnings, "varies within an element");
-  expect_part(solve_box(square("div((2 + sin(40*x))*grad(u))")).warnings, "varies within an element");
+  expect_part(solve_box(square("div((2 + sin(40*x))*grad(u))"), {"scheme.construction=tensor"}).warnings,
+              "varies within an element");
   expect_part(solve_box(square("{u: laplace(u) - v, v: u}", "periodic", "{v: x < 1}")).warnings,
               "v has no diffusion");
   expect_part(solve_box(square("laplace(u)", "{all: {flux: sin(192*x)}}")).warnings,
