@@ -83,7 +83,7 @@ BOOST_AUTO_TEST_CASE(files_that_numpy_wrote_give_its_array_and_any_block_of_it) 
 
 BOOST_AUTO_TEST_CASE(an_hdf5_file_gives_its_only_array_or_the_one_named) {
   const auto with = [](const Shapes &shapes) {
-    const std::filesystem::path path = file_with("", fmt::format("{}.h5", shapes.size()));
+    std::filesystem::path path = file_with("", fmt::format("{}.h5", shapes.size()));
     create_hdf5(path, shapes, {{"note", "text"}}, MPI_COMM_SELF);
     Hdf5File(path).write("rock/k", {0, 0}, {2, 3}, bytes_of(counting(6)));
     return path;
@@ -98,9 +98,7 @@ BOOST_AUTO_TEST_CASE(an_hdf5_file_gives_its_only_array_or_the_one_named) {
 
 BOOST_AUTO_TEST_CASE(text_is_read_as_people_and_spreadsheets_save_it) {
   for (const char *text :
-       {"1 2 3\n4 5 6", "  1.0\t2.0\t3.0\t\r\n4\t5\t6\t\r\n\r\n",
-        "\xEF\xBB\xBF"
-        "1,2,3\n4,5,6\n",
+       {"1 2 3\n4 5 6", "  1.0\t2.0\t3.0\t\r\n4\t5\t6\t\r\n\r\n", "\uFEFF1,2,3\n4,5,6\n",
         "1, 2, 3,\n4, 5, 6,\n", "1,0;2,0;3,0\n4;5;6\n;;\n", "1,0 2,0 3,0\n4,0 5,0 6,0\n",
         "\"1,0\",\"2,0\",\"3,0\"\n4,5,6\n", "# made by hand\nLayer 84\n\na,b,c\n1,2,3\n\n4,5,6\n# the end\n",
         ",0,1,2\n0,1,2,3\n1,4,5,6\n", "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,2,3\n\"2\",4,5,6\n",
@@ -182,7 +180,7 @@ BOOST_AUTO_TEST_CASE(the_other_closures_take_a_raster_as_they_do_the_same_steps_
         fmt::format("equation: {{type: burgers, viscosity: 0.3}}\ndomain: {}\ninitial: {{expression: f}}\n"
                     "forcing: {{expression: 20*f*cos(9*t)}}\ntime: {{end: 0.05}}\n",
                     domain);
-    BOOST_TEST(solve_box(text + "definitions: {f: {file: " + raster + "}}")
-                   .error(solve_box(text + "definitions: {f: " + formula + "}").truth()) < 1e-3);
+    BOOST_TEST(solve_box(fmt::format("{}definitions: {{f: {{file: {}}}}}", text, raster))
+                   .error(solve_box(fmt::format("{}definitions: {{f: {}}}", text, formula)).truth()) < 1e-3);
   }
 }

@@ -224,7 +224,7 @@ private:
   /// The datum's derivative by its own field. One that is not linear is taken at the start, and near the
   /// fields' typical sizes, which are rounded so that similar runs share a closure.
   Formula slope_of(const Formula &datum, bool &is_linear) const {
-    const Formula slope = partial(datum, Symbol::field(field));
+    Formula slope = partial(datum, Symbol::field(field));
     is_linear = datum.is_given() || (datum.field_symbols() == std::vector{Symbol::field(field)} &&
                                      degree(datum) == 1 && !slope.depends_on_time());
     if (is_linear)

@@ -58,8 +58,7 @@ std::string MediumScheme::kernel_name() const {
 }
 
 std::string MediumScheme::describe() const {
-  const std::string lattice =
-      fmt::format("a lattice of {} cells", describe_elements(medium->lattice->cells.axes));
+  std::string lattice = fmt::format("a lattice of {} cells", describe_elements(medium->lattice->cells.axes));
   if (!figures.contains("memories"))
     return lattice;
   const double n_solved = figures.at("elements_solved");
