@@ -27,7 +27,7 @@ double memory_of_medium(const Setup &setup) {
   };
   const int width = options.width_in(dimension);
   const bool checks_finer =
-      setup.output.estimates_error && (setup.accuracy ? !resolution.is_given : resolution.needs_finer_check);
+      setup.output.estimates_error && resolution.checks_finer(setup.accuracy.has_value());
   const double shared =
       n_cells * (500 + 150 * static_cast<double>(dimension)) *
           (checks_finer ? 0.4 + std::exp2(dimension) : 1) +

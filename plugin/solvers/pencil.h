@@ -19,6 +19,8 @@ struct Pencil {
   bool is_symmetric;
   MPI_Comm communicator;
   SparseMatrix mass, stiffness;
+  /// From key_of().
+  std::uint64_t key;
 };
 
 /// Solves with a M + b K. Every method is collective.

@@ -32,7 +32,7 @@ public:
 
   std::unique_ptr<FineCheck> fine_check(Scheme &scheme, std::span<const double> u, double end,
                                         bool is_thorough) const override {
-    const bool refines = is_thorough ? !resolution().is_given : resolution().needs_finer_check;
+    const bool refines = resolution().checks_finer(is_thorough);
     return located([&] { return lattice_check(dynamic_cast<MediumScheme &>(scheme), u, end, refines); });
   }
 

@@ -53,7 +53,7 @@ std::uint64_t ComputedClosure::key_of(const Pencil &shaper, const Cells &cells,
     layout += mixed(mixed(static_cast<std::uint64_t>(cell), cells.unknowns_of(cell).size),
                     cells.within(cell, options.width));
   std::uint64_t key = mixed(method_version, sum_over_ranks(layout, shaper.communicator));
-  key = mixed(key, Pencil::key_of(shaper.mass_rows, shaper.stiffness_rows, shaper.communicator));
+  key = mixed(key, shaper.key);
   return mixed(key, bits_of(shift_for(shaper, options.duration)));
 }
 
@@ -62,8 +62,7 @@ ComputedClosure::ComputedClosure(std::shared_ptr<const Pencil> given, const Penc
     : fine(std::move(given)), shift(shift_for(shaper, options.duration)),
       factors_coarse(options.factors_coarse), basis(std::move(cells), options.width, fine->communicator) {
   const std::uint64_t key = key_of(shaper, basis.cells(), options);
-  was_loaded = options.store && options.store->load(key, basis);
-  if (!was_loaded) {
+  if (!options.store || !options.store->load(key, basis)) {
     std::ranges::fill(basis.values, 0.);
     solve_elements(shaper);
     hold_slowest_field(shaper, options);

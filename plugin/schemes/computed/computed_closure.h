@@ -43,8 +43,7 @@ struct ComputedClosure {
   double shift;
   bool factors_coarse;
   Basis basis;
-  /// Whether V was loaded, and otherwise the number of elements that were solved, on all ranks.
-  bool was_loaded = false;
+  /// The elements that were solved, on all ranks. It is 0 if V was loaded.
   double n_solved = 0;
   std::unique_ptr<const Pencil> coarse;
   /// Of the coarse mass matrix.

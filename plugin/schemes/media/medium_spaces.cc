@@ -77,8 +77,7 @@ MediumSpaces closures_of(const Medium &medium, const MediumOptions &options) {
     const std::shared_ptr<const Pencil> &fine = medium.fields[field].matrices.pencil;
     const double start = MPI_Wtime();
     const auto shaper = medium.fields[field].equation.diffuses() ? fine : uniform_pencil(medium, field);
-    const std::uint64_t key = mixed(ComputedClosure::key_of(*shaper, lattice, settings),
-                                    Pencil::key_of(fine->mass_rows, fine->stiffness_rows, communicator));
+    const std::uint64_t key = mixed(ComputedClosure::key_of(*shaper, lattice, settings), fine->key);
     const auto closure = shared_by_key<ComputedClosure>(key, communicator, [&] {
       auto computed = std::make_shared<const ComputedClosure>(fine, *shaper, medium.lattice, settings);
       made.figures["elements_solved"] += computed->n_solved;

@@ -16,6 +16,9 @@ struct Resolution {
   bool needs_finer_check = false;
   /// Of what it does not resolve.
   std::vector<std::string> warnings{};
+
+  /// A thorough estimate takes the finer lattice whatever it costs.
+  bool checks_finer(bool is_thorough) const { return is_thorough ? !is_given : needs_finer_check; }
 };
 
 /// Without a given refinement, it is the rasters', or enough to resolve the formulas.
