@@ -64,6 +64,15 @@ add_dependencies(quick_tests ${quick_tests})
 target_link_libraries(benchmarks_peers PRIVATE benchmark_peers)
 target_link_libraries(benchmarks_error_study PRIVATE benchmark_peers)
 
+# The tutorial's blocks of C++ make one program.
+set(tutorial ${PROJECT_SOURCE_DIR}/docs/deal_ii_tutorial.md)
+add_custom_command(OUTPUT tutorial_program.cc DEPENDS ${tutorial} VERBATIM
+                   COMMAND sed -n -e "/^```cpp/,/^```$/!d" -e "/^```/!w tutorial_program.cc" ${tutorial})
+add_executable(tutorial_program ${CMAKE_CURRENT_BINARY_DIR}/tutorial_program.cc)
+target_compile_options(tutorial_program PRIVATE -O1)
+target_link_libraries(tutorial_program PRIVATE holistic::holistic)
+add_dependencies(deal_ii_tutorial tutorial_program)
+
 # These see only the installed headers, or for a plugin that was not rebuilt, those of its own release.
 add_executable(released_program_1 released/version_1/program.cc)
 target_compile_options(released_program_1 PRIVATE -O1)

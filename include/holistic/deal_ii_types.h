@@ -22,6 +22,8 @@ HOLISTIC_VALID_DIMENSIONS class DoFHandler;
 template <int, typename>
 class Function;
 template <typename>
+class SparseMatrix;
+template <typename>
 class Vector;
 
 namespace MemorySpace {

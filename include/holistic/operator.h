@@ -118,8 +118,8 @@ private:
 
 /// ∂g/∂u at one time and state. Copies are cheap, may outlive their operator, and use its work space.
 ///
-/// A periodic `FE_Q(1)` mesh has two DoFs for one point. Both have its row, and the one that is read has its
-/// column.
+/// A periodic `FE_Q(1)` mesh has several DoFs for one point. All have its row, and the one that is read has
+/// its column.
 class Jacobian {
 public:
   /// Sets `product` to J `vector`. Collective.
@@ -130,12 +130,13 @@ public:
   void assemble(dealii::TrilinosWrappers::SparseMatrix &matrix, double weight = 1,
                 double identity_weight = 0) const;
 
-private:
-  friend Operator;
+  /// The library's record of a Jacobian.
   struct Implementation;
+  /// For the library's use.
   explicit Jacobian(std::shared_ptr<Implementation> implementation)
       : implementation(std::move(implementation)) {}
 
+private:
   std::shared_ptr<Implementation> implementation;
 };
 

@@ -22,8 +22,8 @@ struct PluginContext {
 
 /// x, y and z. Those of axes that the domain lacks are 0.
 using BoxPoint = std::array<double, 3>;
-/// A forcing or an initial field on a box. It must depend on its arguments alone. It is sampled three or four
-/// times along each axis of an element, so a narrower feature is lost.
+/// A forcing or an initial field on a box. It must depend on its arguments alone. It can only be sampled, so
+/// a peak narrower than a tenth of an element may be lost.
 using BoxFunction = std::function<double(const BoxPoint &place, double t)>;
 
 /// Names the times at which such a forcing jumps, or has a short pulse.

@@ -24,4 +24,15 @@ inline double lagrange_basis(std::span<const double> nodes, std::size_t which, d
   return above / below;
 }
 
+/// Its derivative.
+inline double lagrange_slope(std::span<const double> nodes, std::size_t which, double x) {
+  double value = 1, slope = 0;
+  for (std::size_t other = 0; other < nodes.size(); ++other)
+    if (other != which) {
+      slope = (slope * (x - nodes[other]) + value) / (nodes[which] - nodes[other]);
+      value *= (x - nodes[other]) / (nodes[which] - nodes[other]);
+    }
+  return slope;
+}
+
 } // namespace holistic

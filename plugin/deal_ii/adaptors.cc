@@ -1,18 +1,14 @@
-// The parts of the public operators that need deal.II's vectors, functions and matrices, which are slow to
-// compile.
+// The parts of the operators on a line that take deal.II's vectors, functions and constraints.
 
 #include <deal.II/base/function.h>
 #include <deal.II/lac/affine_constraints.h>
-#include <deal.II/lac/dynamic_sparsity_pattern.h>
-#include <deal.II/lac/la_parallel_vector.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_vector.h>
-#include <deal.II/lac/vector.h>
 
 #include "deal_ii/implementation.h"
+#include "deal_ii/jacobian.h"
 #include "forcing/deal_ii_function.h"
 #include "schemes/diagnostics.h"
 #include "schemes/overlapping/scheme.h"
+#include "solvers/band_matrix.h"
 
 #include <holistic/errors.h>
 #include <holistic/overlapping_element_operator.h>
@@ -26,29 +22,19 @@ using types::global_dof_index;
 
 namespace {
 
-IndexSet index_set(std::uint64_t size, const std::vector<std::uint64_t> &indices) {
-  std::vector<global_dof_index> sorted(indices.begin(), indices.end());
-  std::sort(sorted.begin(), sorted.end());
-  IndexSet set(static_cast<global_dof_index>(size));
-  set.add_indices(sorted.begin(), std::unique(sorted.begin(), sorted.end()));
-  set.compress();
-  return set;
-}
-
-IndexSet owned_entries(const Operator::Implementation &self) {
+Distribution entries_of(const Operator::Implementation &self) {
   self.require_current_mesh(true);
   if (const UserNumbering *numbering = self.numbering())
-    return index_set(numbering->n_dofs, numbering->dofs);
+    return {self.grid.communicator(), numbering->n_dofs, numbering->dofs, numbering->ghost_dofs};
   const Layout &layout = self.scheme->layout();
-  const auto per_point = static_cast<std::int64_t>(self.scheme->n_unknowns_per_point());
-  if (static_cast<std::uint64_t>(layout.n_points() * per_point) >=
-      std::numeric_limits<global_dof_index>::max())
+  const std::uint64_t per_point = self.scheme->n_unknowns_per_point();
+  Distribution entries{self.grid.communicator(), static_cast<std::uint64_t>(layout.n_points()) * per_point};
+  if (entries.size >= std::numeric_limits<global_dof_index>::max())
     throw InputError("the operator has more unknowns than this build of deal.II can number");
-  IndexSet owned(static_cast<global_dof_index>(layout.n_points() * per_point));
-  owned.add_range(static_cast<global_dof_index>(layout.owned.first * per_point),
-                  static_cast<global_dof_index>(layout.owned.end() * per_point));
-  owned.compress();
-  return owned;
+  entries.owned.resize(layout.owned.size * per_point);
+  std::iota(entries.owned.begin(), entries.owned.end(),
+            static_cast<std::uint64_t>(layout.owned.first) * per_point);
+  return entries;
 }
 
 void initialize(Operator::Implementation &self, const SpaceTimeFunction &field, double t, bool project,
@@ -84,51 +70,61 @@ std::vector<std::int64_t> owned_cells(const MacroGrid &grid) {
   return cells;
 }
 
-/// The rows of a band matrix for the user's owned DoFs, with the columns in their numbering.
-std::vector<std::map<global_dof_index, double>> user_rows(Operator::Implementation &owner, BandMatrix &matrix,
-                                                          const IndexSet &owned) {
-  // Indices travel as doubles, counted from one, since the halo is zero beyond a boundary.
-  std::vector<double> columns;
-  for (const global_dof_index dof : owned)
-    columns.push_back(static_cast<double>(dof) + 1);
-  const std::span<const double> neighbours = matrix.with_neighbours(owner.read(columns));
-
-  std::vector<std::map<global_dof_index, double>> rows(columns.size());
-  std::vector<double> values(columns.size());
-  for (std::size_t diagonal = 0; diagonal < matrix.n_diagonals(); ++diagonal) {
-    owner.write(columns,
-                [&](std::span<double> to) { std::copy_n(&neighbours[diagonal], to.size(), to.begin()); });
-    owner.write(values, [&](std::span<double> to) {
-      for (std::size_t i = 0; i < to.size(); ++i)
-        to[i] = matrix.rows()[i * matrix.n_diagonals() + diagonal];
-    });
-    for (std::size_t i = 0; i < rows.size(); ++i)
-      if (columns[i] > 0)
-        rows[i][static_cast<global_dof_index>(columns[i] - 1)] += values[i];
+class BandJacobian final : public Jacobian::Implementation {
+public:
+  BandJacobian(std::shared_ptr<Operator::Implementation> of, double t, std::span<const double> u)
+      : owner(std::move(of)),
+        matrix(owner->scheme->layout(), owner->scheme->offers().derivatives->bandwidth()) {
+    owner->scheme->offers().derivatives->jacobian(t, owner->read(u), matrix.rows());
   }
-  return rows;
-}
+
+  void multiply(std::span<const double> vector, std::span<double> product) override {
+    owner->require_current_mesh(false);
+    owner->write(product, [&](std::span<double> to) { matrix.multiply(owner->read(vector), to); });
+  }
+
+  Distribution entries() const override { return entries_of(*owner); }
+
+  std::vector<MatrixRow> rows(const Distribution &entries) override {
+    // Indices travel as doubles, counted from one, since the halo is zero beyond a boundary.
+    std::vector<double> columns(entries.owned.size()), values(columns.size());
+    std::ranges::transform(entries.owned, columns.begin(),
+                           [](std::uint64_t dof) { return static_cast<double>(dof) + 1; });
+    const std::span<const double> neighbours = matrix.with_neighbours(owner->read(columns));
+
+    std::vector<MatrixRow> all(columns.size());
+    for (std::size_t diagonal = 0; diagonal < matrix.n_diagonals(); ++diagonal) {
+      owner->write(columns,
+                   [&](std::span<double> to) { std::copy_n(&neighbours[diagonal], to.size(), to.begin()); });
+      owner->write(values, [&](std::span<double> to) {
+        for (std::size_t i = 0; i < to.size(); ++i)
+          to[i] = matrix.rows()[i * matrix.n_diagonals() + diagonal];
+      });
+      for (std::size_t i = 0; i < all.size(); ++i)
+        if (columns[i] > 0)
+          all[i].emplace_back(static_cast<std::uint64_t>(columns[i] - 1), values[i]);
+    }
+    return all;
+  }
+
+private:
+  std::shared_ptr<Operator::Implementation> owner;
+  BandMatrix matrix;
+};
 
 } // namespace
 
-void Operator::initialize_dof_vector(LinearAlgebra::distributed::Vector<double> &vector) const {
-  const IndexSet owned = owned_entries(*implementation);
-  if (Utilities::MPI::min(owned.is_contiguous() ? 1 : 0, grid().communicator()) == 0)
-    throw InputError("LinearAlgebra::distributed::Vector needs each rank to own one run of DoFs; use "
-                     "TrilinosWrappers::MPI::Vector, or DoFRenumbering::subdomain_wise");
-  const UserNumbering *numbering = implementation->numbering();
-  vector.reinit(owned, numbering ? index_set(owned.size(), numbering->ghost_dofs) : IndexSet(owned.size()),
-                grid().communicator());
+void Operator::initialize_dof_vector(
+    LinearAlgebra::distributed::Vector<double, MemorySpace::Host> &vector) const {
+  resize(vector, entries_of(*implementation));
 }
 
 void Operator::initialize_dof_vector(TrilinosWrappers::MPI::Vector &vector) const {
-  vector.reinit(owned_entries(*implementation), grid().communicator());
+  resize(vector, entries_of(*implementation));
 }
 
 void Operator::initialize_dof_vector(Vector<double> &vector) const {
-  if (Utilities::MPI::n_mpi_processes(grid().communicator()) > 1)
-    throw InputError("dealii::Vector cannot span ranks; use LinearAlgebra::distributed::Vector");
-  vector.reinit(owned_entries(*implementation).size());
+  resize(vector, entries_of(*implementation));
 }
 
 void Operator::project(const Function<1> &field, OutputVector u) const {
@@ -154,24 +150,11 @@ std::unique_ptr<Function<1>> Operator::subgrid_field(double t, InputVector u) co
       PiecewiseField(*self.scheme, t, self.read(u), self.sampling, owned_cells(grid())), t);
 }
 
-void Jacobian::assemble(TrilinosWrappers::SparseMatrix &matrix, double weight, double identity_weight) const {
-  Operator::Implementation &owner = *implementation->owner;
-  const IndexSet owned = owned_entries(owner);
-  auto rows = user_rows(owner, implementation->matrix, owned);
-
-  DynamicSparsityPattern pattern(owned.size(), owned.size(), owned);
-  auto row = rows.begin();
-  for (const global_dof_index dof : owned) {
-    row->try_emplace(dof, 0.);
-    for (const auto &entry : *row++)
-      pattern.add(dof, entry.first);
-  }
-  matrix.reinit(owned, pattern, owner.grid.communicator());
-  row = rows.begin();
-  for (const global_dof_index dof : owned)
-    for (const auto &[column, value] : *row++)
-      matrix.set(dof, column, weight * value + (column == dof ? identity_weight : 0));
-  matrix.compress(VectorOperation::insert);
+Jacobian Operator::jacobian(double t, InputVector u) const {
+  if (!implementation->scheme->offers().derivatives)
+    throw InputError("this operator has no Jacobian; step it with advance()");
+  implementation->prepare_rates_of(u);
+  return Jacobian(std::make_shared<BandJacobian>(implementation, t, u));
 }
 
 void make_coupling_constraints(const Domain &domain, double coupling,

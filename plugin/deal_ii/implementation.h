@@ -5,7 +5,6 @@
 #include "deal_ii/redistribution.h"
 #include "deal_ii/starts.h"
 #include "schemes/line_scheme.h"
-#include "solvers/band_matrix.h"
 
 #include <holistic/operator.h>
 
@@ -40,24 +39,15 @@ struct Operator::Implementation {
   LineSchemeMaker make_scheme;
   std::unique_ptr<LineScheme> scheme;
   FieldSampling sampling;
-  Starts starts;
+  Starts<Start> starts;
 
 private:
   void require_size(std::size_t size) const;
 
   /// Null where the two orders agree.
   std::unique_ptr<Redistribution> redistribution;
-  std::optional<std::size_t> duplicate;
+  std::vector<std::size_t> duplicates;
   std::vector<double> input, output;
-};
-
-struct Jacobian::Implementation {
-  Implementation(std::shared_ptr<Operator::Implementation> of)
-      : owner(std::move(of)),
-        matrix(owner->scheme->layout(), owner->scheme->offers().derivatives->bandwidth()) {}
-
-  std::shared_ptr<Operator::Implementation> owner;
-  BandMatrix matrix;
 };
 
 } // namespace holistic

@@ -1,6 +1,7 @@
 #include "compatibility/deal_ii.h"
 #include "compatibility/format.h"
 #include "deal_ii/grid_description.h"
+#include "deal_ii/program_dofs.h"
 #include "grid/layout.h"
 
 #include <holistic/errors.h>
@@ -28,12 +29,6 @@ void require(bool condition, MPI_Comm communicator, const std::string &cause) {
                      "or FE_DGQ(0) for cell averages");
 }
 
-void require_mpi() {
-  if (!Utilities::MPI::job_supports_mpi())
-    throw InputError("Holistic needs MPI, even on one rank: construct a "
-                     "dealii::Utilities::MPI::MPI_InitFinalize at the start of main()");
-}
-
 Form form_of(const DoFHandler<1> &dof_handler, MPI_Comm communicator) {
   require(dof_handler.get_fe_collection().size() == 1, communicator, "the DoFHandler has several elements");
   const std::string element = dof_handler.get_fe().get_name();
@@ -58,9 +53,7 @@ Domain domain_of(const Triangulation<1> &triangulation, const std::optional<Boun
 
 /// The j of the grid point X_j at x, or −1 if there is none.
 std::int64_t grid_point_at(double x, const Domain &domain) {
-  const double place = (x - domain.left) / domain.spacing();
-  const double rounding = 1e-14 * (std::abs(domain.left) + std::abs(domain.right)) / domain.spacing();
-  return std::abs(place - std::round(place)) <= 1e-6 + rounding ? std::llround(place) : -1;
+  return axis_of(domain).point_at(x).value_or(-1);
 }
 
 /// The right end of a periodic domain is point n here.
@@ -154,8 +147,8 @@ std::shared_ptr<const MacroGrid::Description> describe(const DoFHandler<1> &dof_
     require_plain_periodicity(numbering, domain.n_elements, *periodicity, communicator);
   if (form == Form::grid_value && domain.periodic())
     join_ends(numbering, domain.n_elements, periodicity, communicator);
-  return std::make_shared<MacroGrid::Description>(MacroGrid::Description{
-      domain, communicator, std::move(numbering), std::make_shared<const MeshWatch>(dof_handler)});
+  return std::make_shared<MacroGrid::Description>(
+      MacroGrid::Description{domain, communicator, std::move(numbering), MeshWatch::over(dof_handler)});
 }
 
 /// This rank's cells and their neighbours, from left to right, each with its owner.

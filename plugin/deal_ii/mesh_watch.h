@@ -2,10 +2,7 @@
 
 #include <holistic/deal_ii_types.h>
 
-#include <array>
-#include <atomic>
-#include <cstdint>
-#include <vector>
+#include <memory>
 
 namespace holistic {
 
@@ -14,28 +11,12 @@ namespace holistic {
 /// unchanged.
 class MeshWatch {
 public:
-  explicit MeshWatch(const dealii::DoFHandler<1, 1> &dof_handler);
-  MeshWatch(const MeshWatch &) = delete;
-  MeshWatch &operator=(const MeshWatch &) = delete;
-  ~MeshWatch();
+  template <int dim>
+  static std::shared_ptr<const MeshWatch> over(const dealii::DoFHandler<dim, dim> &dof_handler);
+  virtual ~MeshWatch() = default;
 
   /// On this rank. Unless it is `thorough` it looks at a few cells, which costs next to nothing.
-  bool has_changed(bool thorough) const;
-
-private:
-  struct Probe {
-    int level;
-    int index;
-    std::size_t fingerprint;
-  };
-
-  std::size_t fingerprint_of_all() const;
-
-  const dealii::DoFHandler<1, 1> *dof_handler;
-  mutable std::atomic<bool> exists{false};
-  std::array<std::uint64_t, 2> counts;
-  std::size_t fingerprint;
-  std::vector<Probe> probes;
+  virtual bool has_changed(bool thorough) const = 0;
 };
 
 } // namespace holistic

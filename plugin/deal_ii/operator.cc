@@ -27,7 +27,8 @@ Operator::Implementation::Implementation(MacroGrid grid_, LineProblem problem_, 
     redistribution.reset();
     return;
   }
-  duplicate = dofs->duplicate;
+  if (dofs->duplicate)
+    duplicates = {*dofs->duplicate};
   input.resize(scheme->n_local_unknowns());
   output.resize(input.size());
 }
@@ -42,7 +43,8 @@ void Operator::Implementation::require_current_mesh(bool thorough) const {
 
 void Operator::Implementation::prepare_rates_of(std::span<const double> vector) {
   require_current_mesh(false);
-  const Start start = starts.share_their_time() ? starts.latest() : starts.of(vector);
+  // The time is all that a rate depends on.
+  const Start start = starts.agree_in(&Start::time) ? starts.latest() : starts.of(vector);
   if (SubgridMemory *memory = scheme->offers().memory; memory && start.time != memory->start().time)
     memory->return_to(start);
 }
@@ -86,7 +88,7 @@ std::span<const double> Operator::Implementation::read(std::span<const double> v
   require_size(vector.size());
   if (!redistribution)
     return vector;
-  redistribution->from_list(vector, input, duplicate);
+  redistribution->from_list(vector, input, duplicates);
   return input;
 }
 
@@ -132,23 +134,6 @@ void Operator::face_fluxes(double t, InputVector u, OutputVector left, OutputVec
   self.scheme->offers().fluxes->face_fluxes(t, self.read(u), fluxes);
   self.write(left, [&](std::span<double> to) { std::copy(fluxes.begin(), fluxes.end() - 1, to.begin()); });
   self.write(right, [&](std::span<double> to) { std::copy(fluxes.begin() + 1, fluxes.end(), to.begin()); });
-}
-
-Jacobian Operator::jacobian(double t, InputVector u) const {
-  BandedDerivatives *derivatives = implementation->scheme->offers().derivatives;
-  if (!derivatives)
-    throw InputError("this operator has no Jacobian; step it with advance()");
-  implementation->prepare_rates_of(u);
-  auto jacobian = std::make_shared<Jacobian::Implementation>(implementation);
-  derivatives->jacobian(t, implementation->read(u), jacobian->matrix.rows());
-  return Jacobian(std::move(jacobian));
-}
-
-void Jacobian::vmult(OutputVector product, InputVector vector) const {
-  Operator::Implementation &owner = *implementation->owner;
-  owner.require_current_mesh(false);
-  owner.write(product,
-              [&](std::span<double> to) { implementation->matrix.multiply(owner.read(vector), to); });
 }
 
 } // namespace holistic

@@ -19,28 +19,28 @@ struct Redistribution::Implementation {
   bool identity = false;
 };
 
-Redistribution::Redistribution(const Layout &layout, std::span<const std::int64_t> points)
+Redistribution::Redistribution(Window run, std::int64_t n_points, std::span<const std::int64_t> points,
+                               MPI_Comm communicator)
     : implementation(std::make_unique<Implementation>()) {
   Implementation &self = *implementation;
   std::vector<global_dof_index> sorted(points.begin(), points.end());
   std::sort(sorted.begin(), sorted.end());
-  dealii::IndexSet owned(static_cast<global_dof_index>(layout.n_points()));
+  dealii::IndexSet owned(static_cast<global_dof_index>(n_points));
   dealii::IndexSet listed(owned.size());
-  owned.add_range(static_cast<global_dof_index>(layout.owned.first),
-                  static_cast<global_dof_index>(layout.owned.end()));
+  owned.add_range(static_cast<global_dof_index>(run.first), static_cast<global_dof_index>(run.end()));
   listed.add_indices(sorted.begin(), std::unique(sorted.begin(), sorted.end()));
   owned.compress();
   listed.compress();
-  self.partitioner.reinit(owned, listed, layout.communicator);
+  self.partitioner.reinit(owned, listed, communicator);
   self.remote.resize(self.partitioner.n_ghost_indices());
   self.buffer.resize(self.partitioner.n_import_indices());
 
-  bool identity = points.size() == layout.owned.size;
+  bool identity = points.size() == run.size;
   for (const std::int64_t point : points) {
     self.places.push_back(self.partitioner.global_to_local(static_cast<global_dof_index>(point)));
     identity = identity && self.places.back() + 1 == self.places.size();
   }
-  self.identity = dealii::Utilities::MPI::min(identity ? 1 : 0, layout.communicator) == 1;
+  self.identity = dealii::Utilities::MPI::min(identity ? 1 : 0, communicator) == 1;
 }
 
 Redistribution::~Redistribution() = default;
@@ -61,12 +61,14 @@ void Redistribution::to_list(std::span<const double> owned, std::span<double> li
 
 // Each value is added to zeros, which is exact.
 void Redistribution::from_list(std::span<const double> listed, std::span<double> owned,
-                               std::optional<std::size_t> skipped) {
+                               std::span<const std::size_t> skipped) {
   Implementation &self = *implementation;
   std::fill(owned.begin(), owned.end(), 0.);
   std::fill(self.remote.begin(), self.remote.end(), 0.);
   for (std::size_t i = 0; i < listed.size(); ++i)
-    if (const std::size_t place = self.places[i]; i != skipped)
+    if (const std::size_t place = self.places[i]; !skipped.empty() && i == skipped.front())
+      skipped = skipped.subspan(1);
+    else
       (place < owned.size() ? owned[place] : self.remote[place - owned.size()]) = listed[i];
   constexpr auto add = dealii::VectorOperation::add;
   self.partitioner.import_from_ghosted_array_start<double, Host>(add, 0, self.remote, self.buffer,

@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "deal_ii/implementation.h"
+#include "grid/halo.h"
 #include "parallel/ranks.h"
 
 #include <holistic/errors.h>
@@ -71,9 +72,7 @@ void Operator::restore_slip(InputVector u, const Slip &slip) const {
   Implementation &self = *implementation;
   self.require_current_mesh(true);
   on_all_ranks(grid().communicator(), [&] { require_fit(slip, self); });
-  const auto n_amplitudes = static_cast<double>(slip.amplitudes.size());
-  if (max_over_ranks(n_amplitudes, grid().communicator()) !=
-      -max_over_ranks(-n_amplitudes, grid().communicator()))
+  if (!is_same_on_all_ranks(static_cast<double>(slip.amplitudes.size()), grid().communicator()))
     throw InputError("the ranks were given parts of different slips");
   if (!slip.scale.empty())
     self.take_scale([&] { return Interval{slip.scale[0], slip.scale[1]}; });

@@ -1,4 +1,4 @@
-#include "algebra/quadrature.h"
+#include "forcing/element_moments.h"
 #include "forcing/profile.h"
 #include "forcing/survey.h"
 
@@ -9,8 +9,7 @@
 namespace holistic {
 namespace {
 
-/// A part of the box, measured in elements.
-using Part = std::array<Interval, max_dimension>;
+using Part = ElementMoments::Part;
 
 void sample_on(const Expression &formula, const SamplePoints &points, double t, const Box &elements,
                Block &values) {
@@ -36,9 +35,8 @@ void sample_on(const Expression &formula, const SamplePoints &points, double t, 
 class Projector {
 public:
   Projector(const Expression &formula, const SamplePoints &points, double t, Block &values)
-      : formula(formula), points(points), t(t), survey(formula, points.axes, t), values(values) {
-    for (std::size_t a = 0; a < max_dimension; ++a)
-      rules[a] = gauss_quadrature(static_cast<int>(points.fractions[a].size()));
+      : formula(formula), points(points), t(t), survey(formula, points.axes, t), values(values),
+        moments(points) {
     const double largest = survey(elements_of(points.axes)).value.magnitude();
     negligible = std::isfinite(largest) ? 1e-30 * largest : 0;
   }
@@ -57,7 +55,7 @@ public:
       return cover((*halves)[1]);
     }
     integrate(elements.first());
-    fill(wanted, [&](const Phases &phase) { return moments[index_of(phase)]; });
+    fill(wanted, [&](const Phases &phase) { return moments[phase]; });
   }
 
 private:
@@ -68,17 +66,13 @@ private:
     });
   }
 
-  std::size_t index_of(const Phases &phase) const {
-    return phase[0] + values.phases()[0] * (phase[1] + values.phases()[1] * phase[2]);
-  }
-
   /// The widest along which the part is not resolved.
   std::optional<std::size_t> axis_to_cut(const Outlook &outlook, const Part &part) const {
     std::optional<std::size_t> widest;
     for (std::size_t a = 0; a < points.axes.size(); ++a) {
       const double width = part[a].width();
       const bool is_rough = outlook.switches[a] || gauss_points_for(outlook.rate[a] * width) >
-                                                       static_cast<double>(rules[a].points.size());
+                                                       static_cast<double>(moments.counts[a]);
       if (is_rough && width > 1e-11 * std::max(1., part[a].high) &&
           (!widest || width > part[*widest].width()))
         widest = a;
@@ -91,10 +85,7 @@ private:
   void integrate(const GridPoint &element) {
     const std::size_t max_switching = points.axes.size() == 3 ? 96 : 48;
     constexpr std::size_t max_parts = 2048;
-    moments.assign(values.phases()[0] * values.phases()[1] * values.phases()[2], 0.);
-    std::vector<Part> parts(1);
-    for (std::size_t a = 0; a < max_dimension; ++a)
-      parts[0][a] = {static_cast<double>(element[a]), static_cast<double>(element[a] + 1)};
+    std::vector<Part> parts{moments.begin(element)};
     for (std::size_t n_switching = 0; !parts.empty();) {
       const bool follows_switches = std::exchange(n_switching, 0) <= max_switching;
       const bool goes_on = parts.size() <= max_parts;
@@ -111,46 +102,19 @@ private:
           parts.emplace_back(part)[*axis].high = part[*axis].middle();
           parts.emplace_back(part)[*axis].low = part[*axis].middle();
         } else
-          add_moments(element, part);
+          add_moments(part);
       }
     }
   }
 
-  void add_moments(const GridPoint &element, const Part &part) {
-    const Phases &counts = values.phases();
-    std::array<std::vector<double>, max_dimension> places;
-    for (std::size_t a = 0; a < max_dimension; ++a)
-      for (const double point : rules[a].points)
-        places[a].push_back(a < points.axes.size()
-                                ? points.axes[a].low +
-                                      std::lerp(part[a].low, part[a].high, point) * points.axes[a].spacing()
-                                : 0);
-    samples.resize(moments.size());
+  void add_moments(const Part &part) {
+    const Phases &counts = moments.counts;
+    const auto &places = moments.places_in(part);
     for_each_phase({1, counts[1], counts[2]}, [&](const Phases &phase) {
       formula.evaluate_row(places[0], places[1][phase[1]], places[2][phase[2]], t,
-                           {&samples[index_of(phase)], counts[0]});
+                           {&moments.samples[moments.index_of(phase)], counts[0]});
     });
-    for (std::size_t a = 0, stride = 1; a < max_dimension; stride *= counts[a++])
-      if (part[a].width() < 1)
-        spread_over_element(a, stride, part[a] - Interval::point(static_cast<double>(element[a])));
-    std::ranges::transform(moments, samples, moments.begin(), std::plus{});
-  }
-
-  /// Along one axis, from the Gauss points of a stretch to those of the element.
-  void spread_over_element(std::size_t axis, std::size_t stride, Interval stretch) {
-    const Quadrature &rule = rules[axis];
-    const std::size_t n = rule.points.size();
-    spread.assign(samples.size(), 0.);
-    for (std::size_t from = 0; from < n; ++from)
-      for (std::size_t to = 0; to < n; ++to) {
-        const double share =
-            stretch.width() * rule.weights[from] / rule.weights[to] *
-            lagrange_basis(rule.points, to, stretch.low + stretch.width() * rule.points[from]);
-        for (std::size_t outer = 0; outer < samples.size(); outer += n * stride)
-          for (std::size_t i = outer; i < outer + stride; ++i)
-            spread[i + to * stride] += share * samples[i + from * stride];
-      }
-    samples.swap(spread);
+    moments.add(part);
   }
 
   const Expression &formula;
@@ -158,9 +122,8 @@ private:
   double t;
   Survey survey;
   Block &values;
-  std::array<Quadrature, max_dimension> rules;
+  ElementMoments moments;
   double negligible;
-  std::vector<double> moments, samples, spread;
 };
 
 class FormulaProfile final : public Profile {

@@ -10,15 +10,6 @@
 namespace holistic {
 namespace {
 
-/// Calls `value` with the element and the phases of each point.
-template <typename Value>
-void fill(Block &block, const Value &value) {
-  for_each_point(block.elements(), [&](const GridPoint &element) {
-    for_each_phase(block.phases(),
-                   [&](const Phases &phase) { *block.at(element, phase) = value(element, phase); });
-  });
-}
-
 class PointProfile final : public Profile {
 public:
   explicit PointProfile(const Position &at) : at(at) {}
@@ -119,56 +110,6 @@ private:
   bool is_high;
 };
 
-class FunctionProfile final : public Profile {
-public:
-  FunctionProfile(std::function<double(const Position &, double)> function, bool steady,
-                  std::vector<double> times)
-      : function(std::move(function)), steady(steady), times(std::move(times)) {}
-
-  void sample(const SamplePoints &points, double t, Block &values) const override {
-    fill(values, [&](const GridPoint &element, const Phases &phase) {
-      return function({points.position(0, element[0], phase[0]), points.position(1, element[1], phase[1]),
-                       points.position(2, element[2], phase[2])},
-                      t);
-    });
-  }
-
-  void project(const SamplePoints &points, double t, Block &values) const override {
-    sample(points, t, values);
-  }
-
-  std::optional<Roughness> roughness(const std::vector<Axis> & /*axes*/, const Box & /*elements*/,
-                                     double /*t*/) const override {
-    return Roughness{radians_of_jump, radians_of_jump, radians_of_jump};
-  }
-
-  bool is_steady() const override { return steady; }
-
-  // It is watched along a curve that winds through the box.
-  std::vector<Variation> variations(const std::vector<Axis> &axes) const override {
-    if (steady)
-      return {};
-    const auto on_curve = [function = function, axes](std::span<const double> shares, double t,
-                                                      std::span<double> out) {
-      constexpr std::array turns{1., 7.548777, 56.984029};
-      for (std::size_t i = 0; i < shares.size(); ++i) {
-        Position place{};
-        for (std::size_t a = 0; a < axes.size(); ++a)
-          place[a] = std::lerp(axes[a].low, axes[a].high, std::fmod(shares[i] * turns[a], 1.));
-        out[i] = function(place, t);
-      }
-    };
-    return SpaceTimeFunction(on_curve, {.times = times})
-        .features_on({0, 1, axes.front().n_elements})
-        ->in_time();
-  }
-
-private:
-  std::function<double(const Position &, double)> function;
-  bool steady;
-  std::vector<double> times;
-};
-
 class LineProfile final : public Profile {
 public:
   LineProfile(SourcePointer source, const Domain &domain)
@@ -256,11 +197,6 @@ ProfilePointer point_profile(const Position &at) {
 
 ProfilePointer sheet_profile(ProfilePointer along_wall, std::size_t axis, bool is_high) {
   return std::make_shared<SheetProfile>(std::move(along_wall), axis, is_high);
-}
-
-ProfilePointer function_profile(std::function<double(const Position &, double)> function, bool is_steady,
-                                std::vector<double> times) {
-  return std::make_shared<FunctionProfile>(std::move(function), is_steady, std::move(times));
 }
 
 ProfilePointer line_profile(SourcePointer source, const Domain &domain) {

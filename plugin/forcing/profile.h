@@ -67,9 +67,14 @@ ProfilePointer point_profile(const Position &at);
 
 /// A delta function on a wall, times a profile that does not vary across that.
 ProfilePointer sheet_profile(ProfilePointer along_wall, std::size_t axis, bool is_high);
-/// An opaque function, which is sampled several times in each element. `times` are its events.
+
+/// An opaque function. Its quadrature adapts to what its samples show, and `times` are its events. It may
+/// have a jump anywhere, unless it `is_smooth`.
 ProfilePointer function_profile(std::function<double(const Position &, double t)> function, bool is_steady,
-                                std::vector<double> times = {});
+                                std::vector<double> times = {}, bool is_smooth = false);
+/// Whether such a function shows no jump or peak in any element at time t. Collective.
+bool is_smooth_on(const std::function<double(const Position &, double t)> &function,
+                  const std::vector<Axis> &axes, double t, MPI_Comm communicator);
 
 /// A function of x and t alone.
 ProfilePointer line_profile(SourcePointer source, const Domain &domain);

@@ -40,6 +40,12 @@ Cuts best_cuts(const Box &all, std::size_t dimension, int n_ranks) {
 
 } // namespace
 
+std::optional<std::int64_t> Axis::point_at(double x) const {
+  const double place = (x - low) / spacing(), rounding = 1e-14 * (std::abs(low) + std::abs(high)) / spacing();
+  return std::abs(place - std::round(place)) <= 1e-6 + rounding ? std::optional(std::llround(place))
+                                                                : std::nullopt;
+}
+
 Box elements_of(const std::vector<Axis> &axes) {
   Box box;
   for (std::size_t axis = 0; axis < axes.size(); ++axis)

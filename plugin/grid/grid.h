@@ -6,6 +6,7 @@
 
 #include <mpi.h>
 
+#include <optional>
 #include <vector>
 
 namespace holistic {
@@ -21,6 +22,8 @@ struct Axis {
   /// The points that each element has. A grid of unknowns has one.
   int n_parts = 1;
 
+  bool operator==(const Axis &) const = default;
+
   double spacing() const { return (high - low) / static_cast<double>(n_elements); }
   /// In grid-value form, a bounded axis has one more for its high end.
   std::int64_t n_points(Form form) const {
@@ -30,6 +33,8 @@ struct Axis {
   double position(std::int64_t point, Form form) const {
     return low + (static_cast<double>(point) + (form == Form::finite_volume ? 0.5 : 0)) / n_parts * spacing();
   }
+  /// The grid point at a place, but for rounding.
+  std::optional<std::int64_t> point_at(double x) const;
 };
 
 /// The elements of a box with these axes.

@@ -3,6 +3,7 @@
 #include "parallel/ranks.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace holistic {
 
@@ -69,6 +70,17 @@ std::vector<Letter> ask(std::span<const int> subjects, const Owners &owner_of,
     for (const double subject : questions[rank])
       put(answers[rank], static_cast<int>(subject), answer(static_cast<int>(subject)));
   return opened(exchanged(answers, communicator));
+}
+
+std::vector<double> from_all_ranks(std::span<const double> own, MPI_Comm communicator) {
+  const auto size = static_cast<int>(own.size());
+  std::vector<int> sizes(static_cast<std::size_t>(n_ranks_of(communicator))), starts(sizes.size());
+  MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, communicator);
+  std::exclusive_scan(sizes.begin(), sizes.end(), starts.begin(), 0);
+  std::vector<double> all(static_cast<std::size_t>(starts.back() + sizes.back()));
+  MPI_Allgatherv(own.data(), size, MPI_DOUBLE, all.data(), sizes.data(), starts.data(), MPI_DOUBLE,
+                 communicator);
+  return all;
 }
 
 void sum_over_ranks(std::span<double> values, MPI_Comm communicator) {

@@ -27,6 +27,9 @@ std::vector<Letter> deliver(const std::vector<Letter> &letters, const Owners &ow
 std::vector<Letter> ask(std::span<const int> subjects, const Owners &owner_of,
                         const std::function<std::vector<double>(int subject)> &answer, MPI_Comm communicator);
 
+/// Every rank's numbers, one rank after another. Collective.
+std::vector<double> from_all_ranks(std::span<const double> own, MPI_Comm communicator);
+
 void sum_over_ranks(std::span<double> values, MPI_Comm communicator);
 double sum_over_ranks(double value, MPI_Comm communicator);
 /// It wraps round, so hashes that are summed do not depend on how they are spread.

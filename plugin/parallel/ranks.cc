@@ -24,6 +24,11 @@ double max_over_ranks(double value, MPI_Comm communicator) {
   return value;
 }
 
+bool is_same_on_all_ranks(double value, MPI_Comm communicator) {
+  const double greatest = max_over_ranks(value, communicator);
+  return greatest == -max_over_ranks(-value, communicator);
+}
+
 void broadcast(std::string &text, MPI_Comm communicator, int root) {
   int size = static_cast<int>(text.size());
   MPI_Bcast(&size, 1, MPI_INT, root, communicator);

@@ -12,6 +12,7 @@ int rank_of(MPI_Comm communicator);
 int n_ranks_of(MPI_Comm communicator);
 
 double max_over_ranks(double value, MPI_Comm communicator);
+bool is_same_on_all_ranks(double value, MPI_Comm communicator);
 void broadcast(std::string &text, MPI_Comm communicator, int root = 0);
 
 /// Of our messages. A user's program may share the communicator, so they are far from deal.II's and from

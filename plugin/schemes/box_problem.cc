@@ -29,6 +29,12 @@ Formula Wall::on_it(const Formula &formula, const std::vector<Axis> &axes) const
   return substituted(formula, Symbol::coordinate(axis), is_high ? axes[axis].high : axes[axis].low);
 }
 
+BoxSource Wall::value(const std::vector<Axis> &axes) const {
+  BoxSource sum = box_source(on_it(datum, axes).expression());
+  sum.add(1, shift);
+  return sum;
+}
+
 BoxSource BoxProblem::load(std::size_t field) const {
   BoxSource sum;
   if (const Formula &source = system.equations[field].source; !source.is_zero())
@@ -65,7 +71,7 @@ std::vector<Interval> BoxProblem::typical_ranges() const {
     widen(field, initial[field]);
   for (const Wall &wall : walls)
     if (wall.kind == Wall::Kind::value)
-      widen(wall.field, box_source(wall.on_it(wall.datum, axes).expression()));
+      widen(wall.field, wall.value(axes));
   std::ranges::replace(ranges, Interval{infinity, -infinity}, Interval{});
   return ranges;
 }
@@ -77,7 +83,7 @@ bool BoxProblem::starts_with_jump(const Wall &wall, Interval range) const {
   points.axes[wall.axis].n_elements = 1;
   points.fractions[wall.axis] = {wall.is_high ? 1. : 0.};
   BoxSource jump = initial[wall.field];
-  jump.add(-1, box_source(wall.on_it(wall.datum, axes).expression()));
+  jump.add(-1, wall.value(axes));
   Block samples(elements_of(points.axes));
   jump.sample(points, 0, samples);
   return std::ranges::any_of(samples.values(), [&](double size) {

@@ -26,13 +26,16 @@ struct Wall {
   Formula datum{};
   /// Its key in the parameter file.
   std::string key{};
-  /// What a closure adds to the datum, as its subgrid field takes a share of the condition.
+  /// What is added to the datum: a program's own functions, and what a closure's subgrid field takes of the
+  /// condition.
   BoxSource shift{};
 
   /// The part of a box of grid points that lies on it.
   Box part_of(Box points, const std::vector<Axis> &axes) const;
   /// A formula with the wall's own coordinate filled in.
   Formula on_it(const Formula &formula, const std::vector<Axis> &axes) const;
+  /// Of a wall that holds one, with the shift.
+  BoxSource value(const std::vector<Axis> &axes) const;
 };
 
 /// Any equations for any fields, on a box with one to three axes. It starts at t = 0.

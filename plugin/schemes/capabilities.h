@@ -56,6 +56,17 @@ public:
   virtual void linear_part(std::span<const double> u, std::span<double> rows) = 0;
 };
 
+/// The exact derivative of a rate along any direction.
+class Tangent {
+public:
+  virtual ~Tangent() = default;
+
+  virtual void multiply(double t, std::span<const double> u, std::span<const double> direction,
+                        std::span<double> product) = 0;
+  /// Along each axis, the furthest from a point that its rate reads.
+  virtual std::array<int, max_dimension> reach() = 0;
+};
+
 /// The fluxes of a finite-volume form, whose rate is (left − right)/H plus the cell average of the forcing.
 class FaceFluxes {
 public:
@@ -125,6 +136,7 @@ struct Capabilities {
   FusedStep *fused_step = nullptr;
   ExponentialStep *exponential_step = nullptr;
   BandedDerivatives *derivatives = nullptr;
+  Tangent *tangent = nullptr;
   /// A linear part that is not a band matrix.
   StiffPart *stiff_part = nullptr;
   /// One that is near enough to the Jacobian for an iterative solver, where there is no band.

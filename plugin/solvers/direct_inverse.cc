@@ -4,6 +4,7 @@
 #include "solvers/sparse_factors.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -75,6 +76,15 @@ private:
 };
 
 } // namespace
+
+bool factors_for_few_solves(double cut, double n_unknowns, std::size_t n_solves, MPI_Comm communicator) {
+  return cut <= 64 * std::min(static_cast<double>(n_solves), 4.) &&
+         (n_ranks_of(communicator) == 1 || n_unknowns < 1e5);
+}
+
+bool factors_for_run(double cut, MPI_Comm communicator) {
+  return cut <= 1000 / std::cbrt(n_ranks_of(communicator));
+}
 
 std::unique_ptr<Inverse> direct_inverse(const Pencil &pencil) {
   return std::make_unique<DirectInverse>(pencil);

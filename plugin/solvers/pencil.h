@@ -39,6 +39,12 @@ std::unique_ptr<Inverse> direct_inverse(const Pencil &pencil);
 /// Conjugate gradients or GMRES with algebraic multigrid, until the residual has fallen by `tolerance`.
 std::unique_ptr<Inverse> multigrid_inverse(const Pencil &pencil, double tolerance);
 
+/// Whether a factorisation beats multigrid for so few solves. Its work goes as the cube of the unknowns that
+/// it takes to `cut` the system in two.
+bool factors_for_few_solves(double cut, double n_unknowns, std::size_t n_solves, MPI_Comm communicator);
+/// Likewise for a closure's matrices and the hundreds of solves of a run, while the other ranks wait.
+bool factors_for_run(double cut, MPI_Comm communicator);
+
 inline std::unique_ptr<Inverse> inverse_of(const Pencil &pencil, bool is_direct, double tolerance) {
   return is_direct ? direct_inverse(pencil) : multigrid_inverse(pencil, tolerance);
 }

@@ -91,12 +91,14 @@ std::vector<Variation> BoxCase::variations() const {
       add_coefficients(term.value);
   }
   add_coefficients(problem.system.forcing_factor);
-  for (const Wall &wall : problem.walls)
+  for (const Wall &wall : problem.walls) {
     add_coefficients(wall.on_it(wall.datum, problem.axes));
+    std::ranges::move(wall.shift.variations(problem.axes), std::back_inserter(all));
+  }
   return all;
 }
 
-RateTraits BoxCase::traits(const Scheme & /*scheme*/) const {
+RateTraits BoxCase::traits(const WatchedSystem & /*scheme*/) const {
   const std::vector<Variation> changes = variations();
   RateTraits traits{.is_autonomous = changes.empty() && !facts.is_stochastic,
                     .forcing_rate = Schedule(changes).steady_rate(),
@@ -147,6 +149,8 @@ std::optional<std::string> BoxCase::fault_in_data(double from, double to) const 
       if (auto fault =
               fault_of("The datum " + wall.key, {.products = {{formula_profile(part.expression())}}}, face))
         return fault;
+    if (auto fault = fault_of("The datum " + wall.key, wall.shift, face))
+      return fault;
   }
   for (std::size_t field = 0; field < problem.n_fields(); ++field) {
     if (auto fault = fault_of("The forcing", with_forcing(field), grid))
@@ -159,11 +163,11 @@ std::optional<std::string> BoxCase::fault_in_data(double from, double to) const 
   return std::nullopt;
 }
 
-double BoxCase::growth_rate(Scheme &scheme, double t, std::span<const double> u) const {
+double BoxCase::growth_rate(WatchedSystem &scheme, double t, std::span<const double> u) const {
   return scheme.spectral_bounds(t, u).coefficients.growth_rate;
 }
 
-bool BoxCase::blows_up_by_reaction(Scheme &scheme, double /*t*/, std::span<const double> u,
+bool BoxCase::blows_up_by_reaction(WatchedSystem &scheme, double /*t*/, std::span<const double> u,
                                    double elapsed) const {
   const std::vector<Interval> ranges = ranges_of(scheme, u);
   for (std::size_t field = 0; field < ranges.size(); ++field) {
@@ -175,7 +179,7 @@ bool BoxCase::blows_up_by_reaction(Scheme &scheme, double /*t*/, std::span<const
   return false;
 }
 
-std::optional<std::string> BoxCase::fault_in_state(Scheme &scheme, double t,
+std::optional<std::string> BoxCase::fault_in_state(WatchedSystem &scheme, double t,
                                                    std::span<const double> u) const {
   try {
     scheme.diagnose(t, u);
@@ -208,7 +212,7 @@ BoxSource BoxCase::with_forcing(std::size_t field) const {
   return source;
 }
 
-std::vector<Interval> BoxCase::ranges_of(Scheme &scheme, std::span<const double> u) const {
+std::vector<Interval> BoxCase::ranges_of(WatchedSystem &scheme, std::span<const double> u) const {
   std::vector<Interval> ranges;
   for (std::size_t field = 0; field < problem.n_fields(); ++field)
     ranges.push_back(global_range(scheme.shape().field(field, u), problem.communicator));

@@ -16,23 +16,23 @@ public:
   std::vector<double> initial_frame(const Grid &grid, double t) const override;
   std::vector<Interval> initial_ranges(const Grid &grid, double t) const override;
   std::vector<Variation> variations() const override;
-  RateTraits traits(const Scheme &scheme) const override;
+  RateTraits traits(const WatchedSystem &scheme) const override;
   Cost cost() const override;
   std::vector<std::string> warnings() const override;
   void archive_forcing(Archive &archive, const Scheme &scheme) const override;
 
   std::optional<std::string> fault_in_data(double from, double to) const override;
-  double growth_rate(Scheme &scheme, double t, std::span<const double> u) const override;
-  bool blows_up_by_reaction(Scheme &scheme, double t, std::span<const double> u,
+  double growth_rate(WatchedSystem &scheme, double t, std::span<const double> u) const override;
+  bool blows_up_by_reaction(WatchedSystem &scheme, double t, std::span<const double> u,
                             double elapsed) const override;
-  std::optional<std::string> fault_in_state(Scheme &scheme, double t,
+  std::optional<std::string> fault_in_state(WatchedSystem &scheme, double t,
                                             std::span<const double> u) const override;
 
 protected:
   BoxProblem problem;
 
 private:
-  virtual std::vector<Interval> ranges_of(Scheme &scheme, std::span<const double> u) const;
+  virtual std::vector<Interval> ranges_of(WatchedSystem &scheme, std::span<const double> u) const;
   /// All that drives a field, whatever its factor.
   BoxSource with_forcing(std::size_t field) const;
   /// With one field at a value, and the others in the middle of their ranges.

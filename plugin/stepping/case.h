@@ -1,9 +1,7 @@
 #pragma once
 
-#include "forcing/schedule.h"
-#include "schemes/scheme.h"
+#include "stepping/dynamics.h"
 #include "stepping/fine_check.h"
-#include "stepping/rate_traits.h"
 
 #include <memory>
 #include <optional>
@@ -13,42 +11,16 @@
 
 namespace holistic {
 
-/// What the time loop asks of a problem when a run goes wrong. Every method is collective.
-class Suspects {
-public:
-  virtual ~Suspects() = default;
-
-  /// The forcing or a boundary's datum, if that is undefined or unbounded between two times.
-  virtual std::optional<std::string> fault_in_data(double from, double to) const = 0;
-  /// The fastest rate at which the reaction makes a small change grow.
-  virtual double growth_rate(Scheme &scheme, double t, std::span<const double> u) const = 0;
-  /// Whether the reaction is driving the largest value to infinity, far faster than the run has gone in the
-  /// time elapsed.
-  virtual bool blows_up_by_reaction(Scheme &scheme, double t, std::span<const double> u,
-                                    double elapsed) const = 0;
-  /// What to say if the equation has no sense in this state, as where its diffusivity is negative.
-  virtual std::optional<std::string> fault_in_state(Scheme &scheme, double t,
-                                                    std::span<const double> u) const = 0;
-};
-
 /// A problem and the scheme that is to solve it, on a line or on a box. It never changes.
-class Case : public Suspects {
+class Case : public Dynamics {
 public:
-  struct Facts {
-    std::vector<Axis> axes;
-    MPI_Comm communicator;
-    bool is_forced;
-    bool is_stochastic;
-    /// Whether the system itself changes with the grid.
-    bool is_lattice = false;
-  };
   /// In explicit, unforced steps of one unknown: what a step costs for each, and beside them.
   struct Cost {
     double per_unknown;
     double overhead;
   };
 
-  explicit Case(Facts facts) : facts(std::move(facts)) {}
+  explicit Case(Facts facts) : Dynamics(std::move(facts)) {}
 
   /// Makes the scheme, and sets `u` to its state at the start. Collective; throws InputError on every rank.
   virtual std::unique_ptr<Scheme> start(double t, std::vector<double> &u) const = 0;
@@ -60,15 +32,10 @@ public:
   /// Their ranges, against which errors are measured. Collective.
   virtual std::vector<Interval> initial_ranges(const Grid &grid, double t) const = 0;
 
-  /// How the forcing, the coefficients and the boundary data vary in time.
-  virtual std::vector<Variation> variations() const = 0;
-  /// Of a scheme from start(), which must outlive them.
-  virtual RateTraits traits(const Scheme &scheme) const = 0;
   virtual Cost cost() const = 0;
 
   /// Null if other grids are to judge the error. The scheme and its state must outlive it. A thorough one may
-  /// cost more
-  /// than the run. Collective.
+  /// cost more than the run. Collective.
   virtual std::unique_ptr<FineCheck> fine_check(Scheme & /*scheme*/, std::span<const double> /*u*/,
                                                 double /*end*/, bool /*is_thorough*/) const {
     return nullptr;
@@ -78,8 +45,6 @@ public:
   virtual std::vector<std::string> warnings() const = 0;
   /// Saves or restores what the forcing would otherwise replay from t = 0.
   virtual void archive_forcing(Archive &archive, const Scheme &scheme) const = 0;
-
-  const Facts facts;
 };
 
 } // namespace holistic

@@ -21,13 +21,13 @@ bool all_finite(std::span<const double> values) {
   return std::all_of(sums.begin(), sums.end(), [](double sum) { return sum == 0; });
 }
 
-std::string worst_place(const Scheme &scheme, std::span<const double> u) {
+std::string worst_place(const WatchedSystem &scheme, std::span<const double> u) {
   const StateShape shape = scheme.shape();
   Peak worst{-1};
   for (std::size_t field = 0; field < shape.fields.size(); ++field)
     if (const Peak peak = largest_of(shape.field(field, u), shape.grid); peak.size > worst.size)
       worst = peak;
-  return describe_place(worst.place, shape.grid.dimension());
+  return scheme.describe_place(worst.place);
 }
 
 std::optional<std::string> fault_in(const std::string &subject, const std::function<Peak(double)> &size_at,
@@ -59,8 +59,9 @@ bool runs_away(const std::function<double(double)> &reaction, Interval values, d
          !(reaction(1e3 * largest) / reaction(largest) < 1e4) && values.width() < 1.5 * std::abs(largest);
 }
 
-std::optional<std::string> fault_in_problem(const Case &problem, Scheme &scheme, std::span<const double> u,
-                                            double from, double to, double elapsed) {
+std::optional<std::string> fault_in_problem(const Dynamics &problem, WatchedSystem &scheme,
+                                            std::span<const double> u, double from, double to,
+                                            double elapsed) {
   if (auto fault = problem.fault_in_data(from, to))
     return fault;
   const Interval values = global_range(u, problem.facts.communicator);
@@ -76,7 +77,7 @@ std::optional<std::string> fault_in_problem(const Case &problem, Scheme &scheme,
   return std::nullopt;
 }
 
-std::string advice_on_grid(const Case &problem, double reynolds, double limit, bool has_fixed_step) {
+std::string advice_on_grid(const Dynamics &problem, double reynolds, double limit, bool has_fixed_step) {
   const std::vector<Axis> &axes = problem.facts.axes;
   if (reynolds > limit)
     return fmt::format(

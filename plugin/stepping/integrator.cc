@@ -36,8 +36,8 @@ double with_fewer_digits(double step) {
 
 } // namespace
 
-Integrator::Integrator(Scheme &scheme, std::shared_ptr<const Case> given, const SteppingOptions &options,
-                       const Clock &clock, std::span<double> u)
+Integrator::Integrator(WatchedSystem &scheme, std::shared_ptr<const Dynamics> given,
+                       const SteppingOptions &options, const Clock &clock, std::span<double> u)
     : scheme(scheme), problem(std::move(given)), communicator(problem->facts.communicator), settings(options),
       u(u), times(clock), good_times(clock) {
   settings.start = clock.time();
@@ -201,6 +201,13 @@ bool Integrator::advance(double pause) {
   if (times.at_output())
     good_u = std::vector<double>();
   return times.at_output();
+}
+
+void Integrator::go_between(double from, double to) {
+  times = Clock(to, std::nullopt, from);
+  progress.left_in_batch = 0;
+  for (pass_output(); !advance();)
+    ;
 }
 
 void Integrator::diagnose() {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "stepping/case.h"
 #include "stepping/clock.h"
+#include "stepping/dynamics.h"
 #include "stepping/stepper.h"
 
 namespace holistic {
@@ -12,7 +12,7 @@ class Integrator {
 public:
   /// `u` is the state at the clock's time. It and the scheme must outlive this. Throws InputError if the
   /// method does not suit, and RunError if the diffusivity is negative.
-  Integrator(Scheme &scheme, std::shared_ptr<const Case> problem, const SteppingOptions &options,
+  Integrator(WatchedSystem &scheme, std::shared_ptr<const Dynamics> problem, const SteppingOptions &options,
              const Clock &clock, std::span<double> u);
 
   /// Takes a few steps towards the next output, and returns whether it is there. It stops once it has reached
@@ -21,6 +21,10 @@ public:
   bool advance(double pause = std::numeric_limits<double>::infinity());
   /// Heads for the next output.
   void pass_output() { times.pass_output(); }
+
+  /// Goes from one time to another in place of the clock's outputs, with the steps that it has come to. The
+  /// state may have been changed.
+  void go_between(double from, double to);
 
   /// Saves or restores the state, the clock and the scheme's own. After restoring, call resume().
   void archive(Archive &archive);
@@ -68,8 +72,8 @@ private:
   bool is_unstable();
   [[noreturn]] void trace_failure();
 
-  Scheme &scheme;
-  std::shared_ptr<const Case> problem;
+  WatchedSystem &scheme;
+  std::shared_ptr<const Dynamics> problem;
   MPI_Comm communicator;
   SteppingOptions settings;
   std::span<double> u;

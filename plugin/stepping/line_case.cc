@@ -63,7 +63,7 @@ public:
     return all;
   }
 
-  RateTraits traits(const Scheme &scheme) const override {
+  RateTraits traits(const WatchedSystem &scheme) const override {
     const Domain &domain = problem.domain;
     RateTraits traits;
     traits.is_autonomous = !problem.forcing && domain.periodic();
@@ -134,17 +134,17 @@ public:
     return fault_in("The forcing", size_at, from, to, 1);
   }
 
-  double growth_rate(Scheme & /*scheme*/, double /*t*/, std::span<const double> u) const override {
+  double growth_rate(WatchedSystem & /*scheme*/, double /*t*/, std::span<const double> u) const override {
     return terms.reaction.is_constant() ? 0 : terms.reaction_rate(global_range(u, problem.communicator)).high;
   }
 
-  bool blows_up_by_reaction(Scheme & /*scheme*/, double /*t*/, std::span<const double> u,
+  bool blows_up_by_reaction(WatchedSystem & /*scheme*/, double /*t*/, std::span<const double> u,
                             double elapsed) const override {
     return runs_away([&](double value) { return terms.reaction(value); },
                      global_range(u, problem.communicator), elapsed);
   }
 
-  std::optional<std::string> fault_in_state(Scheme & /*scheme*/, double t,
+  std::optional<std::string> fault_in_state(WatchedSystem & /*scheme*/, double t,
                                             std::span<const double> u) const override {
     const Interval values = with_boundary_values(global_range(u, problem.communicator), problem.domain, t);
     if (!(terms.diffusivity(values).low < 0))
@@ -155,7 +155,7 @@ public:
   }
 
 private:
-  RateTraits::Noise noise_of(const Scheme &scheme) const {
+  RateTraits::Noise noise_of(const WatchedSystem &scheme) const {
     const SubgridMemory *memory = scheme.offers().memory;
     const double step = problem.forcing->noise_step().value();
     RateTraits::Noise noise{step, memory ? memory->noise_tick().value_or(step) : step};

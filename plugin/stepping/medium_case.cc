@@ -55,14 +55,14 @@ public:
     return ranges;
   }
 
-  RateTraits traits(const Scheme &scheme) const override {
+  RateTraits traits(const WatchedSystem &scheme) const override {
     RateTraits traits = BoxCase::traits(scheme);
     // What K leaves of such a wall is stiff, and would cost imex its order.
     traits.stiff_part_varies = std::ranges::any_of(medium().fields, [](const Medium::Field &field) {
       return !std::ranges::all_of(field.matrices.walls, &WallFaces::is_linear);
     });
     traits.factors_dearly = dynamic_cast<const MediumScheme &>(scheme).factors_dearly;
-    traits.imex_cost = options.is_lattice ? 60 : 8;
+    traits.imex_cost = options.is_lattice ? 60 : imex_cost_of_closure;
     if (traits.noise && traits.noise->make_unforced)
       traits.noise->make_unforced = [self = shared_from_this()]() -> std::unique_ptr<OdeSystem> {
         return self->make_scheme(false);
@@ -83,12 +83,12 @@ public:
   }
 
   // A closure may have overshot into values from which the reaction runs away.
-  bool blows_up_by_reaction(Scheme &scheme, double t, std::span<const double> u,
+  bool blows_up_by_reaction(WatchedSystem &scheme, double t, std::span<const double> u,
                             double elapsed) const override {
     return options.is_lattice && BoxCase::blows_up_by_reaction(scheme, t, u, elapsed);
   }
 
-  std::optional<std::string> fault_in_state(Scheme &scheme, double t,
+  std::optional<std::string> fault_in_state(WatchedSystem &scheme, double t,
                                             std::span<const double> u) const override {
     if (BoxCase::blows_up_by_reaction(scheme, t, u, t))
       return "The reaction is driving the field to infinity. If the equation should keep it from that, the "
@@ -128,10 +128,10 @@ private:
         laid_out, std::move(spaces), reaction_parts(problem, options, resolution().refinement), is_forced);
   }
 
-  std::vector<Interval> ranges_of(Scheme &scheme, std::span<const double> u) const override {
+  std::vector<Interval> ranges_of(WatchedSystem &scheme, std::span<const double> u) const override {
     const StateShape shape = scheme.shape();
     std::vector<double> averages(shape.frame_size()), amplitudes(averages.size());
-    scheme.report(problem.end_time, u, averages, amplitudes);
+    dynamic_cast<MediumScheme &>(scheme).report(problem.end_time, u, averages, amplitudes);
     std::vector<Interval> ranges;
     for (std::size_t size = shape.grid.owned.size(); ranges.size() < problem.n_fields();)
       ranges.push_back(

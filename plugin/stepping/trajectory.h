@@ -1,5 +1,6 @@
 #pragma once
 
+#include "stepping/case.h"
 #include "stepping/integrator.h"
 
 namespace holistic {

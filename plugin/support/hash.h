@@ -14,6 +14,11 @@ inline std::uint64_t mixed(std::uint64_t hash, std::uint64_t word) {
   return hash ^ (hash >> 31);
 }
 
+/// A number in [−½, ½) that looks random, for a probe that must not depend on the ranks.
+inline double scattered(std::uint64_t seed) {
+  return static_cast<double>(mixed(0, seed) >> 11) * 0x1p-53 - 0.5;
+}
+
 /// Zero counts alike with either sign.
 inline std::uint64_t bits_of(double value) {
   return std::bit_cast<std::uint64_t>(value + 0.);

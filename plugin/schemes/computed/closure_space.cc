@@ -191,8 +191,10 @@ private:
   };
 
   double sum(double value) const { return sum_over_ranks(value, fine.communicator); }
-  double size_of(const VectorXd &field) const {
-    return std::sqrt(sum(masses.dot(field.cwiseAbs2())) / total_mass);
+  double size_of(VectorXd field) const {
+    VectorXd load(field.size());
+    fine.mass.multiply(entries(field), entries(load));
+    return std::sqrt(sum(field.dot(load)) / total_mass);
   }
 
   /// WᵀKV U.
@@ -206,7 +208,7 @@ private:
   double largest_eigenvalue() const {
     VectorXd wave = VectorXd::Ones(static_cast<Index>(size())), load(size());
     for (Index i = 0; const int cell : closure->basis.cells().owned())
-      wave[i++] = static_cast<double>(mixed(0, static_cast<std::uint64_t>(cell)) >> 11) * 0x1p-53 - 0.5;
+      wave[i++] = scattered(static_cast<std::uint64_t>(cell));
     double growth = 1;
     for (int pass = 0; pass < 40 && growth > 0; ++pass) {
       stiffness_times(entries(wave), entries(load));
@@ -230,9 +232,11 @@ private:
   MatrixXd from_memories, to_memories;
 };
 
-void remember_response(ClosureSpace &space, const Pencil &fine, Inverse &inverse,
-                       std::span<const double> load) {
-  VectorXd response = as_vector(load);
+void remember_response(ClosureSpace &space, const Pencil &fine, Inverse &inverse, const Stimulus &stimulus,
+                       double rate) {
+  VectorXd response = as_vector(stimulus.load);
+  if (!stimulus.load_of_change.empty())
+    response += rate * as_vector(stimulus.load_of_change);
   for (int moment = 0; moment < most_moments && space.n_memories() < most_memories; ++moment) {
     const double size = std::sqrt(sum_over_ranks(response.squaredNorm(), fine.communicator));
     if (size == 0)
@@ -253,13 +257,14 @@ void remember_response(ClosureSpace &space, const Pencil &fine, Inverse &inverse
 } // namespace
 
 std::shared_ptr<const Space> closure_space(std::shared_ptr<const ComputedClosure> closure,
-                                           std::span<const Stimulus> stimuli, bool factors_fine) {
+                                           std::span<const Stimulus> stimuli, bool factors_fine,
+                                           bool holds_constants) {
   const Activity activity("Finding the memories");
   const Pencil &fine = *closure->fine;
   double rate = closure->shift;
   const auto space = std::make_shared<ClosureSpace>(std::move(closure));
   // Mass is conserved only if the space holds constants, which V misses in a flow or in a pocket.
-  if (is_conservative(fine))
+  if (holds_constants || is_conservative(fine))
     space->remember(VectorXd::Ones(static_cast<Index>(fine.size())), 1e-7);
 
   const std::unique_ptr<Inverse> inverse = inverse_of(fine, factors_fine, basis_tolerance);
@@ -268,10 +273,18 @@ std::shared_ptr<const Space> closure_space(std::shared_ptr<const ComputedClosure
       if (rate < ratio_of_rates * stimulus.top_rate && space->n_memories() < most_memories) {
         if (!std::exchange(is_factored, true))
           inverse->factor(rate, 1);
-        remember_response(*space, fine, *inverse, stimulus.load);
+        remember_response(*space, fine, *inverse, stimulus, rate);
       }
   space->couple();
   return space;
+}
+
+std::shared_ptr<const Space> with_memories(const Space &space, std::span<const std::vector<double>> fields) {
+  const auto larger = std::make_shared<ClosureSpace>(dynamic_cast<const ClosureSpace &>(space));
+  for (const std::vector<double> &field : fields)
+    larger->remember(as_vector(std::span(field)), 0.1);
+  larger->couple();
+  return larger;
 }
 
 } // namespace holistic

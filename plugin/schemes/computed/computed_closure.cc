@@ -40,7 +40,7 @@ void put_column(Basis &basis, int cell, int column, std::span<const double> valu
 std::unique_ptr<Inverse> inverted_mass(const Pencil &coarse, bool is_direct) {
   std::unique_ptr<Inverse> inverse = inverse_of(coarse, is_direct, 1e-13);
   if (!inverse->factor(1, 0))
-    throw RunError("the closure's mass matrix is singular; try another scheme.width, or other elements");
+    throw RunError("the closure's mass matrix is singular; try another width, or other elements");
   return inverse;
 }
 

@@ -6,7 +6,7 @@
 
 namespace holistic {
 
-/// Keeps the values of bases between runs, by their keys. Both methods are collective, and neither throws.
+/// Keeps the values of bases between runs, by their keys. Both methods are collective.
 class BasisStore {
 public:
   virtual ~BasisStore() = default;

@@ -19,6 +19,10 @@ ViewOf<Number, Eigen::VectorXd> as_vector(std::span<Number> values) {
   return {values.data(), std::ssize(values)};
 }
 
+inline void add_multiple(double scale, std::span<const double> values, std::span<double> sum) {
+  as_vector(sum) += scale * as_vector(values);
+}
+
 /// Row by row.
 template <typename Number>
 ViewOf<Number, RowMatrix> as_matrix(std::span<Number> values, std::size_t n_columns) {

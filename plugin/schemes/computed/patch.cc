@@ -9,6 +9,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <unordered_set>
 #include <utility>
 
 namespace holistic {
@@ -121,11 +122,12 @@ Patch::Patch(const NearbyRows &rows, int cell, int width, double shift) {
   }
 
   std::vector<int> outside;
+  std::unordered_set<int> is_listed;
   const auto add_row = [&](const SparseRows &from, std::size_t row, double scale, SparseRows &to) {
     for (std::size_t k = from.starts[row]; k < from.starts[row + 1]; ++k)
       if (const int column = local(from.columns[k]); column >= 0)
         to.add(column, scale * from.values[k]);
-      else if (&to == &matrix && std::ranges::count(outside, from.columns[k]) == 0)
+      else if (&to == &matrix && is_listed.insert(from.columns[k]).second)
         outside.push_back(from.columns[k]);
   };
   for (std::size_t i = 0; i < cells.size(); ++i) {
@@ -139,6 +141,10 @@ Patch::Patch(const NearbyRows &rows, int cell, int width, double shift) {
         matrix.add(id, 1);
       matrix.end_row(id);
     }
+    // The corners of quadratic triangles have no mass, and those of tetrahedra a negative one.
+    if (auto own = as_vector(std::span(masses).subspan(offsets[i])); 4 * own.sum() <= own.lpNorm<1>())
+      for (Eigen::Index k = 0; k < own.size(); ++k)
+        own[k] = mass->diagonal(first_row + static_cast<std::size_t>(k));
   }
   for (const int id : outside) {
     const int holder = rows.cells.cell_of(id);

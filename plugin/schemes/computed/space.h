@@ -39,6 +39,9 @@ public:
   virtual double fastest_rate() const = 0;
 };
 
+/// One for each field.
+using Spaces = std::vector<std::shared_ptr<const Space>>;
+
 /// B = I, for a fine system whose mass matrix is diagonal. `tolerance` is that of multigrid.
 std::shared_ptr<const Space> whole_space(std::shared_ptr<const Pencil> fine, bool is_direct,
                                          double tolerance);

@@ -2,26 +2,12 @@
 
 // The terms of a medium's equations that are evaluated at each stage. Every method is collective.
 
-#include "grid/state.h"
 #include "schemes/coefficients.h"
+#include "schemes/computed/galerkin_system.h"
 #include "schemes/media/cell_formulas.h"
 #include "schemes/media/medium.h"
 
 namespace holistic {
-
-/// The amplitudes of all fields, or their loads, laid out as a state.
-class Amplitudes {
-public:
-  Amplitudes(Spaces spaces, StateShape shape) : spaces(std::move(spaces)), shape(std::move(shape)) {}
-
-  template <typename Number>
-  std::span<Number> of(std::size_t field, std::span<Number> state) const {
-    return state.subspan(field * shape.stride(), spaces[field]->size());
-  }
-
-  Spaces spaces;
-  StateShape shape;
-};
 
 class LocalTerms {
 public:

@@ -22,9 +22,6 @@ struct Medium {
   std::vector<Field> fields;
 };
 
-/// One for each field.
-using Spaces = std::vector<std::shared_ptr<const Space>>;
-
 /// A field's averages over the material in equal parts of the elements, in the order of Lattice::parts(). A
 /// part that is all hole shows the initial field. Methods are collective.
 class PartAverages {

@@ -26,9 +26,9 @@ Amplitudes amplitudes_on(Spaces spaces, const Medium &medium) {
 
 MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spaces, const Phases &parts,
                            bool is_forced)
-    : medium(std::move(given)), amplitudes(amplitudes_on(std::move(spaces.spaces), *medium)),
+    : GalerkinSystem(amplitudes_on(std::move(spaces.spaces), *given)), medium(std::move(given)),
       reactions(Reactions::of(*medium, amplitudes, parts, is_forced)), factors_dearly(spaces.is_direct),
-      figures(std::move(spaces.figures)), scratch(amplitudes.shape.size()) {
+      figures(std::move(spaces.figures)) {
   construction = spaces.construction;
   capabilities.stiff_part = capabilities.preconditioner = this;
   capabilities.split = this;
@@ -40,7 +40,6 @@ MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spa
     for (const FieldLoads::Load &load : medium->fields[field].loads.separated)
       space.from_fine(load.values, loads.back().emplace_back(space.size()));
     element_averages.emplace_back(*medium, field, space, Phases{1, 1, 1});
-    fastest_rate = std::max(fastest_rate, space.fastest_rate());
   }
   for (std::size_t axis = 0; axis < medium->lattice->dimension(); ++axis)
     for (const bool is_high : {false, true})
@@ -123,12 +122,9 @@ void MediumScheme::match_field(std::span<double> u) {
   }
 }
 
-void MediumScheme::stiff_load(double t, std::span<const double> u, std::span<double> load) {
-  std::ranges::fill(load, 0.);
+void MediumScheme::add_given_loads(double t, std::span<const double> u, std::span<double> load) {
   for (std::size_t field = 0; field < loads.size(); ++field) {
     const std::span<double> own = amplitudes.of(field, load);
-    amplitudes.spaces[field]->stiffness_times(amplitudes.of(field, u), own);
-    std::ranges::transform(own, own.begin(), std::negate{});
     for (std::size_t k = 0; const FieldLoads::Load &separated : medium->fields[field].loads.separated) {
       const double factor = separated.signal ? separated.signal(t) : 1;
       std::ranges::transform(own, loads[field][k++], own.begin(),
@@ -142,65 +138,6 @@ void MediumScheme::stiff_load(double t, std::span<const double> u, std::span<dou
 void MediumScheme::add_other_loads(double t, std::span<const double> u, std::span<double> load) {
   for (LocalTerms *terms : rest)
     terms->add_load(t, u, load);
-}
-
-void MediumScheme::divide_by_mass(std::span<double> load) const {
-  for (std::size_t field = 0; field < loads.size(); ++field)
-    amplitudes.spaces[field]->divide_by_mass(amplitudes.of(field, load));
-}
-
-void MediumScheme::load_of(double t, std::span<const double> u, std::span<double> load) {
-  stiff_load(t, u, load);
-  add_other_loads(t, u, load);
-}
-
-void MediumScheme::evaluate(double t, std::span<const double> u, std::span<double> rate) {
-  load_of(t, u, rate);
-  divide_by_mass(rate);
-}
-
-void MediumScheme::stiff_rate(double t, std::span<const double> u, std::span<double> rate) {
-  stiff_load(t, u, rate);
-  divide_by_mass(rate);
-}
-
-void MediumScheme::rest_rate(double t, std::span<const double> u, std::span<double> rate) {
-  std::ranges::fill(rate, 0.);
-  add_other_loads(t, u, rate);
-  divide_by_mass(rate);
-}
-
-void MediumScheme::multiply(std::span<const double> vector, std::span<double> product) {
-  for (std::size_t field = 0; field < loads.size(); ++field)
-    amplitudes.spaces[field]->stiffness_times(amplitudes.of(field, vector),
-                                              amplitudes.of(field, std::span(scratch)));
-  std::ranges::transform(scratch, product.begin(), std::negate{});
-  divide_by_mass(product);
-}
-
-// The linear part never changes, so an update leaves its factors as they are.
-bool MediumScheme::factor(double scale) {
-  if (std::abs(scale - factored) <= 1e-11 * scale)
-    return true;
-  factored = 0;
-  for (std::size_t field = 0; field < loads.size(); ++field) {
-    if (field == inverses.size())
-      inverses.push_back(amplitudes.spaces[field]->inverse());
-    if (!inverses[field]->factor(1, scale))
-      return false;
-  }
-  factored = scale;
-  return true;
-}
-
-void MediumScheme::apply_inverse(std::span<double> values) {
-  for (std::size_t field = 0; field < loads.size(); ++field) {
-    const std::span<double> own = amplitudes.of(field, values),
-                            load = amplitudes.of(field, std::span(scratch));
-    amplitudes.spaces[field]->mass_times(own, load);
-    inverses[field]->solve(load);
-    std::ranges::copy(load, own.begin());
-  }
 }
 
 SpectralBounds MediumScheme::spectral_bounds(double t, std::span<const double> u) {
@@ -217,11 +154,8 @@ SpectralBounds MediumScheme::spectral_bounds(double t, std::span<const double> u
            .reaction_rate = rates[0],
            .reaction_pace = rates[1],
            .growth_rate = rates[2]};
-  // With a flow the fastest modes may turn too, and the stable region is narrower in between.
-  const bool flows = std::ranges::any_of(medium->fields, &MediumEquation::flows, &Medium::Field::equation);
-  return {.decay = (flows ? 1.1 : 1) * fastest_rate + terms.reaction_rate,
-          .coefficients = terms,
-          .unsolved = std::array{terms.reaction_rate, 0.}};
+  return bounds_with(terms,
+                     std::ranges::any_of(medium->fields, &MediumEquation::flows, &Medium::Field::equation));
 }
 
 void MediumScheme::report(double t, std::span<const double> u, std::span<double> field,

@@ -2,13 +2,12 @@
 
 #include "schemes/media/local_terms.h"
 #include "schemes/media/medium_spaces.h"
-#include "schemes/stiff_part.h"
 
 namespace holistic {
 
 /// A medium's equations on its spaces: (BᵀMB) a′ = −(BᵀKB) a + Bᵀ(loads + reactions). That is the lattice
 /// itself, or its computed closure. It reports averages over the elements.
-class MediumScheme final : public BoxScheme, private StiffPart, private ExactSplit, private ChangingBasis {
+class MediumScheme final : public BoxScheme, public GalerkinSystem, private ChangingBasis {
 public:
   /// Reactions are evaluated on so many parts of an element. Without `is_forced` it leaves out a forcing that
   /// has a factor in the fields. Collective.
@@ -18,7 +17,7 @@ public:
   StateShape shape() const override { return amplitudes.shape; }
   std::string kernel_name() const override;
   void initialize(std::span<double> u) override;
-  void evaluate(double t, std::span<const double> u, std::span<double> rate) override;
+  void evaluate(double t, std::span<const double> u, std::span<double> rate) override { rate_of(t, u, rate); }
   SpectralBounds spectral_bounds(double t, std::span<const double> u) override;
   void report(double t, std::span<const double> u, std::span<double> field,
               std::span<double> amplitude) override;
@@ -28,31 +27,20 @@ public:
   /// Its lattice, and how its closure came about.
   std::string describe() const;
 
-  /// The right side above, which is the rate before it is divided by the mass.
-  void load_of(double t, std::span<const double> u, std::span<double> load);
-
   const std::shared_ptr<const Medium> medium;
-  const Amplitudes amplitudes;
   /// Null if there are none.
   const std::unique_ptr<Reactions> reactions;
   const bool factors_dearly;
 
 private:
-  void stiff_load(double t, std::span<const double> u, std::span<double> load);
-  void add_other_loads(double t, std::span<const double> u, std::span<double> load);
-  void divide_by_mass(std::span<double> load) const;
+  void add_given_loads(double t, std::span<const double> u, std::span<double> load) override;
+  void add_other_loads(double t, std::span<const double> u, std::span<double> load) override;
+  bool has_rest() const override { return !rest.empty(); }
+
   /// The M-projection of a field, less its offset, on the lattice.
   void project(std::size_t field, std::vector<double> values, std::span<double> u) const;
   /// At the start it is the initial field itself.
   std::vector<double> on_lattice(double t, std::span<const double> u, std::size_t field) const;
-
-  void stiff_rate(double t, std::span<const double> u, std::span<double> rate) override;
-  void multiply(std::span<const double> vector, std::span<double> product) override;
-  void linearise(double /*t*/, std::span<const double> /*u*/) override {}
-  bool factor(double scale) override;
-  void apply_inverse(std::span<double> values) override;
-  bool has_rest() const override { return !rest.empty(); }
-  void rest_rate(double t, std::span<const double> u, std::span<double> rate) override;
 
   void archive_field(Archive &archive, std::span<const double> u) override;
   void archive_shared(Archive &archive, std::span<double> u) override;
@@ -62,13 +50,9 @@ private:
   /// For each field, its separated loads on its space.
   std::vector<std::vector<std::vector<double>>> loads;
   std::vector<std::unique_ptr<LocalTerms>> walls;
-  /// Terms that hold no field go into the implicit stages, with the diffusion that balances them.
+  /// The terms that hold no field, and the others.
   std::vector<LocalTerms *> data, rest;
   std::vector<PartAverages> element_averages;
-  double fastest_rate = 0;
-  std::vector<std::unique_ptr<Inverse>> inverses;
-  double factored = 0;
-  std::vector<double> scratch;
   /// Of each field, between restoring and resuming.
   std::vector<std::vector<double>> restored;
 };

@@ -8,22 +8,15 @@ namespace holistic {
 
 namespace {
 
-/// A factorisation's work goes as the cube of the unknowns that it takes to cut the grid in two. `reach` is
-/// that of its stencil.
+/// The unknowns that it takes to cut the grid in two, for a stencil of this reach.
 double cut_through(const std::vector<Axis> &axes, int reach) {
   const auto longest = static_cast<double>(std::ranges::max(axes, {}, &Axis::n_elements).n_elements);
   return static_cast<double>(elements_of(axes).size()) / longest * std::min<double>(reach, longest);
 }
 
-/// Whether it beats multigrid even for so few solves.
 bool factors_at_once(const Lattice &lattice, std::size_t n_solves = 1) {
-  return cut_through(lattice.cells.axes, 1) <= 64 * std::min(static_cast<double>(n_solves), 4.) &&
-         (n_ranks_of(lattice.elements.communicator) == 1 || lattice.n_cells() < 1e5);
-}
-
-/// Likewise for the hundreds of solves of a run, while the other ranks wait.
-bool factors_for_run(const std::vector<Axis> &axes, int reach, double largest_cut, MPI_Comm communicator) {
-  return cut_through(axes, reach) <= largest_cut / std::cbrt(n_ranks_of(communicator));
+  return factors_for_few_solves(cut_through(lattice.cells.axes, 1), lattice.n_cells(), n_solves,
+                                lattice.elements.communicator);
 }
 
 /// A field without diffusion has no closure of its own. It takes the smooth one of a uniform medium.
@@ -37,8 +30,8 @@ std::shared_ptr<const Pencil> uniform_pencil(const Medium &medium, std::size_t f
   return FieldLattice(*medium.lattice, closed, field, uniform, 0).pencil;
 }
 
-std::shared_ptr<const Space> with_memories(const std::shared_ptr<const ComputedClosure> &closure,
-                                           const Medium &medium, std::size_t field, std::uint64_t key) {
+std::shared_ptr<const Space> space_for_data(const std::shared_ptr<const ComputedClosure> &closure,
+                                            const Medium &medium, std::size_t field, std::uint64_t key) {
   const FieldLoads &loads = medium.fields[field].loads;
   const BoxProblem &problem = medium.problem;
   std::vector<double> start = loads.initial;
@@ -68,9 +61,9 @@ MediumSpaces closures_of(const Medium &medium, const MediumOptions &options) {
   const int width = options.width_in(lattice.dimension());
   const std::unique_ptr<BasisStore> store =
       options.open_store ? options.open_store(lattice.elements, lattice.per_element) : nullptr;
-  const ClosureOptions settings{width, medium.problem.end_time, factors_at_once(lattice),
-                                factors_for_run(lattice.elements.axes, 2 * width + 1, 1000, communicator),
-                                store.get()};
+  const ClosureOptions settings{
+      width, medium.problem.end_time, factors_at_once(lattice),
+      factors_for_run(cut_through(lattice.elements.axes, 2 * width + 1), communicator), store.get()};
   MediumSpaces made{.construction = Construction{"computed"}, .is_direct = settings.factors_coarse};
   made.figures["elements_solved"] = 0;
   for (std::size_t field = 0; field < medium.fields.size(); ++field) {
@@ -84,7 +77,7 @@ MediumSpaces closures_of(const Medium &medium, const MediumOptions &options) {
       return computed;
     });
     const double middle = MPI_Wtime();
-    made.spaces.push_back(with_memories(closure, medium, field, key));
+    made.spaces.push_back(space_for_data(closure, medium, field, key));
     made.construction->seconds += max_over_ranks(middle - start, communicator);
     made.figures["memory_seconds"] += max_over_ranks(MPI_Wtime() - middle, communicator);
     made.figures["memories"] += static_cast<double>(made.spaces.back()->n_memories());
@@ -100,9 +93,8 @@ MediumSpaces spaces_of(const Medium &medium, const MediumOptions &options) {
     return closures_of(medium, options);
   const bool is_direct = options.solver == MediumOptions::Solver::direct ||
                          (options.solver == MediumOptions::Solver::automatic &&
-                          (factors_at_once(lattice) ||
-                           (n_ranks_of(medium.problem.communicator) == 1 &&
-                            factors_for_run(lattice.cells.axes, 1, 512, medium.problem.communicator))));
+                          (factors_at_once(lattice) || (n_ranks_of(medium.problem.communicator) == 1 &&
+                                                        cut_through(lattice.cells.axes, 1) <= 512)));
   MediumSpaces made{.is_direct = is_direct};
   // With one cell to an element, V is the identity.
   if (!options.is_lattice)

@@ -11,7 +11,7 @@ HeldWalls::HeldWalls(const BoxProblem &problem, const std::vector<Wall> &shown, 
     : axes(grid.axes) {
   for (std::size_t i = 0; i < shown.size(); ++i)
     if (const Wall &wall = problem.walls[i]; wall.kind == Wall::Kind::value)
-      walls.push_back({wall, wall.on_it(shown[i].datum, axes).expression(),
+      walls.push_back({wall, wall.on_it(shown[i].datum, axes).expression(), shown[i].shift,
                        Load(wall.datum, wall, grid, rule, problem.end_time)});
 }
 
@@ -52,19 +52,25 @@ void HeldWalls::impose(double t, std::span<Block> fields) {
     impose(t, field, fields[field].elements(), fields[field].values());
 }
 
-void HeldWalls::clear(std::size_t field, Block &values) const {
+void HeldWalls::clear(std::size_t field, const Box &points, std::span<double> values) const {
   for (const Held &held : walls)
-    if (const Box part = held.wall.part_of(values.elements(), axes); held.wall.field == field)
-      for_each_row(part, [&](const GridPoint &first) { std::fill_n(values.at(first), part[0].size, 0.); });
+    if (const Box part = held.wall.part_of(points, axes); held.wall.field == field)
+      for_each_row(part, [&](const GridPoint &first) {
+        std::fill_n(&values[points.offset_of(first)], part[0].size, 0.);
+      });
 }
 
 void HeldWalls::show(double t, std::size_t field, const Grid &points, std::span<double> values) const {
-  for (const Held &held : walls)
-    if (held.wall.field == field)
-      for_each_point(held.wall.part_of(points.owned, points.axes), [&](const GridPoint &point) {
-        join(held, points.axes, point, held.datum.at(place_of(point, points), t),
-             values[points.owned.offset_of(point)]);
-      });
+  for (const Held &held : walls) {
+    if (held.wall.field != field)
+      continue;
+    const Box part = held.wall.part_of(points.owned, points.axes);
+    const Block opaque = held.opaque.sample(Grid(points.axes, points.form, points.communicator, part), t);
+    for_each_point(part, [&](const GridPoint &point) {
+      join(held, points.axes, point, held.datum.at(place_of(point, points), t) + *opaque.at(point),
+           values[points.owned.offset_of(point)]);
+    });
+  }
 }
 
 } // namespace holistic

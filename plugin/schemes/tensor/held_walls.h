@@ -24,14 +24,17 @@ public:
   /// Likewise for a block of each field.
   void impose(double t, std::span<Block> fields);
   /// Sets them to zero.
-  void clear(std::size_t field, Block &values) const;
+  void clear(std::size_t field, const Box &points, std::span<double> values) const;
+  void clear(std::size_t field, Block &values) const { clear(field, values.elements(), values.values()); }
   /// Sets them to the data themselves, on the owned points of a grid that may be subdivided.
   void show(double t, std::size_t field, const Grid &points, std::span<double> values) const;
 
 private:
   struct Held {
     Wall wall;
+    /// What frames show is the sum of these two.
     Expression datum;
+    BoxSource opaque;
     Load load;
   };
 

@@ -21,6 +21,8 @@ public:
   void evaluate(double t, std::span<const double> u, std::span<double> rate);
   void fused_rk4_step(const StageTimes &times, double step, std::span<double> u) override;
 
+  /// The grid values that the rates on a tile read.
+  Box needs(const Box &tile) const;
   std::vector<Kernel *> kernels();
   double exchange_seconds() const { return tiling.exchange_seconds(); }
 
@@ -34,7 +36,6 @@ private:
   static std::vector<Group> prepare(const TensorGrid &grid, const RatePlan &plan, const Inputs &inputs);
   /// The points of a tile on which a group acts, and the elements in which it is evaluated for them.
   std::array<Box, 2> extent_of(const Group &group, const Box &tile) const;
-  Box needs(const Box &tile) const;
   void compute(double t, const Box &tile, std::span<Block> fields);
   /// Calls `take` with the offset in a state, the rates and the length of each row.
   template <typename Take>

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <numbers>
+#include <set>
 
 namespace holistic {
 
@@ -92,31 +92,58 @@ double Responses::fade(double lag, const Drift &drift) const {
 
 // s K(s) is taken to be linear in log s between the lags. Over all of them that is the trapezoid rule, which
 // is very accurate for decaying exponentials. Before the first, K is constant.
-std::vector<double> Responses::weights(const Rough &rough, double age, const Drift &drift,
+std::vector<double> Responses::weights(const Rough &rough, Interval ages, const Drift &drift,
                                        const std::function<double(double)> &signal) const {
   constexpr int n_samples = 16;
   const std::vector<double> &lags = rough.lags;
   std::vector<double> all(lags.size());
   for (int i = 0; i < n_samples; ++i) {
     const double place = (i + 0.5) / n_samples;
-    const double first = std::min(lags.front(), age);
-    all.front() += first / n_samples * signal(place * first) * fade(place * first, drift);
-    for (std::size_t j = 0; j + 1 < lags.size() && lags[j] < age; ++j) {
-      const double span = std::min(std::log2(age / lags[j]), 1.);
-      const double lag = lags[j] * std::exp2(place * span);
+    if (const double first = std::min(lags.front(), ages.high) - ages.low, lag = ages.low + place * first;
+        first > 0)
+      all.front() += first / n_samples * signal(lag) * fade(lag, drift);
+    for (std::size_t j = 0; j + 1 < lags.size() && lags[j] < ages.high; ++j) {
+      if (lags[j + 1] <= ages.low)
+        continue;
+      const double begin = std::log2(std::max(ages.low / lags[j], 1.));
+      const double span = std::min(std::log2(ages.high / lags[j]), 1.) - begin, octave = begin + place * span;
+      const double lag = lags[j] * std::exp2(octave);
       const double weight = std::numbers::ln2 * span / n_samples * signal(lag) * fade(lag, drift);
-      all[j] += weight * lags[j] * (1 - place * span);
-      all[j + 1] += weight * lags[j + 1] * place * span;
+      all[j] += weight * lags[j] * (1 - octave);
+      all[j + 1] += weight * lags[j + 1] * octave;
     }
   }
   return all;
 }
 
-void Responses::add_forced(Rough &rough, double t, const Drift &drift, const SamplePoints &points,
-                           Block &to) const {
+// Samples would miss a pulse, or take it for a long one. Very many switches are left to them all the same.
+std::vector<Interval> Responses::smooth_ages(const Rough &rough, double t) const {
+  constexpr std::size_t most_switches = 32;
+  const double oldest = std::min(t, kernel.lifetime()), margin = 1e-9 * oldest + 1e-11 * t;
+  std::set<double> ends{t};
+  for (const Variation &variation :
+       rough.product.signal ? rough.product.variations : rough.product.profile->variations(grid.axes))
+    for (double from = t - oldest + margin;
+         variation.first_switch && !variation.is_gentle && from < t - margin;) {
+      const std::optional<double> next = variation.first_switch(from, t - margin);
+      if (!next)
+        break;
+      if (ends.insert(t - *next); ends.size() > most_switches)
+        return {{0, t}};
+      from = *next + margin;
+    }
+  std::vector<Interval> ages;
+  ages.reserve(ends.size());
+  for (const double end : ends)
+    ages.push_back({ages.empty() ? 0 : ages.back().high, end});
+  return ages;
+}
+
+void Responses::add_forced(Rough &rough, double t, Interval ages, const Drift &drift,
+                           const SamplePoints &points, Block &to) const {
   const Profile &profile = *rough.product.profile;
   const std::vector<double> shares =
-      weights(rough, t, drift, [&](double lag) { return rough.product.factor(t - lag); });
+      weights(rough, ages, drift, [&](double lag) { return rough.product.factor(t - lag); });
   const auto moments_at = [&](double time) {
     return kernel.moments(profile, rough.radians, time, to.elements(), points);
   };
@@ -131,9 +158,12 @@ void Responses::add_forced(Rough &rough, double t, const Drift &drift, const Sam
     return;
   }
   Block moments;
-  for (std::size_t j = 0; j < shares.size() && (j == 0 || rough.lags[j - 1] < t); ++j) {
-    if (j == 0 || !profile.is_steady())
-      moments = moments_at(std::max(t - rough.lags[j], 0.));
+  const double margin = 1e-6 * ages.width();
+  for (std::size_t j = 0; j < shares.size(); ++j) {
+    if (shares[j] == 0)
+      continue;
+    if (moments.size() == 0 || !profile.is_steady())
+      moments = moments_at(t - std::clamp(rough.lags[j], ages.low + margin, ages.high - margin));
     kernel.add(rough.lags[j], shares[j], moments, points, to);
   }
 }
@@ -155,7 +185,10 @@ void Responses::add(double t, const Drift &drift, const SamplePoints &points, Bl
   if (t <= 0)
     return;
   for (Rough &rough : forced)
-    where_rough(std::span(&rough, 1), t, to, [&](Block &part) { add_forced(rough, t, drift, points, part); });
+    where_rough(std::span(&rough, 1), t, to, [&](Block &part) {
+      for (const Interval ages : smooth_ages(rough, t))
+        add_forced(rough, t, ages, drift, points, part);
+    });
   if (t < kernel.lifetime() && fade(t, drift) > 1e-6)
     where_rough(started, 0, to, [&](Block &part) { add_slip(t, drift, points, part); });
 }
@@ -223,7 +256,7 @@ Block Responses::steady_response(const Rough &rough, double t, const Orders &ord
   Block values = zeros(elements, points.phases());
   const Block moments = kernel.moments(*rough.product.profile, rough.radians, t, elements, points);
   for (std::size_t j = 0;
-       const double share : weights(rough, kernel.lifetime(), {}, [](double) { return 1.; }))
+       const double share : weights(rough, {0, kernel.lifetime()}, {}, [](double) { return 1.; }))
     kernel.add(rough.lags[j++], share, moments, points, values);
   return values;
 }

@@ -68,11 +68,14 @@ private:
   void where_rough(std::span<Rough> data, double t, Block &to,
                    const std::function<void(Block &)> &compute) const;
   bool is_rough_near(Rough &rough, const Box &patch, double t) const;
-  /// Of K at each lag, in the integral over the lags up to `age` with this signal.
-  std::vector<double> weights(const Rough &rough, double age, const Drift &drift,
+  /// Of K at each lag, in the integral over some lags with this signal.
+  std::vector<double> weights(const Rough &rough, Interval ages, const Drift &drift,
                               const std::function<double(double)> &signal) const;
+  /// The lags before time t, cut where the data switch.
+  std::vector<Interval> smooth_ages(const Rough &rough, double t) const;
   double fade(double lag, const Drift &drift) const;
-  void add_forced(Rough &rough, double t, const Drift &drift, const SamplePoints &points, Block &to) const;
+  void add_forced(Rough &rough, double t, Interval ages, const Drift &drift, const SamplePoints &points,
+                  Block &to) const;
   void add_slip(double t, const Drift &drift, const SamplePoints &points, Block &to) const;
   Block steady_response(const Rough &rough, double t, const Orders &orders, const SamplePoints &points,
                         const Box &elements) const;

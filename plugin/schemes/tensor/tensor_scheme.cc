@@ -4,9 +4,9 @@
 #include "schemes/cached_code.h"
 #include "schemes/tensor/factory.h"
 #include "schemes/tensor/linear_part.h"
-#include "schemes/tensor/rate.h"
 #include "schemes/tensor/split.h"
 #include "schemes/tensor/subgrid.h"
+#include "schemes/tensor/tangent_rate.h"
 
 #include <boost/math/special_functions/sinc.hpp>
 
@@ -138,12 +138,14 @@ private:
         walls(problem, whole.walls, grid, rule()), monitor(whole, grid, walls),
         linear_part(*this, grid, walls, monitor),
         subgrid(problem, grid, walls, monitor, std::move(split.waves), split.layers, make_responses(split)),
-        rate(make_rate(split)) {
+        plan(make_plan(split)), rate(grid, plan, inputs, make_loads(split), walls),
+        tangent(grid, plan, inputs, problem.n_fields(), walls) {
     for (Kernel *kernel : rate.kernels()) {
       use_cached_code(*kernel, grid.communicator);
       is_compiled = is_compiled && kernel->is_compiled();
     }
     capabilities = {.fused_step = &rate,
+                    .tangent = &tangent,
                     .stiff_part = &linear_part,
                     .preconditioner = &linear_part,
                     .closure_error = &subgrid};
@@ -163,7 +165,7 @@ private:
     return responses;
   }
 
-  Rate make_rate(Split &split) {
+  std::vector<Load> make_loads(Split &split) const {
     std::vector<Load> loads;
     for (BoxSource &source : split.loads) {
       if (design.hat_weighted)
@@ -171,12 +173,16 @@ private:
       const Load::Rule own{is_diffusive(loads.size()) ? rule().width : 1, design.hat_weighted};
       loads.emplace_back(std::move(source), grid, own, problem.end_time, grid.owned);
     }
-    RatePlan plan(problem, grid,
+    return loads;
+  }
+
+  RatePlan make_plan(const Split &split) {
+    RatePlan made(problem, grid,
                   design.n_points ? static_cast<std::size_t>(*design.n_points)
                                   : usual_points(problem, split.rest, monitor.couplings),
                   rule(), inputs);
-    subgrid.feed_back(split.rest, plan, inputs);
-    return {grid, plan, inputs, std::move(loads), walls};
+    subgrid.feed_back(split.rest, made, inputs);
+    return made;
   }
 
   BoxProblem problem;
@@ -190,7 +196,9 @@ private:
   int initial_width = 0;
   Inputs inputs;
   Subgrid subgrid;
+  RatePlan plan;
   Rate rate;
+  TangentRate tangent;
   bool is_compiled = true;
 };
 

@@ -1,0 +1,89 @@
+#include "schemes/computed/galerkin_system.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace holistic {
+
+GalerkinSystem::GalerkinSystem(Amplitudes given)
+    : amplitudes(std::move(given)), scratch(amplitudes.shape.size()) {
+  for (const auto &space : amplitudes.spaces)
+    fastest_rate = std::max(fastest_rate, space->fastest_rate());
+}
+
+// With a flow the fastest modes may turn too, and the stable region is narrower in between.
+SpectralBounds GalerkinSystem::bounds_with(const CoefficientBounds &reaction, bool flows) const {
+  return {.decay = (flows ? 1.1 : 1) * fastest_rate + reaction.reaction_rate,
+          .coefficients = reaction,
+          .unsolved = std::array{reaction.reaction_rate, 0.}};
+}
+
+void GalerkinSystem::diffusion_load(std::span<const double> u, std::span<double> load) const {
+  std::ranges::fill(load, 0.);
+  for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field) {
+    const std::span<double> own = amplitudes.of(field, load);
+    amplitudes.spaces[field]->stiffness_times(amplitudes.of(field, u), own);
+    std::ranges::transform(own, own.begin(), std::negate{});
+  }
+}
+
+void GalerkinSystem::divide_by_mass(std::span<double> load) const {
+  for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field)
+    amplitudes.spaces[field]->divide_by_mass(amplitudes.of(field, load));
+}
+
+void GalerkinSystem::load_of(double t, std::span<const double> u, std::span<double> load) {
+  diffusion_load(u, load);
+  add_given_loads(t, u, load);
+  add_other_loads(t, u, load);
+}
+
+void GalerkinSystem::rate_of(double t, std::span<const double> u, std::span<double> rate) {
+  load_of(t, u, rate);
+  divide_by_mass(rate);
+}
+
+void GalerkinSystem::stiff_rate(double t, std::span<const double> u, std::span<double> rate) {
+  diffusion_load(u, rate);
+  add_given_loads(t, u, rate);
+  divide_by_mass(rate);
+}
+
+void GalerkinSystem::rest_rate(double t, std::span<const double> u, std::span<double> rate) {
+  std::ranges::fill(rate, 0.);
+  add_other_loads(t, u, rate);
+  divide_by_mass(rate);
+}
+
+void GalerkinSystem::multiply(std::span<const double> vector, std::span<double> product) {
+  diffusion_load(vector, scratch);
+  std::ranges::copy(scratch, product.begin());
+  divide_by_mass(product);
+}
+
+// The linear part never changes, so an update leaves its factors as they are.
+bool GalerkinSystem::factor(double scale) {
+  if (std::abs(scale - factored) <= 1e-11 * scale)
+    return true;
+  factored = 0;
+  for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field) {
+    if (field == inverses.size())
+      inverses.push_back(amplitudes.spaces[field]->inverse());
+    if (!inverses[field]->factor(1, scale))
+      return false;
+  }
+  factored = scale;
+  return true;
+}
+
+void GalerkinSystem::apply_inverse(std::span<double> values) {
+  for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field) {
+    const std::span<double> own = amplitudes.of(field, values),
+                            load = amplitudes.of(field, std::span(scratch));
+    amplitudes.spaces[field]->mass_times(own, load);
+    inverses[field]->solve(load);
+    std::ranges::copy(load, own.begin());
+  }
+}
+
+} // namespace holistic
