@@ -49,7 +49,7 @@ public:
 
   /// How wrong the fine solution of `state` is at time t, however it was stepped from the start. That is
   /// against the program's own system, solved exactly in time, and says nothing of the mesh's error. It takes
-  /// 14 rough fine solves.
+  /// 14 rough fine solves, or up to 400 in a strong flow.
   ErrorEstimate estimate_error(double t, InputVector state) const;
 
   /// Sets `rate` to U′, for an explicit stepper of your own.

@@ -20,8 +20,8 @@ namespace holistic {
 /// and be the same on every rank.
 class ModelData {
 public:
-  /// A function g(t). An empty one is 1. It is searched for jumps and pulses down to 1e-4 of the closure's
-  /// duration; name shorter ones with with_features().
+  /// A function g(t). An empty one is 1. It is searched for jumps and pulses down to 1e-4 of the run; name
+  /// shorter ones with with_features().
   using Signal = std::function<double(double t)>;
   /// A function N(u, t).
   using Reaction = std::function<double(double u, double t)>;
@@ -42,13 +42,16 @@ public:
   /// boundary, such as radiation, the integral is over that.
   void add_reaction(Reaction reaction, InputVector weights);
 
+  /// When the run is to end. By default it lasts for the closure's duration. A model that is advanced further
+  /// is tried that far too, and warns on standard error if it no longer serves.
+  std::optional<double> end_time{};
   /// The shortest time after the start, or after a jump of the data, by which the solution must be right. By
-  /// default it is a hundredth of the closure's duration.
+  /// default it is a hundredth of the run.
   std::optional<double> shortest_time{};
   /// Reactions are evaluated on averages over up to so many parts of each macroscale cell, or at every DoF if
   /// those are fewer.
   unsigned int parts_per_cell = 64;
-  /// The model is tried over the closure's duration, with about 8 fine solves. If it is off by more than
+  /// The model is tried over the run, with about 8 fine solves. If it is off by more than
   /// 0.2%, it gets memories for that and is tried again, up to so many times in all. With 0 nothing checks
   /// it.
   unsigned int most_trials = 4;

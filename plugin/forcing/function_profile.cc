@@ -158,8 +158,9 @@ private:
 
 class FunctionProfile final : public Profile {
 public:
-  FunctionProfile(Function function, bool steady, std::vector<double> times, bool is_smooth)
-      : function(std::move(function)), steady(steady), is_smooth(is_smooth), times(std::move(times)) {}
+  FunctionProfile(Function function, bool steady, std::vector<double> times, FunctionFindings findings)
+      : function(std::move(function)), steady(steady), times(std::move(times)),
+        findings(std::move(findings)) {}
 
   void sample(const SamplePoints &points, double t, Block &values) const override {
     for_each_point(values.elements(), [&](const GridPoint &element) {
@@ -184,7 +185,7 @@ public:
   std::optional<Roughness> roughness(const std::vector<Axis> &axes, const Box & /*elements*/,
                                      double t) const override {
     const Roughness &waves = impression_at(axes, t).radians;
-    if (is_smooth && std::ranges::max(waves) <= resolved_radians)
+    if (findings.is_smooth && std::ranges::max(waves) <= resolved_radians)
       return std::nullopt;
     return worse(waves, Roughness{radians_of_jump, radians_of_jump, radians_of_jump});
   }
@@ -205,9 +206,10 @@ public:
         out[i] = function(place, t);
       }
     };
-    return SpaceTimeFunction(on_curve, {.times = times})
-        .features_on({0, 1, axes.front().n_elements})
-        ->in_time();
+    std::vector<Variation> all =
+        SpaceTimeFunction(on_curve, {.times = times}).features_on({0, 1, axes.front().n_elements})->in_time();
+    std::ranges::copy(findings.variations, std::back_inserter(all));
+    return all;
   }
 
 private:
@@ -220,8 +222,9 @@ private:
   }
 
   Function function;
-  bool steady, is_smooth;
+  bool steady;
   std::vector<double> times;
+  FunctionFindings findings;
   mutable std::optional<Impression> latest;
   mutable double latest_time = 0;
   mutable std::vector<Axis> latest_axes;
@@ -230,8 +233,9 @@ private:
 } // namespace
 
 ProfilePointer function_profile(Function function, bool is_steady, std::vector<double> times,
-                                bool is_smooth) {
-  return std::make_shared<FunctionProfile>(std::move(function), is_steady, std::move(times), is_smooth);
+                                FunctionFindings findings) {
+  return std::make_shared<FunctionProfile>(std::move(function), is_steady, std::move(times),
+                                           std::move(findings));
 }
 
 // The probes reach just past each element, as a jump between two lies on a grid point. A wave that the grid

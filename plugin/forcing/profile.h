@@ -68,10 +68,15 @@ ProfilePointer point_profile(const Position &at);
 /// A delta function on a wall, times a profile that does not vary across that.
 ProfilePointer sheet_profile(ProfilePointer along_wall, std::size_t axis, bool is_high);
 
-/// An opaque function. Its quadrature adapts to what its samples show, and `times` are its events. It may
-/// have a jump anywhere, unless it `is_smooth`.
+/// What a search has found of an opaque function. By default it may have a jump anywhere.
+struct FunctionFindings {
+  bool is_smooth = false;
+  std::vector<Variation> variations{};
+};
+
+/// An opaque function. Its quadrature adapts to what its samples show, and `times` are its events.
 ProfilePointer function_profile(std::function<double(const Position &, double t)> function, bool is_steady,
-                                std::vector<double> times = {}, bool is_smooth = false);
+                                std::vector<double> times = {}, FunctionFindings findings = {});
 /// Whether such a function shows no jump or peak in any element at time t. Collective.
 bool is_smooth_on(const std::function<double(const Position &, double t)> &function,
                   const std::vector<Axis> &axes, double t, MPI_Comm communicator);

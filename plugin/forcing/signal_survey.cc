@@ -28,8 +28,7 @@ std::optional<double> jump_in(const std::function<double(double)> &signal, doubl
 } // namespace
 
 SignalSurvey::SignalSurvey(const std::function<double(double)> &signal, double from, double to,
-                           std::size_t n_samples)
-    : variations(variations_of(signal)) {
+                           std::size_t n_samples) {
   const double count = static_cast<double>(n_samples), spacing = (to - from) / count;
   const auto time_of = [=](std::size_t i) { return std::lerp(from, to, static_cast<double>(i) / count); };
   std::vector<double> values(n_samples + 1);
@@ -48,11 +47,13 @@ SignalSurvey::SignalSurvey(const std::function<double(double)> &signal, double f
   for (std::size_t i = 0; i < n_samples; ++i)
     changes[i] = (values[i + 1] - values[i]) / range;
   for (std::size_t i = 0; i < n_samples; ++i) {
-    const double beside = i > 0 ? changes[i - 1] : changes[1];
-    if (std::abs(changes[i] - beside) > 1e-4 && std::abs(changes[i]) > 2 * std::abs(beside))
-      if (const auto jump = jump_in(signal, time_of(i), time_of(i + 1))) {
+    // A small jump may stand on a steep trend.
+    const double trend = i > 0 ? changes[i - 1] : 0, bend = i > 1 ? trend - changes[i - 2] : 0;
+    const auto detrended = [&](double t) { return signal(t) - trend * range * (t - time_of(i)) / spacing; };
+    if (std::abs(changes[i] - trend) > std::max(1e-5, 3 * std::abs(bend)))
+      if (const auto jump = jump_in(detrended, time_of(i), time_of(i + 1))) {
         jumps.push_back(*jump);
-        changes[i] = i > 0 ? beside : 0;
+        changes[i] = trend;
       }
   }
   std::vector<double> rates(n_samples);
@@ -63,15 +64,25 @@ SignalSurvey::SignalSurvey(const std::function<double(double)> &signal, double f
       2 * std::abs(std::ranges::max(changes, {}, [](double change) { return std::abs(change); })) / spacing;
   for (std::size_t i = 1; i < jumps.size(); ++i)
     rate = std::max(rate, 2 / std::max(jumps[i] - jumps[i - 1], spacing));
-  Variation &found = variations.emplace_back(listed_switches(jumps));
-  found.is_sampled = true;
-  found.rate = [rates = std::move(rates), from, spacing, count](double start, double end, double) {
+  for (const std::ptrdiff_t i :
+       {std::ranges::min_element(values) - values.begin(), std::ranges::max_element(values) - values.begin(),
+        std::ranges::max_element(rates) - rates.begin()})
+    extremes.push_back(time_of(static_cast<std::size_t>(i)));
+  Variation &variation = found.emplace_back(listed_switches(jumps));
+  variation.is_sampled = true;
+  variation.rate = [rates = std::move(rates), from, spacing, count](double start, double end, double) {
     const auto at = [&](double t, double shift) {
       return rates.begin() +
              static_cast<std::ptrdiff_t>(std::clamp<double>((t - from) / spacing + shift, 0, count));
     };
     return at(start, 0) < at(end, 2) ? *std::max_element(at(start, 0), at(end, 2)) : 0;
   };
+}
+
+std::vector<Variation> SignalSurvey::variations(const std::function<double(double)> &signal) const {
+  std::vector<Variation> all = variations_of(signal);
+  std::ranges::copy(found, std::back_inserter(all));
+  return all;
 }
 
 } // namespace holistic

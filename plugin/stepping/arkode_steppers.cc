@@ -201,7 +201,8 @@ private:
   // A step ends by adding an explicit correction to its last stage, whose short waves can grow on a fine
   // grid. The filter R (2 − R), with R the stages' inverse, damps them and keeps the order.
   void end_step(std::span<double> u) override {
-    if (!has_rest())
+    // The stages of a state at rest solve nothing.
+    if (!has_rest() || stage_scale == 0)
       return;
     std::vector<double> &once = stiff_rate;
     std::transform(u.begin(), u.end(), last_stage.begin(), once.begin(), std::minus{});

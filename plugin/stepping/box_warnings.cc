@@ -68,6 +68,25 @@ bool is_too_fine(const Wall &wall, const BoxProblem &problem) {
          gauss_points_for(radians_in(given) / 2) > most_moments(problem.axes.size());
 }
 
+/// The subgrid field along the slow axis outlives that along the fast one, and SubgridDiffusion then stops
+/// diffusing it along the latter.
+bool has_thin_elements(const BoxProblem &problem, std::size_t field, const std::vector<Coupling> &couplings) {
+  const RestState rest(problem);
+  std::vector<double> rates;
+  for (const Coupling &coupling : couplings)
+    for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
+      if (coupling.field == field && coupling.is_own(axis, 2))
+        rates.push_back(rest.value_of(coupling.value) / std::pow(problem.axes[axis].spacing(), 2));
+  if (!has_plain_diffusion(field, couplings, rest) ||
+      !(std::ranges::max(rates) > 40 * std::ranges::min(rates)))
+    return false;
+  return radians_of({.products = problem.initial[field].products}, problem, 0) > 0 ||
+         radians_of({.products = problem.load(field).products}, problem, problem.end_time) > 0 ||
+         std::ranges::any_of(problem.walls, [&](const Wall &wall) {
+           return wall.field == field && problem.starts_with_jump(wall, rest.ranges[field]);
+         });
+}
+
 void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vector<Coupling> &couplings,
                    std::vector<std::string> &slips) {
   const std::string &name = problem.system.fields[field];
@@ -85,6 +104,12 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
     slips.push_back(fmt::format("forcing: the subgrid field of {} is left out for a profile as fine as this; "
                                 "use more elements, or give it as waves",
                                 name));
+  if (has_thin_elements(problem, field, couplings))
+    slips.push_back(fmt::format(
+        "{} diffuses across an element over 40 times sooner along one axis than along another. The "
+        "subgrid field of a jump or a peak may then be wrong by several percent; make the elements more "
+        "nearly square",
+        name));
   if (!problem.system.forcing_factor.number() &&
       radians_of(problem.forcing[field], problem, problem.end_time) > radians_of_jump)
     slips.emplace_back(

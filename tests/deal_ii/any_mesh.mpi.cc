@@ -147,7 +147,7 @@ BOOST_AUTO_TEST_CASE(tetrahedra_in_either_degree) {
                        {.conductivity = [](const Point<3> &p) { return speckled(p, 6) / 10; }, .held = {}});
     Heat<3>::Drive drive = usual_drive(heat);
     drive.reaction = [](double u, double) { return -20 * std::tanh(u); };
-    expect_accuracy(heat, MacroCells::from_box_grid(heat.dofs, {4}), drive, 5e-3);
+    expect_accuracy(heat, MacroCells::from_box_grid(heat.dofs, {4}), drive, 1e-3);
   }
 }
 
@@ -162,7 +162,7 @@ BOOST_AUTO_TEST_CASE(hexahedra_with_hanging_nodes) {
   const Heat<3> heat(mesh, FE_Q<3>(1),
                      {.conductivity = [](const Point<3> &p) { return speckled(p, 12); },
                       .wall = [](const Point<3> &p) { return p[1]; }});
-  expect_accuracy(heat, MacroCells::from_level(heat.dofs, 0), usual_drive(heat), 5e-3);
+  expect_accuracy(heat, MacroCells::from_level(heat.dofs, 0), usual_drive(heat), 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(a_flow_round_a_periodic_shared_mesh_in_a_scattered_numbering) {
@@ -200,7 +200,7 @@ BOOST_AUTO_TEST_CASE(a_reaction_with_a_rough_rate) {
       .reaction = [](double u, double) { return u * (1 - u); },
       .weights = heat.load_of([](const Point<2> &p) { return speckled(p, 25) > 1 ? 30. : 5.; }),
       .end = 0.3};
-  expect_accuracy(heat, MacroCells::from_level(heat.dofs, 3), drive, 5e-3);
+  expect_accuracy(heat, MacroCells::from_level(heat.dofs, 3), drive, 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(kelvin_and_seconds_with_a_wall_that_jumps_by_one_degree) {

@@ -144,7 +144,7 @@ BOOST_AUTO_TEST_CASE(a_block_with_each_kind_of_wall_starts_at_a_later_time) {
                                                      [](double t) { return exp(3 * (2 - t)); }) +
                                         "t")},
       .forcing = 1};
-  expect_below(error_of_run(program.dofs, equation, exact, 2, 2.1), 3e-4);
+  expect_below(error_of_run(program.dofs, equation, exact, 2, 2.1), 5e-5);
 }
 
 BOOST_AUTO_TEST_CASE(a_function_with_a_jump_in_space_and_a_pulse_in_time_acts_as_its_formula_does) {
@@ -155,7 +155,7 @@ BOOST_AUTO_TEST_CASE(a_function_with_a_jump_in_space_and_a_pulse_in_time_acts_as
   std::vector<std::unique_ptr<Function<2>>> fields;
   for (const Datum &forcing :
        {Datum("(x - 0.4)^2 + (y - 0.55)^2 < 0.13^2 && t > 0.011 && t < 0.0112 ? 1e4 : 0"),
-        Datum::separable(patch, pulse), Datum(both).with_events({0.011, 0.0112})}) {
+        Datum::separable(patch, pulse), Datum(both)}) {
     const BoxOperator<2> box(program.dofs,
                              {.rhs = {"laplace(u)"}, .boundaries = all_held(0), .forcing = forcing});
     VectorType u = started(box, 0);
@@ -236,6 +236,48 @@ BOOST_AUTO_TEST_CASE(the_jacobian_is_the_derivative_of_the_rate_as_a_product_and
   matrix.vmult(above, direction);
   above.add(0.5, product, -1, direction);
   expect_below(above.linfty_norm() / product.linfty_norm(), 1e-13);
+}
+
+BOOST_AUTO_TEST_CASE(a_small_patch_that_switches_on_a_changing_background_or_a_named_flash_brings_its_heat) {
+  const BoxProgram<2> program({8, 8}, {1, 1});
+  for (const double length : {0.01, 1e-7}) {
+    const Datum forcing = Opaque<2>([length](const Point<2> &p, double t) {
+      const bool is_on =
+          std::abs(p[0] - 0.25) < 1. / 32 && std::abs(p[1] - 0.75) < 1. / 32 && t > 0.5 && t < 0.5 + length;
+      return 20 * sin(2 * pi * t) + (is_on ? 256 / length : 0);
+    });
+    const BoxOperator<2> box(program.dofs,
+                             {.rhs = {"laplace(u)"},
+                              .boundaries = all_periodic,
+                              .forcing = length < 1e-3 ? forcing.with_events({0.5, 0.5 + length}) : forcing});
+    VectorType u = started(box, 0);
+    box.advance(0, 1, u);
+    u.add(-1);
+    expect_below(u.linfty_norm(), 1e-3);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_function_with_only_vector_value_is_read_and_one_with_only_a_list_is_refused) {
+  struct Pair : Function<2> {
+    Pair() : Function<2>(2) {}
+    void vector_value(const Point<2> &, Vector<double> &values) const override { values = 3; }
+  };
+  const BoxProgram<2> two({8, 8}, {1, 1}, 2), one({8, 8}, {1, 1});
+  const BoxOperator<2> box(
+      two.dofs, {.rhs = {"laplace(u)", "laplace(v)"}, .fields = {"u", "v"}, .boundaries = all_periodic});
+  BOOST_TEST(started(box, Pair()).mean_value() == 3, boost::test_tools::tolerance(1e-12));
+#ifndef DEBUG // There deal.II itself refuses it.
+  struct Listed : Function<2> {
+    void value_list(const std::vector<Point<2>> &, std::vector<double> &values, unsigned int) const override {
+      std::ranges::fill(values, 1);
+    }
+  };
+  expect_refusal(
+      [&] {
+        started(BoxOperator<2>(one.dofs, {.rhs = {"laplace(u)"}, .boundaries = all_periodic}), Listed());
+      },
+      "must override value()");
+#endif
 }
 
 BOOST_AUTO_TEST_CASE(each_state_keeps_its_own_initial_field) {

@@ -29,14 +29,15 @@ double one(const Point<2> &) {
 
 /// With hanging nodes, and 16 macroscale cells.
 struct Plate {
-  explicit Plate(const Heat<2>::Setup &setup = {}, MPI_Comm communicator = MPI_COMM_WORLD)
-      : mesh(communicator), heat(refined(mesh), FE_Q<2>(1), setup) {}
+  explicit Plate(const Heat<2>::Setup &setup = {}, MPI_Comm communicator = MPI_COMM_WORLD,
+                 int n_refinements = 4)
+      : mesh(communicator), heat(refined(mesh, n_refinements, !setup.is_periodic), FE_Q<2>(1), setup) {}
 
-  static Triangulation<2> &refined(Triangulation<2> &mesh) {
+  static Triangulation<2> &refined(Triangulation<2> &mesh, int n_refinements, bool has_hanging_nodes) {
     GridGenerator::hyper_cube(mesh, 0, 1, true);
-    mesh.refine_global(4);
+    mesh.refine_global(n_refinements);
     for (const auto &cell : mesh.active_cell_iterators())
-      if (cell->is_locally_owned() && cell->center().norm() < 0.4)
+      if (has_hanging_nodes && cell->is_locally_owned() && cell->center().norm() < 0.4)
         cell->set_refine_flag();
     mesh.execute_coarsening_and_refinement();
     return mesh;
@@ -176,6 +177,54 @@ BOOST_AUTO_TEST_CASE(between_closed_walls_the_heat_is_what_a_short_pulse_brought
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_pulse_long_after_the_end_that_was_foreseen_still_acts) {
+  const Plate plate({.held = {}});
+  ModelData data(plate.heat.zeros());
+  data.add_load(plate.drive.loads[0].first, [](double t) { return t > 0.7312 && t < 0.7313 ? 1e4 : 0; });
+  const CoarseModel model(plate.closure(), data);
+  VectorType state, u = plate.heat.zeros();
+  model.initialize_state(state);
+  model.advance(0, 1, state);
+  model.reconstruct(1, state, u);
+  BOOST_TEST((plate.heat.load_of(one) * u) == 5., boost::test_tools::tolerance(1e-6));
+}
+
+BOOST_AUTO_TEST_CASE(a_field_with_a_reaction_rests_at_zero_until_it_is_heated) {
+  const Plate plate;
+  const Heat<2>::Drive drive{.loads = {{plate.heat.load_of(one), [](double t) { return t < 0.02 ? 0 : 50; }}},
+                             .reaction = [](double u, double) { return -20 * u * u * u; },
+                             .n_steps = 1000};
+  BOOST_TEST(plate.heat.error_of(plate.solved(plate.closure(), plate.heat.data_of(drive)),
+                                 plate.heat.solution(drive)) < 2e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_blob_that_a_flow_carries_past_the_trial_is_warned_of_and_its_error_is_known) {
+  const Plate plate({.conductivity = [](const Point<2> &) { return 0.01; },
+                     .flow = Point<2>(2, 0),
+                     .held = {2},
+                     .is_periodic = true},
+                    MPI_COMM_WORLD, 5);
+  const Heat<2>::Drive drive{.initial =
+                                 [](const Point<2> &p) {
+                                   return std::exp(-100 * p.distance_square({0.5, 0.6}));
+                                 },
+                             .end = 0.6,
+                             .n_steps = 600};
+  const CoarseModel model(plate.closure(), plate.heat.data_of(drive));
+  VectorType state, u = plate.heat.zeros();
+  model.initialize_state(state);
+  std::ostringstream warnings;
+  std::streambuf *const usual = std::cerr.rdbuf(warnings.rdbuf());
+  model.advance(0, drive.end, state);
+  std::cerr.rdbuf(usual);
+  if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
+    expect_part(warnings.str(), "set ModelData::end_time");
+  model.reconstruct(drive.end, state, u);
+  u -= plate.heat.solution(drive);
+  BOOST_TEST(model.estimate_error(drive.end, state).absolute == u.linfty_norm(),
+             boost::test_tools::tolerance(0.5));
+}
+
 BOOST_AUTO_TEST_CASE(boundary_values_that_the_matrices_lost_are_refused_unless_the_loads_hold_them) {
   Plate plate({.wall = [](const Point<2> &p) { return 1 + p[1]; }, .is_condensed = true});
   plate.drive.initial = plate.heat.setup.wall;
@@ -261,6 +310,12 @@ BOOST_AUTO_TEST_CASE(cells_and_elements_that_cannot_serve_are_refused) {
       },
       "with the label 7 near x = 0.96875, y = 0.96875 has no unknowns");
   refuse_cells(MacroCells::from_box_grid(plate.heat.dofs, {100}), "has no unknowns");
+  for (const auto &cell : plate.mesh.active_cell_iterators())
+    labels[cell->active_cell_index()] =
+        cell->center()[1] > 0.5 && int(16 * cell->center()[1]) % 2 == 0
+            ? 0
+            : 1 + unsigned(16 * cell->center()[0]) + 16 * unsigned(16 * cell->center()[1]);
+  refuse_cells(MacroCells::from_labels(plate.heat.dofs, labels), "one compact piece");
   labels.resize(labels.size() - (is_last_rank() ? 1 : 0));
   expect_refusal([&] { MacroCells::from_labels(plate.heat.dofs, labels); }, "n_active_cells()");
 

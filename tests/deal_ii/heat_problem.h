@@ -71,7 +71,7 @@ public:
         mapping(element.reference_cell().template get_default_mapping<dim>(element.degree)) {
     dofs.distribute_dofs(element);
     setup.renumber(dofs);
-    dealii::DoFTools::extract_locally_relevant_dofs(dofs, relevant);
+    relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
     constrain(setup.wall, constraints);
     constrain([](const dealii::Point<dim> &) { return 0.; }, homogeneous);
     Constraints none(relevant);

@@ -129,7 +129,7 @@ void Composite::make_constraints(double value_at_hole, AffineConstraints<double>
 void Composite::setup_system() {
   dof_handler.distribute_dofs(fe);
   owned = dof_handler.locally_owned_dofs();
-  DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
+  relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
   hanging_nodes.reinit(relevant);
   DoFTools::make_hanging_node_constraints(dof_handler, hanging_nodes);
   hanging_nodes.close();

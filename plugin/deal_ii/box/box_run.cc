@@ -46,7 +46,7 @@ void BoxRun::reach(double t) {
                     start, t));
   if (t - start <= duration.value_or(0) * (1 + 1e-6))
     return;
-  duration = 4 * (t - start);
+  duration = std::max(t - start, 2 * duration.value_or(0));
   if (!current->dynamics->variations().empty())
     discretise();
 }
@@ -59,9 +59,11 @@ void BoxRun::advance(double from, double to, const SteppingOptions &stepping, st
     found = current->loop.advance(std::max(from - start, 0.), std::max(to - start, 0.), duration.value_or(0),
                                   stepping, u);
   } catch (const RunError &error) {
-    if (start == 0)
-      throw;
-    throw RunError(fmt::format("{} (These times count from the start at t = {:g}.)", error.what(), start));
+    const bool has_stalled = dynamic_cast<const StepFailure *>(&error) != nullptr;
+    throw RunError(fmt::format(
+        "{}{}{}", error.what(),
+        has_stalled ? ". If a function jumps then, name that time with Datum::with_events()." : "",
+        start == 0 ? "" : fmt::format(" (These times count from the start at t = {:g}.)", start)));
   }
   if (found.cell_reynolds > found.cell_reynolds_limit && !std::exchange(has_warned, true))
     warn(current->problem.communicator,
@@ -75,6 +77,11 @@ void BoxRun::advance(double from, double to, const SteppingOptions &stepping, st
 ErrorEstimate BoxRun::estimate_error(double t, std::span<const double> u) {
   require_time_to_judge(start, t);
   reach(t);
+  std::int64_t n_inner = 1;
+  for (const Axis &axis : statement.axes)
+    n_inner *= axis.n_elements - (axis.periodic ? 0 : 1);
+  if (n_inner < 4)
+    return {.note = "the mesh has too few inner vertices to compare"};
   Scheme &scheme = *current->scheme;
   std::vector<double> fields(u.size()), amplitudes(u.size());
   scheme.report(t - start, u, fields, amplitudes);

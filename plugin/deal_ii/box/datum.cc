@@ -5,6 +5,7 @@
 #include <holistic/errors.h>
 
 #include <deal.II/base/function.h>
+#include <deal.II/lac/vector.h>
 
 #include <cmath>
 
@@ -16,7 +17,7 @@ template <int dim>
 class FunctionInDimension final : public ProgramFunction {
 public:
   FunctionInDimension(std::shared_ptr<const dealii::Function<dim>> given, bool is_copy)
-      : function(std::move(given)), is_copy(is_copy) {
+      : function(std::move(given)), is_copy(is_copy), values(function->n_components) {
     compatibility::Subscriptions::subscribe(*function, exists);
   }
 
@@ -27,7 +28,34 @@ public:
 
   std::size_t dimension() const override { return dim; }
 
+  // A system's function often has only vector_value(), whose default calls value().
   double value(const Position &place, double t, std::size_t component) const override {
+    return at_time(place, t, [&](const dealii::Point<dim> &point) {
+      if (function->n_components == 1)
+        return function->value(point, 0);
+      function->vector_value(point, values);
+      return values[static_cast<unsigned int>(component)];
+    });
+  }
+
+  bool is_incomplete_at(const Position &place, double t) const override {
+    for (std::size_t component = 0; component < values.size(); ++component)
+      if (value(place, t, component) != 0)
+        return false;
+    return at_time(place, t, [&](const dealii::Point<dim> &point) {
+      std::vector<double> listed(1);
+      std::vector vectors{dealii::Vector<double>(values.size())};
+      if (function->n_components == 1)
+        function->value_list({point}, listed, 0);
+      function->vector_value_list({point}, vectors);
+      return listed[0] != 0 || !vectors[0].all_zero();
+    });
+  }
+
+private:
+  template <typename Call>
+  std::invoke_result_t<Call, dealii::Point<dim>> at_time(const Position &place, double t,
+                                                         const Call &call) const {
     if (!exists)
       throw InputError(
           "a dealii::Function that could not be copied is gone, and the operator still needs it; "
@@ -38,7 +66,7 @@ public:
     const double time_after = is_copy ? t : function->get_time();
     try {
       move_to(t);
-      const double result = function->value(point, static_cast<unsigned int>(component));
+      const auto result = call(point);
       move_to(time_after);
       return result;
     } catch (...) {
@@ -47,7 +75,6 @@ public:
     }
   }
 
-private:
   /// deal.II has no other way to pass a time.
   void move_to(double t) const {
     if (t != function->get_time())
@@ -56,6 +83,7 @@ private:
 
   std::shared_ptr<const dealii::Function<dim>> function;
   bool is_copy;
+  mutable dealii::Vector<double> values;
   mutable std::atomic<bool> exists{false};
 };
 

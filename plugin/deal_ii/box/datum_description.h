@@ -17,6 +17,9 @@ public:
   virtual std::size_t dimension() const = 0;
   /// It throws whatever the function does, and InputError if that is gone.
   virtual double value(const Position &place, double t, std::size_t component) const = 0;
+  /// Whether that gives zero where another of its methods does not. One that a program has not overridden is
+  /// zero in deal.II's release library.
+  virtual bool is_incomplete_at(const Position &place, double t) const = 0;
 };
 
 /// A sum of terms.

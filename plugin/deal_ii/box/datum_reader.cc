@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "deal_ii/program_dofs.h"
+#include "forcing/function_survey.h"
 #include "forcing/signal_survey.h"
 #include "support/hash.h"
 
@@ -16,20 +17,6 @@ using Description = Datum::Description;
 std::vector<double> since(double start, std::vector<double> times) {
   for (double &time : times)
     time -= start;
-  return times;
-}
-
-/// Some that are scattered over a run, and those on and between its first few events.
-std::vector<double> telling_times(std::vector<double> events, double duration) {
-  constexpr std::size_t n_scattered = 9, most_events = 8;
-  std::vector<double> times;
-  for (std::size_t i = 0; i < n_scattered; ++i)
-    times.push_back(duration * std::fmod(0.618034 * static_cast<double>(i), 1.));
-  std::erase_if(events, [=](double t) { return !(0 <= t && t <= duration); });
-  std::ranges::sort(events);
-  events.resize(std::min(events.size(), most_events));
-  for (double last = 0; const double t : events)
-    times.insert(times.end(), {(std::exchange(last, t) + t) / 2, t});
   return times;
 }
 
@@ -89,35 +76,21 @@ struct TermReader {
         return sampled.function->value(place, is_steady ? fixed_time : start + t, sampled.component);
       });
     };
-    require_same_everywhere(sum_at_probes(function, 0, 64));
-    std::vector<double> events = since(reader.start, sampled.events);
-    if (!is_steady)
-      std::ranges::copy(
-          SignalSurvey([&](double t) { return sum_at_probes(function, t, 48); }, 0, reader.duration, 1024)
-              .jumps,
-          std::back_inserter(events));
-    std::vector<Axis> axes = reader.axes;
-    if (wall)
-      axes[wall->axis].n_elements = 1;
-    const bool is_smooth =
-        std::ranges::all_of(is_steady ? std::vector{0.} : telling_times(events, reader.duration),
-                            [&](double t) { return is_smooth_on(function, axes, t, reader.communicator); });
+    require_same_everywhere(sum_at_probes(function, reader.axes, 0, 64));
+    for (std::size_t n = 0; n < 64; ++n)
+      require_complete(*sampled.function, probe_in(reader.axes, n),
+                       is_steady ? fixed_time : reader.start + reader.duration * (scattered(n) + 0.5));
+    const ProfilePointer profile =
+        surveyed_profile(function, reader.axes, wall ? std::optional(wall->axis) : std::nullopt,
+                         is_steady ? std::nullopt : std::optional(reader.duration),
+                         since(reader.start, sampled.events), reader.communicator);
     reader.calls.forget();
-    return {function_profile(function, is_steady, std::move(events), is_smooth)};
+    return {profile};
   }
 
-  /// With scattered weights, so that nothing cancels.
-  double sum_at_probes(const std::function<double(const Position &, double)> &function, double t,
-                       std::size_t n_probes) const {
-    double sum = 0;
-    for (std::uint64_t seed = 0; seed < n_probes * reader.axes.size();) {
-      Position place{};
-      for (std::size_t a = 0; a < reader.axes.size(); ++a)
-        place[a] = std::lerp(reader.axes[a].low, reader.axes[a].high, scattered(++seed) + 0.5);
-      if (const double value = function(place, t); std::isfinite(value))
-        sum += (1 + scattered(~seed)) * value;
-    }
-    return sum;
+  void require_complete(const ProgramFunction &function, const Position &place, double t) const {
+    if (reader.calls.value_of([&] { return function.is_incomplete_at(place, t) ? 1 : 0; }) == 1)
+      throw InputError("the function must override value(), or with several components vector_value()");
   }
 
   /// Ranks that saw different functions would take different steps, and wait for one another for ever.
@@ -150,7 +123,7 @@ struct TermReader {
     reader.calls.forget();
     if (!is_same_on_all_ranks(survey.mean, reader.communicator))
       throw InputError("its signal differs between the ranks");
-    product.variations = survey.variations;
+    product.variations = survey.variations(product.signal);
   }
 };
 

@@ -1,6 +1,8 @@
 #include "deal_ii/mesh/coarse_dynamics.h"
 
 #include "compatibility/format.h"
+#include "forcing/signal_survey.h"
+#include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 
 namespace holistic {
@@ -9,17 +11,27 @@ namespace {
 
 class CoarseDynamics final : public Dynamics {
 public:
-  explicit CoarseDynamics(CoarseSystem &system)
-      : Dynamics({system.shape().grid.axes, system.shape().grid.communicator, true, false}), system(system) {}
-
-  std::vector<Variation> variations() const override {
-    std::vector<Variation> all;
-    for (const FineData::Drive &drive : system.data.drives)
-      std::ranges::copy(drive.survey.variations, std::back_inserter(all));
-    for (const FineData::Reaction &reaction : system.data.reactions)
-      std::ranges::copy(reaction.variations, std::back_inserter(all));
-    return all;
+  CoarseDynamics(CoarseSystem &system, Interval times)
+      : Dynamics({system.shape().grid.axes, system.shape().grid.communicator, true, false}), system(system) {
+    const FineData &data = system.data;
+    const auto n_samples = static_cast<std::size_t>(
+        usual_samples * std::clamp(std::round(times.width() / data.duration), 1., 128.));
+    for (const FineData::Drive &drive : data.drives)
+      std::ranges::move(SignalSurvey(drive.signal, times.low, times.high, n_samples).variations(drive.signal),
+                        std::back_inserter(changes));
+    // A reaction may switch in time too.
+    const Interval range = global_range(data.initial, facts.communicator);
+    for (const FineData::Reaction &reaction : data.reactions)
+      for (const double share : {0.382, 1.})
+        std::ranges::copy(
+            SignalSurvey(std::bind_front(reaction.rate, std::lerp(range.low, range.high, share)), times.low,
+                         times.high, n_samples)
+                .found,
+            std::back_inserter(changes));
+    data.calls->forget();
   }
+
+  std::vector<Variation> variations() const override { return changes; }
 
   RateTraits traits(const WatchedSystem & /*scheme*/) const override {
     return {.is_autonomous = system.data.drives.empty() && system.data.reactions.empty(),
@@ -63,12 +75,13 @@ public:
 
 private:
   CoarseSystem &system;
+  std::vector<Variation> changes;
 };
 
 } // namespace
 
-std::shared_ptr<const Dynamics> dynamics_of(CoarseSystem &system) {
-  return std::make_shared<CoarseDynamics>(system);
+std::shared_ptr<const Dynamics> dynamics_of(CoarseSystem &system, Interval times) {
+  return std::make_shared<CoarseDynamics>(system, times);
 }
 
 } // namespace holistic

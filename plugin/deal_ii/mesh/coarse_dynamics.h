@@ -5,7 +5,7 @@
 
 namespace holistic {
 
-/// The system must outlive it.
-std::shared_ptr<const Dynamics> dynamics_of(CoarseSystem &system);
+/// With the data surveyed over these times. The system must outlive it. Collective.
+std::shared_ptr<const Dynamics> dynamics_of(CoarseSystem &system, Interval times);
 
 } // namespace holistic

@@ -14,7 +14,7 @@ struct CoarseModel::Implementation {
   Implementation(std::shared_ptr<const MeshClosure::Implementation> given, const ModelData &given_data)
       : closure(std::move(given)), dofs(closure->fine->unknowns.dofs),
         data(closure->fine, given_data, closure->duration), system(tried_system(data, closure->computed)),
-        vectors(*closure->computed, system->space()), loop(*system, dynamics_of(*system), data.start) {}
+        vectors(*closure->computed, system->space()) {}
 
   ProgramDofs::Argument coarse(const char *name, std::span<const double> vector) const {
     return {name, vector.size(), vectors.entries.owned.size()};
@@ -33,12 +33,27 @@ struct CoarseModel::Implementation {
     data.calls->during([&] { work(vectors.read(state)); });
   }
 
+  void advance(double from, double to, const SteppingOptions &options, std::span<double> amplitudes) {
+    if (!loop || from < surveyed.low || to > surveyed.high + 1e-6 * surveyed.width()) {
+      surveyed = {from, std::max(to, from + data.duration)};
+      loop.emplace(*system, dynamics_of(*system, surveyed), data.start);
+    }
+    loop->advance(from, to, surveyed.high, options, amplitudes);
+    if (to - data.start > 1.05 * tried && data.most_trials > 0 && !has_warned)
+      has_warned = warns_of_longer_run(*system, data.start + (tried = std::max(to - data.start, 2 * tried)));
+  }
+
   std::shared_ptr<const MeshClosure::Implementation> closure;
   const ProgramDofs &dofs;
   FineData data;
   std::unique_ptr<CoarseSystem> system;
   CoarseVectors vectors;
-  TimeLoop loop;
+  /// It knows the data over these times.
+  std::optional<TimeLoop> loop;
+  Interval surveyed{};
+  /// The length of run that has been tried.
+  double tried = data.duration;
+  bool has_warned = false;
 };
 
 CoarseModel::CoarseModel(const MeshClosure &closure, const ModelData &data)
@@ -82,10 +97,8 @@ void CoarseModel::advance_with(double from, double to, OutputVector state, const
   Implementation &self = *implementation;
   self.dofs.require_fit(false, {self.coarse("the state", state)});
   std::vector<double> amplitudes = self.vectors.read(state);
-  self.data.calls->looking_ahead([&] {
-    self.loop.advance(from, to, from + self.closure->duration, stepping_options(options, from, to),
-                      amplitudes);
-  });
+  self.data.calls->looking_ahead(
+      [&] { self.advance(from, to, stepping_options(options, from, to), amplitudes); });
   self.vectors.write(amplitudes, state);
 }
 

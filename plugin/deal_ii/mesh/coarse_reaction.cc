@@ -39,11 +39,11 @@ void bisect(std::span<int> unknowns, std::size_t n_parts, const std::vector<Posi
 
 } // namespace
 
-std::array<double, 2> slopes_of(const ModelData::Reaction &rate, double u, double t, Interval range) {
+std::array<double, 3> slopes_of(const ModelData::Reaction &rate, double u, double t, Interval range) {
   const double size = range.width() + 1e-3 * range.magnitude(), step = size > 0 ? 1e-4 * size : 1e-8;
   const double here = rate(u, t), next = rate(u + step, t), last = rate(u + 2 * step, t);
   const auto finite = [](double value) { return std::isfinite(value) ? value : 0; };
-  return {finite((next - here) / step), finite((last - 2 * next + here) / step / step)};
+  return {here, finite((next - here) / step), finite((last - 2 * next + here) / step / step)};
 }
 
 CoarseReaction::CoarseReaction(const FineData::Reaction &reaction, const FineData &data, const Space &space)
@@ -119,9 +119,9 @@ void CoarseReaction::widen(double t, std::span<const double> amplitudes, Coeffic
   const Interval range = global_range(values, communicator);
   std::array<double, 3> largest{};
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const auto [slope, curvature] = slopes_of(rate, values[i], t, range);
+    const auto [value, slope, curvature] = slopes_of(rate, values[i], t, range);
     largest = {std::max(largest[0], std::abs(slope)), std::max(largest[1], sums[i] > 0 ? slope : -slope),
-               std::fmax(largest[2], std::sqrt(std::abs(rate(values[i], t) * curvature)))};
+               std::fmax(largest[2], std::sqrt(std::abs(value * curvature)))};
   }
   MPI_Allreduce(MPI_IN_PLACE, largest.data(), largest.size(), MPI_DOUBLE, MPI_MAX, communicator);
   bounds.reaction_rate += strength * largest[0];

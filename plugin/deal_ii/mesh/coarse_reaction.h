@@ -32,7 +32,7 @@ private:
   std::vector<double> values;
 };
 
-/// N′ and N″ by differences. They are zero where they are not finite, as for √u at 0.
-std::array<double, 2> slopes_of(const ModelData::Reaction &rate, double u, double t, Interval range);
+/// N, with N′ and N″ by differences. Those are zero where they are not finite, as for √u at 0.
+std::array<double, 3> slopes_of(const ModelData::Reaction &rate, double u, double t, Interval range);
 
 } // namespace holistic

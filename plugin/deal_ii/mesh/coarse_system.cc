@@ -109,10 +109,16 @@ std::optional<double> CoarseSystem::undefined_at(double t, std::span<const doubl
 }
 
 SpectralBounds CoarseSystem::spectral_bounds(double t, std::span<const double> u) {
-  CoefficientBounds terms;
-  for (CoarseReaction &reaction : reactions)
-    reaction.widen(t, amplitudes_of(u, signals_at(t)), terms);
-  return bounds_with(terms, !data.fine->pencil->is_symmetric);
+  // A step asks more than once.
+  const bool is_known = t == bounded_time && std::ranges::equal(u, bounded_state);
+  if (!reactions.empty() && max_over_ranks(is_known ? 0 : 1, data.fine->pencil->communicator) > 0) {
+    bounds = {};
+    for (CoarseReaction &reaction : reactions)
+      reaction.widen(t, amplitudes_of(u, signals_at(t)), bounds);
+    bounded_time = t;
+    bounded_state.assign(u.begin(), u.end());
+  }
+  return bounds_with(bounds, !data.fine->pencil->is_symmetric);
 }
 
 std::string CoarseSystem::describe_place(const Position &place) const {

@@ -51,6 +51,10 @@ private:
   /// For each drive, its load on the state, and its e if it has one.
   std::vector<std::vector<double>> loads, shifts;
   std::vector<CoarseReaction> reactions;
+  /// Theirs, at the latest time and state that they were asked for.
+  CoefficientBounds bounds;
+  double bounded_time = std::nan("");
+  std::vector<double> bounded_state;
 };
 
 } // namespace holistic

@@ -1,6 +1,7 @@
 #include "deal_ii/mesh/error_follower.h"
 
 #include "deal_ii/mesh/coarse_dynamics.h"
+#include "deal_ii/mesh/matrix_checks.h"
 #include "schemes/computed/dense.h"
 #include "schemes/diagnostics.h"
 
@@ -9,10 +10,36 @@
 
 namespace holistic {
 
+namespace {
+
+/// The rate at which K's skew part turns a wave as short as the macroscale cells, or 0 if diffusion damps
+/// such a wave sooner. Both are judged from the shortest waves of the mesh.
+double turning_rate(const FineSystem &fine) {
+  const Pencil &pencil = *fine.pencil;
+  if (pencil.is_symmetric)
+    return 0;
+  const std::vector<double> skew = skew_probe(pencil.stiffness, pencil.stiffness_rows.ids);
+  std::array<double, 2> sums{};
+  for (std::size_t row = 0; row < pencil.size(); ++row) {
+    const double mass = pencil.mass_rows.diagonal(row);
+    sums[0] += std::pow(skew[row] / mass, 2);
+    sums[1] += std::log(std::max(pencil.stiffness_rows.diagonal(row) / mass, 1e-300));
+  }
+  sum_over_ranks(sums, pencil.communicator);
+  const MeshCells &cells = *fine.unknowns.cells;
+  const double n = cells.n_unknowns(),
+               ratio = std::pow(cells.n_cells() / n, 1. / double(fine.unknowns.mesh->dimension));
+  const double turning = 3.5 * std::sqrt(sums[0] / n) * ratio;
+  return turning > 0.3 * std::exp(sums[1] / n) * ratio * ratio ? turning : 0;
+}
+
+} // namespace
+
 ErrorFollower::ErrorFollower(CoarseSystem &system, double end, double tolerance)
     : state(system.projected(system.data.initial)), system(system), data(system.data),
       pencil(*data.fine->pencil), end(end), tolerance(tolerance),
-      loop(system, dynamics_of(system), data.start),
+      steps_for_flow(std::min(turning_rate(*data.fine) * (end - data.start), 400.)),
+      loop(system, dynamics_of(system, {data.start, end}), data.start),
       inverse(inverse_of(pencil, data.fine->factors_for(4), 1e-5)), signals(system.signals_at(data.start)),
       held(data.mass_load(data.initial)), masses(times_mass(std::vector(held.size(), 1.))),
       total_mass(sum_over_ranks(std::reduce(masses.begin(), masses.end()), pencil.communicator)),
@@ -25,20 +52,35 @@ ErrorFollower::ErrorFollower(CoarseSystem &system, double end, double tolerance)
   widen_range(data.initial);
 }
 
+// Backward Euler would damp an error that a flow carries along. The midpoint rule does not, and is that step
+// to the middle and as far again. A little past the middle, it damps the stiff errors too.
 void ErrorFollower::step_by(double share) {
-  const double from = std::lerp(data.start, end, done), to = std::lerp(data.start, end, done += share);
-  loop.advance(from, to, end, {.relative_tolerance = tolerance}, state);
-  if (const double length = share * (end - data.start); std::exchange(step, length) != length)
+  const auto n_steps = static_cast<int>(std::max(std::ceil(share * steps_for_flow), 1.));
+  const double reach = n_steps > 1 ? 0.55 : 1;
+  if (const double length = reach * share / n_steps * (end - data.start);
+      std::exchange(step, length) != length)
     inverse->factor(1 / step, 1);
-  follow(to);
+  for (int i = 0; i < n_steps; ++i) {
+    const std::vector<double> before = held;
+    advance_to(std::lerp(data.start, end, done + (i + reach) * share / n_steps));
+    follow();
+    std::ranges::transform(before, held, held.begin(),
+                           [=](double old, double now) { return old + (now - old) / reach; });
+  }
+  done += share;
 }
 
-void ErrorFollower::follow(double t) {
+void ErrorFollower::advance_to(double t) {
+  loop.advance(time, std::max(t, time), end, {.relative_tolerance = tolerance}, state);
+  gap = t - std::exchange(time, t);
+}
+
+void ErrorFollower::follow() {
   // A jump at the step's very end has had no time to act.
-  t -= 1e-9 * step;
+  const double t = time - 1e-9 * step;
   std::vector<double> changes = std::exchange(signals, system.signals_at(t));
   for (std::size_t k = 0; k < changes.size(); ++k)
-    changes[k] = (signals[k] - changes[k]) / step;
+    changes[k] = (signals[k] - changes[k]) / gap;
   const std::vector<double> unknowns = system.unknowns_of(state, signals);
   std::vector<double> rate(state.size()), diffused(unknowns.size());
   system.evaluate(t, state, rate);
@@ -77,7 +119,7 @@ void ErrorFollower::grow_error(const FineData::Reaction &reaction, double t,
                                std::span<const double> unknowns) {
   for (std::size_t i = 0; i < unknowns.size(); ++i)
     if (const double share = reaction.is_uniform ? 1 : reaction.weights[i] / masses[i]; std::isnormal(share))
-      held[i] *= std::exp(std::min(share * slopes_of(reaction.rate, unknowns[i], t, range)[0] * step, 1.));
+      held[i] *= std::exp(std::min(share * slopes_of(reaction.rate, unknowns[i], t, range)[1] * step, 1.));
 }
 
 // Rounding is no error, even in a solution that is constant.

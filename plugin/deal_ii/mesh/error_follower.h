@@ -12,8 +12,11 @@ public:
   /// The system must outlive it. The model's own steps have this relative tolerance.
   ErrorFollower(CoarseSystem &system, double end, double tolerance);
 
-  /// Takes a step of this share of the run. Throws RunError on every rank if the model fails.
+  /// Goes on by this share of the run, in one step unless there is a flow. Throws RunError on every rank if
+  /// the model fails.
   void step_by(double share);
+  /// Moves the model alone. With a flow, step_by() leaves it a little short.
+  void advance_to(double t);
   /// The largest of some errors over the field's range so far, or their RMS over its spread if that is more.
   double relative(std::span<const double> errors) const;
 
@@ -21,7 +24,7 @@ public:
   std::vector<double> state, error;
 
 private:
-  void follow(double t);
+  void follow();
   void widen_range(std::span<const double> field);
   void grow_error(const FineData::Reaction &reaction, double t, std::span<const double> unknowns);
   std::vector<double> times_mass(std::span<const double> unknowns) const;
@@ -33,10 +36,14 @@ private:
   const FineData &data;
   const Pencil &pencil;
   double end, tolerance;
+  /// The fewest in the whole run.
+  double steps_for_flow;
   TimeLoop loop;
   std::unique_ptr<Inverse> inverse;
-  /// The share of the run that is done, and the length of the latest step.
+  /// The share of the run that is done, and the length of a step of backward Euler.
   double done = 0, step = 0;
+  /// That of the state, and how far it last moved.
+  double time = data.start, gap = 0;
   std::vector<double> signals;
   /// M e, and M 1.
   std::vector<double> held, masses;

@@ -1,6 +1,7 @@
 #include "deal_ii/mesh/fine_data.h"
 
 #include "compatibility/format.h"
+#include "forcing/signal_survey.h"
 #include "schemes/computed/dense.h"
 #include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
@@ -31,9 +32,9 @@ void ModelData::add_reaction(Reaction reaction, InputVector weights) {
   reactions.push_back({std::move(reaction), std::vector(weights.begin(), weights.end())});
 }
 
-FineData::FineData(std::shared_ptr<const FineSystem> system, const ModelData &given, double duration)
+FineData::FineData(std::shared_ptr<const FineSystem> system, const ModelData &given, double closure_duration)
     : fine(std::move(system)), calls(std::make_shared<ProgramCalls>(fine->pencil->communicator)),
-      start(given.start_time), duration(duration),
+      start(given.start_time), duration(given.end_time ? *given.end_time - start : closure_duration),
       least_rate(4 / given.shortest_time.value_or(duration / 100)), parts_per_cell(given.parts_per_cell),
       most_trials(given.most_trials), initial(given.initial),
       steady_values(fine->unknowns.constraints.inhomogeneities) {
@@ -60,11 +61,13 @@ FineData::FineData(std::shared_ptr<const FineSystem> system, const ModelData &gi
     as_vector(std::span(drive.load_of_change.emplace(fine->mass_load(values)))) *= -1;
     drive.values = std::move(values);
   }
-  for (const auto &[rate, weights] : given.reactions) {
-    reactions.push_back(reaction_of(rate, weights ? fine->load_of(*weights)
-                                                  : fine->mass_load(std::vector(initial.size(), 1.))));
-    reactions.back().is_uniform = !weights;
-  }
+  for (const ModelData::Term &term : given.reactions)
+    reactions.push_back(
+        {[calls = calls, rate = term.reaction](double u, double t) {
+           return calls->value_of([&] { return rate(u, t); });
+         },
+         term.weights ? fine->load_of(*term.weights) : fine->mass_load(std::vector(initial.size(), 1.)),
+         !term.weights});
 }
 
 void FineData::require_fit(const ModelData &given) const {
@@ -88,9 +91,10 @@ void FineData::require_fit(const ModelData &given) const {
       require_vector(*term.weights, fmt::format("the vector of weights of reaction {}", count));
     ++count;
   }
-  require_on_all(std::isfinite(start) && least_rate > 0 && std::isfinite(least_rate) && parts_per_cell > 0,
-                 dofs.communicator,
-                 "the start time must be finite, and shortest_time and parts_per_cell must be positive");
+  require_on_all(std::isfinite(start + duration) && duration > 0, dofs.communicator,
+                 "the start and end_time of a ModelData must be finite, and in that order");
+  require_on_all(least_rate > 0 && std::isfinite(least_rate) && parts_per_cell > 0, dofs.communicator,
+                 "shortest_time and parts_per_cell must be positive");
 }
 
 FineData::Drive FineData::drive_of(std::string name, const ModelData::Signal &given,
@@ -100,23 +104,7 @@ FineData::Drive FineData::drive_of(std::string name, const ModelData::Signal &gi
   calls->forget();
   require_on_all(is_same_on_all_ranks(survey.mean, fine->pencil->communicator), fine->pencil->communicator,
                  fmt::format("the signal of {} differs between the ranks", name));
-  return {std::move(name), signal, survey, std::move(load)};
-}
-
-FineData::Reaction FineData::reaction_of(const ModelData::Reaction &given,
-                                         std::vector<double> weights) const {
-  Reaction reaction{
-      [calls = calls, given](double u, double t) { return calls->value_of([&] { return given(u, t); }); },
-      std::move(weights)};
-  const Interval range = global_range(initial, fine->pencil->communicator);
-  for (const double share : {0.382, 1.}) {
-    const SignalSurvey survey(std::bind_front(reaction.rate, std::lerp(range.low, range.high, share)), start,
-                              start + duration);
-    if (survey.rate > 0 || !survey.jumps.empty())
-      std::ranges::copy(survey.variations, std::back_inserter(reaction.variations));
-  }
-  calls->forget();
-  return reaction;
+  return {std::move(name), signal, survey.mean, survey.rate, std::move(load)};
 }
 
 std::vector<double> FineData::owned_values(const std::map<std::uint64_t, double> &given) const {
@@ -189,10 +177,10 @@ std::shared_ptr<const Space> FineData::space_on(std::shared_ptr<const ComputedCl
 
   std::vector<Stimulus> stimuli{{held, least_rate}, {usual, least_rate}};
   for (const Drive &drive : drives) {
-    add_multiple(drive.survey.mean, drive.load, usual);
-    stimuli.push_back({drive.load, std::max(least_rate, 2 * drive.survey.rate)});
+    add_multiple(drive.mean, drive.load, usual);
+    stimuli.push_back({drive.load, std::max(least_rate, 2 * drive.rate)});
     if (drive.load_of_change) {
-      add_multiple(drive.survey.mean, *drive.load_of_change, held);
+      add_multiple(drive.mean, *drive.load_of_change, held);
       stimuli.back().load_of_change = *drive.load_of_change;
     }
   }

@@ -2,7 +2,6 @@
 
 #include "deal_ii/mesh/fine_system.h"
 #include "deal_ii/program_calls.h"
-#include "forcing/signal_survey.h"
 #include "schemes/computed/closure_space.h"
 
 #include <holistic/model_data.h>
@@ -14,13 +13,14 @@ namespace holistic {
 ///     M x′ = −K x + steady_load + Σ (g load + g′ load_of_change) + Σ w N(x, t).
 struct FineData {
   /// Collective; throws InputError on every rank.
-  FineData(std::shared_ptr<const FineSystem> fine, const ModelData &given, double duration);
+  FineData(std::shared_ptr<const FineSystem> fine, const ModelData &given, double closure_duration);
 
   /// A load or a boundary value that changes in time.
   struct Drive {
     std::string name;
     ModelData::Signal signal;
-    SignalSurvey survey;
+    /// As SignalSurvey finds them over the duration.
+    double mean, rate;
     std::vector<double> load;
     /// These two are only for a boundary value, which is in the program's numbering.
     std::optional<std::vector<double>> load_of_change{}, values{};
@@ -30,8 +30,6 @@ struct FineData {
     std::vector<double> weights;
     /// Whether it is M N(u), of which the weights are the lumped form.
     bool is_uniform = false;
-    /// In time, at a few values of the field.
-    std::vector<Variation> variations{};
   };
 
   /// The closure with memories for these data. Collective.
@@ -57,7 +55,6 @@ struct FineData {
 private:
   void require_fit(const ModelData &given) const;
   Drive drive_of(std::string name, const ModelData::Signal &signal, std::vector<double> load) const;
-  Reaction reaction_of(const ModelData::Reaction &rate, std::vector<double> weights) const;
   std::vector<double> owned_values(const std::map<std::uint64_t, double> &given) const;
   std::vector<double> load_of_values(std::span<const double> values, bool is_in_loads) const;
 };

@@ -68,10 +68,9 @@ template <int dim>
 void mark_hanging_nodes(const DoFHandler<dim> &dof_handler, Description &cells) {
   if (!dof_handler.get_triangulation().has_hanging_nodes())
     return;
-  IndexSet relevant;
-  DoFTools::extract_locally_relevant_dofs(dof_handler, relevant);
   AffineConstraints<double> hanging;
-  compatibility::reinit(hanging, dof_handler.locally_owned_dofs(), relevant);
+  compatibility::reinit(hanging, dof_handler.locally_owned_dofs(),
+                        DoFTools::extract_locally_relevant_dofs(dof_handler));
   DoFTools::make_hanging_node_constraints(dof_handler, hanging);
   for (std::size_t i = 0; i < cells.owned.size(); ++i)
     cells.owned[i].is_hanging =
@@ -111,7 +110,7 @@ MacroCells labelled(const DoFHandler<dim> &dof_handler, const std::shared_ptr<De
 template <int dim>
 MacroCells MacroCells::from_level(const DoFHandler<dim, dim> &dof_handler, unsigned int level) {
   const auto cells = begin_with(dof_handler, Description::Kind::level);
-  if (const unsigned int n_levels = dof_handler.get_triangulation().n_global_levels(); level + 1 >= n_levels)
+  if (const unsigned int n_levels = dof_handler.get_triangulation().n_global_levels(); level >= n_levels - 1)
     throw InputError(fmt::format("level {} is not coarser than the mesh, whose finest level is {}; take a "
                                  "lower one, or MacroCells::from_box_grid()",
                                  level, n_levels - 1));

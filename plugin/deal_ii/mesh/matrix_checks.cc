@@ -68,16 +68,21 @@ bool is_isolated(const SparseRows &rows, std::size_t row) {
   return true;
 }
 
-bool is_symmetric(const SparseRows &rows, MPI_Comm communicator) {
-  std::vector<double> probe(rows.size()), product(probe), transposed(probe);
-  std::ranges::transform(rows.ids, probe.begin(),
+std::vector<double> skew_probe(const SparseMatrix &matrix, std::span<const int> ids) {
+  std::vector<double> probe(ids.size()), product(probe), transposed(probe);
+  std::ranges::transform(ids, probe.begin(),
                          [](int id) { return scattered(static_cast<std::uint64_t>(id)); });
-  const SparseMatrix matrix(rows, communicator);
   matrix.multiply(probe, product);
   matrix.multiply(probe, transposed, true);
+  std::ranges::transform(product, transposed, product.begin(), std::minus{});
+  return product;
+}
+
+bool is_symmetric(const SparseRows &rows, MPI_Comm communicator) {
+  const std::vector<double> skew = skew_probe(SparseMatrix(rows, communicator), rows.ids);
   bool differs = false;
   for (std::size_t row = 0; row < rows.size(); ++row)
-    differs = differs || std::abs(product[row] - transposed[row]) > 1e-11 * std::abs(rows.diagonal(row));
+    differs = differs || std::abs(skew[row]) > 1e-11 * std::abs(rows.diagonal(row));
   return max_over_ranks(differs ? 1 : 0, communicator) == 0;
 }
 

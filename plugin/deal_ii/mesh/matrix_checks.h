@@ -9,6 +9,8 @@ namespace holistic {
 /// Whether a row has no entry but zeros off its diagonal.
 bool is_isolated(const SparseRows &rows, std::size_t row);
 
+/// (A − Aᵀ) x, for an x that is scattered in [−½, ½). `ids` are those of the owned rows.
+std::vector<double> skew_probe(const SparseMatrix &matrix, std::span<const int> ids);
 bool is_symmetric(const SparseRows &rows, MPI_Comm communicator);
 
 /// Of a program's own rows.

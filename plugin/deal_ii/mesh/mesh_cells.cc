@@ -150,6 +150,12 @@ void MeshCells::connect(const SparseRows &rows) {
     if (std::vector<int> &known = neighbours[static_cast<std::size_t>(flat[i])];
         std::ranges::count(known, flat[i ^ 1]) == 0)
       known.push_back(static_cast<int>(flat[i ^ 1]));
+  // Every row of the basis is as long as the largest cover, and every element round such a cell is huge.
+  const auto busiest = std::ranges::max_element(neighbours, {}, &std::vector<int>::size);
+  if (busiest->size() > (dimension == 3 ? 200U : 64U))
+    throw InputError(fmt::format(
+        "the macroscale cell near {} touches {} others; each must be one compact piece of the mesh",
+        describe(static_cast<int>(busiest - neighbours.begin())), busiest->size()));
 }
 
 int MeshCells::owner_of(int cell) const {

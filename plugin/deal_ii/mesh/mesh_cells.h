@@ -14,7 +14,8 @@ public:
   /// `is_free` has an entry for each owned DoF. Collective; throws InputError on every rank.
   MeshCells(const MacroCells::Description &description, const std::vector<bool> &is_free);
 
-  /// Makes the cells that these rows couple neighbours. Call it before within(). Collective.
+  /// Makes the cells that these rows couple neighbours. Call it before within(). Collective; throws
+  /// InputError on every rank if a cell has far too many.
   void connect(const SparseRows &rows);
 
   const std::vector<int> &owned() const override { return own; }

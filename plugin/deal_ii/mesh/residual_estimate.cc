@@ -36,6 +36,7 @@ ErrorEstimate residual_estimate(CoarseSystem &system, double end, std::span<cons
     for (const auto &[count, share] : looks)
       for (int i = 0; i < count; ++i)
         follower.step_by(share);
+    follower.advance_to(end);
   } catch (const RunError &error) {
     return {.note = fmt::format("the check with automatic steps failed: {}", error.what())};
   }

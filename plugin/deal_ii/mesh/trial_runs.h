@@ -10,4 +10,7 @@ namespace holistic {
 std::unique_ptr<CoarseSystem> tried_system(const FineData &data,
                                            const std::shared_ptr<const ComputedClosure> &closure);
 
+/// Tries a system until a later time, and returns whether it had to warn. Collective.
+bool warns_of_longer_run(CoarseSystem &system, double end);
+
 } // namespace holistic
