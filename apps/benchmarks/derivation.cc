@@ -40,7 +40,7 @@ void measure(const std::string &label, const Equation &equation, const HolisticO
 } // namespace
 
 int main(int argc, char **argv) {
-  const int most_modes = argc > 1 ? std::atoi(argv[1]) : 24;
+  const int most_modes = argc > 1 ? std::stoi(argv[1]) : 24;
   fmt::print("| Closure | Modes | Terms of g | Terms of v | Estimate | Seconds | MB |\n");
   measure("default", Burgers{}, {});
   measure("highest mode 8", Burgers{}, {.highest_mode = 8});

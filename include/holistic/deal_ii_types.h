@@ -38,7 +38,7 @@ template <int dim, int spacedim>
 HOLISTIC_VALID_DIMENSIONS class Triangulation;
 }
 namespace TrilinosWrappers {
-class SparseMatrix;
+class SparseMatrix; // NOLINT(bugprone-forward-declaration-namespace)
 namespace MPI {
 class Vector;
 }

@@ -8,7 +8,7 @@
 namespace holistic {
 
 /// \cond
-namespace internal {
+namespace detail {
 
 /// The `vmult_add` of a `vmult`.
 template <typename Vector>
@@ -35,21 +35,21 @@ dealii::LinearOperator<Vector> as_linear_operator(const Jacobian &jacobian, cons
   return result;
 }
 
-} // namespace internal
+} // namespace detail
 /// \endcond
 
 /// ∂g/∂u at (t, u) as a `LinearOperator`, which assembles no sparse matrix. It has `vmult` and `vmult_add`,
 /// and no transpose. Collective.
 template <typename Vector>
 dealii::LinearOperator<Vector> jacobian_operator(const Operator &discretisation, double t, const Vector &u) {
-  return internal::as_linear_operator(discretisation.jacobian(t, u), u);
+  return detail::as_linear_operator(discretisation.jacobian(t, u), u);
 }
 
 /// Likewise on a box.
 template <int dim, typename Vector>
 dealii::LinearOperator<Vector> jacobian_operator(const BoxOperator<dim> &discretisation, double t,
                                                  const Vector &u) {
-  return internal::as_linear_operator(discretisation.jacobian(t, u), u);
+  return detail::as_linear_operator(discretisation.jacobian(t, u), u);
 }
 
 } // namespace holistic

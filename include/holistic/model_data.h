@@ -51,9 +51,8 @@ public:
   /// Reactions are evaluated on averages over up to so many parts of each macroscale cell, or at every DoF if
   /// those are fewer.
   unsigned int parts_per_cell = 64;
-  /// The model is tried over the run, with about 8 fine solves. If it is off by more than
-  /// 0.2%, it gets memories for that and is tried again, up to so many times in all. With 0 nothing checks
-  /// it.
+  /// The model is tried over the run, with about 8 fine solves. If it is off by more than 0.2%, it gets
+  /// memories for that and is tried again, up to so many times in all. With 0 nothing checks it.
   unsigned int most_trials = 4;
   /// Matrices that were assembled with the Dirichlet constraints have lost the columns through which boundary
   /// values act. Set this if the loads make up for that, as they do when `distribute_local_to_global()` is

@@ -14,8 +14,8 @@ dealii::LinearOperator<Vector> prolongation_operator(const CoarseModel &model) {
   result.reinit_domain_vector = [model](Vector &vector, bool) { model.initialize_coarse_vector(vector); };
   result.vmult = [model](Vector &fine, const Vector &coarse) { model.prolongate(fine, coarse); };
   result.Tvmult = [model](Vector &coarse, const Vector &fine) { model.restrict_load(coarse, fine); };
-  result.vmult_add = internal::adding<Vector>(result.vmult);
-  result.Tvmult_add = internal::adding<Vector>(result.Tvmult);
+  result.vmult_add = detail::adding<Vector>(result.vmult);
+  result.Tvmult_add = detail::adding<Vector>(result.Tvmult);
   return result;
 }
 

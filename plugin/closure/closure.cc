@@ -7,7 +7,7 @@ namespace holistic {
 
 std::vector<Shape> element_modes(const Specification &specification) {
   std::vector<Shape> modes{{}};
-  for (Small k = 1; k <= specification.highest_mode; ++k) {
+  for (Small k = 1; k <= static_cast<Small>(specification.highest_mode); ++k) {
     const bool even = k % 2 == 0;
     // At the lattice's own wavenumber, the sine vanishes at every point.
     const bool has_sine = k != specification.refinement;

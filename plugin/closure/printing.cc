@@ -22,7 +22,7 @@ Polynomial with_forcing_differences(const Polynomial &polynomial, std::size_t sl
     ForcingFactor &factor = term.monomial.signal.slots[slot];
     const std::vector<double> weights =
         in_differences(factor.offset, factor.mode == cell_mode ? Centre::face : Centre::point);
-    for (factor.offset = 0; factor.offset < std::ssize(weights); ++factor.offset)
+    for (factor.offset = 0; factor.offset < static_cast<Small>(weights.size()); ++factor.offset)
       sum.add(term.monomial, term.coefficient * weights.begin()[factor.offset]);
   }
   return sum.take();

@@ -234,7 +234,7 @@ Builder &builder(const Context &context) {
 
 /// Hands the text that `parser` matches to a method of the builder.
 template <typename Parser>
-auto on(Parser parser, void (Builder::*method)(Match)) {
+auto on(const Parser &parser, void (Builder::*method)(Match)) {
   return x3::raw[parser][([method](auto &context) { (builder(context).*method)(x3::_attr(context)); })];
 }
 

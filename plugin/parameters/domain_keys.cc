@@ -109,6 +109,7 @@ void read_domain(Parameters keys, Setup &setup) {
   Reading &reading = *keys.record().reading;
   std::vector<Axis> axes(reading.describing ? max_dimension : reading.dimension());
   std::vector<std::string> blamed;
+  blamed.reserve(axes.size());
   for (std::size_t axis = 0; axis < axes.size(); ++axis)
     blamed.push_back(read_ends(keys, axis, axes[axis]));
   axes.resize(reading.dimension());

@@ -28,7 +28,7 @@ std::function<Product(Arguments...)> located(const std::string &place,
                                              std::function<Product(Arguments...)> recipe) {
   if (!recipe)
     return {};
-  return [place, recipe](Arguments... arguments) {
+  return [place, recipe = std::move(recipe)](Arguments... arguments) {
     try {
       return recipe(arguments...);
     } catch (const InputError &error) {

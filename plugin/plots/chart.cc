@@ -107,6 +107,7 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
     const std::size_t n = std::clamp<std::size_t>(4 * places.size(), 2, 600);
     const double length = places.size() > 1 ? places.back() - places.front() : 1;
     std::vector<double> centres;
+    centres.reserve(n);
     for (std::size_t i = 0; i < n; ++i)
       centres.push_back(places.front() + length * (static_cast<double>(i) + 0.5) / static_cast<double>(n));
     return centres;

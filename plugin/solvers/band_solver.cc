@@ -68,6 +68,7 @@ bool BandSolver::factor(const BandMatrix &matrix, double scale) {
   factor_block();
 
   std::vector<InterfaceSystem::Entry> entries;
+  entries.reserve(static_cast<std::size_t>(n_interface));
   for (std::ptrdiff_t row = 0; row < n_interface; ++row)
     entries.push_back({row, row, 1});
   for (std::ptrdiff_t slot = 0; slot < 2 * reach; ++slot) {

@@ -214,6 +214,7 @@ BoxSource BoxCase::with_forcing(std::size_t field) const {
 
 std::vector<Interval> BoxCase::ranges_of(WatchedSystem &scheme, std::span<const double> u) const {
   std::vector<Interval> ranges;
+  ranges.reserve(problem.n_fields());
   for (std::size_t field = 0; field < problem.n_fields(); ++field)
     ranges.push_back(global_range(scheme.shape().field(field, u), problem.communicator));
   return ranges;

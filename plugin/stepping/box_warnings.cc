@@ -78,7 +78,7 @@ bool has_thin_elements(const BoxProblem &problem, std::size_t field, const std::
       if (coupling.field == field && coupling.is_own(axis, 2))
         rates.push_back(rest.value_of(coupling.value) / std::pow(problem.axes[axis].spacing(), 2));
   if (!has_plain_diffusion(field, couplings, rest) ||
-      !(std::ranges::max(rates) > 40 * std::ranges::min(rates)))
+      !(std::ranges::max(rates) > 12 * std::ranges::min(rates)))
     return false;
   return radians_of({.products = problem.initial[field].products}, problem, 0) > 0 ||
          radians_of({.products = problem.load(field).products}, problem, problem.end_time) > 0 ||
@@ -106,7 +106,7 @@ void warn_of_field(const BoxProblem &problem, std::size_t field, const std::vect
                                 name));
   if (has_thin_elements(problem, field, couplings))
     slips.push_back(fmt::format(
-        "{} diffuses across an element over 40 times sooner along one axis than along another. The "
+        "{} diffuses across an element over 12 times sooner along one axis than along another. The "
         "subgrid field of a jump or a peak may then be wrong by several percent; make the elements more "
         "nearly square",
         name));

@@ -30,6 +30,7 @@ const std::vector<Side> all_periodic{Side::periodic(0), Side::periodic(1), Side:
 
 std::vector<Side> all_held(const Datum &datum, unsigned int dimension = 2) {
   std::vector<Side> sides;
+  sides.reserve(2 * dimension);
   for (unsigned int id = 0; id < 2 * dimension; ++id)
     sides.push_back(Side::value(id, datum));
   return sides;

@@ -140,7 +140,7 @@ BOOST_AUTO_TEST_CASE(a_killed_run_ends_on_other_ranks_as_the_unbroken_one) {
   std::mt19937 random(8);
   int n_cut_short = 0;
   int n_in_checkpoints = 0;
-  const int n_kills = std::getenv("HOLISTIC_KILLS") ? std::atoi(std::getenv("HOLISTIC_KILLS")) : 6;
+  const int n_kills = std::getenv("HOLISTIC_KILLS") ? std::stoi(std::getenv("HOLISTIC_KILLS")) : 6;
   for (int kill = 0; kill < n_kills; ++kill) {
     const std::string file = case_file("killed", text, output);
     const fs::path results = results_of(file);

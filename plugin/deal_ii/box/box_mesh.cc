@@ -41,6 +41,7 @@ std::vector<Axis> axes_of(const DoFHandler<dim> &dof_handler, MPI_Comm communica
       for (unsigned int axis = 0; axis < dim; ++axis)
         largest[axis] = std::max(largest[axis], cell->bounding_box().side_length(axis));
   std::vector<Axis> axes;
+  axes.reserve(dim);
   for (std::size_t axis = 0; axis < dim; ++axis)
     axes.push_back({low[axis], high[axis],
                     std::llround((high[axis] - low[axis]) / max_over_ranks(largest[axis], communicator)),

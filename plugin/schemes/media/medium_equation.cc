@@ -141,6 +141,7 @@ std::vector<Formula> MediumEquation::coefficients() const {
 
 std::vector<MediumEquation> medium_equations(const EquationSystem &system) {
   std::vector<MediumEquation> equations;
+  equations.reserve(system.fields.size());
   for (std::size_t field = 0; field < system.fields.size(); ++field)
     equations.push_back(TermSorter(system, field).equation);
   return equations;

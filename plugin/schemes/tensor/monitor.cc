@@ -151,6 +151,7 @@ std::vector<Interval> Monitor::ranges(double t, std::span<const double> u) {
                   grid.communicator);
   }
   std::vector<Interval> all;
+  all.reserve(formulas.size());
   for (std::size_t i = 0; i < formulas.size(); ++i)
     all.push_back(ends[2 * i] == -infinity ? Interval::point(formulas[i].number().value_or(0))
                                            : Interval{-ends[2 * i], ends[2 * i + 1]});

@@ -158,7 +158,7 @@ void Responses::add_forced(Rough &rough, double t, Interval ages, const Drift &d
     return;
   }
   Block moments;
-  const double margin = 1e-6 * ages.width();
+  const double margin = 1e-6 * std::min(ages.width(), rough.lags.front());
   for (std::size_t j = 0; j < shares.size(); ++j) {
     if (shares[j] == 0)
       continue;
