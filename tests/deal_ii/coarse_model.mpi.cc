@@ -11,6 +11,7 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_system.h>
 #include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
 
 using namespace dealii;
 using namespace holistic;
@@ -27,17 +28,21 @@ double one(const Point<2> &) {
   return 1;
 }
 
-/// With hanging nodes, and 16 macroscale cells.
+/// With 16 macroscale cells, and hanging nodes unless it is periodic.
 struct Plate {
   explicit Plate(const Heat<2>::Setup &setup = {}, MPI_Comm communicator = MPI_COMM_WORLD,
                  int n_refinements = 4)
-      : mesh(communicator), heat(refined(mesh, n_refinements, !setup.is_periodic), FE_Q<2>(1), setup) {}
+      : mesh(communicator), heat(refined(mesh, n_refinements, setup.is_periodic), FE_Q<2>(1), setup) {}
 
-  static Triangulation<2> &refined(Triangulation<2> &mesh, int n_refinements, bool has_hanging_nodes) {
+  static Triangulation<2> &refined(Triangulation<2> &mesh, int n_refinements, bool is_periodic) {
     GridGenerator::hyper_cube(mesh, 0, 1, true);
+    if (std::vector<GridTools::PeriodicFacePair<Triangulation<2>::cell_iterator>> pairs; is_periodic) {
+      GridTools::collect_periodic_faces(mesh, 0, 1, 0, pairs);
+      mesh.add_periodicity(pairs);
+    }
     mesh.refine_global(n_refinements);
     for (const auto &cell : mesh.active_cell_iterators())
-      if (has_hanging_nodes && cell->is_locally_owned() && cell->center().norm() < 0.4)
+      if (!is_periodic && cell->is_locally_owned() && cell->center().norm() < 0.4)
         cell->set_refine_flag();
     mesh.execute_coarsening_and_refinement();
     return mesh;
