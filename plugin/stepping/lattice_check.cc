@@ -16,7 +16,8 @@ constexpr double least_gap = 1. / 48;
 
 class LatticeCheck final : public FineCheck {
 public:
-  LatticeCheck(MediumScheme &run, std::span<const double> u, double end, bool refines)
+  LatticeCheck(MediumScheme &run, const MediumOptions &options, std::span<const double> u, double end,
+               bool refines)
       : run(run), u(u), end(end), refines(refines), peaks(run.medium->fields.size()), spreads(peaks.size()) {
     if (!refines && !run.construction)
       return;
@@ -26,7 +27,7 @@ public:
       counts[axis] *= 2;
     const auto medium = refines ? std::make_shared<const Medium>(run.medium->problem, counts) : run.medium;
     // On a finer lattice the steps between the run's cells swamp the residual.
-    fine.emplace(medium, MediumSpaces{lattice_spaces(*medium, refines ? 1e-7 : 1e-4)}, counts);
+    fine.emplace(medium, MediumSpaces{lattice_spaces(*medium, options, refines ? 1e-7 : 1e-4)}, counts);
     parents = own.overlaps(counts).columns;
     for (const auto &space : fine->amplitudes.spaces)
       inverses.push_back(space->inverse());
@@ -174,9 +175,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<FineCheck> lattice_check(MediumScheme &scheme, std::span<const double> u, double end,
-                                         bool refines) {
-  return std::make_unique<LatticeCheck>(scheme, u, end, refines);
+std::unique_ptr<FineCheck> lattice_check(MediumScheme &scheme, const MediumOptions &options,
+                                         std::span<const double> u, double end, bool refines) {
+  return std::make_unique<LatticeCheck>(scheme, options, u, end, refines);
 }
 
 } // namespace holistic

@@ -33,7 +33,8 @@ public:
   std::unique_ptr<FineCheck> fine_check(Scheme &scheme, std::span<const double> u, double end,
                                         bool is_thorough) const override {
     const bool refines = resolution().checks_finer(is_thorough);
-    return located([&] { return lattice_check(dynamic_cast<MediumScheme &>(scheme), u, end, refines); });
+    return located(
+        [&] { return lattice_check(dynamic_cast<MediumScheme &>(scheme), options, u, end, refines); });
   }
 
   // The scheme itself shows the initial field's averages.
@@ -43,14 +44,12 @@ public:
 
   std::vector<Interval> initial_ranges(const Grid &grid, double /*t*/) const override {
     std::vector<Interval> ranges;
-    const Spaces whole = lattice_spaces(medium(), 1);
-    for (std::size_t f = 0; f < whole.size(); ++f) {
+    for (std::size_t f = 0; f < problem.n_fields(); ++f) {
       const FieldLoads &loads = medium().fields[f].loads;
-      std::vector<double> values = loads.initial, averages(grid.owned.size());
+      std::vector<double> values = loads.initial;
       for (double &value : values)
         value -= loads.offset;
-      PartAverages(medium(), f, *whole[f], {1, 1, 1}).read(values, averages);
-      ranges.push_back(global_range(averages, grid.communicator));
+      ranges.push_back(global_range(lattice_averages(medium(), f, values, {1, 1, 1}), grid.communicator));
     }
     return ranges;
   }

@@ -39,10 +39,10 @@ Cost cost_of_line(int n_ranks) {
 }
 
 /// Each of `side` by `side` ranks has a periodic square of `length`.
-Cost cost_of_square(int side, const std::string &text, int length) {
+Cost cost_of_square(int side, const std::string &text, int length, bool estimates = false) {
   return cost_on(side * side, text,
                  {fmt::format("domain={{x: [0, {0}], y: [0, {0}], elements: {0}}}", side * length),
-                  "output.estimate_error=false"});
+                  fmt::format("output.estimate_error={}", estimates)});
 }
 
 void *counted(void *block) {
@@ -92,11 +92,12 @@ BOOST_AUTO_TEST_CASE(on_sixteen_ranks, *boost::unit_test::disabled()) {
   BOOST_TEST(large_box.bytes < small_box.bytes + 100e3);
 
   // One over the lattice would add 290 kB. So short a run has matrices that multigrid cannot coarsen, and
-  // must not factor.
+  // must not factor. Nor may the error estimate factor the lattice.
   const std::string medium = "equation: {type: general, rhs: div((2 + sin(2*pi*x)*cos(2*pi*y))*grad(u))}\n"
                              "scheme: {refinement: 6, width: 1, solver: multigrid, store: none}\n"
                              "initial: {expression: 1}\ntime: {end: 0.01, step: 0.01, method: imex}";
-  const Cost small_medium = cost_of_square(3, medium, 12), large_medium = cost_of_square(4, medium, 12);
+  const Cost small_medium = cost_of_square(3, medium, 12, true),
+             large_medium = cost_of_square(4, medium, 12, true);
   BOOST_TEST(large_medium.bytes < small_medium.bytes + 250e3);
 }
 

@@ -72,4 +72,13 @@ void PartAverages::add_load(std::span<double> source, std::span<double> load) co
   sampler->add_load(source, load);
 }
 
+std::vector<double> lattice_averages(const Medium &medium, std::size_t field, std::span<const double> values,
+                                     const Phases &counts) {
+  const auto whole = whole_space(medium.fields[field].matrices.pencil, false, 1);
+  const PartAverages parts(medium, field, *whole, counts);
+  std::vector<double> averages(parts.volumes.size());
+  parts.read(values, averages);
+  return averages;
+}
+
 } // namespace holistic

@@ -41,4 +41,8 @@ private:
   std::unique_ptr<Sampler> sampler;
 };
 
+/// Likewise of a field on the lattice, which is given less its offset. Collective.
+std::vector<double> lattice_averages(const Medium &medium, std::size_t field, std::span<const double> values,
+                                     const Phases &counts);
+
 } // namespace holistic

@@ -170,10 +170,9 @@ std::vector<double> MediumScheme::subgrid_frame(double t, std::span<const double
   Phases counts{1, 1, 1};
   std::fill_n(counts.begin(), medium->lattice->dimension(), n_parts);
   const CellList parts = medium->lattice->parts(counts);
-  const Spaces whole = lattice_spaces(*medium, 1);
-  std::vector<double> frame(medium->fields.size() * parts.size()), averages(parts.size());
+  std::vector<double> frame(medium->fields.size() * parts.size());
   for (std::size_t field = 0; field < medium->fields.size(); ++field) {
-    PartAverages(*medium, field, *whole[field], counts).read(on_lattice(t, u, field), averages);
+    const std::vector<double> averages = lattice_averages(*medium, field, on_lattice(t, u, field), counts);
     for (std::size_t i = 0; i < parts.size(); ++i)
       frame[field * parts.size() + parts.offsets[i]] = averages[i];
   }

@@ -14,7 +14,8 @@ double cut_through(const std::vector<Axis> &axes, int reach) {
   return static_cast<double>(elements_of(axes).size()) / longest * std::min<double>(reach, longest);
 }
 
-bool factors_at_once(const Lattice &lattice, const MediumOptions &options = {}, std::size_t n_solves = 1) {
+/// `direct` is for the steps of a run, and does not force a factorisation that serves so few solves.
+bool factors_at_once(const Lattice &lattice, const MediumOptions &options, std::size_t n_solves = 1) {
   return options.solver != MediumOptions::Solver::multigrid &&
          factors_for_few_solves(cut_through(lattice.cells.axes, 1), lattice.n_cells(), n_solves,
                                 lattice.elements.communicator);
@@ -94,9 +95,9 @@ MediumSpaces spaces_of(const Medium &medium, const MediumOptions &options) {
   const Lattice &lattice = *medium.lattice;
   if (!options.is_lattice && lattice.per_element > 1)
     return closures_of(medium, options);
-  const bool is_direct =
-      options.is_direct_given(factors_at_once(lattice) || (n_ranks_of(medium.problem.communicator) == 1 &&
-                                                           cut_through(lattice.cells.axes, 1) <= 512));
+  const bool is_direct = options.is_direct_given(
+      factors_at_once(lattice, options) ||
+      (n_ranks_of(medium.problem.communicator) == 1 && cut_through(lattice.cells.axes, 1) <= 512));
   MediumSpaces made{.is_direct = is_direct};
   // With one cell to an element, V is the identity.
   if (!options.is_lattice)
@@ -107,10 +108,11 @@ MediumSpaces spaces_of(const Medium &medium, const MediumOptions &options) {
   return made;
 }
 
-Spaces lattice_spaces(const Medium &medium, double tolerance) {
+Spaces lattice_spaces(const Medium &medium, const MediumOptions &options, double tolerance) {
   Spaces spaces;
   for (const Medium::Field &field : medium.fields)
-    spaces.push_back(whole_space(field.matrices.pencil, factors_at_once(*medium.lattice), tolerance));
+    spaces.push_back(
+        whole_space(field.matrices.pencil, factors_at_once(*medium.lattice, options), tolerance));
   return spaces;
 }
 

@@ -19,6 +19,6 @@ struct MediumSpaces {
 MediumSpaces spaces_of(const Medium &medium, const MediumOptions &options);
 
 /// The whole lattice, for a few solves to this tolerance.
-Spaces lattice_spaces(const Medium &medium, double tolerance);
+Spaces lattice_spaces(const Medium &medium, const MediumOptions &options, double tolerance);
 
 } // namespace holistic
