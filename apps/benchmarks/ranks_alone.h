@@ -1,7 +1,6 @@
 #pragma once
 
 #include "parallel/ranks.h"
-#include "studies/scaling.h"
 
 #include <cstdio>
 

@@ -2,8 +2,10 @@
 
 #include <holistic/errors.h>
 
+#include <chrono>
 #include <cstdint>
 #include <exception>
+#include <thread>
 
 namespace holistic {
 
@@ -63,6 +65,13 @@ void on_first_rank(MPI_Comm communicator, const std::function<void()> &action) {
     if (rank_of(communicator) == 0)
       action();
   });
+}
+
+void sleep_until_all_arrive(MPI_Comm communicator) {
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Ibarrier(communicator, &request);
+  for (int arrived = 0; MPI_Test(&request, &arrived, MPI_STATUS_IGNORE), arrived == 0;)
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
 }
 
 void send_text(std::string_view text, int to, MPI_Comm communicator) {

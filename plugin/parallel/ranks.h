@@ -14,6 +14,8 @@ int n_ranks_of(MPI_Comm communicator);
 double max_over_ranks(double value, MPI_Comm communicator);
 bool is_same_on_all_ranks(double value, MPI_Comm communicator);
 void broadcast(std::string &text, MPI_Comm communicator, int root = 0);
+/// A barrier that leaves the cores to those still working.
+void sleep_until_all_arrive(MPI_Comm communicator);
 
 /// Of our messages. A user's program may share the communicator, so they are far from deal.II's and from
 /// zero.

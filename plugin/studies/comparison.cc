@@ -88,7 +88,7 @@ std::vector<SchemeRecipe> default_schemes(const Setup &setup) {
           });
   if (const Pde pde = setup.suits_line ? make_pde(setup.equation, setup.definitions) : Pde{};
       pde.flux && as_constant(pde.forcing_factor))
-    add("weno5", make_weno5_scheme, {});
+    add("weno5", [](const LineProblem &problem) { return make_weno5_scheme(problem); }, {});
   if (std::ranges::all_of(setup.axes(), &Axis::periodic) && has_spectral_scheme())
     add(
         "spectral", [](const LineProblem &problem) { return make_spectral_scheme(problem); },

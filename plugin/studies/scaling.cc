@@ -1,5 +1,6 @@
 #include "studies/scaling.h"
 
+#include "parallel/ranks.h"
 #include "simulation/footprint.h"
 #include "simulation/recorder.h"
 #include "solvers/pencil.h"
@@ -10,7 +11,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <thread>
 #include <utility>
 
 namespace holistic {
@@ -41,13 +41,6 @@ double time_output(const Setup &setup, Ensemble &ensemble, MPI_Comm communicator
 }
 
 } // namespace
-
-void sleep_until_all_arrive(MPI_Comm communicator) {
-  MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Ibarrier(communicator, &request);
-  for (int arrived = 0; MPI_Test(&request, &arrived, MPI_STATUS_IGNORE), arrived == 0;)
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
-}
 
 double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks, double n_local) {
   if (n_ranks == 1)

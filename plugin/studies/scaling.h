@@ -44,9 +44,6 @@ struct Traffic {
   double n_reductions = 4. / 64;
 };
 
-/// A barrier that leaves the cores to those still working.
-void sleep_until_all_arrive(MPI_Comm communicator);
-
 /// The time that a step on `n_local` elements spends on messages: its exchanges and its reductions.
 double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks, double n_local = 1);
 

@@ -52,11 +52,11 @@ SchemeRecipe read_finite_difference(Parameters &keys) {
 }
 
 SchemeRecipe read_weno5(Parameters &keys) {
-  return for_pdes(
-      keys.choice<LineSchemeMaker>(
-          "weights", {{"jiang-shu", make_weno5_scheme}, {"z", make_weno5_z_scheme}},
-          "The weights of the stencils: Jiang and Shu's, or the less dissipative ones of WENO-Z."),
-      {}, 48, 48);
+  const auto weights = keys.choice<WenoWeights>(
+      "weights", {{"jiang-shu", WenoWeights::jiang_shu}, {"z", WenoWeights::z}},
+      "The weights of the stencils: Jiang and Shu's, or the less dissipative ones of WENO-Z.");
+  return for_pdes([weights](const LineProblem &problem) { return make_weno5_scheme(problem, weights); }, {},
+                  48, 48);
 }
 
 SchemeRecipe read_spectral(Parameters &keys) {

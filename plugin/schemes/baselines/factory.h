@@ -2,6 +2,7 @@
 
 // The schemes to beat. Each function is collective, and throws InputError on every rank.
 
+#include "schemes/baselines/kernels.h"
 #include "schemes/box_problem.h"
 #include "schemes/line_scheme.h"
 
@@ -20,9 +21,8 @@ std::unique_ptr<LineScheme> make_finite_difference_scheme(const LineProblem &pro
                                                           const FiniteDifferenceOptions &options = {});
 
 /// Finite volumes with the flux of Weno5Flux. The equation must have a flux.
-std::unique_ptr<LineScheme> make_weno5_scheme(const LineProblem &problem);
-/// The same with the weights of WENO-Z.
-std::unique_ptr<LineScheme> make_weno5_z_scheme(const LineProblem &problem);
+std::unique_ptr<LineScheme> make_weno5_scheme(const LineProblem &problem,
+                                              WenoWeights weights = WenoWeights::jiang_shu);
 
 /// How FFTW chooses its algorithms. Those that it has timed are faster, but may differ from run to run, and
 /// so may the last bits of the results.

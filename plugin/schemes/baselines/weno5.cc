@@ -41,22 +41,14 @@ private:
   std::unique_ptr<ProjectedSource> source;
 };
 
-std::unique_ptr<LineScheme> make_scheme(const LineProblem &problem, WenoWeights weights) {
+} // namespace
+
+std::unique_ptr<LineScheme> make_weno5_scheme(const LineProblem &problem, WenoWeights weights) {
   if (!problem.pde.flux || !as_constant(problem.pde.forcing_factor))
     throw InputError(
         "weno5 needs a conservation law, whose right side is an x-derivative and whose forcing does "
         "not depend on u; finite-difference takes any equation");
   return std::make_unique<Weno5Scheme>(problem, weights);
-}
-
-} // namespace
-
-std::unique_ptr<LineScheme> make_weno5_scheme(const LineProblem &problem) {
-  return make_scheme(problem, WenoWeights::jiang_shu);
-}
-
-std::unique_ptr<LineScheme> make_weno5_z_scheme(const LineProblem &problem) {
-  return make_scheme(problem, WenoWeights::z);
 }
 
 } // namespace holistic
