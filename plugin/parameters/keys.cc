@@ -22,16 +22,19 @@ constexpr double max_frames = 1e7;
 constexpr double max_frame_files = 1e5;
 constexpr double max_steps = 1e14;
 
-/// A recipe that adds a key's place to its InputError.
+/// A recipe that adds a section's place to its InputError, unless another recipe that it called has done so.
 template <typename Product, typename... Arguments>
-std::function<Product(Arguments...)> located(const std::string &place,
+std::function<Product(Arguments...)> located(const Parameters::Record &section,
                                              std::function<Product(Arguments...)> recipe) {
   if (!recipe)
     return {};
-  return [place, recipe = std::move(recipe)](Arguments... arguments) {
+  return [file = section.reading->file.string() + ':', place = section.locate(""),
+          recipe = std::move(recipe)](Arguments... arguments) {
     try {
       return recipe(arguments...);
     } catch (const InputError &error) {
+      if (std::string_view(error.what()).starts_with(file))
+        throw;
       throw InputError(fmt::format("{}: {}", place, error.what()));
     }
   };
@@ -39,8 +42,7 @@ std::function<Product(Arguments...)> located(const std::string &place,
 
 void read_initial(Parameters keys, Setup &setup) {
   const auto recipe = read_kind<InitialRecipe>(keys, "expression");
-  const std::string place = keys.record().locate("");
-  setup.initial = {located(place, recipe.on_line), located(place, recipe.on_box)};
+  setup.initial = {located(keys.record(), recipe.on_line), located(keys.record(), recipe.on_box)};
   setup.project =
       keys.flag("project", true,
                 "Projects the field on the slow manifold, which keeps its subgrid part out of the "
@@ -144,8 +146,8 @@ SchemeRecipe read_scheme(Parameters parameters) {
   if (const std::string &obstacle = record.reading->tensor_obstacle; !obstacle.empty() && !recipe.medium)
     parameters.refuse(recipe.tensor ? "construction" : "type",
                       "only the computed closure and the lattice take this equation, as " + obstacle);
-  recipe.make = located(record.locate(""), recipe.make);
-  recipe.make_box = located(record.locate(""), recipe.make_box);
+  recipe.make = located(record, recipe.make);
+  recipe.make_box = located(record, recipe.make_box);
   return recipe;
 }
 
@@ -165,8 +167,7 @@ ForcingRecipe read_forcing(Parameters &parameters, const std::string &key) {
       on_box = [make = on_line](const ForcingContext &context) {
         return BoxSource{.products = {{line_profile(make(context), context.domain)}}};
       };
-    const std::string place = keys.record().locate("");
-    Term &term = terms.emplace_back(Term{{located(place, on_line), located(place, on_box)},
+    Term &term = terms.emplace_back(Term{{located(keys.record(), on_line), located(keys.record(), on_box)},
                                          keys.number("epsilon", 1, "The factor ε of the forcing."),
                                          0});
     if (reading.describing)
@@ -215,7 +216,7 @@ Setup read_keys(Parameters &root) {
   const auto [on_line, on_box] = read_kind<EquationRecipe>(equation, "burgers");
   setup.equation = on_line;
   reading.system = on_box;
-  setup.system = located(equation.record().locate(""), on_box);
+  setup.system = located(equation.record(), on_box);
   reading.equation_type = equation.record().entries.front().value.text;
   read_domain(root.section("domain", "The interval, rectangle or box, with its grid and its walls."), setup);
   place_rasters(reading);

@@ -136,6 +136,13 @@ BOOST_AUTO_TEST_CASE(the_automatic_step_keeps_up_with_a_flow_that_surges) {
       }
 }
 
+BOOST_AUTO_TEST_CASE(a_mistake_that_the_forcing_comes_upon_has_only_its_own_place) {
+  const std::string text = "equation: {type: general, rhs: u_xx, forcing_factor: u}\nscheme: weno5\n"
+                           "forcing: {type: white-noise}";
+  const std::string message = refusal_from([&] { Simulation(parse_setup(text, "f.yaml"), MPI_COMM_WORLD); });
+  BOOST_TEST(message.starts_with("f.yaml:2: scheme: weno5 needs"), message);
+}
+
 BOOST_AUTO_TEST_CASE(a_blow_up_says_when_and_what_would_do) {
   expect_part(failure_of(heat, {"time={end: 100, step: 0.05, method: rk4}", "output={formats: []}"}),
               "beyond the stability limit");
