@@ -60,7 +60,7 @@ void Integrator::choose_step() {
   const double t = times.time();
   const double step = std::min(stepping->proposed_step(schedule.just_after(t, times.next_output() - t), u),
                                settings.duration);
-  if (!(step * max_steps > std::max(settings.duration, 10 * std::abs(t)))) {
+  if (!(step * max_steps > std::max(settings.duration, 10 * std::abs(t))) || has_stalled(step)) {
     if (!is_finite())
       trace_failure();
     fail(fmt::format("the time step has fallen to {:.3g} at t = {:g}, with the solution largest at {}", step,
@@ -73,6 +73,13 @@ void Integrator::choose_step() {
       controls_error || progress.ramp > 0 ? 1 : std::max(std::floor(longest_batch(step)), 1.);
   progress.drift *= 0.98;
   progress.step = step;
+}
+
+// An unstable scheme may grow so slowly, as its steps shrink, that it takes 1e8 of them to fail.
+bool Integrator::has_stalled(double step) const {
+  const double t = times.time();
+  return latest.cell_reynolds > 1e3 && progress.n_steps > 1e5 &&
+         step * progress.n_steps < 1e-4 * (t - settings.start) && step * 1e9 < times.last_time() - t;
 }
 
 // Drift foretells nothing of what the data are about to do, nor of what grows from a small seed.

@@ -61,6 +61,7 @@ private:
   };
 
   void choose_step();
+  bool has_stalled(double step) const;
   double longest_batch(double step);
   Schedule::Piece next_piece();
   void take_step();

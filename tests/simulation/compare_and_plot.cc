@@ -69,6 +69,20 @@ BOOST_AUTO_TEST_CASE(a_run_that_blows_up_is_a_row_and_noise_is_refused) {
   BOOST_CHECK_THROW(compare(text, {"forcing.type=white-noise"}), InputError);
 }
 
+BOOST_AUTO_TEST_CASE(a_run_that_stalls_without_overflowing_is_a_row_too) {
+  const Comparison comparison = compare(R"(
+equation: {type: conservation-law, flux: u^3 - 0.002*u_x}
+domain: {left: -1, right: 1, boundary: {left: {value: 1}, right: {value: -0.5}}}
+initial: {expression: "x < 0 ? 1 : -0.5"}
+time: {end: 0.25}
+compare: {schemes: {type: finite-difference, order: 4}, elements: 128, exact: 0})");
+  const std::string &failure = comparison.rows[0].failure, start = "the time step has fallen to ";
+  BOOST_TEST_REQUIRE(failure.starts_with(start), failure);
+  // It would take a hundred times the steps to come down to the rounding of t.
+  BOOST_TEST(std::stod(failure.substr(start.size())) > 1e-13);
+  BOOST_TEST(failure.find("too coarse") != std::string::npos, failure);
+}
+
 BOOST_AUTO_TEST_CASE(one_command_reproduces_the_prototypes_table) {
   const auto directory = scratch_directory("compare");
   BOOST_TEST_REQUIRE(holistic_status({"compare", source_path("parameters/benchmarks/subgrid.yaml").string(),
