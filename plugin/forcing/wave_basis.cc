@@ -2,6 +2,7 @@
 
 #include "forcing/kernels.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -61,7 +62,6 @@ void WaveBasis::tabulate(const std::vector<Axis> &axes) {
       const double angle = turn * static_cast<double>(row_length) * static_cast<double>(row);
       across_rows.insert(across_rows.end(), {std::cos(angle), -std::sin(angle)});
     }
-  group_sums.resize(2 * ends.size() * pitch + simd_padding);
   weights.resize(4 * members.size());
 }
 
@@ -75,7 +75,8 @@ void WaveBasis::sum(std::span<const std::complex<double>> coefficients, const Sa
 }
 
 void WaveBasis::sum_groups(std::span<const std::complex<double>> coefficients, const Position &corner,
-                           Window columns) {
+                           Window columns, AlignedVector &sums) {
+  sums.resize(2 * ends.size() * pitch + simd_padding);
   for (std::size_t group = 0, first = 0; group < ends.size(); first = ends[group++]) {
     const std::size_t n_in = 2 * (ends[group] - first);
     for (std::size_t k = 0; k < n_in; k += 2) {
@@ -87,13 +88,28 @@ void WaveBasis::sum_groups(std::span<const std::complex<double>> coefficients, c
       weights[k + 1] = -(weights[n_in + k] = c.imag());
     }
     multiply({weights.data(), 2, n_in, &along_row[2 * first * pitch] + columns.first, pitch,
-              &group_sums[2 * group * pitch] + columns.first, pitch, columns.size});
+              &sums[2 * group * pitch] + columns.first, pitch, columns.size});
   }
 }
 
-void WaveBasis::sum_rows(Window columns, Window rows, double *out, std::size_t stride) const {
+const AlignedVector &WaveBasis::sums_on_line(std::span<const std::complex<double>> coefficients,
+                                             const Position &corner, Window columns) {
+  auto found = std::ranges::find_if(recent, [&](const Recent &one) {
+    return one.corner == corner && !one.sums.empty() && std::ranges::equal(one.coefficients, coefficients);
+  });
+  if (found == recent.end()) {
+    (--found)->corner = corner;
+    found->coefficients.assign(coefficients.begin(), coefficients.end());
+    sum_groups(coefficients, corner, columns, found->sums);
+  }
+  std::rotate(recent.begin(), found, found + 1);
+  return recent.front().sums;
+}
+
+void WaveBasis::sum_rows(const AlignedVector &sums, Window columns, Window rows, double *out,
+                         std::size_t stride) const {
   multiply({across_rows.data() + rows.first * 2 * std::ssize(ends), rows.size, 2 * ends.size(),
-            group_sums.data() + columns.first, pitch, out, stride, columns.size});
+            sums.data() + columns.first, pitch, out, stride, columns.size});
 }
 
 void WaveBasis::sum_within(std::span<const std::complex<double>> coefficients, const SamplePoints &points,
@@ -106,20 +122,21 @@ void WaveBasis::sum_within(std::span<const std::complex<double>> coefficients, c
     };
     if (points.axes.size() == 1)
       return for_each_stretch(box[0], side * side, [&](std::int64_t start, Window part) {
-        sum_groups(coefficients, corner(start, 0, 0), part.end() < side ? part : Window{0, pitch});
+        const AlignedVector &sums = sums_on_line(coefficients, corner(start, 0, 0),
+                                                 between(0, std::min(points.axes[0].n_elements + 1, side)));
         // The whole rows go together.
         for (std::int64_t i = part.first; i < part.end();) {
           const Window columns = between(i % side, std::min(i % side + part.end() - i, side));
           const Window rows{i / side, columns.size == pitch ? between(i, part.end()).size / pitch : 1};
-          sum_rows(columns, rows, values.at({start + i, 0, 0}, phase), pitch);
+          sum_rows(sums, columns, rows, values.at({start + i, 0, 0}, phase), pitch);
           i += static_cast<std::int64_t>(columns.size * rows.size);
         }
       });
     for (std::int64_t z = box[2].first; z < box[2].end(); ++z)
       for_each_stretch(box[1], side, [&](std::int64_t y, Window rows) {
         for_each_stretch(box[0], side, [&](std::int64_t x, Window columns) {
-          sum_groups(coefficients, corner(x, y, z), columns);
-          sum_rows(columns, rows, values.at({x + columns.first, y + rows.first, z}, phase),
+          sum_groups(coefficients, corner(x, y, z), columns, group_sums);
+          sum_rows(group_sums, columns, rows, values.at({x + columns.first, y + rows.first, z}, phase),
                    static_cast<std::size_t>(values.element_stride(1)));
         });
       });

@@ -29,13 +29,24 @@ private:
     Position wavevector;
   };
 
+  struct Recent {
+    Position corner{};
+    std::vector<std::complex<double>> coefficients{};
+    AlignedVector sums{};
+  };
+
   void tabulate(const std::vector<Axis> &axes);
   void sum_within(std::span<const std::complex<double>> coefficients, const SamplePoints &points,
                   Block &values);
   /// Sums each group along some columns of the patch that has its first point at `corner`.
-  void sum_groups(std::span<const std::complex<double>> coefficients, const Position &corner, Window columns);
+  void sum_groups(std::span<const std::complex<double>> coefficients, const Position &corner, Window columns,
+                  AlignedVector &sums);
+  /// The same along the whole first row of a line's patch, unless that is among the recent ones.
+  const AlignedVector &sums_on_line(std::span<const std::complex<double>> coefficients,
+                                    const Position &corner, Window columns);
   /// Then sums the groups, on some rows of that patch.
-  void sum_rows(Window columns, Window rows, double *out, std::size_t stride) const;
+  void sum_rows(const AlignedVector &sums, Window columns, Window rows, double *out,
+                std::size_t stride) const;
 
   std::vector<Position> wavevectors;
   /// The waves of a group look alike from one row to the next. These are the ends of the groups.
@@ -45,6 +56,8 @@ private:
   AlignedVector along_row, across_rows;
   /// The real and the imaginary part of each group's sum along a row.
   AlignedVector group_sums;
+  /// On a line the same patch serves several tiles, and several stages at one time. The latest is first.
+  std::vector<Recent> recent = std::vector<Recent>(8);
   std::vector<double> weights;
   Block scratch;
 };

@@ -159,3 +159,24 @@ BOOST_AUTO_TEST_CASE(a_basis_sums_its_waves_on_a_block_that_wraps_round) {
     BOOST_TEST_REQUIRE(std::abs(value) < 1e-11);
   });
 }
+
+BOOST_AUTO_TEST_CASE(on_a_line_a_sum_of_waves_does_not_depend_on_the_sums_before) {
+  std::mt19937 random(5);
+  const std::vector<Position> wavevectors{{3}, {41}, {-977}};
+  for (const std::int64_t n_elements : {20, 10'000}) {
+    const std::vector<Axis> axes{{0, 2 * pi, n_elements}};
+    WaveBasis basis(wavevectors);
+    for (int call = 0; call < 200; ++call) {
+      const auto phase = double(random() % 4);
+      const SamplePoints points = gauss_points(axes, {1 + random() % 2, 1, 1});
+      Block values(Box({std::int64_t(random()) % n_elements - 3, 1 + random() % 150}, {0, 1}, {0, 1}),
+                   points.phases());
+      basis.sum(std::vector(wavevectors.size(), std::polar(1., phase)), points, values);
+      for_each_value(points, values, [&](const Position &at, const Phases &, double value) {
+        for (const Position &k : wavevectors)
+          value -= std::cos(k[0] * at[0] + phase);
+        BOOST_TEST_REQUIRE(std::abs(value) < 1e-10);
+      });
+    }
+  }
+}

@@ -109,6 +109,20 @@ BOOST_AUTO_TEST_CASE(beats_agree_with_quadrature) {
       2e-3);
 }
 
+BOOST_AUTO_TEST_CASE(beats_feel_a_reaction_change_the_waves_with_or_without_a_flow) {
+  for (const std::string flow : {"", " - 0.2*u*u_x"}) {
+    const std::string text = "equation: {type: general, rhs: 0.2*u_xx + 3*u*(1 - u)" + flow + R"(}
+domain: {elements: 32}
+scheme: {construction: tensor}
+initial: {expression: 1 + 0.8*sin(x)}
+forcing: {expression: 74*sin(37*x - t) + 74*sin(35*x + 1) + 50*sin(28*x + t) + 50*sin(30*x)}
+time: {end: 1}
+output: {interval: 0.25})";
+    const Truth truth = solve_box(text, {differences, "domain.elements=384"}).truth();
+    BOOST_TEST(reported("Fisher" + flow, solve_box(text).errors(truth).relative_rms) < 0.01);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(subgrid_points_show_short_waves_and_the_slip) {
   const std::string text = heat + R"(
 domain: {x: [0, 2*pi], y: [0, 2*pi]}

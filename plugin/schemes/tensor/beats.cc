@@ -107,10 +107,18 @@ void Beats::add_level(const TensorGrid &grid, int n_more) {
   levels.push_back(std::move(level));
 }
 
+// Two waves that beat have nearly opposite wavevectors, so a flow moves both alike, by a small part of their
+// length. That hardly changes their beat, which is far longer.
+bool Beats::is_negligible(const Factors &factors) const {
+  const std::size_t field = factors.front().of.index;
+  return factors.size() == 2 && factors.back().of.index == field &&
+         (factors.front().through || factors.back().through) && waves.only_carries(field);
+}
+
 // Taylor's series, over every order in which the factors can be taken.
 void Beats::expand(const Formula &slope, const Formula &factor, const Factors &taken,
                    std::map<Factors, Formula> &terms) const {
-  if (taken.size() >= 2) {
+  if (taken.size() >= 2 && !is_negligible(taken)) {
     Factors sorted = taken;
     std::ranges::sort(sorted);
     terms[sorted] = terms[sorted] + factor * slope;

@@ -20,8 +20,8 @@ public:
   static std::unique_ptr<Beats> if_cheaper(ShortWaves &waves, const TensorGrid &grid, int degree,
                                            double n_points);
 
-  /// P(N(u + w) − N(u) − N′(u) w) at the grid points, to first order in the corrections of w. This must
-  /// outlive the inputs.
+  /// P(N(u + w) − N(u) − N′(u) w) at the grid points, to first order in the corrections of w where those
+  /// count. This must outlive the inputs.
   Formula added_by_waves(const Formula &polynomial, Inputs &inputs);
 
 private:
@@ -52,6 +52,7 @@ private:
   explicit Beats(ShortWaves &waves) : waves(waves) {}
   void add_first_level(const std::vector<Axis> &axes);
   void add_level(const TensorGrid &grid, int n_more);
+  bool is_negligible(const Factors &factors) const;
   void expand(const Formula &slope, const Formula &factor, const Factors &taken,
               std::map<Factors, Formula> &terms) const;
   Product &product_of(const Factors &factors);

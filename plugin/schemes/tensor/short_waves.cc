@@ -107,6 +107,16 @@ void ShortWaves::take(std::vector<PlaneWave> &from, std::size_t field, bool is_i
   }
 }
 
+bool ShortWaves::only_carries(std::size_t field) const {
+  const auto where_flat = [](const Symbol &symbol) { return total(symbol.orders) > 0 ? 0 : Formula(symbol); };
+  return std::ranges::all_of(departures[field], [&](const auto &entry) {
+    const auto &[through, departure] = entry;
+    const bool is_speed = total(through.orders) == 1 && departure.order() == 0;
+    const bool is_its_slope = total(through.orders) == 0 && substituted(departure, where_flat).is_zero();
+    return through.index == field && (is_speed || is_its_slope);
+  });
+}
+
 std::vector<ShortWaves::Part> ShortWaves::parts(const Symbol &symbol) const {
   std::vector<Part> all;
   if (std::ranges::count(waves, symbol.index, &Source::field) > 0)

@@ -52,6 +52,8 @@ public:
   std::complex<double> symbol_at(const Position &k, std::size_t field, std::size_t of,
                                  int least_order = 0) const;
 
+  /// Whether J′ does nothing to a field's waves but carry them along, as a flux of that field alone does.
+  bool only_carries(std::size_t field) const;
   /// Of a derivative of one field's w.
   std::vector<Part> parts(const Symbol &symbol) const;
   /// The sum of its leading parts, or else of its corrections. This must outlive the inputs.
