@@ -104,7 +104,9 @@ public:
 class ClosureError {
 public:
   virtual ~ClosureError() = default;
-  /// For each field, about the largest error from that in the latest report.
+  /// From now on every report finds that error too.
+  virtual void watch() = 0;
+  /// For each field, about its largest value in the latest report, which must have been watched.
   virtual std::vector<double> unseen_errors() const = 0;
 };
 

@@ -161,9 +161,11 @@ void Ensemble::show_statistics(const Viewer &view) {
     for (std::size_t c = i / points->owned.size() * statistics.size();
          const double estimate : moments[i].estimates(double(n_members)))
       columns[c++].push_back(estimate);
-  view(
-      FramePlaces(*points).frame(front().n_frames(), front().clock().next_output(), first_u, first_amplitude),
-      Columns(columns.begin(), columns.end()));
+  view({.index = front().n_frames(),
+        .time = front().clock().next_output(),
+        .fields = first_u,
+        .amplitudes = first_amplitude},
+       Columns(columns.begin(), columns.end()));
 }
 
 double Ensemble::least_time() const {

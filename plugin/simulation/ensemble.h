@@ -27,7 +27,7 @@ public:
 
   /// Advances each member as Simulation::advance() does, unless it has reached `pause`.
   void advance(double pause);
-  /// Shows the frame that every member has reached, if there is a viewer, and heads for the next.
+  /// Shows the bare frame that every member has reached, if there is a viewer, and heads for the next.
   void pass_output(const Viewer &view);
 
   /// For this rank's members.

@@ -1,6 +1,7 @@
 #include "simulation/recorder.h"
 
 #include "parameters/plugins.h"
+#include "simulation/frames.h"
 
 namespace holistic {
 
@@ -72,8 +73,7 @@ void Recorder::record() {
       write(1, frame, statistics);
     else if (series.size() > 1 && !writers.empty())
       write(1, frame, split({ensemble.front().subgrid_frame(setup.output.subgrid_points)}));
-    for (const Observer &observe : observers)
-      observe(frame);
+    show_in_full(frame, series.front().points, observers);
   });
 }
 

@@ -4,6 +4,7 @@
 #include "parallel/ranks.h"
 #include "schemes/diagnostics.h"
 #include "schemes/media/resolution.h"
+#include "simulation/frames.h"
 #include "stepping/box_case.h"
 #include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
@@ -152,29 +153,6 @@ std::shared_ptr<const Case> make_case(const Setup &setup, MPI_Comm communicator)
   return make_task(setup, communicator, 0).problem;
 }
 
-FramePlaces::FramePlaces(const Grid &grid) {
-  for (std::size_t axis = 0; axis < grid.dimension(); ++axis) {
-    // Each coordinate is repeated for the axes before its own, and then all of that for those after it.
-    std::vector<double> &all = along[axis];
-    all.reserve(grid.owned.size());
-    std::size_t n_repeats = 1;
-    for (std::size_t before = 0; before < axis; ++before)
-      n_repeats *= grid.owned[before].size;
-    for (std::int64_t i = grid.owned[axis].first; grid.owned.size() > 0 && i < grid.owned[axis].end(); ++i)
-      all.insert(all.end(), n_repeats, grid.position(axis, i));
-    for (const std::size_t period = all.size(); all.size() < grid.owned.size();) {
-      all.resize(all.size() + period);
-      std::copy_n(all.data(), period, all.data() + all.size() - period);
-    }
-  }
-}
-
-Frame FramePlaces::frame(std::int64_t index, double time, std::span<const double> fields,
-                         std::span<const double> amplitudes) const {
-  const auto &[x, y, z] = along;
-  return {index, time, x, fields.first(x.size()), amplitudes.first(x.size()), y, z, fields, amplitudes};
-}
-
 Simulation::Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t member)
     : seconds{.setup = -MPI_Wtime()}, task(make_task(setup, communicator, member)),
       trajectory(start_trajectory(setup, task)) {
@@ -183,19 +161,22 @@ Simulation::Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t 
 
 void Simulation::watch_error(bool is_thorough) {
   const Stopwatch watch(seconds.estimate);
-  if (const auto reason = why_no_estimate(problem(), scheme()))
+  if (const auto reason = why_no_estimate(problem(), scheme())) {
     why_unwatched = *reason;
-  else
-    watcher = std::make_unique<ErrorEstimator>(
-        task, scheme().shape(), is_thorough ? nullptr : &integrator(),
-        problem().fine_check(scheme(), state(), clock().last_time(), is_thorough));
+    return;
+  }
+  if (ClosureError *closure = scheme().offers().closure_error)
+    closure->watch();
+  watcher = std::make_unique<ErrorEstimator>(
+      task, scheme().shape(), is_thorough ? nullptr : &integrator(),
+      problem().fine_check(scheme(), state(), clock().last_time(), is_thorough));
 }
 
 void Simulation::run(const Observer &observe) {
   while (!clock().finished())
     if (advance()) {
       if (observe)
-        show(observe);
+        show([&](const Frame &frame) { show_in_full(frame, scheme().shape().grid, {&observe, 1}); });
       pass_output();
     }
 }
@@ -236,7 +217,7 @@ void Simulation::show(const Observer &observe) {
     return state();
   };
   const std::span<const double> fields = kept(field), amplitudes = kept(amplitude);
-  observe(FramePlaces(shape.grid).frame(n_frames(), clock().next_output(), fields, amplitudes));
+  observe({.index = n_frames(), .time = clock().next_output(), .fields = fields, .amplitudes = amplitudes});
   if (watcher && !is_at_start() && scheme().offers().closure_error)
     shown = field.empty() ? std::vector(fields.begin(), fields.end()) : std::move(field);
 }

@@ -31,15 +31,6 @@ Setup with_refinement_fixed(Setup setup);
 /// Either, with its scheme. Nothing is built on the grid, unless noise needs a step and the setup has none.
 std::shared_ptr<const Case> make_case(const Setup &setup, MPI_Comm communicator);
 
-/// The coordinates of a grid's owned points, for a Frame.
-struct FramePlaces {
-  explicit FramePlaces(const Grid &grid);
-  Frame frame(std::int64_t index, double time, std::span<const double> fields,
-              std::span<const double> amplitudes) const;
-
-  std::array<std::vector<double>, max_dimension> along;
-};
-
 /// The setup's fixed step, shortened if need be to divide the output interval.
 std::optional<double> given_step(const Setup &setup);
 
@@ -61,7 +52,7 @@ public:
   /// As Integrator::advance().
   bool advance(double pause = std::numeric_limits<double>::infinity());
   /// Shows the solution at the output time that has been reached. At the start that is the initial field
-  /// itself.
+  /// itself. The frame is bare, as for show_in_full().
   void show(const Observer &observe);
   /// As Scheme::subgrid_frame(), and likewise.
   std::vector<double> subgrid_frame(int n_parts);

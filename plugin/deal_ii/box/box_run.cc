@@ -84,6 +84,7 @@ ErrorEstimate BoxRun::estimate_error(double t, std::span<const double> u) {
     return {.note = "the mesh has too few inner vertices to compare"};
   Scheme &scheme = *current->scheme;
   std::vector<double> fields(u.size()), amplitudes(u.size());
+  scheme.offers().closure_error->watch();
   scheme.report(t - start, u, fields, amplitudes);
   ErrorEstimator estimator({current->dynamics, {}, Clock(t - start, std::nullopt)}, scheme.shape(), nullptr);
   estimator.judge(t - start, fields, scheme.offers().closure_error->unseen_errors());

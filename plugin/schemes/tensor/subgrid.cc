@@ -47,7 +47,7 @@ Subgrid::Subgrid(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &w
                  std::optional<ShortWaves> given, std::vector<Formula> layers,
                  std::vector<Responses> responses)
     : problem(problem), grid(grid), walls(walls), monitor(monitor), waves(std::move(given)),
-      layers(std::move(layers)), responses(std::move(responses)), unseen(problem.n_fields()) {
+      layers(std::move(layers)), responses(std::move(responses)) {
   if (waves && waves->empty())
     waves.reset();
 }
@@ -111,7 +111,14 @@ void Subgrid::feed_back(const RestState &rest, RatePlan &plan, Inputs &inputs) {
     }
 }
 
-// At the grid points there are three more formulas for each field, by which its w is judged.
+void Subgrid::watch() {
+  if (unseen)
+    return;
+  unseen.emplace(problem.n_fields());
+  views.erase(1);
+}
+
+// If it is watched, there are three more formulas for each field at the grid points, by which w is judged.
 Subgrid::View &Subgrid::view_at(int n_parts, Inputs &inputs) {
   if (const auto known = views.find(n_parts); known != views.end())
     return known->second;
@@ -128,7 +135,7 @@ Subgrid::View &Subgrid::view_at(int n_parts, Inputs &inputs) {
     });
     parts.insert(parts.end(), {leading(own), correction, at_whole - correction});
   }
-  if (waves && n_parts == 1)
+  if (waves && unseen && n_parts == 1)
     formulas.insert(formulas.end(), parts.begin(), parts.end());
 
   Stations stations;
@@ -198,8 +205,8 @@ void Subgrid::show(double t, std::span<const double> u, int n_parts, Inputs &inp
             widen_size(*size, results[i++]);
       }
     });
-    if (n_parts == 1)
-      judge(sizes, ranges, u);
+    if (unseen && n_parts == 1)
+      unseen = judge(sizes, ranges, u);
   }
   for (std::size_t field = 0; field < n_fields; ++field)
     walls.show(t, field, points, values_of(field));
@@ -208,29 +215,31 @@ void Subgrid::show(double t, std::span<const double> u, int n_parts, Inputs &inp
 // The next term of w is taken to be smaller than its correction as that is than its first term. A wave's
 // product with itself is twice as short, so its response is about an eighth of what the correction would
 // give.
-void Subgrid::judge(std::vector<Sizes> sizes, const std::vector<Interval> &ranges,
-                    std::span<const double> u) {
+std::vector<double> Subgrid::judge(std::vector<Sizes> sizes, const std::vector<Interval> &ranges,
+                                   std::span<const double> u) const {
   MPI_Allreduce(MPI_IN_PLACE, sizes.data(), static_cast<int>(sizes.size() * sizeof(Sizes) / sizeof(double)),
                 MPI_DOUBLE, MPI_MAX, grid.communicator);
   double ratio = 0;
   for (const Sizes &own : sizes)
     if (own.leading > 0)
       ratio = std::max(ratio, std::min(own.correction / own.leading, 1.));
+  std::vector<double> errors(sizes.size());
   for (std::size_t field = 0; field < sizes.size(); ++field) {
     const Sizes &own = sizes[field];
     const bool is_damped = diffuses(field, monitor.couplings, grid.dimension());
     // The layers at walls have no correction.
-    unseen[field] = own.correction * (is_damped && problem.walls.empty() ? ratio : std::max(ratio, 0.3)) +
+    errors[field] = own.correction * (is_damped && problem.walls.empty() ? ratio : std::max(ratio, 0.3)) +
                     own.self_correction / 8;
     if (own.response == 0)
       continue;
     const Interval values =
         global_range(u.subspan(field * grid.owned.size(), grid.owned.size()), grid.communicator);
     const bool is_linear = degree(problem.system.equations[field].expanded) == 1;
-    unseen[field] +=
+    errors[field] +=
         own.response * responses[field].doubt(drift_of(field, ranges),
                                               is_linear ? 0 : own.response / (own.response + values.width()));
   }
+  return errors;
 }
 
 } // namespace holistic

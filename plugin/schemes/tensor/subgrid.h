@@ -25,7 +25,8 @@ public:
 
   /// Sets the fields at the owned points of the grid subdivided into `n_parts`. Collective.
   void show(double t, std::span<const double> u, int n_parts, Inputs &inputs, std::span<double> fields);
-  std::vector<double> unseen_errors() const override { return unseen; }
+  void watch() override;
+  std::vector<double> unseen_errors() const override { return unseen.value(); }
 
 private:
   struct View {
@@ -41,7 +42,8 @@ private:
   Phases counts_for(int degree, bool has_responses) const;
   View &view_at(int n_parts, Inputs &inputs);
   Responses::Drift drift_of(std::size_t field, const std::vector<Interval> &ranges) const;
-  void judge(std::vector<Sizes> sizes, const std::vector<Interval> &ranges, std::span<const double> u);
+  std::vector<double> judge(std::vector<Sizes> sizes, const std::vector<Interval> &ranges,
+                            std::span<const double> u) const;
 
   const BoxProblem &problem;
   const TensorGrid &grid;
@@ -52,7 +54,8 @@ private:
   std::vector<Responses> responses;
   std::unique_ptr<Beats> beats;
   std::map<int, View> views;
-  std::vector<double> unseen;
+  /// Nothing until it is watched.
+  std::optional<std::vector<double>> unseen;
 };
 
 } // namespace holistic
