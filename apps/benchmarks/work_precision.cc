@@ -12,7 +12,7 @@
 
 #include <fmt/ranges.h>
 
-#include <cmath>
+#include <algorithm>
 
 using namespace holistic;
 using namespace holistic::benchmarks;
@@ -23,7 +23,6 @@ struct Contest {
   std::string name;
   Race::Problem problem;
   std::vector<double> errors;
-  /// The first is the one whose time is divided by the best peer's.
   std::vector<Entrant> ours;
   std::vector<Entrant> peers;
 };
@@ -88,20 +87,22 @@ std::vector<Contest> contests() {
            for_smooth}};
 }
 
+using Entries = std::vector<std::optional<Entry>>;
+
 /// Prints its row, with the points along a period in brackets.
-std::vector<Cost> enter(Race &race, const Entrant &entrant, const std::vector<double> &errors, Chart &chart) {
-  std::vector<Cost> costs(errors.size());
+Entries enter(Race &race, const Entrant &entrant, const std::vector<double> &errors, Chart &chart) {
+  Entries entries(errors.size());
   Curve curve{entrant.name, {}, {}, Curve::Style::line_and_points};
   fmt::print("| {} |", entrant.name);
-  std::optional<Choice> last;
+  std::optional<Entry> last;
   for (std::size_t i = 0; i < errors.size(); ++i)
     if (const auto choice = race.cheapest(entrant, errors[i])) {
-      const bool is_same = last && last->n_points == choice->n_points && last->step == choice->step;
-      costs[i] = is_same ? costs[i - 1] : race.time(entrant, *choice);
-      last = choice;
-      fmt::print(" {:.3g} ({}) |", 1e3 * costs[i].whole, choice->n_points);
+      if (!last || last->choice.n_points != choice->n_points || last->choice.step != choice->step)
+        last = race.time(entrant, *choice);
+      entries[i] = last;
+      fmt::print(" {:.3g} ({}) |", 1e3 * last->cost.whole, choice->n_points);
       curve.x.push_back(errors[i]);
-      curve.y.push_back(costs[i].whole);
+      curve.y.push_back(last->cost.whole);
     } else {
       fmt::print(" |");
     }
@@ -109,31 +110,33 @@ std::vector<Cost> enter(Race &race, const Entrant &entrant, const std::vector<do
   std::fflush(stdout);
   if (!curve.x.empty())
     chart.curves.push_back(curve);
-  return costs;
+  return entries;
 }
 
 Chart hold(const Contest &contest) {
   Race race(contest.problem);
   Chart chart{contest.name, "error", "seconds a period", true, true};
   fmt::print("| {}, ms a period | {:g} |\n", contest.name, fmt::join(contest.errors, " | "));
-  std::vector<std::vector<Cost>> ours;
+  std::vector<Entries> ours;
   ours.reserve(contest.ours.size());
   for (const Entrant &entrant : contest.ours)
     ours.push_back(enter(race, entrant, contest.errors, chart));
-  std::vector<Cost> best(contest.errors.size());
+  Entries best(contest.errors.size());
   for (const Entrant &peer : contest.peers)
-    for (std::size_t i = 0; const Cost &cost : enter(race, peer, contest.errors, chart)) {
-      best[i] = {std::min(best[i].whole, cost.whole), std::min(best[i].steps, cost.steps)};
-      ++i;
+    for (auto rival = best.begin(); const auto &entry : enter(race, peer, contest.errors, chart)) {
+      if (entry && (!*rival || entry->cost.whole < (*rival)->cost.whole))
+        *rival = entry;
+      ++rival;
     }
-  for (const auto &[label, part] :
-       {std::pair("Over the best peer", &Cost::whole), {"Likewise, steps alone", &Cost::steps}}) {
-    fmt::print("| {} |", label);
-    for (std::size_t i = 0; i < best.size(); ++i)
-      if (const double ratio = ours.front()[i].*part / best[i].*part; std::isnormal(ratio))
-        fmt::print(" {:.2g} |", ratio);
-      else
+  for (std::size_t row = 0; row < ours.size(); ++row) {
+    fmt::print("| {}, over the best peer (steps alone) |", contest.ours[row].name);
+    for (auto rival = best.begin(); const auto &entry : ours[row])
+      if (const std::optional<Entry> &peer = *rival++; entry && peer) {
+        const Cost ratio = race.duel(*entry, *peer);
+        fmt::print(" {:.2g} ({:.2g}) |", ratio.whole, ratio.steps);
+      } else {
         fmt::print(" |");
+      }
     fmt::print("\n");
   }
   fmt::print("\n");

@@ -7,6 +7,7 @@
 
 #include <holistic/errors.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -184,22 +185,37 @@ Cost Race::time(const Entrant &entrant, const Choice &choice, int n_tiles) const
 }
 
 // A run of many periods shares its set-up, but may leave the cache.
-Cost Race::time(const Entrant &entrant, const Choice &choice) const {
+Entry Race::time(const Entrant &entrant, const Choice &choice) const {
   constexpr double longest_run = 0.5;
   // Larger transforms are slower for each point, and take minutes to plan.
   const double most_points = choice.method == "exponential" ? 1 << 14 : 1 << 20;
-  Cost best;
+  Entry best{entrant, choice};
   const auto dimension = static_cast<double>(problem.dimension);
   for (int n_tiles = 1; n_tiles == 1 || (entrant.degree == 0 &&
                                          std::pow(n_tiles * choice.n_points, dimension) <= most_points &&
-                                         std::pow(n_tiles, dimension) * best.steps < longest_run);
+                                         std::pow(n_tiles, dimension) * best.cost.steps < longest_run);
        n_tiles *= problem.dimension == 1 ? 8 : 2)
     // The first run of a size plans its transforms.
-    for (int repeat = 0; repeat < 2; ++repeat) {
-      const Cost cost = time(entrant, choice, n_tiles);
-      best = {std::min(best.whole, cost.whole), std::min(best.steps, cost.steps)};
-    }
+    for (int repeat = 0; repeat < 2; ++repeat)
+      if (const Cost cost = time(entrant, choice, n_tiles); cost.whole < best.cost.whole)
+        best = {entrant, choice, n_tiles, cost};
   return best;
+}
+
+Cost Race::duel(const Entry &one, const Entry &other) const {
+  constexpr double patience = 4;
+  std::vector<Cost> ratios;
+  for (double seconds = 0; ratios.size() < 3 || (seconds < patience && ratios.size() < 21);)
+    seconds += seconds_for([&] {
+      const Cost top = time(one.entrant, one.choice, one.n_tiles);
+      const Cost bottom = time(other.entrant, other.choice, other.n_tiles);
+      ratios.push_back({top.whole / bottom.whole, top.steps / bottom.steps});
+    });
+  const auto median = [&](double Cost::*part) {
+    std::ranges::sort(ratios, {}, part);
+    return std::sqrt(ratios[(ratios.size() - 1) / 2].*part * ratios[ratios.size() / 2].*part);
+  };
+  return {median(&Cost::whole), median(&Cost::steps)};
 }
 
 } // namespace holistic::benchmarks

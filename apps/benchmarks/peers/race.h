@@ -32,11 +32,19 @@ struct Choice {
   double work = std::numeric_limits<double>::infinity();
 };
 
-/// Seconds for one period, each at its own best number of periods.
+/// Seconds for one period.
 struct Cost {
   /// From the parameter file to the last frame, in HDF5.
   double whole = std::numeric_limits<double>::infinity();
   double steps = std::numeric_limits<double>::infinity();
+};
+
+/// An entrant as it meets an error with the least time.
+struct Entry {
+  Entrant entrant{};
+  Choice choice{};
+  int n_tiles = 1;
+  Cost cost{};
 };
 
 class Race {
@@ -54,7 +62,10 @@ public:
 
   /// Nothing if the entrant misses the error, on every grid that takes it under a second or so.
   std::optional<Choice> cheapest(const Entrant &entrant, double error);
-  Cost time(const Entrant &entrant, const Choice &choice) const;
+  Entry time(const Entrant &entrant, const Choice &choice) const;
+  /// The median ratios of one's times to the other's, when the two take turns. Other users of the machine
+  /// then slow both alike.
+  Cost duel(const Entry &one, const Entry &other) const;
 
 private:
   Setup setup_for(const std::string &scheme, const Choice &choice, int n_tiles = 1,

@@ -52,18 +52,23 @@ public:
     const AlignedVector table = table_for(grid.axes[0]);
     std::vector<double> numbers = numbers_at(t);
     const std::vector<double> at_origin = numbers;
+    std::vector<Complex> over_stretch;
+    over_stretch.reserve(waves.size());
+    for (const PlaneWave &wave : waves)
+      over_stretch.push_back(std::polar(1., wave.wavevector[0] * grid.axes[0].spacing() * stretch));
     std::vector<const double *> lines(slopes.size());
     tiling.sweep(fields, [&](const Box &tile, std::span<Block> values) {
       const std::span<Block> results = formulas ? (*formulas)(t, values, tile) : std::span<Block>{};
       for_each_tile(tile, {stretch, 1, 1}, [&](const Box &line) {
         const Position place = place_of(line.first(), grid);
-        for (std::size_t at = 0; const PlaneWave &wave : waves) {
-          const Position &k = wave.wavevector;
-          const Complex c = times({at_origin[at], at_origin[at + 1]},
-                                  std::polar(1., k[0] * place[0] + k[1] * place[1] + k[2] * place[2]));
+        for (std::size_t w = 0, at = 0; w < waves.size(); ++w, at += 4 + 2 * slopes.size()) {
+          const Position &k = waves[w].wavevector;
+          const Complex c = line[0].first > tile[0].first
+                                ? times({numbers[at], numbers[at + 1]}, over_stretch[w])
+                                : times({at_origin[at], at_origin[at + 1]},
+                                        std::polar(1., k[0] * place[0] + k[1] * place[1] + k[2] * place[2]));
           numbers[at] = c.real();
           numbers[at + 1] = c.imag();
-          at += 4 + 2 * slopes.size();
         }
         std::ranges::transform(results, lines.begin(),
                                [&](const Block &one) { return one.at(line.first()); });
