@@ -10,7 +10,8 @@ namespace holistic {
 
 namespace {
 
-/// With few blocks to keep in the cache, a step waits for memory, which serves long rows best.
+/// With few blocks to keep in the cache, a step waits for memory, which serves long rows best. But 512-bit
+/// loads outrun the second cache, so they want rows so short that all of a stencil stays in the first.
 std::array<std::size_t, max_dimension> tile_sizes_for(const TensorGrid &grid, const RatePlan &plan) {
   const bool is_lean = std::ranges::all_of(plan.groups, [](const RatePlan::Group &group) {
     return group.wall ||
@@ -21,7 +22,9 @@ std::array<std::size_t, max_dimension> tile_sizes_for(const TensorGrid &grid, co
   });
   if (!is_lean || grid.dimension() == 1)
     return grid.tile_sizes();
-  return grid.dimension() == 2 ? Phases{1024, 16, 1} : Phases{128, 16, 8};
+  if (grid.dimension() == 3)
+    return {128, 16, 8};
+  return active_isa() == Isa::avx512 ? Phases{128, 64, 1} : Phases{1024, 16, 1};
 }
 
 } // namespace
