@@ -1,4 +1,8 @@
+#include "compatibility/format.h"
 #include "simulation/simulation.h"
+#include "support/boxes.h"
+#include "support/data.h"
+#include "support/program.h"
 
 #include <holistic/errors.h>
 
@@ -7,6 +11,7 @@
 #include <cmath>
 
 using namespace holistic;
+using namespace holistic::testing;
 
 BOOST_AUTO_TEST_CASE(the_direct_lattice_is_its_defining_equation) {
   const std::string text = "equation: {type: lattice-burgers, viscosity: 0.7, alpha: 1.3}\n"
@@ -29,4 +34,19 @@ BOOST_AUTO_TEST_CASE(the_direct_lattice_is_its_defining_equation) {
   }
   BOOST_CHECK_THROW(Simulation(parse_setup(text, "test.yaml", {"equation.type=burgers"}), MPI_COMM_WORLD),
                     InputError);
+}
+
+BOOST_AUTO_TEST_CASE(levels_and_one_derivation_have_the_errors_of_the_manual) {
+  const std::string text = contents_of(source_path("parameters/benchmarks/subgrid.yaml"));
+  const auto solve = [&](const std::string &scheme) {
+    return solve_box(text, {"equation.type=lattice-burgers", "time.step=auto", "scheme={" + scheme + "}"});
+  };
+  for (const auto &[n_levels, by_levels, at_once] : {std::tuple(2, 0.091, 0.025), {3, 0.057, 0.020}}) {
+    const std::string refinement = fmt::format("refinement: {}", 1 << n_levels);
+    const Truth truth = solve("type: lattice, " + refinement).truth();
+    BOOST_TEST(solve(fmt::format("refinement: 2, levels: {}", n_levels)).errors(truth).relative_rms ==
+                   by_levels,
+               boost::test_tools::tolerance(0.03));
+    BOOST_TEST(solve(refinement).errors(truth).relative_rms == at_once, boost::test_tools::tolerance(0.03));
+  }
 }
