@@ -123,6 +123,22 @@ output: {interval: 0.25})";
   }
 }
 
+// The bounds lie between the errors with and without the correction in the beats.
+BOOST_AUTO_TEST_CASE(beats_feel_a_change_of_speed_where_waves_turn_as_fast_as_they_decay) {
+  for (const auto &[speed, frequency, bound] : {std::tuple(3, 0, 0.023), {0, 90, 0.02}}) {
+    const std::string text = fmt::format(R"(
+equation: {{viscosity: 0.1}}
+domain: {{elements: 24}}
+scheme: {{construction: tensor}}
+initial: {{expression: {0} + 0.5*sin(x)}}
+forcing: {{expression: 38*sin(30*x + {1}*t) + 13*sin(32*x + ({1} + 1)*t)}}
+time: {{end: 4}})",
+                                         speed, frequency);
+    const Truth truth = solve_box(text, {differences, "domain.elements=240"}).truth();
+    BOOST_TEST(reported("turning", solve_box(text).errors(truth).relative_rms) < bound);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(subgrid_points_show_short_waves_and_the_slip) {
   const std::string text = heat + R"(
 domain: {x: [0, 2*pi], y: [0, 2*pi]}

@@ -108,6 +108,12 @@ void ShortWaves::take(std::vector<PlaneWave> &from, std::size_t field, bool is_i
 }
 
 bool ShortWaves::only_carries(std::size_t field) const {
+  // Where a response lags its forcing, a change of speed alters its size too.
+  constexpr double most_lag = 0.1;
+  for (std::size_t w = 0; w < waves.size(); ++w)
+    if (const Complex rate = rates[w][field] - Complex(0, waves[w].wave.frequency);
+        waves[w].field == field && !waves[w].is_initial && std::abs(rate.imag()) > -most_lag * rate.real())
+      return false;
   const auto where_flat = [](const Symbol &symbol) { return total(symbol.orders) > 0 ? 0 : Formula(symbol); };
   return std::ranges::all_of(departures[field], [&](const auto &entry) {
     const auto &[through, departure] = entry;

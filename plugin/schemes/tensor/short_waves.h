@@ -52,7 +52,8 @@ public:
   std::complex<double> symbol_at(const Position &k, std::size_t field, std::size_t of,
                                  int least_order = 0) const;
 
-  /// Whether J′ does nothing to a field's waves but carry them along, as a flux of that field alone does.
+  /// Whether J′ does nothing to a field's waves but carry them along. It then comes from a flux of that
+  /// field alone, and diffusion is far quicker than the waves' turning.
   bool only_carries(std::size_t field) const;
   /// Of a derivative of one field's w.
   std::vector<Part> parts(const Symbol &symbol) const;
