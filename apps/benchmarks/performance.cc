@@ -116,9 +116,9 @@ void print_stencil_share() {
   std::ranges::fill(in.values(), 1.);
   std::vector<LineTerm> terms;
   for (int repeat = 0; repeat < 2; ++repeat)
-    for (std::int64_t offset = -3; offset <= 3; ++offset)
-      for (const GridPoint &first : {GridPoint{offset, 0, 0}, GridPoint{0, offset, 0}})
-        terms.push_back({in.at(first), in.element_stride(1), 0.5});
+    for (std::size_t axis = 0; axis < 2; ++axis)
+      for (std::ptrdiff_t offset = -3; offset <= 3; ++offset)
+        terms.push_back({in.at({}) + offset * in.element_stride(axis), in.element_stride(1), 0.5});
   const LineSums sums{terms.data(), terms.size(), size, n_lines, out.element_stride(1)};
   print_share("Stencils on a box", best_seconds({[&] {
                                      HOLISTIC_DISPATCH(active_isa(), sum_lines)(sums, out.at({}), false);
@@ -184,8 +184,8 @@ void print_box_steps() {
       step_seconds({tiled_setup("weno5", 1 << 22, 1, unprojected), tiled_setup("{}", 2048, 2, unprojected),
                     tiled_setup(differences, 2048, 2, unprojected), tiled_setup("{}", 160, 3, unprojected),
                     tiled_setup(differences, 160, 3, unprojected)});
-  // Its four stages read and write fourteen arrays in all.
-  const double streamed = 7 * seconds_per_streamed_number(1 << 24);
+  // Its four stages read and write thirteen arrays in all.
+  const double streamed = 6.5 * seconds_per_streamed_number(1 << 24);
   fmt::print(
       "| Box | ns | Over WENO5 on a line | Over differences of order 6 | Share of the memory limit |\n");
   for (const auto &[name, i] : {std::pair("2048²", 1U), {"160³", 3U}})

@@ -29,23 +29,22 @@ struct LineSums {
 template <Isa>
 void sum_lines(const LineSums &sums, double *out, bool adds);
 
-/// out = base + scale × sum. The two may be the same array.
+/// What becomes of the sums in a stage of a Runge–Kutta step: out = base + scale × sum. The two arrays may be
+/// the same.
 struct LineUpdate {
   const double *base;
   double scale;
   double *out;
-};
-
-/// What becomes of the sums in a stage of a step. The first is left out if it has no `out`.
-struct LineUpdates {
-  LineUpdate first, second;
+  /// The last stage has the states y of the three after the first, and adds (y₁ + 2y₂ + y₃ − 4 base)/3. The
+  /// others have nulls.
+  const double *stages[3];
   /// Those arrays and this one are fetched so far ahead, so that memory works while the sums are taken.
   const double *state;
   std::ptrdiff_t ahead;
 };
 
 template <Isa>
-void update_lines(const LineSums &sums, const LineUpdates &updates);
+void update_lines(const LineSums &sums, const LineUpdate &update);
 
 /// out = base + scale term. Nothing need be padded, and `out` may be `base`.
 template <Isa>

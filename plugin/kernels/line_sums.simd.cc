@@ -1,64 +1,94 @@
 #include "kernels/line_sums.h"
 
-#include "kernels/simd.h"
+#include "kernels/patch_terms.h"
 
 namespace holistic {
 namespace {
 
 using namespace simd;
 
-[[gnu::always_inline]] inline Pack load_first(const double *from, std::size_t count) {
+Pack load_first(const double *from, std::size_t count) {
   return count == lanes ? load(from) : load_part(from, count);
 }
 
-[[gnu::always_inline]] inline void store_first(double *to, Pack pack, std::size_t count) {
+void store_first(double *to, Pack pack, std::size_t count) {
   count == lanes ? store(to, pack) : store_part(to, pack, count);
 }
 
-/// Sums `n_packs` vectors of `count` lanes at once. They follow along a line, or else lie across the lines.
-/// `start` and `finish` are given each one's offset in the results.
-template <std::size_t n_packs, bool is_along, typename Start, typename Finish>
-[[gnu::always_inline]] inline void sum_packs(const LineSums &sums, std::ptrdiff_t line, std::size_t first,
-                                             std::size_t count, const Start &start, const Finish &finish) {
-  constexpr std::ptrdiff_t n = n_packs, width = lanes;
-  const std::ptrdiff_t offset = line * sums.stride + static_cast<std::ptrdiff_t>(first);
-  const std::ptrdiff_t step = is_along ? width : sums.stride;
-  Pack totals[n_packs];
-#pragma GCC unroll 8
-  for (std::ptrdiff_t k = 0; k < n; ++k)
-    totals[k] = start(offset + k * step, count);
-  for (const LineTerm *term = sums.terms; term != sums.terms + sums.n_terms; ++term) {
-    const double *from = term->in + line * term->stride + first;
-    const Pack weight = broadcast(term->weight);
-#pragma GCC unroll 8
-    for (std::ptrdiff_t k = 0; k < n; ++k)
-      totals[k] = multiply_add(weight, load(from + k * (is_along ? width : term->stride)), totals[k]);
-  }
-#pragma GCC unroll 8
-  for (std::ptrdiff_t k = 0; k < n; ++k)
-    finish(offset + k * step, totals[k], count);
-}
+/// Takes sums of terms, or of their runs, in patches that stay in the registers. `start` and `finish` are
+/// given each vector's offset in the results, and the number of its lanes that count.
+template <typename Term, typename Start, typename Finish>
+struct Patches {
+  const Term *terms;
+  std::size_t n_terms;
+  std::ptrdiff_t size, stride;
+  Start start;
+  Finish finish;
 
-/// Whole batches go along every line. What is left takes one vector from each of several lines.
-template <typename Start, typename Finish>
-void sum_all(const LineSums sums, const Start start, const Finish finish) {
-  const auto n_lines = static_cast<std::ptrdiff_t>(sums.n_lines);
-  const std::size_t end = sums.size / (4 * lanes) * (4 * lanes);
-  for (std::ptrdiff_t line = 0; end > 0 && line < n_lines; ++line) {
-    std::size_t i = 0;
-    for (; i + 8 * lanes <= end; i += 8 * lanes)
-      sum_packs<8, true>(sums, line, i, lanes, start, finish);
-    if (i < end)
-      sum_packs<4, true>(sums, line, i, lanes, start, finish);
+  template <std::ptrdiff_t n_rows, std::ptrdiff_t n_columns>
+  void sum(std::ptrdiff_t line, std::ptrdiff_t first) const {
+    const auto count = static_cast<std::size_t>(n_columns > 1 || size - first > width ? width : size - first);
+    const std::ptrdiff_t offset = line * stride + first;
+    Pack totals[n_rows][n_columns];
+    for_each_pack<n_rows, n_columns>([&](std::ptrdiff_t row, std::ptrdiff_t column) {
+      totals[row][column] = start(offset + row * stride + column * width, count);
+    });
+    for (const Term *term = terms; term != terms + n_terms; ++term)
+      add_to_patch(*term, term->in + line * term->stride + first, totals);
+    for_each_pack<n_rows, n_columns>([&](std::ptrdiff_t row, std::ptrdiff_t column) {
+      finish(offset + row * stride + column * width, totals[row][column], count);
+    });
   }
-  for (std::size_t first = end; first < sums.size; first += lanes) {
-    const std::size_t count = sums.size - first < lanes ? sums.size - first : lanes;
+
+  /// Whole batches go along every line. What is left takes one vector from each of several lines.
+  void sum_by_lines(std::ptrdiff_t first_line, std::ptrdiff_t n_lines) const {
+    const std::ptrdiff_t end = size / (4 * width) * (4 * width);
+    for (std::ptrdiff_t line = first_line; end > 0 && line < n_lines; ++line) {
+      std::ptrdiff_t first = 0;
+      for (; first + 8 * width <= end; first += 8 * width)
+        sum<1, 8>(line, first);
+      if (first < end)
+        sum<1, 4>(line, first);
+    }
+    for (std::ptrdiff_t first = end; first < size; first += width) {
+      std::ptrdiff_t line = first_line;
+      for (; line + 4 <= n_lines; line += 4)
+        sum<4, 1>(line, first);
+      for (; line < n_lines; ++line)
+        sum<1, 1>(line, first);
+    }
+  }
+
+  /// Takes four lines at once, and returns the first line that is left over.
+  std::ptrdiff_t sum_by_bands(std::ptrdiff_t n_lines) const {
     std::ptrdiff_t line = 0;
-    for (; line + 4 <= n_lines; line += 4)
-      sum_packs<4, false>(sums, line, first, count, start, finish);
-    for (; line < n_lines; ++line)
-      sum_packs<1, false>(sums, line, first, count, start, finish);
+    for (; line + 4 <= n_lines; line += 4) {
+      std::ptrdiff_t first = 0;
+      for (; first + 2 * width <= size; first += 2 * width)
+        sum<4, 2>(line, first);
+      for (; first < size; first += width)
+        sum<4, 1>(line, first);
+    }
+    return line;
   }
+};
+
+template <typename Start, typename Finish>
+[[gnu::flatten]] void sum_all(const LineSums sums, const Start start, const Finish finish) {
+  const auto size = static_cast<std::ptrdiff_t>(sums.size),
+             n_lines = static_cast<std::ptrdiff_t>(sums.n_lines);
+  std::ptrdiff_t line = 0;
+  // Narrower vectors have too few registers to share their loads.
+  if constexpr (isa == Isa::avx512) {
+    TermRun runs[most_runs];
+    // A few vectors would not repay the search.
+    const std::size_t n_runs = n_lines >= 4 && n_lines * size >= 32 * width ? find_runs(sums, runs) : 0;
+    if (n_runs > 0 && n_runs < sums.n_terms)
+      line = Patches<TermRun, Start, Finish>{runs, n_runs, size, sums.stride, start, finish}.sum_by_bands(
+          n_lines);
+  }
+  Patches<LineTerm, Start, Finish>{sums.terms, sums.n_terms, size, sums.stride, start, finish}.sum_by_lines(
+      line, n_lines);
 }
 
 } // namespace
@@ -71,25 +101,29 @@ void sum_lines<isa>(const LineSums &sums, double *out, bool adds) {
 }
 
 template <>
-void update_lines<isa>(const LineSums &sums, const LineUpdates &given) {
-  const LineUpdates updates = given;
-  const auto apply = [](const LineUpdate &update, std::ptrdiff_t at, std::ptrdiff_t ahead, Pack total,
-                        std::size_t count) __attribute__((always_inline)) {
-    __builtin_prefetch(update.base + at + ahead, 0, 2);
-    __builtin_prefetch(update.out + at + ahead, 0, 2);
-    store_first(update.out + at,
-                multiply_add(broadcast(update.scale), total, load_first(update.base + at, count)), count);
-  };
+void update_lines<isa>(const LineSums &sums, const LineUpdate &given) {
+  const auto fetch = [ahead = given.ahead](const double *place) { __builtin_prefetch(place + ahead, 0, 2); };
+  const LineUpdate update = given;
   sum_all(
       sums,
       [=](std::ptrdiff_t at, std::size_t) {
-        __builtin_prefetch(updates.state + at + updates.ahead, 0, 2);
+        fetch(update.state + at);
         return Pack{};
       },
-      [=](std::ptrdiff_t at, Pack total, std::size_t count) __attribute__((always_inline)) {
-        if (updates.first.out)
-          apply(updates.first, at, updates.ahead, total, count);
-        apply(updates.second, at, updates.ahead, total, count);
+      [=](std::ptrdiff_t at, Pack total, std::size_t count) {
+        fetch(update.base + at);
+        Pack base = load_first(update.base + at, count);
+        if (update.stages[0]) {
+          fetch(update.stages[0] + at);
+          fetch(update.stages[1] + at);
+          // Differences keep a steady state exactly.
+          const auto change = [&](int stage) { return load_first(update.stages[stage] + at, count) - base; };
+          const Pack middle = change(1);
+          base = multiply_add(broadcast(1. / 3), (change(0) + middle) + (middle + change(2)), base);
+        } else {
+          fetch(update.out + at);
+        }
+        store_first(update.out + at, multiply_add(broadcast(update.scale), total, base), count);
       });
 }
 

@@ -75,6 +75,20 @@ static inline void store_part(double *to, Pack pack, std::size_t count) {
 #endif
 }
 
+/// The lanes of `low` and then those of `high`, from lane `first` on.
+template <std::ptrdiff_t first>
+static inline Pack shifted(Pack low, Pack high) {
+#ifdef __AVX512F__
+  return _mm512_castsi512_pd(
+      _mm512_maskz_alignr_epi64(0xff, _mm512_castpd_si512(high), _mm512_castpd_si512(low), first));
+#else
+  double values[2 * lanes];
+  store(values, low);
+  store(values + lanes, high);
+  return load(values + first);
+#endif
+}
+
 static inline Pack broadcast(double value) {
   return value - Pack{};
 }

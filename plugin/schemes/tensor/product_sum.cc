@@ -51,18 +51,22 @@ Block &ProductSum::total() {
   return values;
 }
 
-void ProductSum::update(const Box &box, const LineUpdates &updates) {
-  static const auto update = HOLISTIC_DISPATCH(active_isa(), update_lines);
+void ProductSum::update(const Box &box, const LineUpdate &update) {
+  static const auto kernel = HOLISTIC_DISPATCH(active_isa(), update_lines);
   if (has_values) {
     terms.insert(terms.begin(), {values.values().data(), values.element_stride(1), 1});
     plane_strides.insert(plane_strides.begin(), values.element_stride(2));
   }
   for_each_plane(box[0].size, [&](const GridPoint &first, const LineSums &sums) {
     const std::size_t offset = box.offset_of(first);
-    const auto moved = [offset](const LineUpdate &one) {
-      return one.out ? LineUpdate{one.base + offset, one.scale, one.out + offset} : one;
-    };
-    update(sums, {moved(updates.first), moved(updates.second), updates.state + offset, updates.ahead});
+    const auto moved = [offset](const double *array) { return array ? array + offset : nullptr; };
+    const auto &[base, scale, out, stages, state, ahead] = update;
+    kernel(sums, {base + offset,
+                  scale,
+                  out + offset,
+                  {moved(stages[0]), moved(stages[1]), moved(stages[2])},
+                  state + offset,
+                  ahead});
   });
 }
 

@@ -18,8 +18,8 @@ public:
 
   /// The sum so far, which may be changed.
   Block &total();
-  /// Ends the sum without storing it. The updates' arrays lie on `box`, and are given from their start.
-  void update(const Box &box, const LineUpdates &updates);
+  /// Ends the sum without storing it. The update's arrays lie on `box`, and are given from their start.
+  void update(const Box &box, const LineUpdate &update);
 
 private:
   /// Calls `visit` with the first point of each plane, and its sums.

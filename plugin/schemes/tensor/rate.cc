@@ -100,27 +100,24 @@ void Rate::evaluate(double t, std::span<const double> u, std::span<double> rate)
   });
 }
 
-// Each stage's rates go from the registers into the sums.
+// Each stage's rates go from the registers into the next one's state. The result is put together from those
+// states, which moves a quarter less through memory than a running sum of the rates.
 void Rate::fused_rk4_step(const StageTimes &times, double step, std::span<double> u) {
-  if (sum.size() != u.size())
-    for (std::vector<double> *array : {&sum, &stages.front(), &stages.back()})
-      *array = zeros_on_huge_pages(u.size());
-  for (std::size_t s = 0; s < rk4_stages.size(); ++s) {
-    const Rk4Stage &stage = rk4_stages[s];
-    const bool is_last = s + 1 == rk4_stages.size();
-    const std::span<const double> state = s == 0 ? u : stages[(s + 1) % 2];
-    tiling.sweep(state, [&](const Box &tile, std::span<Block> fields) {
-      compute(times[stage.time], tile, fields);
+  const std::array states{u, staggered_room(storage[0], u, 1), staggered_room(storage[1], u, 2),
+                          staggered_room(storage[2], u, 3)};
+  for (std::size_t s = 0; s < rk4_stages.size(); ++s)
+    tiling.sweep(states[s], [&](const Box &tile, std::span<Block> fields) {
+      compute(times[rk4_stages[s].time], tile, fields);
       for (std::size_t field = 0; field < rates.size(); ++field) {
-        const std::size_t at = field * grid.owned.size();
-        rates[field].update(grid.owned,
-                            {{&u[at], step * stage.next_weight, is_last ? nullptr : &stages[s % 2][at]},
-                             {s == 0 ? &u[at] : &sum[at], step * stage.weight, is_last ? &u[at] : &sum[at]},
-                             &state[at],
-                             tiling.distance_to_next()});
+        const auto of = [&](std::size_t stage) { return &states[stage][field * grid.owned.size()]; };
+        const std::ptrdiff_t ahead = tiling.distance_to_next();
+        rates[field].update(
+            grid.owned,
+            s + 1 < rk4_stages.size()
+                ? LineUpdate{of(0), step * rk4_stages[s].next_weight, of(s + 1), {}, of(s), ahead}
+                : LineUpdate{of(0), step * rk4_stages[s].weight, of(0), {of(1), of(2), of(3)}, of(s), ahead});
       }
     });
-  }
 }
 
 std::vector<Kernel *> Rate::kernels() {

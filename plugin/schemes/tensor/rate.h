@@ -48,9 +48,8 @@ private:
   std::vector<Load> loads;
   Tiling tiling;
   std::vector<ProductSum> rates;
-  /// For Runge–Kutta: the result so far, and the stages' states in turn.
-  std::vector<double> sum;
-  std::array<std::vector<double>, 2> stages;
+  /// For the states of Runge–Kutta's stages after the first.
+  std::array<std::vector<double>, 3> storage;
 };
 
 } // namespace holistic
