@@ -49,9 +49,10 @@ void WaveBasis::tabulate(const std::vector<Axis> &axes) {
   }
 
   const auto used = [](std::int64_t last) { return static_cast<std::size_t>(std::min(last + 1, side)); };
+  n_columns = used(axes[0].n_elements);
   along_row.resize(2 * members.size() * pitch + simd_padding);
   for (std::size_t m = 0; m < members.size(); ++m)
-    for (std::size_t i = 0; i < used(axes[0].n_elements); ++i) {
+    for (std::size_t i = 0; i < n_columns; ++i) {
       const double angle = members[m].wavevector[0] * axes[0].spacing() * static_cast<double>(i);
       along_row[2 * m * pitch + i] = std::cos(angle);
       along_row[(2 * m + 1) * pitch + i] = std::sin(angle);
@@ -93,14 +94,14 @@ void WaveBasis::sum_groups(std::span<const std::complex<double>> coefficients, c
 }
 
 const AlignedVector &WaveBasis::sums_on_line(std::span<const std::complex<double>> coefficients,
-                                             const Position &corner, Window columns) {
+                                             const Position &corner) {
   auto found = std::ranges::find_if(recent, [&](const Recent &one) {
     return one.corner == corner && !one.sums.empty() && std::ranges::equal(one.coefficients, coefficients);
   });
   if (found == recent.end()) {
     (--found)->corner = corner;
     found->coefficients.assign(coefficients.begin(), coefficients.end());
-    sum_groups(coefficients, corner, columns, found->sums);
+    sum_groups(coefficients, corner, {0, n_columns}, found->sums);
   }
   std::rotate(recent.begin(), found, found + 1);
   return recent.front().sums;
@@ -122,8 +123,7 @@ void WaveBasis::sum_within(std::span<const std::complex<double>> coefficients, c
     };
     if (points.axes.size() == 1)
       return for_each_stretch(box[0], side * side, [&](std::int64_t start, Window part) {
-        const AlignedVector &sums = sums_on_line(coefficients, corner(start, 0, 0),
-                                                 between(0, std::min(points.axes[0].n_elements + 1, side)));
+        const AlignedVector &sums = sums_on_line(coefficients, corner(start, 0, 0));
         // The whole rows go together.
         for (std::int64_t i = part.first; i < part.end();) {
           const Window columns = between(i % side, std::min(i % side + part.end() - i, side));

@@ -43,7 +43,7 @@ private:
                   AlignedVector &sums);
   /// The same along the whole first row of a line's patch, unless that is among the recent ones.
   const AlignedVector &sums_on_line(std::span<const std::complex<double>> coefficients,
-                                    const Position &corner, Window columns);
+                                    const Position &corner);
   /// Then sums the groups, on some rows of that patch.
   void sum_rows(const AlignedVector &sums, Window columns, Window rows, double *out,
                 std::size_t stride) const;
@@ -54,6 +54,8 @@ private:
   std::vector<std::size_t> ends;
   /// The cosines and the sines of each member along a row, and of each group from row to row.
   AlignedVector along_row, across_rows;
+  /// Of a patch, which is narrower on a short axis.
+  std::size_t n_columns = 0;
   /// The real and the imaginary part of each group's sum along a row.
   AlignedVector group_sums;
   /// On a line the same patch serves several tiles, and several stages at one time. The latest is first.

@@ -183,6 +183,7 @@ void Subgrid::show(double t, std::span<const double> u, int n_parts, Inputs &inp
     std::ranges::copy(u, fields.begin());
   } else {
     const std::vector<Interval> ranges = responds ? monitor.ranges(t, u) : std::vector<Interval>{};
+    const bool is_judged = unseen && n_parts == 1;
     std::vector<Sizes> sizes(n_fields);
     Block response;
     View &view = view_at(n_parts, inputs);
@@ -195,7 +196,8 @@ void Subgrid::show(double t, std::span<const double> u, int n_parts, Inputs &inp
           std::ranges::fill(response.values(), 0.);
           responses[field].add(t, drift_of(field, ranges), view.formulas.points(), response);
           add_overlap(1, response, results[field]);
-          widen_size(sizes[field].response, response);
+          if (is_judged)
+            widen_size(sizes[field].response, response);
         }
         unfold(results[field], points.owned, values_of(field));
         if (results.size() > n_fields)
@@ -205,7 +207,7 @@ void Subgrid::show(double t, std::span<const double> u, int n_parts, Inputs &inp
             widen_size(*size, results[i++]);
       }
     });
-    if (unseen && n_parts == 1)
+    if (is_judged)
       unseen = judge(sizes, ranges, u);
   }
   for (std::size_t field = 0; field < n_fields; ++field)
