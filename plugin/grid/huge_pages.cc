@@ -28,13 +28,13 @@ std::vector<double> zeros_on_huge_pages(std::size_t size) {
 }
 
 std::span<double> staggered_room(std::vector<double> &storage, std::span<const double> state,
-                                 std::size_t n_quarters) {
-  constexpr std::size_t page = 4096, line = 64;
-  if (const std::size_t size = state.size() + page / sizeof(double); storage.size() != size)
+                                 std::size_t turn) {
+  // The arrays then differ by whole pages for the second cache, and by quarters of one for the first.
+  constexpr std::size_t period = 16384, stagger = 5120, line = 64;
+  if (const std::size_t size = state.size() + period / sizeof(double); storage.size() != size)
     storage = zeros_on_huge_pages(size);
-  const std::size_t wanted =
-      reinterpret_cast<std::uintptr_t>(state.data()) / line * line + n_quarters * page / 4;
-  const std::size_t skipped = (wanted - reinterpret_cast<std::uintptr_t>(storage.data())) % page;
+  const std::size_t wanted = reinterpret_cast<std::uintptr_t>(state.data()) / line * line + turn * stagger;
+  const std::size_t skipped = (wanted - reinterpret_cast<std::uintptr_t>(storage.data())) % period;
   return std::span(storage).subspan(skipped / sizeof(double), state.size());
 }
 

@@ -9,10 +9,9 @@ namespace holistic {
 /// otherwise wait for the page tables.
 std::vector<double> zeros_on_huge_pages(std::size_t size);
 
-/// Room for as many numbers as `state`, in `storage`. It starts on a cache line, so many quarters of a small
-/// page further into one than `state` does. Large arrays may otherwise all start at one place in a page, and
-/// a pass through them together then evicts its own lines from the caches.
+/// Room in `storage` for as many numbers as `state`, which falls elsewhere in the caches for each `turn` from
+/// 1 to 3. A pass through several large arrays at once may otherwise evict its own lines.
 std::span<double> staggered_room(std::vector<double> &storage, std::span<const double> state,
-                                 std::size_t n_quarters);
+                                 std::size_t turn);
 
 } // namespace holistic
