@@ -102,7 +102,10 @@ void sum_lines<isa>(const LineSums &sums, double *out, bool adds) {
 
 template <>
 void update_lines<isa>(const LineSums &sums, const LineUpdate &given) {
-  const auto fetch = [ahead = given.ahead](const double *place) { __builtin_prefetch(place + ahead, 0, 2); };
+  // By a vector's last lane, as a tile's rows need not end with a cache line.
+  const auto fetch = [ahead = given.ahead + width - 1](const double *place) {
+    __builtin_prefetch(place + ahead);
+  };
   const LineUpdate update = given;
   sum_all(
       sums,
