@@ -20,8 +20,8 @@
 
 #include <malloc.h>
 
-#include <deque>
 #include <fstream>
+#include <memory>
 
 using namespace holistic;
 using namespace holistic::benchmarks;
@@ -44,27 +44,27 @@ Setup tiled_setup(const std::string &scheme, std::int64_t n_along_x, std::size_t
       "benchmark.yaml", overrides);
 }
 
+/// Each call of the result takes one RK4 step.
+std::function<void()> stepping(const Setup &setup, MPI_Comm communicator = MPI_COMM_SELF) {
+  const auto simulation = std::make_shared<Simulation>(setup, communicator);
+  std::vector<double> state = zeros_on_huge_pages(simulation->state().size());
+  std::ranges::copy(simulation->state(), state.begin());
+  // Short steps, so that the field does not decay to a constant.
+  return [simulation, t = 0., u = std::move(state)]() mutable {
+    t = simulation->stepper().advance(t, 1e-7, t + 1e-7, u);
+  };
+}
+
 /// Each scheme's seconds for a point and an RK4 step.
-std::vector<double> step_seconds(const std::vector<Setup> &setups, MPI_Comm communicator = MPI_COMM_SELF) {
-  std::deque<Simulation> simulations;
-  std::vector<std::function<void()>> steps;
-  for (const Setup &setup : setups) {
-    Simulation &simulation = simulations.emplace_back(setup, communicator);
-    std::vector<double> state = zeros_on_huge_pages(simulation.state().size());
-    std::ranges::copy(simulation.state(), state.begin());
-    // Short steps, so that the field does not decay to a constant.
-    steps.emplace_back([&simulation, t = 0., u = std::move(state)]() mutable {
-      t = simulation.stepper().advance(t, 1e-7, t + 1e-7, u);
-    });
-  }
+std::vector<double> step_seconds(const std::vector<Setup> &setups) {
+  std::vector<std::function<void()>> steps(setups.size());
+  std::ranges::transform(setups, steps.begin(), [](const Setup &setup) { return stepping(setup); });
   const double n_points = setups.front().n_elements();
   std::vector<double> seconds(steps.size(), std::numeric_limits<double>::infinity());
   for (int round = 0; round < (n_points > 1e6 ? 8 : 100); ++round)
     for (std::size_t i = 0; i < steps.size(); ++i)
-      seconds[i] =
-          std::min(seconds[i],
-                   max_over_ranks(seconds_for(steps[i], 1 + static_cast<int>(2e5 / n_points)), communicator) /
-                       setups[i].n_elements());
+      seconds[i] = std::min(seconds[i], seconds_for(steps[i], 1 + static_cast<int>(2e5 / n_points)) /
+                                            setups[i].n_elements());
   return seconds;
 }
 
@@ -236,19 +236,35 @@ double status_bytes(const std::string &key) {
   return 1024 * kilobytes;
 }
 
-void print_ranks() {
+/// One rank, separate runs and shared runs take turns, as the machine's speed drifts within seconds.
+void print_efficiency(const Setup &setup) {
+  const std::function<void()> own = stepping(setup), shared = stepping(setup, MPI_COMM_WORLD);
+  const auto seconds = [&](const std::function<void()> &step) {
+    step(); // Fills the cache.
+    return seconds_for(step, 1 + static_cast<int>(4e6 / setup.n_elements()));
+  };
+  const auto on_every_rank = [&](const std::function<void()> &step) {
+    MPI_Barrier(MPI_COMM_WORLD);
+    return max_over_ranks(seconds(step), MPI_COMM_WORLD);
+  };
   const int n_ranks = n_ranks_of(MPI_COMM_WORLD);
-  for (const Setup &setup : {tiled_setup("{}", 65536), tiled_setup("{}", 512, 2), tiled_setup("{}", 2048, 2),
-                             tiled_setup("{}", 160, 3)}) {
+  std::vector<double> together, apart;
+  for (int round = 0; round < 21; ++round) {
     double alone = 0;
-    on_first_rank_alone([&] { alone = step_seconds({setup}).front(); });
-    const double apart = max_over_ranks(step_seconds({setup}).front(), MPI_COMM_WORLD);
-    const double shared = step_seconds({setup}, MPI_COMM_WORLD).front();
-    say(MPI_COMM_WORLD,
-        fmt::format(
-            "{} elements: {:.0f}% efficiency on {} ranks, and {:.0f}% for as many separate runs at once.",
-            describe_elements(setup.axes()), 100 * alone / (n_ranks * shared), n_ranks, 100 * alone / apart));
+    on_first_rank_alone([&] { alone = seconds(own); });
+    together.push_back(alone / (n_ranks * on_every_rank(shared)));
+    apart.push_back(alone / on_every_rank(own));
   }
+  say(MPI_COMM_WORLD,
+      fmt::format(
+          "{} elements: {:.0f}% efficiency on {} ranks, and {:.0f}% for as many separate runs at once.",
+          describe_elements(setup.axes()), 100 * median(together), n_ranks, 100 * median(apart)));
+}
+
+void print_ranks() {
+  for (const Setup &setup : {tiled_setup("{}", 65536), tiled_setup("{}", 512, 2), tiled_setup("{}", 2048, 2),
+                             tiled_setup("{}", 160, 3)})
+    print_efficiency(setup);
 }
 
 void print_size(const Setup &setup, MPI_Comm communicator) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cmath>
 #include <functional>
 #include <limits>
 #include <vector>
@@ -24,6 +25,12 @@ inline std::vector<double> best_seconds(const std::vector<std::function<void()>>
     for (std::size_t i = 0; i < actions.size(); ++i)
       best[i] = std::min(best[i], seconds_for(actions[i], 1 + static_cast<int>(burst_seconds / best[i])));
   return best;
+}
+
+/// Of an even number of ratios, it is the geometric mean of the middle two.
+inline double median(std::vector<double> ratios) {
+  std::ranges::sort(ratios);
+  return std::sqrt(ratios[(ratios.size() - 1) / 2] * ratios[ratios.size() / 2]);
 }
 
 } // namespace holistic::benchmarks

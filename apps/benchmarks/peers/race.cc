@@ -204,18 +204,15 @@ Entry Race::time(const Entrant &entrant, const Choice &choice) const {
 
 Cost Race::duel(const Entry &one, const Entry &other) const {
   constexpr double patience = 4;
-  std::vector<Cost> ratios;
-  for (double seconds = 0; ratios.size() < 3 || (seconds < patience && ratios.size() < 21);)
+  std::vector<double> whole, steps;
+  for (double seconds = 0; whole.size() < 3 || (seconds < patience && whole.size() < 21);)
     seconds += seconds_for([&] {
       const Cost top = time(one.entrant, one.choice, one.n_tiles);
       const Cost bottom = time(other.entrant, other.choice, other.n_tiles);
-      ratios.push_back({top.whole / bottom.whole, top.steps / bottom.steps});
+      whole.push_back(top.whole / bottom.whole);
+      steps.push_back(top.steps / bottom.steps);
     });
-  const auto median = [&](double Cost::*part) {
-    std::ranges::sort(ratios, {}, part);
-    return std::sqrt(ratios[(ratios.size() - 1) / 2].*part * ratios[ratios.size() / 2].*part);
-  };
-  return {median(&Cost::whole), median(&Cost::steps)};
+  return {median(whole), median(steps)};
 }
 
 } // namespace holistic::benchmarks
