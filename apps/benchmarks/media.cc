@@ -3,8 +3,7 @@
 // lattice runs on the first, and under mpirun so does the closure on all the ranks.
 
 #include "compatibility/format.h"
-#include "parallel/logging.h"
-#include "ranks_alone.h"
+#include "rank_timing.h"
 #include "schemes/media/medium_scheme.h"
 #include "simulation/simulation.h"
 #include "timing.h"
@@ -68,10 +67,10 @@ Cost cost_of(int n_cells, const std::string &scheme = "{store: none}",
 }
 
 /// The least of each time in three runs.
-Cost best_cost_of(int n_cells, MPI_Comm communicator) {
-  Cost best = cost_of(n_cells, "{store: none}", communicator);
+Cost best_cost_of(int n_cells) {
+  Cost best = cost_of(n_cells);
   for (int repeat = 0; repeat < 2; ++repeat) {
-    const Cost cost = cost_of(n_cells, "{store: none}", communicator);
+    const Cost cost = cost_of(n_cells);
     best = {std::min(best.setup, cost.setup), std::min(best.step, cost.step),
             std::min(best.closure, cost.closure)};
   }
@@ -101,7 +100,7 @@ Cost print_sizes(const std::vector<int> &sizes) {
   std::vector<Cost> costs;
   for (const int size : sizes) {
     const double n_cells = std::pow(size, 2);
-    const Cost &cost = costs.emplace_back(costs.empty() ? best_cost_of(size, MPI_COMM_SELF) : cost_of(size));
+    const Cost &cost = costs.emplace_back(costs.empty() ? best_cost_of(size) : cost_of(size));
     fmt::print("| {} | {:.1f} | {:.0f} | {:.2f} |\n", size, 1e6 * cost.setup / n_cells,
                (peak_bytes() - own_bytes) / n_cells, 1e3 * cost.step);
     std::fflush(stdout);
@@ -122,6 +121,19 @@ void print_ratios(int size, const Cost &ours) {
   }
 }
 
+void print_ranks(int size) {
+  const auto run_on = [size](MPI_Comm communicator) -> TimedWork {
+    return [=] {
+      const Cost cost = cost_of(size, "{store: none}", communicator);
+      return std::vector{cost.closure, cost.setup, cost.step};
+    };
+  };
+  const std::vector<Efficiency> parts = efficiencies(run_on(MPI_COMM_SELF), run_on(MPI_COMM_WORLD), 5);
+  say_efficiency("\nThe closure", parts[0]);
+  say_efficiency("The whole set-up", parts[1]);
+  say_efficiency("A step", parts[2]);
+}
+
 } // namespace
 
 int main(int argc, char **argv) try {
@@ -131,17 +143,9 @@ int main(int argc, char **argv) try {
     sizes.push_back(std::stoi(size));
   if (sizes.empty())
     sizes = {512, 1632};
-  Cost alone{};
-  on_first_rank_alone([&] { print_ratios(sizes[0], alone = print_sizes(sizes)); });
-  if (const int n_ranks = n_ranks_of(MPI_COMM_WORLD); n_ranks > 1) {
-    const Cost shared = best_cost_of(sizes[0], MPI_COMM_WORLD);
-    say(MPI_COMM_WORLD,
-        fmt::format(
-            "\nOn {} ranks the efficiency is {:.0f}% for the closure, {:.0f}% for the whole set-up, and "
-            "{:.0f}% for a step.",
-            n_ranks, 100 * alone.closure / (n_ranks * shared.closure),
-            100 * alone.setup / (n_ranks * shared.setup), 100 * alone.step / (n_ranks * shared.step)));
-  }
+  on_first_rank_alone([&] { print_ratios(sizes[0], print_sizes(sizes)); });
+  if (n_ranks_of(MPI_COMM_WORLD) > 1)
+    print_ranks(sizes[0]);
   MPI_Finalize();
 } catch (const std::exception &error) {
   fmt::print(stderr, "{}\n", error.what());

@@ -12,7 +12,7 @@
 #include "machine_limits.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
-#include "ranks_alone.h"
+#include "rank_timing.h"
 #include "simulation/simulation.h"
 #include "solvers/sparse_factors.h"
 
@@ -236,35 +236,18 @@ double status_bytes(const std::string &key) {
   return 1024 * kilobytes;
 }
 
-/// One rank, separate runs and shared runs take turns, as the machine's speed drifts within seconds.
-void print_efficiency(const Setup &setup) {
-  const std::function<void()> own = stepping(setup), shared = stepping(setup, MPI_COMM_WORLD);
-  const auto seconds = [&](const std::function<void()> &step) {
-    step(); // Fills the cache.
-    return seconds_for(step, 1 + static_cast<int>(4e6 / setup.n_elements()));
-  };
-  const auto on_every_rank = [&](const std::function<void()> &step) {
-    MPI_Barrier(MPI_COMM_WORLD);
-    return max_over_ranks(seconds(step), MPI_COMM_WORLD);
-  };
-  const int n_ranks = n_ranks_of(MPI_COMM_WORLD);
-  std::vector<double> together, apart;
-  for (int round = 0; round < 21; ++round) {
-    double alone = 0;
-    on_first_rank_alone([&] { alone = seconds(own); });
-    together.push_back(alone / (n_ranks * on_every_rank(shared)));
-    apart.push_back(alone / on_every_rank(own));
-  }
-  say(MPI_COMM_WORLD,
-      fmt::format(
-          "{} elements: {:.0f}% efficiency on {} ranks, and {:.0f}% for as many separate runs at once.",
-          describe_elements(setup.axes()), 100 * median(together), n_ranks, 100 * median(apart)));
-}
-
 void print_ranks() {
   for (const Setup &setup : {tiled_setup("{}", 65536), tiled_setup("{}", 512, 2), tiled_setup("{}", 2048, 2),
-                             tiled_setup("{}", 160, 3)})
-    print_efficiency(setup);
+                             tiled_setup("{}", 160, 3)}) {
+    const auto steps_on = [&](MPI_Comm communicator) -> TimedWork {
+      return [&, step = stepping(setup, communicator)] {
+        step(); // Fills the cache.
+        return std::vector{seconds_for(step, 1 + static_cast<int>(4e6 / setup.n_elements()))};
+      };
+    };
+    say_efficiency(describe_elements(setup.axes()) + " elements",
+                   efficiencies(steps_on(MPI_COMM_SELF), steps_on(MPI_COMM_WORLD), 21).front());
+  }
 }
 
 void print_size(const Setup &setup, MPI_Comm communicator) {
