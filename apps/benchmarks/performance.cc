@@ -59,12 +59,9 @@ std::function<void()> stepping(const Setup &setup, MPI_Comm communicator = MPI_C
 std::vector<double> step_seconds(const std::vector<Setup> &setups) {
   std::vector<std::function<void()>> steps(setups.size());
   std::ranges::transform(setups, steps.begin(), [](const Setup &setup) { return stepping(setup); });
-  const double n_points = setups.front().n_elements();
-  std::vector<double> seconds(steps.size(), std::numeric_limits<double>::infinity());
-  for (int round = 0; round < (n_points > 1e6 ? 8 : 100); ++round)
-    for (std::size_t i = 0; i < steps.size(); ++i)
-      seconds[i] = std::min(seconds[i], seconds_for(steps[i], 1 + static_cast<int>(2e5 / n_points)) /
-                                            setups[i].n_elements());
+  std::vector<double> seconds = best_seconds(steps, setups.front().n_elements() > 1e6 ? 8 : 100);
+  for (std::size_t i = 0; i < seconds.size(); ++i)
+    seconds[i] /= setups[i].n_elements();
   return seconds;
 }
 
