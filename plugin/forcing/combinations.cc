@@ -113,6 +113,21 @@ public:
     return std::ranges::any_of(terms, [&](const Term &term) { return term.source->is_narrow(domain); });
   }
 
+  double noise_intensity() const override {
+    double sum = 0;
+    for (const Term &term : terms)
+      sum += term.factor * term.factor * term.source->noise_intensity();
+    return sum;
+  }
+
+  SourcePointer besides_noise() const override {
+    std::vector<SourcePointer> rest;
+    rest.reserve(terms.size());
+    for (const Term &term : terms)
+      rest.push_back(scaled_source(term.factor, without_noise(term.source)));
+    return sum_source(std::move(rest));
+  }
+
   bool is_ito() const override {
     return std::ranges::any_of(terms, [](const Term &term) { return term.source->is_ito(); });
   }

@@ -86,7 +86,11 @@ public:
   virtual std::optional<double> noise_tick(double /*time_resolution*/) const { return std::nullopt; }
   std::optional<double> noise_step() const { return noise_tick(std::numeric_limits<double>::infinity()); }
   bool is_stochastic() const { return noise_step().has_value(); }
-  /// Whether any of that noise is read in Itô's sense.
+  /// The sum of the squared amplitudes of that noise.
+  virtual double noise_intensity() const { return 0; }
+  /// What a stochastic forcing holds besides, if anything.
+  virtual std::shared_ptr<const Source> besides_noise() const { return nullptr; }
+  /// Whether any of the noise is read in Itô's sense.
   virtual bool is_ito() const { return false; }
 
   /// Saves or restores, under names that start with `prefix`, what would otherwise be replayed from t = 0. No
@@ -100,6 +104,10 @@ public:
 
 /// Null stands for no forcing.
 using SourcePointer = std::shared_ptr<const Source>;
+
+inline SourcePointer without_noise(const SourcePointer &source) {
+  return source && source->is_stochastic() ? source->besides_noise() : source;
+}
 
 /// A function as a source. It is projected by quadrature that is chosen, alike on every rank, to resolve it.
 SourcePointer function_source(SpaceTimeFunction function);

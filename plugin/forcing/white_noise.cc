@@ -203,6 +203,7 @@ public:
     return project_by_intervals(spread, make_sampler, std::ldexp(parameters.step, -n_halvings));
   }
 
+  double noise_intensity() const override { return parameters.amplitude * parameters.amplitude; }
   bool is_ito() const override { return parameters.calculus == Calculus::ito; }
   std::optional<NoiseParameters> noise() const override { return parameters; }
   std::optional<double> noise_tick(double time_resolution) const override {

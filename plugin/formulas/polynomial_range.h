@@ -40,6 +40,8 @@ struct StateRange {
   Interval value{};
   double slope = 0;
   double curvature = 0;
+  /// Of the forcing without its noise, if the field multiplies it.
+  Interval forcing{};
 };
 
 /// A bound on the absolute value of a polynomial in u, u_x and u_xx. A narrower range never gives more.

@@ -1,5 +1,6 @@
 #include "schemes/box_problem.h"
 
+#include "formulas/calculus.h"
 #include "support/infinity.h"
 
 #include <algorithm>
@@ -46,6 +47,12 @@ BoxSource BoxProblem::load(std::size_t field) const {
   return sum;
 }
 
+Formula BoxProblem::forced_reaction(std::size_t field) const {
+  return system.forcing_factor.is_given() || forcing[field].empty()
+             ? 0
+             : system.forcing_factor * Symbol::input(field);
+}
+
 Formula BoxProblem::inflow(const Wall &wall, const std::function<Formula(const Wall &)> &datum_of) const {
   if (wall.kind == Wall::Kind::flux)
     return datum_of(wall);
@@ -75,6 +82,38 @@ std::vector<Interval> BoxProblem::typical_ranges() const {
       widen(wall.field, wall.value(axes));
   std::ranges::replace(ranges, Interval{infinity, -infinity}, Interval{});
   return ranges;
+}
+
+double BoxProblem::noise_intensity(std::span<const double> shares) const {
+  const Formula &factor = system.forcing_factor;
+  if (factor.is_given())
+    return 0;
+  Formula slopes;
+  for (const Symbol &symbol : factor.field_symbols())
+    slopes = slopes + partial(factor, symbol) * partial(factor, symbol);
+  const std::vector<Interval> ranges = typical_ranges();
+  const SamplePoints points = scattered_points(axes);
+  Block samples(elements_of(points.axes));
+  double largest = 0;
+  for (std::size_t field = 0; field < n_fields(); ++field) {
+    const Formula capacity = system.capacities.empty() ? 1 : system.capacities[field];
+    const Formula gain("/", {slopes, capacity * capacity});
+    double variance = 0;
+    for (const NoiseParameters &noise : forcing[field].noises)
+      variance += noise.amplitude * noise.amplitude;
+    for (const double share : shares) {
+      const auto typical = [&](const Symbol &symbol) -> Formula {
+        if (symbol.kind != Symbol::Kind::field)
+          return symbol;
+        return std::lerp(ranges[symbol.index].low, ranges[symbol.index].high, share);
+      };
+      formula_profile(substituted(gain, typical).expression())->sample(points, 0, samples);
+      for (const double value : samples.values())
+        if (std::isfinite(value))
+          largest = std::max(largest, variance * value);
+    }
+  }
+  return largest;
 }
 
 bool BoxProblem::starts_with_jump(const Wall &wall, Interval range) const {

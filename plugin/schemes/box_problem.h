@@ -59,11 +59,17 @@ struct BoxProblem {
 
   /// A field's forcing, if its factor is constant, with the terms of its equation that hold no field.
   BoxSource load(std::size_t field) const;
+  /// What a field's forcing adds to its reaction, with Symbol::input(field) for the forcing. It is zero
+  /// unless the factor holds a field.
+  Formula forced_reaction(std::size_t field) const;
   /// The diffusive flux into the domain at a wall that does not hold a value. `datum_of` stands for the data.
   Formula inflow(const Wall &wall, const std::function<Formula(const Wall &)> &datum_of) const;
   /// For each field, the range of some samples of its initial values and its walls' values. It is the same on
   /// every rank.
   std::vector<Interval> typical_ranges() const;
+  /// The largest Σ (σ ∂p/∂u / c)² over the fields u, for noise of amplitude σ with the factor p and the
+  /// capacity c. It is taken at some points, with uniform fields at these shares of their typical ranges.
+  double noise_intensity(std::span<const double> shares) const;
   /// Whether a held wall starts at another value than the field beside it.
   bool starts_with_jump(const Wall &wall, Interval range) const;
   /// The worst of the formula's coefficients, or nothing if the grid points resolve them.

@@ -29,15 +29,19 @@ FieldPolynomial rest_of(FieldPolynomial rhs, bool is_divergence) {
 Coefficients::Coefficients(const Pde &pde)
     : diffusivity(holistic::diffusivity(pde)), is_divergence(has_divergence_form(pde)),
       speed(advection_speed(pde)), reaction(pde.rhs), reaction_rate(partial_derivative(pde.rhs, 0)),
-      reaction_curvature(partial_derivative(partial_derivative(pde.rhs, 0), 0)),
+      reaction_curvature(partial_derivative(partial_derivative(pde.rhs, 0), 0)), factor(pde.forcing_factor),
+      factor_slope(partial_derivative(pde.forcing_factor, 0)),
+      factor_curvature(partial_derivative(partial_derivative(pde.forcing_factor, 0), 0)),
       rest(rest_of(pde.rhs, is_divergence)), rest_speed(partial_derivative(rest, 1)),
       rest_diffusivity(partial_derivative(rest, 2)) {}
 
 CoefficientBounds Coefficients::within(const StateRange &range) const {
+  const Interval rate = reaction_rate(range.value) + forced_rate(range);
   CoefficientBounds bounds{.diffusivity =
                                std::max(diffusivity(range.value).high, 0.) + rest_diffusivity(range),
                            .speed_from_slopes = rest_speed(range),
-                           .reaction_rate = reaction_rate(range.value).magnitude()};
+                           .reaction_rate = rate.magnitude(),
+                           .growth_rate = std::max(rate.high, 0.)};
   bounds.speed = speed(range.value).magnitude() + bounds.speed_from_slopes;
   bounds.reaction_pace = bounds.reaction_rate;
   constexpr int n_intervals = 8;
@@ -49,8 +53,10 @@ CoefficientBounds Coefficients::within(const StateRange &range) const {
     if (c > 0)
       bounds.speed_over_diffusivity =
           std::max(bounds.speed_over_diffusivity, std::min(c / std::abs(diffusivity(u)), largest_ratio));
-    bounds.reaction_pace =
-        std::max(bounds.reaction_pace, std::sqrt(std::abs(reaction(u) * reaction_curvature(u))));
+    for (const double phi : {range.forcing.low, range.forcing.high})
+      bounds.reaction_pace = std::max(
+          bounds.reaction_pace, std::sqrt(std::abs((reaction(u) + factor(u) * phi) *
+                                                   (reaction_curvature(u) + factor_curvature(u) * phi))));
   }
   return bounds;
 }

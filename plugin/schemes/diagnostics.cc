@@ -11,8 +11,6 @@
 
 namespace holistic {
 
-namespace {} // namespace
-
 Interval global_range(std::span<const double> values, MPI_Comm communicator) {
   std::array<double, 2> range{infinity, -infinity};
   HOLISTIC_DISPATCH(active_isa(), widen_range)(values.data(), values.size(), range.data());
@@ -47,9 +45,19 @@ Interval typical_range(const SpaceTimeFunction &field, const Domain &domain, dou
   return with_boundary_values(range, domain, t);
 }
 
-StateMonitor::StateMonitor(const Pde &pde, const Layout &layout) : coefficients(pde), layout(layout) {
+StateMonitor::StateMonitor(const LineProblem &problem, const Layout &layout)
+    : coefficients(problem.pde), layout(layout) {
   if (!coefficients.rest.empty())
     halo.emplace(layout, 1);
+  const SourcePointer source = multiplies_forcing(problem.pde) ? without_noise(problem.forcing) : nullptr;
+  if (!source)
+    return;
+  // Diffusion spreads what a narrow peak makes, so that counts by its average.
+  std::vector seen{Functional::hat_average()};
+  if (!source->is_narrow(layout.domain))
+    seen.push_back(Functional::value_at(0));
+  forcing = source->project({layout.domain, layout.owned, seen});
+  forcing_values = Fields(seen.size(), layout.owned);
 }
 
 StateRange StateMonitor::range(double t, std::span<const double> u) {
@@ -58,7 +66,17 @@ StateRange StateMonitor::range(double t, std::span<const double> u) {
   StateRange range{values, values.width() / spacing, 2 * values.width() / (spacing * spacing)};
   if (halo)
     measure_slopes(t, u, range);
+  if (forcing)
+    range.forcing = forcing_range(t);
   return range;
+}
+
+Interval StateMonitor::forcing_range(double t) {
+  forcing->evaluate(t, forcing_values);
+  std::vector<double> values{0};
+  for (std::size_t i = 0; i < forcing_values.n_fields(); ++i)
+    values.insert(values.end(), forcing_values[i], forcing_values[i] + layout.owned.size);
+  return finite_range(std::move(values), layout.communicator);
 }
 
 void StateMonitor::measure_slopes(double t, std::span<const double> u, StateRange &range) {

@@ -26,7 +26,7 @@ Interval typical_range(const SpaceTimeFunction &field, const Domain &domain, dou
 class StateMonitor {
 public:
   /// Slopes are taken between the middle unknowns of neighbouring points.
-  StateMonitor(const Pde &pde, const Layout &layout);
+  StateMonitor(const LineProblem &problem, const Layout &layout);
 
   /// It holds the boundary data too. Slopes and curvatures are measured only if the equation's speeds depend
   /// on them, and are otherwise the most that the values allow.
@@ -41,10 +41,14 @@ public:
 
 private:
   void measure_slopes(double t, std::span<const double> u, StateRange &range);
+  Interval forcing_range(double t);
   void require_diffusion(double t, std::span<const double> u, Interval values) const;
 
   Layout layout;
   std::optional<Halo> halo;
+  /// Null unless the field multiplies the forcing.
+  std::unique_ptr<ProjectedSource> forcing;
+  Fields forcing_values;
 };
 
 } // namespace holistic

@@ -24,7 +24,7 @@ constexpr std::size_t max_cached_forcing = 300'000;
 } // namespace
 
 StencilScheme::StencilScheme(const LineProblem &problem, Form form, int radius, std::size_t n_forcing_fields)
-    : problem(problem), radius(radius), monitor(problem.pde, {problem.domain, form, problem.communicator}),
+    : problem(problem), radius(radius), monitor(problem, {problem.domain, form, problem.communicator}),
       points(problem.domain, form, problem.communicator), halo(points, radius), step_halo(points, 4 * radius),
       n_forcing_fields(n_forcing_fields), scratch(n_scratch, Window{0, block_size}.widened(margin)) {
   assert(radius <= max_radius);

@@ -81,6 +81,11 @@ std::int64_t elements_in(const std::string &identity) {
   return std::stoll(values.at(values.contains("domain.elements") ? "domain.elements" : "domain.elements[0]"));
 }
 
+std::optional<double> step_in(const std::string &identity) {
+  const Values values = parse_values(identity);
+  return values.contains("time.step") ? std::optional(std::stod(values.at("time.step"))) : std::nullopt;
+}
+
 void require_same_identity(const std::string &saved, const std::string &current) {
   Values before = parse_values(saved);
   Values now = parse_values(current);

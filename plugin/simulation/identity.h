@@ -10,6 +10,9 @@ std::string identity_of(const Setup &setup, const Simulation &simulation);
 /// The number of elements that an identity records.
 std::int64_t elements_in(const std::string &identity);
 
+/// The step that it records, as it does under white noise.
+std::optional<double> step_in(const std::string &identity);
+
 /// Throws InputError, naming each key whose value differs.
 void require_same_identity(const std::string &saved, const std::string &current);
 

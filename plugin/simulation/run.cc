@@ -8,6 +8,7 @@
 #include "simulation/failure.h"
 #include "simulation/footprint.h"
 #include "simulation/identity.h"
+#include "simulation/multiplied_forcing.h"
 #include "simulation/warnings.h"
 #include "support/infinity.h"
 #include "support/version.h"
@@ -39,15 +40,18 @@ double next_multiple(double time, std::optional<double> interval) {
 } // namespace
 
 Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
-  if (!setup.chooses_elements)
-    return setup;
+  const bool keeps_step = !setup.time.stepping.step && multiplies_forcing(setup);
   std::string saved;
-  if (mode == StartMode::restart) {
+  if (mode == StartMode::restart && (setup.chooses_elements || keeps_step)) {
     OutputDirectory directory(setup.output.directory, communicator);
     if (Checkpoints checkpoints(directory); checkpoints.exist())
       saved = checkpoints.open();
     broadcast(saved, communicator);
   }
+  if (keeps_step)
+    setup.time.stepping.step = step_in(saved);
+  if (!setup.chooses_elements)
+    return setup;
   setup = saved.empty() ? with_chosen_grid(std::move(setup), communicator)
                         : with_elements(std::move(setup), elements_in(saved));
   say(communicator, fmt::format("Grid:    {} elements, {}", describe_elements(setup.axes()),

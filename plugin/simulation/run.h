@@ -8,8 +8,8 @@ namespace holistic {
 /// What to do with the results that are in the output directory.
 enum class StartMode { fresh, restart, overwrite };
 
-/// Resolves `elements: auto`: as the checkpoint has it if the run is to resume, and otherwise by trial.
-/// Collective.
+/// Resolves `elements: auto`: as the checkpoint has it if the run is to resume, and otherwise by trial. A run
+/// that resumes keeps the step that was chosen for noise that multiplies the field, too. Collective.
 Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator);
 
 /// A run as the program makes it: with a log, output files, checkpoints and orderly stops.

@@ -5,6 +5,7 @@
 #include "schemes/diagnostics.h"
 #include "schemes/media/resolution.h"
 #include "simulation/frames.h"
+#include "simulation/multiplied_forcing.h"
 #include "stepping/box_case.h"
 #include "stepping/explicit_steppers.h"
 #include "stepping/failure_cause.h"
@@ -80,8 +81,8 @@ Task task_of(const Setup &setup, const ForcingContext &context) {
   return task;
 }
 
-/// A round step that is stable with room to spare, since the forcing may stir the field.
-double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
+/// It is stable with room to spare, since the forcing may stir the field.
+double unforced_step(const Setup &setup, MPI_Comm communicator) {
   Task task = task_of(setup, context_of(setup, communicator));
   task.stepping.method = &stochastic_method;
   const std::unique_ptr<Trajectory> trial = start_trajectory(setup, task);
@@ -90,9 +91,21 @@ double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
   // an element.
   const double diffusion_time =
       std::pow(std::ranges::min(setup.axes(), {}, &Axis::spacing).spacing(), 2) / terms.diffusivity;
-  const double step =
-      std::min({0.6 * trial->integrator->stability_limit(), task.stepping.pace / terms.reaction_pace,
-                std::isfinite(diffusion_time) ? diffusion_time / 2 : setup.time.end / 1000});
+  return std::min({0.6 * trial->integrator->stability_limit(), task.stepping.pace / terms.reaction_pace,
+                   std::isfinite(diffusion_time) ? diffusion_time / 2 : setup.time.end / 1000});
+}
+
+/// A round step for white noise.
+double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
+  double step = unforced_step(setup, communicator);
+  if (multiplies_forcing(setup)) {
+    ForcingContext context = context_of(setup, communicator);
+    context.step = [step] { return step; };
+    const Task task = task_of(setup, context);
+    std::vector<double> u;
+    const std::unique_ptr<Scheme> scheme = task.problem->start(0, u);
+    step = std::min(step, step_to_follow(task.stepping.pace, *task.problem, *scheme, u));
+  }
   const double decade = std::pow(10., std::floor(std::log10(step)));
   return fitted_to_output(setup, decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1));
 }

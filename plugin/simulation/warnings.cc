@@ -1,6 +1,7 @@
 #include "simulation/warnings.h"
 
 #include "compatibility/format.h"
+#include "simulation/multiplied_forcing.h"
 #include "stepping/explicit_steppers.h"
 
 #include <algorithm>
@@ -22,6 +23,14 @@ std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simu
         fmt::format("time.step: {:g} is beyond the stability limit of {}, about {:.3g}; shorten it, set it "
                     "to auto, or use time.method: imex",
                     *step, simulation.method().name, simulation.stability_limit()));
+  // No error estimate would tell of this.
+  if (const auto step = simulation.fixed_step(); step && facts.is_stochastic && multiplies_forcing(setup))
+    if (const double limit = step_to_follow(2 * setup.time.stepping.pace, simulation.problem(),
+                                            simulation.scheme(), simulation.state());
+        *step > limit)
+      slips.push_back(fmt::format("time.step: {:g} is too long to follow a forcing that multiplies the "
+                                  "field; shorten it to under {:.3g}, or start afresh with auto",
+                                  *step, limit));
   if (const auto step = simulation.fixed_step(); step && !setup.time.stepping.method &&
                                                  !setup.scheme.medium &&
                                                  simulation.method().diffusion == Diffusion::solved)

@@ -98,7 +98,7 @@ std::vector<Variation> BoxCase::variations() const {
   return all;
 }
 
-RateTraits BoxCase::traits(const WatchedSystem & /*scheme*/) const {
+RateTraits BoxCase::traits(const WatchedSystem &scheme) const {
   const std::vector<Variation> changes = variations();
   RateTraits traits{.is_autonomous = changes.empty() && !facts.is_stochastic,
                     .forcing_rate = Schedule(changes).steady_rate(),
@@ -106,14 +106,14 @@ RateTraits BoxCase::traits(const WatchedSystem & /*scheme*/) const {
   const std::vector<NoiseParameters> noises = noises_of(problem);
   if (noises.empty())
     return traits;
-  traits.noise = {noises.front().step, noises.front().step};
+  traits.noise = {noises.front().step, noises.front().step,
+                  problem.noise_intensity(noise_shares) / volume_of_unknown(scheme.shape())};
   if (!problem.system.forcing_factor.is_given() &&
       std::ranges::count(noises, Calculus::ito, &NoiseParameters::calculus) > 0) {
     BoxProblem quiet = problem;
-    quiet.forcing.assign(problem.n_fields(), {});
-    traits.noise->make_unforced = [quiet, make = make]() -> std::unique_ptr<OdeSystem> {
-      return make(quiet);
-    };
+    for (BoxSource &forcing : quiet.forcing)
+      forcing.noises.clear();
+    traits.noise->make_quiet = [quiet, make = make]() -> std::unique_ptr<OdeSystem> { return make(quiet); };
   }
   return traits;
 }

@@ -134,7 +134,9 @@ public:
     return fault_in("The forcing", size_at, from, to, 1);
   }
 
-  double growth_rate(WatchedSystem & /*scheme*/, double /*t*/, std::span<const double> u) const override {
+  double growth_rate(WatchedSystem &scheme, double t, std::span<const double> u) const override {
+    if (problem.forcing && multiplies_forcing(problem.pde))
+      return scheme.spectral_bounds(t, u).coefficients.growth_rate;
     return terms.reaction.is_constant() ? 0 : terms.reaction_rate(global_range(u, problem.communicator)).high;
   }
 
@@ -159,14 +161,19 @@ private:
     const SubgridMemory *memory = scheme.offers().memory;
     const double step = problem.forcing->noise_step().value();
     RateTraits::Noise noise{step, memory ? memory->noise_tick().value_or(step) : step};
+    const Interval values = problem.initial_range.value_or(Interval{});
+    for (const double share : noise_shares)
+      noise.rate =
+          std::max(noise.rate, std::pow(terms.factor_slope(std::lerp(values.low, values.high, share)), 2));
+    noise.rate *= problem.forcing->noise_intensity() / volume_of_unknown(scheme.shape());
     if (problem.forcing->is_ito() && multiplies_forcing(problem.pde)) {
       LineProblem quiet = problem;
-      quiet.forcing = nullptr;
-      noise.make_unforced = [quiet, memory, make = make]() -> std::unique_ptr<OdeSystem> {
-        std::unique_ptr<Scheme> unforced = make(quiet);
+      quiet.forcing = without_noise(problem.forcing);
+      noise.make_quiet = [quiet, memory, make = make]() -> std::unique_ptr<OdeSystem> {
+        std::unique_ptr<Scheme> made = make(quiet);
         if (memory)
-          unforced->offers().memory->return_to({memory->start().time});
-        return unforced;
+          made->offers().memory->return_to({memory->start().time});
+        return made;
       };
     }
     return noise;

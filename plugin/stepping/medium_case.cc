@@ -62,8 +62,8 @@ public:
     });
     traits.factors_dearly = dynamic_cast<const MediumScheme &>(scheme).factors_dearly;
     traits.imex_cost = options.is_lattice ? 60 : imex_cost_of_closure;
-    if (traits.noise && traits.noise->make_unforced)
-      traits.noise->make_unforced = [self = shared_from_this()]() -> std::unique_ptr<OdeSystem> {
+    if (traits.noise && traits.noise->make_quiet)
+      traits.noise->make_quiet = [self = shared_from_this()]() -> std::unique_ptr<OdeSystem> {
         return self->make_scheme(false);
       };
     return traits;
@@ -121,10 +121,10 @@ private:
     return *laid_out;
   }
 
-  std::unique_ptr<MediumScheme> make_scheme(bool is_forced) const {
+  std::unique_ptr<MediumScheme> make_scheme(bool has_noise) const {
     MediumSpaces spaces = spaces_of(medium(), options);
     return std::make_unique<MediumScheme>(
-        laid_out, std::move(spaces), reaction_parts(problem, options, resolution().refinement), is_forced);
+        laid_out, std::move(spaces), reaction_parts(problem, options, resolution().refinement), has_noise);
   }
 
   std::vector<Interval> ranges_of(WatchedSystem &scheme, std::span<const double> u) const override {

@@ -2,6 +2,7 @@
 
 #include "schemes/ode_system.h"
 
+#include <array>
 #include <functional>
 
 namespace holistic {
@@ -28,10 +29,24 @@ struct RateTraits {
     /// The noise's own step, and the part of it on which the scheme holds it constant.
     double step;
     double tick;
-    /// Makes the same system without its forcing. It is set if the noise multiplies the state in Itô's sense.
-    std::function<std::unique_ptr<OdeSystem>()> make_unforced{};
+    /// p′(u)² σ²/V, for noise of amplitude σ on unknowns of volume V. In a step Δ the noise multiplies a
+    /// typical field by about exp(±√(rate Δ)).
+    double rate = 0;
+    /// Makes the same system without its noise. It is set if the noise multiplies the state in Itô's sense.
+    std::function<std::unique_ptr<OdeSystem>()> make_quiet{};
   };
   std::optional<Noise> noise{};
 };
+
+/// Where in a field's range its typical values lie. The ends are left out, as the slope of √u is infinite at
+/// 0.
+constexpr std::array noise_shares{0.25, 0.75};
+
+inline double volume_of_unknown(const StateShape &shape) {
+  double volume = 1 / static_cast<double>(shape.per_point);
+  for (const Axis &axis : shape.grid.axes)
+    volume *= axis.spacing();
+  return volume;
+}
 
 } // namespace holistic

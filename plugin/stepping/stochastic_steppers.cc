@@ -11,7 +11,7 @@ namespace {
 /// Splits each step where the noise jumps.
 class NoiseStepper : public Stepper {
 public:
-  /// `quiet` is what the plain method is to advance: the system itself, or that without its forcing.
+  /// `quiet` is what the plain method is to advance: the system itself, or that without its noise.
   NoiseStepper(OdeSystem &quiet, const RateTraits &traits, const SteppingOptions &options)
       : plain(quiet, traits, options, quiet.offers().exponential_step != nullptr), noise(traits.noise),
         has_fixed_step(options.step.has_value()) {}
@@ -62,34 +62,34 @@ private:
   }
 };
 
-/// Half a step without the forcing, a kick of the forcing at the state that is reached, and another such
+/// Half a step without the noise, a kick of the noise at the state that is reached, and another such
 /// half. The kick does not feel its own noise, and so has no mean.
 class ItoStepper final : public NoiseStepper {
 public:
-  ItoStepper(OdeSystem &forced, std::unique_ptr<OdeSystem> unforced, const RateTraits &traits,
+  ItoStepper(OdeSystem &noisy, std::unique_ptr<OdeSystem> quiet, const RateTraits &traits,
              const SteppingOptions &options)
-      : NoiseStepper(*unforced, traits, options), forced(forced), unforced(std::move(unforced)),
-        kick(forced.shape().size()), drift(kick.size()) {}
+      : NoiseStepper(*quiet, traits, options), noisy(noisy), quiet(std::move(quiet)),
+        kick(noisy.shape().size()), drift(kick.size()) {}
 
 private:
   void advance_within_tick(double t, double step, double end, std::span<double> u) override {
     const double middle = t + step / 2;
     plain.advance(t, step / 2, middle, u);
-    forced.evaluate(middle, u, kick);
-    unforced->evaluate(middle, u, drift);
+    noisy.evaluate(middle, u, kick);
+    quiet->evaluate(middle, u, drift);
     for (std::size_t i = 0; i < u.size(); ++i)
       u[i] += step * (kick[i] - drift[i]);
     plain.advance(middle, step / 2, end, u);
   }
 
-  OdeSystem &forced;
-  std::unique_ptr<OdeSystem> unforced;
+  OdeSystem &noisy;
+  std::unique_ptr<OdeSystem> quiet;
   std::vector<double> kick, drift;
 };
 
 std::unique_ptr<Stepper> start(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options) {
-  if (traits.noise && traits.noise->make_unforced)
-    return std::make_unique<ItoStepper>(system, traits.noise->make_unforced(), traits, options);
+  if (traits.noise && traits.noise->make_quiet)
+    return std::make_unique<ItoStepper>(system, traits.noise->make_quiet(), traits, options);
   return std::make_unique<StratonovichStepper>(system, traits, options);
 }
 

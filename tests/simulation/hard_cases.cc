@@ -3,6 +3,7 @@
 
 #include "compatibility/format.h"
 #include "simulation/runs.h"
+#include "support/boxes.h"
 #include "support/data.h"
 #include "support/solutions.h"
 
@@ -357,4 +358,76 @@ BOOST_AUTO_TEST_CASE(noise_that_multiplies_u_warns_unless_it_is_itos_which_keeps
     // To first order in ε² the variance is ε²√(t/2π), and the next order adds ε⁴t/4.
     EXPECT_NEAR(final_mean_of(3), 0.25 * std::sqrt(0.25 / (2 * pi)) + 0.0039, 0.009);
   }
+}
+
+BOOST_AUTO_TEST_CASE(steps_follow_a_forcing_that_multiplies_the_field_with_every_scheme) {
+  const std::string text =
+      "equation: {type: general, rhs: 0.01*laplace(u), forcing_factor: u}\ndomain: {elements: 16}\n"
+      "initial: {expression: 2 + sin(x)}\ntime: {end: 0.02}\noutput: {interval: 0.02}\n";
+  const std::string square = "domain={x: [0, 2*pi], y: [0, 1], elements: [16, 4]}";
+  std::vector<Overrides> schemes{{"scheme=holistic"},
+                                 {"scheme=finite-difference"},
+                                 {"scheme=overlapping-elements"},
+                                 {square},
+                                 {square, "scheme=finite-difference"}};
+#ifdef HOLISTIC_WITH_FFTW
+  schemes.insert(schemes.end(), {{"scheme=spectral"}, {square, "scheme=spectral"}});
+#endif
+  // A medium reports averages, so its field is uniform.
+  schemes.insert(schemes.end(), {{"scheme={construction: computed, store: none}", "initial.expression=2"},
+                                 {"scheme=lattice", "initial.expression=2"}});
+  for (const Overrides &scheme : schemes) {
+    const auto error_with = [&](const std::string &forcing, const std::string &exact,
+                                Overrides overrides = {}) {
+      overrides.insert(overrides.begin(), scheme.begin(), scheme.end());
+      overrides.push_back(fmt::format("forcing={{type: expression, expression: '{}'}}", forcing));
+      return solve_box(text, overrides).error(exact.c_str());
+    };
+    const std::string decay = scheme.back().starts_with("initial") ? "2" : "(2 + exp(-t/100)*sin(x))";
+    BOOST_TEST_CONTEXT(scheme.front() << ", " << scheme.back()) {
+      BOOST_TEST(error_with("300", "exp(300*t)*" + decay) < 5e-4);
+      BOOST_TEST(error_with("600*sin(100*t)", "exp(6 - 6*cos(100*t))*" + decay) < 1e-3);
+      BOOST_TEST(error_with("-300", "exp(-300*t)*" + decay, {"time.end=1", "output.interval=0.5"}) < 1e-4);
+      BOOST_TEST(error_with("-3000", "2/(1 + 6000*t)",
+                            {"equation.forcing_factor=u^2", "initial.expression=2"}) < 1e-5);
+    }
+  }
+}
+
+// Without diffusion, log u at each point is a Brownian motion, with the drift φ − σ²/2V in Itô's sense.
+BOOST_AUTO_TEST_CASE(the_step_of_noise_that_multiplies_the_field_follows_it_and_the_rest_of_the_forcing) {
+  const std::string text =
+      "equation: {type: general, rhs: 1e-9*laplace(u), forcing_factor: u}\ninitial: {expression: 1}\n"
+      "scheme: finite-difference\ntime: {end: 2}\noutput: {interval: 2}\n";
+  for (const Overrides &grid :
+       {Overrides{"domain={x: [0, 1024], elements: 1024}"},
+        {"domain={x: [0, 32], y: [0, 32], elements: 32}"},
+        {"domain={x: [0, 512], elements: 512}", "scheme={type: lattice, refinement: 1}"}})
+    for (const double phi : {0., 30.}) {
+      Overrides overrides = grid;
+      overrides.push_back(fmt::format(
+          "forcing=[{{type: white-noise, calculus: ito}}, {{type: expression, expression: {}}}]", phi));
+      const BoxRun run = solve_box(text, overrides);
+      double mean = 0;
+      for (const double u : run.frames.values.back())
+        mean += std::log(u) / double(run.frames.values.back().size());
+      BOOST_TEST_CONTEXT(grid.back() << ", " << phi) {
+        EXPECT_NEAR(mean, 2 * (phi - 0.5), 0.15);
+        BOOST_TEST(run.warnings.find("time.step") == std::string::npos);
+        overrides.emplace_back(phi == 0 ? "time.step=0.2" : "time.step=0.05");
+        expect_part(solve_box(text, overrides).warnings, "too long to follow a forcing that multiplies");
+      }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_restart_keeps_the_step_of_noise_that_multiplies_the_field) {
+  const std::string text =
+      "equation: {type: general, rhs: 0.01*u_xx, forcing_factor: u}\ninitial: {expression: 1}\n"
+      "forcing: {type: white-noise, calculus: ito}\ntime: {end: 1}\noutput: {interval: 0.5}\ncheckpoint: "
+      "{interval: 0.5}\n";
+  const auto whole = scratch_directory("whole"), parts = scratch_directory("parts");
+  run_on(1, text, whole, {"time.step=0.125"});
+  run_on(1, text, parts, {"time.step=0.125", "time.end=0.5"});
+  expect_part(run_on(1, text, parts, {}, StartMode::restart), "with step 0.125");
+  expect_same_frames(whole, parts);
 }

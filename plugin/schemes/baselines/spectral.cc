@@ -42,7 +42,7 @@ class SpectralScheme final : public LineScheme, public ExponentialStep {
 public:
   SpectralScheme(const LineProblem &problem, FourierPlans plans)
       : problem(problem), points(problem.domain, Form::grid_value, problem.communicator),
-        monitor(problem.pde, points), grid(points.owned.size, plans),
+        monitor(problem, points), grid(points.owned.size, plans),
         padded(n_padded_points(problem.pde, grid.n_points()), plans), values(n_rows, {0, padded.n_points()}),
         fundamental(2 * std::numbers::pi / (problem.domain.right - problem.domain.left)),
         constant_factor(as_constant(problem.pde.forcing_factor)), forcing_factor(problem.pde.forcing_factor),

@@ -13,7 +13,8 @@ Formula magnitude(const Formula &formula) {
 std::vector<Formula> slopes_of(const Medium &medium) {
   std::vector<Formula> slopes;
   for (std::size_t field = 0; field < medium.fields.size(); ++field) {
-    const Formula &rate = medium.fields[field].equation.reaction;
+    const MediumEquation &equation = medium.fields[field].equation;
+    const Formula rate = equation.reaction + equation.weight * medium.problem.forced_reaction(field);
     const Formula own = partial(rate, Symbol::field(field));
     Formula sum;
     for (const Symbol &symbol : rate.field_symbols())
@@ -43,23 +44,23 @@ void add_noise(const NoiseParameters &noise, double t, const CellList &parts, do
 } // namespace
 
 std::unique_ptr<Reactions> Reactions::of(const Medium &medium, const Amplitudes &amplitudes,
-                                         const Phases &counts, bool is_forced) {
+                                         const Phases &counts, bool has_noise) {
   std::vector<Formula> rates;
   for (const auto &[equation, matrices, loads] : medium.fields) {
-    const Formula forcing = is_forced && !loads.forcing.empty() ? Formula(Symbol::input(rates.size())) : 0;
+    const Formula forcing = !loads.forcing.empty() ? Formula(Symbol::input(rates.size())) : 0;
     rates.push_back(equation.reaction + loads.source +
                     equation.weight * medium.problem.system.forcing_factor * forcing);
   }
   return std::ranges::all_of(rates, &Formula::is_zero)
              ? nullptr
-             : std::make_unique<Reactions>(medium, amplitudes, counts, std::move(rates));
+             : std::make_unique<Reactions>(medium, amplitudes, counts, std::move(rates), has_noise);
 }
 
 Reactions::Reactions(const Medium &medium, const Amplitudes &amplitudes, const Phases &counts,
-                     std::vector<Formula> given)
+                     std::vector<Formula> given, bool has_noise)
     : medium(medium), amplitudes(amplitudes), parts(medium.lattice->parts(counts)), rates(std::move(given)),
-      values(rates, parts), slopes(slopes_of(medium), parts), fields(rates.size(), {0, parts.size()}),
-      forcings(fields) {
+      values(rates, parts), slopes(slopes_of(medium), parts), has_noise(has_noise),
+      fields(rates.size(), {0, parts.size()}), forcings(fields), smooth_forcings(fields) {
   for (std::size_t field = 0; field < rates.size(); ++field)
     averages.emplace_back(medium, field, *amplitudes.spaces[field], counts);
 }
@@ -73,18 +74,31 @@ void Reactions::read(std::span<const double> u) {
     averages[field].read(amplitudes.of(field, u), {fields[field], parts.size()});
 }
 
-void Reactions::add_load(double t, std::span<const double> u, std::span<double> load) {
-  read(u);
+void Reactions::set_forcings(double t) {
   for (std::size_t field = 0; field < rates.size() && t != forcing_time; ++field) {
     if (!rates[field].symbols().contains(Symbol::input(field)))
       continue;
     const BoxSource &forcing = medium.fields[field].loads.forcing;
     const std::vector<double> sum = parts.averages(forcing, t);
+    std::ranges::copy(sum, smooth_forcings[field]);
     std::ranges::copy(sum, forcings[field]);
-    for (const NoiseParameters &noise : forcing.noises)
-      add_noise(noise, t, parts, forcings[field]);
+    if (has_noise)
+      for (const NoiseParameters &noise : forcing.noises)
+        add_noise(noise, t, parts, forcings[field]);
   }
   forcing_time = t;
+}
+
+void Reactions::find_slopes(double t, std::span<const double> u) {
+  read(u);
+  if (!medium.problem.system.forcing_factor.is_given())
+    set_forcings(t);
+  slopes.evaluate(t, fields, smooth_forcings);
+}
+
+void Reactions::add_load(double t, std::span<const double> u, std::span<double> load) {
+  read(u);
+  set_forcings(t);
   values.evaluate(t, fields, forcings);
   for (std::size_t field = 0; field < rates.size(); ++field)
     if (!rates[field].is_zero())
@@ -93,8 +107,7 @@ void Reactions::add_load(double t, std::span<const double> u, std::span<double> 
 
 // A slope that is not finite, as that of √u at 0, says nothing of a step.
 void Reactions::widen(double t, std::span<const double> u, CoefficientBounds &bounds) {
-  read(u);
-  slopes.evaluate(t, fields, forcings);
+  find_slopes(t, u);
   for (std::size_t field = 0; field < rates.size(); ++field)
     for (std::size_t i = 0; i < parts.size(); ++i) {
       const auto raise = [&](double &bound, double rate) {
@@ -109,8 +122,7 @@ void Reactions::widen(double t, std::span<const double> u, CoefficientBounds &bo
 }
 
 std::vector<double> Reactions::growth_rates(double t, std::span<const double> u, std::size_t field) {
-  read(u);
-  slopes.evaluate(t, fields, forcings);
+  find_slopes(t, u);
   std::vector<double> growth(parts.size());
   std::ranges::transform(
       slopes.result(3 * field), averages[field].capacities, growth.begin(),

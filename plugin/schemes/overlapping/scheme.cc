@@ -20,7 +20,7 @@ class OverlappingScheme final : public LineScheme, public ExponentialStep, publi
 public:
   OverlappingScheme(const LineProblem &problem, const OverlappingOptions &options)
       : problem(problem), coupling(options.coupling), n_nodes(static_cast<std::size_t>(options.points)),
-        points(problem.domain, Form::grid_value, problem.communicator), monitor(problem.pde, points),
+        points(problem.domain, Form::grid_value, problem.communicator), monitor(problem, points),
         halo(points, 1), centres(points.owned.size), wide_centres(points.owned.size + 2) {
     capabilities = {.exponential_step = this, .stiff_part = is_quasi_linear(problem.pde) ? nullptr : this};
     const std::int64_t n_points = points.n_points();

@@ -123,7 +123,8 @@ SpectralBounds Linearisation::spectral_bounds(const StateRange &range, Blend *bl
   const double spacing = model.problem.domain.spacing();
   const double reynolds = terms.speed_over_diffusivity * spacing;
   bounds.decay += terms.speed_from_slopes / spacing * std::min(reynolds / 2, blend ? 4 : reynolds) +
-                  6 * model.coefficients.rest_diffusivity(range) / (spacing * spacing);
+                  6 * model.coefficients.rest_diffusivity(range) / (spacing * spacing) +
+                  model.coefficients.forced_rate(range).magnitude();
   bounds.oscillation += 2 * terms.speed_from_slopes / spacing;
   return bounds;
 }

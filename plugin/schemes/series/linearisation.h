@@ -19,7 +19,7 @@ public:
   /// Fills the block's rows of a band that reaches `bandwidth` to each side. `rows` starts at its first.
   void fill_rows(const LineBlock &block, int bandwidth, double *rows);
 
-  /// Bounds on the spectrum of unforced states in the range. `blend` may be null.
+  /// Bounds on the spectrum of the states in the range. `blend` may be null.
   SpectralBounds spectral_bounds(const StateRange &range, Blend *blend);
 
 private:

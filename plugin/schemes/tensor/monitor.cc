@@ -10,16 +10,42 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <utility>
 
 namespace holistic {
 
 namespace {
 
-std::vector<Formula> formulas_of(const std::vector<Coupling> &couplings, const EquationSystem &system) {
-  std::vector<Formula> all(couplings.size());
-  std::ranges::transform(couplings, all.begin(), &Coupling::value);
-  for (std::size_t field = 0; field < system.fields.size(); ++field) {
-    const Formula reaction = system.equations[field].reaction();
+std::vector<Coupling> forced_couplings_of(const BoxProblem &problem) {
+  std::vector<Coupling> all;
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    const Formula reaction = problem.forced_reaction(field);
+    for (const Symbol &symbol : reaction.field_symbols())
+      all.push_back({field, symbol, partial(reaction, symbol)});
+  }
+  return all;
+}
+
+/// Each field's forcing without its noise, if the fields multiply it.
+Inputs forcings_of(const BoxProblem &problem, const TensorGrid &grid) {
+  Inputs inputs;
+  for (std::size_t field = 0; !problem.system.forcing_factor.is_given() && field < problem.n_fields();
+       ++field) {
+    BoxSource forcing = problem.forcing[field];
+    forcing.noises.clear();
+    as_input(Load(std::move(forcing), grid, {grid.width}, problem.end_time, grid.owned), inputs);
+  }
+  return inputs;
+}
+
+std::vector<Formula> formulas_of(const std::vector<Coupling> &couplings, const std::vector<Coupling> &forced,
+                                 const BoxProblem &problem) {
+  std::vector<Formula> all;
+  std::ranges::transform(couplings, std::back_inserter(all), &Coupling::value);
+  std::ranges::transform(forced, std::back_inserter(all), &Coupling::value);
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    const Formula reaction = problem.system.equations[field].reaction() + problem.forced_reaction(field);
     all.push_back(reaction * partial(partial(reaction, Symbol::field(field)), Symbol::field(field)));
   }
   return all;
@@ -77,8 +103,8 @@ void widen(std::span<const double> values, double *range) {
 
 Monitor::Monitor(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &walls, const Radius &radius)
     : couplings(couplings_of(problem)), grid(grid), walls(walls), fields(problem.system.fields),
-      formulas(formulas_of(couplings, problem.system)), probes(make_probes(problem)),
-      tiling(grid, fields.size(), grid.tile_sizes(), [this](const Box &tile) {
+      forced(forced_couplings_of(problem)), formulas(formulas_of(couplings, forced, problem)),
+      probes(make_probes(problem)), tiling(grid, fields.size(), grid.tile_sizes(), [this](const Box &tile) {
         Box needed;
         for (const Probe &probe : probes)
           needed = hull(needed, probe.formulas.needs(elements_of(probe, tile)));
@@ -90,6 +116,7 @@ Monitor::Monitor(const BoxProblem &problem, const TensorGrid &grid, HeldWalls &w
 
 std::vector<Monitor::Probe> Monitor::make_probes(const BoxProblem &problem) const {
   std::vector<Probe> all;
+  const Inputs forcings = forcings_of(problem, grid);
   const auto add = [&](const Stations &stations, const std::optional<Wall> &wall, const auto &is_wanted) {
     std::vector<std::size_t> indices;
     std::vector<Formula> wanted;
@@ -99,7 +126,7 @@ std::vector<Monitor::Probe> Monitor::make_probes(const BoxProblem &problem) cons
         wanted.push_back(wall ? wall->on_it(formulas[i], grid.axes) : formulas[i]);
       }
     if (!wanted.empty())
-      all.push_back({PointFormulas(grid, stations, wanted), indices, wall});
+      all.push_back({PointFormulas(grid, stations, wanted, forcings), indices, wall});
   };
   add({}, std::nullopt, [&](std::size_t i) { return i >= couplings.size() || !couplings[i].wall; });
   // A coefficient may peak between the grid points, where its term is evaluated.
@@ -175,6 +202,14 @@ double Monitor::unsolved_rate(std::size_t coupling, const std::vector<Interval> 
 SpectralBounds Monitor::bounds(double t, std::span<const double> u) {
   const std::vector<Interval> values = ranges(t, u);
   Spectrum whole(fields.size()), unsolved(fields.size()), reaction(fields.size()), mutual(fields.size());
+  std::vector<double> growths(fields.size());
+  const auto add_reaction = [&](const Coupling &coupling, Interval range) {
+    reaction.add(coupling, range.magnitude());
+    if (coupling.is_own())
+      growths[coupling.field] += range.high;
+    else
+      mutual.add(coupling, range.magnitude());
+  };
   CoefficientBounds terms;
   for (std::size_t i = 0; i < couplings.size(); ++i) {
     const Coupling &coupling = couplings[i];
@@ -182,19 +217,22 @@ SpectralBounds Monitor::bounds(double t, std::span<const double> u) {
     whole.add(coupling, size * radii[i]);
     if (!is_solved(coupling, couplings, grid.axes))
       unsolved.add(coupling, unsolved_rate(i, values));
-    if (coupling.order() == 0 && !coupling.wall) {
-      reaction.add(coupling, size);
-      mutual.add(coupling, coupling.is_own() ? 0 : size);
-      terms.growth_rate = std::max(terms.growth_rate, coupling.is_own() ? values[i].high : 0);
-    }
+    if (coupling.order() == 0 && !coupling.wall)
+      add_reaction(coupling, values[i]);
     if (coupling.is_own() && coupling.order() == 2)
       terms.diffusivity = std::max(terms.diffusivity, values[i].high);
     if (coupling.is_own() && coupling.order() == 1)
       terms.speed = std::max(terms.speed, size);
   }
-  terms.growth_rate += mutual.radius();
+  for (std::size_t i = couplings.size(); const Coupling &coupling : forced) {
+    const Interval range = values[i++];
+    whole.add(coupling, range.magnitude());
+    unsolved.add(coupling, range.magnitude());
+    add_reaction(coupling, range);
+  }
+  terms.growth_rate = std::max(std::ranges::max(growths), 0.) + mutual.radius();
   terms.reaction_pace = terms.reaction_rate = reaction.radius();
-  for (std::size_t i = couplings.size(); i < values.size(); ++i)
+  for (std::size_t i = couplings.size() + forced.size(); i < values.size(); ++i)
     terms.reaction_pace = std::max(terms.reaction_pace, std::sqrt(values[i].magnitude()));
   const auto [decay, oscillation] = whole.decay_and_oscillation();
   return {decay, oscillation, terms, unsolved.decay_and_oscillation()};

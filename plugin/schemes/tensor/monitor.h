@@ -53,7 +53,9 @@ private:
   HeldWalls &walls;
   std::vector<std::string> fields;
   std::vector<double> radii;
-  /// The couplings' values, and then r r″ for each field's reaction r.
+  /// The couplings of a forcing that the fields multiply. No stiff part takes them in.
+  std::vector<Coupling> forced;
+  /// The values of both kinds of coupling, and then r r″ for each field's reaction r.
   std::vector<Formula> formulas;
   std::vector<Probe> probes;
   Tiling tiling;

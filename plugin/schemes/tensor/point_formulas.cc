@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numbers>
 #include <utility>
 
@@ -52,6 +53,14 @@ Inputs::Filler filler_of(const Formula &given, bool averages) {
 }
 
 } // namespace
+
+Formula as_input(Load load, Inputs &inputs) {
+  return inputs.add(
+      [kept = std::make_shared<Load>(std::move(load))](double t, const SamplePoints &, Block &values) {
+        std::ranges::fill(values.values(), 0.);
+        kept->add(t, values);
+      });
+}
 
 Stations Stations::spread(const Phases &counts) {
   Stations stations;

@@ -3,6 +3,7 @@
 #include "forcing/profile.h"
 #include "kernels/pointwise.h"
 #include "schemes/box_problem.h"
+#include "schemes/tensor/load.h"
 #include "schemes/tensor/tensor_grid.h"
 
 #include <array>
@@ -29,6 +30,9 @@ public:
 private:
   std::vector<Filler> fillers;
 };
+
+/// It serves only formulas that are evaluated at the grid points.
+Formula as_input(Load load, Inputs &inputs);
 
 /// Where in each element some formulas are evaluated. By default that is at its grid point.
 struct Stations {

@@ -3,21 +3,8 @@
 #include "formulas/calculus.h"
 
 #include <algorithm>
-#include <memory>
 
 namespace holistic {
-
-namespace {
-
-Formula as_input(Load given, Inputs &inputs) {
-  return inputs.add(
-      [load = std::make_shared<Load>(std::move(given))](double t, const SamplePoints &, Block &values) {
-        std::ranges::fill(values.values(), 0.);
-        load->add(t, values);
-      });
-}
-
-} // namespace
 
 RatePlan::RatePlan(const BoxProblem &problem, const TensorGrid &grid, std::size_t n_points, Load::Rule rule,
                    Inputs &inputs)
