@@ -6,8 +6,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 
 namespace holistic {
+
+namespace {
+
+/// Under white noise no error estimate would tell of these.
+std::vector<std::string> multiplied_noise_warnings(const Setup &setup, const Simulation &simulation) {
+  const Case &problem = simulation.problem();
+  Scheme &scheme = simulation.scheme();
+  std::vector<std::string> slips;
+  const double limit = step_to_follow(2 * setup.time.stepping.pace, problem, scheme, simulation.state());
+  if (const auto step = simulation.fixed_step(); step && *step > limit)
+    slips.push_back(fmt::format("time.step: {:g} is too long to follow a forcing that multiplies the field; "
+                                "shorten it to under {:.3g}, or start afresh with auto",
+                                *step, limit));
+  // At this ratio, differences on a line get the growth of the variance wrong by about 4%. A box has no limit
+  // to miss.
+  constexpr double largest_ratio = 0.4;
+  if (const auto noise = problem.traits(scheme).noise;
+      noise && problem.facts.axes.size() == 1 &&
+      noise->rate > largest_ratio * scheme.spectral_bounds(0, simulation.state()).decay)
+    slips.emplace_back("forcing: the noise multiplies the field faster than diffusion crosses an element, so "
+                       "the variance will be too small; use more elements");
+  return slips;
+}
+
+} // namespace
 
 std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simulation) {
   const Case::Facts &facts = simulation.problem().facts;
@@ -23,14 +49,8 @@ std::vector<std::string> likely_slips(const Setup &setup, const Simulation &simu
         fmt::format("time.step: {:g} is beyond the stability limit of {}, about {:.3g}; shorten it, set it "
                     "to auto, or use time.method: imex",
                     *step, simulation.method().name, simulation.stability_limit()));
-  // No error estimate would tell of this.
-  if (const auto step = simulation.fixed_step(); step && facts.is_stochastic && multiplies_forcing(setup))
-    if (const double limit = step_to_follow(2 * setup.time.stepping.pace, simulation.problem(),
-                                            simulation.scheme(), simulation.state());
-        *step > limit)
-      slips.push_back(fmt::format("time.step: {:g} is too long to follow a forcing that multiplies the "
-                                  "field; shorten it to under {:.3g}, or start afresh with auto",
-                                  *step, limit));
+  if (facts.is_stochastic && multiplies_forcing(setup))
+    std::ranges::move(multiplied_noise_warnings(setup, simulation), std::back_inserter(slips));
   if (const auto step = simulation.fixed_step(); step && !setup.time.stepping.method &&
                                                  !setup.scheme.medium &&
                                                  simulation.method().diffusion == Diffusion::solved)

@@ -420,6 +420,14 @@ BOOST_AUTO_TEST_CASE(the_step_of_noise_that_multiplies_the_field_follows_it_and_
     }
 }
 
+BOOST_AUTO_TEST_CASE(noise_that_multiplies_the_field_warns_of_a_grid_that_is_too_coarse) {
+  const std::string text =
+      "equation: {type: general, rhs: 0.01*u_xx, forcing_factor: u}\ninitial: {expression: 1}\n"
+      "domain: {x: [0, 1], elements: 8}\nforcing: {type: white-noise, calculus: ito}\ntime: {end: 0.01}\n";
+  expect_part(solve_box(text).warnings, "use more elements");
+  BOOST_TEST(solve_box(text, {"domain.elements=64"}).warnings == "");
+}
+
 BOOST_AUTO_TEST_CASE(a_restart_keeps_the_step_of_noise_that_multiplies_the_field) {
   const std::string text =
       "equation: {type: general, rhs: 0.01*u_xx, forcing_factor: u}\ninitial: {expression: 1}\n"
