@@ -108,13 +108,14 @@ RateTraits BoxCase::traits(const WatchedSystem &scheme) const {
     return traits;
   traits.noise = {noises.front().step, noises.front().step,
                   problem.noise_intensity(noise_shares) / volume_of_unknown(scheme.shape())};
-  if (!problem.system.forcing_factor.is_given() &&
-      std::ranges::count(noises, Calculus::ito, &NoiseParameters::calculus) > 0) {
-    BoxProblem quiet = problem;
-    for (BoxSource &forcing : quiet.forcing)
-      forcing.noises.clear();
+  if (problem.system.forcing_factor.is_given())
+    return traits;
+  BoxProblem quiet = problem;
+  for (BoxSource &forcing : quiet.forcing)
+    forcing.noises.clear();
+  traits.noise->has_forced_reaction = !std::ranges::all_of(quiet.forcing, &BoxSource::empty);
+  if (std::ranges::count(noises, Calculus::ito, &NoiseParameters::calculus) > 0)
     traits.noise->make_quiet = [quiet, make = make]() -> std::unique_ptr<OdeSystem> { return make(quiet); };
-  }
   return traits;
 }
 

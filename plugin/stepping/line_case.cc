@@ -166,6 +166,7 @@ private:
       noise.rate =
           std::max(noise.rate, std::pow(terms.factor_slope(std::lerp(values.low, values.high, share)), 2));
     noise.rate *= problem.forcing->noise_intensity() / volume_of_unknown(scheme.shape());
+    noise.has_forced_reaction = multiplies_forcing(problem.pde) && without_noise(problem.forcing);
     if (problem.forcing->is_ito() && multiplies_forcing(problem.pde)) {
       LineProblem quiet = problem;
       quiet.forcing = without_noise(problem.forcing);

@@ -32,6 +32,8 @@ struct RateTraits {
     /// p′(u)² σ²/V, for noise of amplitude σ on unknowns of volume V. In a step Δ the noise multiplies a
     /// typical field by about exp(±√(rate Δ)).
     double rate = 0;
+    /// Whether the state multiplies other forcing too, which may outgrow a step that was chosen at the start.
+    bool has_forced_reaction = false;
     /// Makes the same system without its noise. It is set if the noise multiplies the state in Itô's sense.
     std::function<std::unique_ptr<OdeSystem>()> make_quiet{};
   };

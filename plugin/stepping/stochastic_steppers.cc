@@ -2,6 +2,7 @@
 
 #include "stepping/explicit_steppers.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace holistic {
@@ -14,7 +15,7 @@ public:
   /// `quiet` is what the plain method is to advance: the system itself, or that without its noise.
   NoiseStepper(OdeSystem &quiet, const RateTraits &traits, const SteppingOptions &options)
       : plain(quiet, traits, options, quiet.offers().exponential_step != nullptr), noise(traits.noise),
-        has_fixed_step(options.step.has_value()) {}
+        has_fixed_step(options.step.has_value()), system(quiet), pace(options.pace) {}
 
   const TimeMethod &method() const final { return stochastic_method; }
 
@@ -41,6 +42,15 @@ public:
   }
 
 protected:
+  /// Into how many parts the plain method must divide a step, to follow the reaction.
+  int n_parts(double t, double step, std::span<const double> u) {
+    constexpr double most = 1000;
+    if (!noise || !noise->has_forced_reaction)
+      return 1;
+    const double wanted = step * system.spectral_bounds(t + step / 2, u).coefficients.reaction_pace / pace;
+    return wanted > 1 ? static_cast<int>(std::ceil(std::min(wanted, most))) : 1;
+  }
+
   ExplicitStepper plain;
 
 private:
@@ -48,6 +58,8 @@ private:
 
   std::optional<RateTraits::Noise> noise;
   bool has_fixed_step;
+  OdeSystem &system;
+  double pace;
 };
 
 /// With the noise held constant over each step, this converges to the Stratonovich solution (Wong and Zakai).
@@ -57,8 +69,11 @@ public:
 
 private:
   void advance_within_tick(double t, double step, double /*end*/, std::span<double> u) override {
-    const double middle = t + step / 2;
-    plain.take_step(step, {middle, middle, middle}, u);
+    const int n = n_parts(t, step, u);
+    for (int i = 0; i < n; ++i) {
+      const double middle = t + (i + 0.5) * step / n;
+      plain.take_step(step / n, {middle, middle, middle}, u);
+    }
   }
 };
 
@@ -74,12 +89,18 @@ public:
 private:
   void advance_within_tick(double t, double step, double end, std::span<double> u) override {
     const double middle = t + step / 2;
-    plain.advance(t, step / 2, middle, u);
+    advance_quietly(t, step / 2, middle, u);
     noisy.evaluate(middle, u, kick);
     quiet->evaluate(middle, u, drift);
     for (std::size_t i = 0; i < u.size(); ++i)
       u[i] += step * (kick[i] - drift[i]);
-    plain.advance(middle, step / 2, end, u);
+    advance_quietly(middle, step / 2, end, u);
+  }
+
+  void advance_quietly(double t, double step, double end, std::span<double> u) {
+    const int n = n_parts(t, step, u);
+    for (int i = 1; i <= n; ++i)
+      t = plain.advance(t, step / n, i == n ? end : t + step / n, u);
   }
 
   OdeSystem &noisy;

@@ -420,6 +420,19 @@ BOOST_AUTO_TEST_CASE(the_step_of_noise_that_multiplies_the_field_follows_it_and_
     }
 }
 
+BOOST_AUTO_TEST_CASE(under_noise_a_forcing_that_multiplies_the_field_is_followed_when_it_starts_later) {
+  const std::string text =
+      "equation: {type: general, rhs: 0.01*laplace(u), forcing_factor: u}\ninitial: {expression: 1}\n"
+      "time: {end: 1, step: 0.125}\noutput: {interval: 1}\n";
+  for (const std::string grid : {"domain={elements: 8}", "domain={x: [0, 8], y: [0, 8], elements: 8}"})
+    for (const std::string calculus : {"ito", "stratonovich"}) {
+      const std::string forcing = fmt::format("forcing=[{{type: white-noise, calculus: {}, epsilon: 1e-6}}, "
+                                              "{{type: expression, expression: '16*(t > 0.5)'}}]",
+                                              calculus);
+      BOOST_TEST(solve_box(text, {grid, forcing}).error("exp(8)") < 5e-4);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(noise_that_multiplies_the_field_warns_of_a_grid_that_is_too_coarse) {
   const std::string text =
       "equation: {type: general, rhs: 0.01*u_xx, forcing_factor: u}\ninitial: {expression: 1}\n"
