@@ -29,8 +29,9 @@ struct BoxOperatorRecord;
 /// written. The rate is zero on walls that hold a value, and no rate reads the state there.
 ///
 /// A state begins with project(), since the subgrid field remembers the initial one. The operator knows each
-/// state by the entries that it last wrote there, or failing that by its storage. Any other vector belongs to
-/// the latest. To resume from a vector that was saved, project the initial field again, and then load it.
+/// state by the entries that it has written there, and so knows a copy too, or failing that by its storage.
+/// Any other vector belongs to the latest. To resume from a vector that was saved, project the initial field
+/// again, and then load it.
 ///
 /// A method that takes a vector is collective. It touches only the locally owned entries, and throws
 /// InputError on every rank if a size is wrong or the mesh has changed. Copies share their work space, and

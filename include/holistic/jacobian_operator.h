@@ -23,7 +23,10 @@ std::function<void(Vector &, const Vector &)> adding(std::function<void(Vector &
 
 template <typename Vector>
 dealii::LinearOperator<Vector> as_linear_operator(const Jacobian &jacobian, const Vector &u) {
-  const auto model = std::make_shared<const Vector>(u);
+  const auto model = std::make_shared<Vector>(u);
+  // A solver cannot write to vectors with Trilinos' ghosts.
+  if constexpr (TrilinosVector<Vector>)
+    model->reinit(u.locally_owned_elements(), u.get_mpi_communicator());
 
   dealii::LinearOperator<Vector> result;
   result.reinit_range_vector = [model](Vector &vector, bool omit_zeroing) {

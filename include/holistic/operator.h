@@ -15,10 +15,11 @@ class Jacobian;
 /// A discretisation in space, dU/dt = g(t, U), with the mass matrix the identity.
 ///
 /// Vectors are in the grid's numbering, and are copied only if that differs from the operator's own. A method
-/// that takes a vector is collective. Its result depends neither on the rank count nor on earlier calls, so
-/// time steppers may reject steps and revisit times. Copies of an operator share their work space, and only
-/// one thread may use them at a time. Once the grid's mesh is refined or its DoFs are renumbered, every
-/// method that takes a vector throws InputError.
+/// that takes a vector is collective, and throws InputError on every rank if a size is wrong on any. Its
+/// result depends neither on the rank count nor on earlier calls, so time steppers may reject steps and
+/// revisit times. Copies of an operator share their work space, and only one thread may use them at a time.
+/// Once the grid's mesh is refined or its DoFs are renumbered, every method that takes a vector throws
+/// InputError.
 class Operator {
 public:
   /// Operators may be owned through this base class.
@@ -55,7 +56,7 @@ public:
   /// The slip that belongs to `u`, to be saved with it.
   ///
   /// Each vector that was projected, interpolated, advanced or restored keeps its own. The operator knows it
-  /// by the entries that it last wrote there, and so knows a copy too, or failing that by its storage. Any
+  /// by the entries that it has written there, and so knows a copy too, or failing that by its storage. Any
   /// other vector has the latest slip. So if you step a copy of one of several states yourself, restore its
   /// slip first.
   Slip slip_of(InputVector u) const;

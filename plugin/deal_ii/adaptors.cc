@@ -23,7 +23,7 @@ using types::global_dof_index;
 namespace {
 
 Distribution entries_of(const Operator::Implementation &self) {
-  self.require_current_mesh(true);
+  self.require_fit(true);
   if (const UserNumbering *numbering = self.numbering())
     return {self.grid.communicator(), numbering->n_dofs, numbering->dofs, numbering->ghost_dofs};
   const Layout &layout = self.scheme->layout();
@@ -39,7 +39,7 @@ Distribution entries_of(const Operator::Implementation &self) {
 
 void initialize(Operator::Implementation &self, const SpaceTimeFunction &field, double t, bool project,
                 std::span<double> u) {
-  self.require_current_mesh(true);
+  self.require_fit(true, {u});
   self.take_scale([&] { return typical_range(field, self.problem.domain, t); });
   self.write(u, [&](std::span<double> state) { self.scheme->initialize(field, t, project, state); });
   const SubgridMemory *memory = self.scheme->offers().memory;
@@ -79,7 +79,7 @@ public:
   }
 
   void multiply(std::span<const double> vector, std::span<double> product) override {
-    owner->require_current_mesh(false);
+    owner->require_fit(false, {vector, product});
     owner->write(product, [&](std::span<double> to) { matrix.multiply(owner->read(vector), to); });
   }
 
@@ -153,6 +153,7 @@ std::unique_ptr<Function<1>> Operator::subgrid_field(double t, InputVector u) co
 Jacobian Operator::jacobian(double t, InputVector u) const {
   if (!implementation->scheme->offers().derivatives)
     throw InputError("this operator has no Jacobian; step it with advance()");
+  implementation->require_fit(false, {u});
   implementation->prepare_rates_of(u);
   return Jacobian(std::make_shared<BandJacobian>(implementation, t, u));
 }

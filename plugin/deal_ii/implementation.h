@@ -24,11 +24,12 @@ struct Operator::Implementation {
   /// Sets a user's vector to what `fill` writes in the scheme's order.
   void write(std::span<double> vector, const std::function<void(std::span<double>)> &fill);
 
-  /// Throws InputError on every rank if the program's mesh or numbering is no longer the grid's. Collective,
-  /// as are the next three.
-  void require_current_mesh(bool thorough) const;
-  /// Checks the mesh, and gives the scheme as much of a vector's start as its rates need, or as its field
-  /// needs.
+  /// Throws InputError on every rank if the program's mesh or numbering is no longer the grid's, if one of
+  /// the vectors has another size on any, or if two that must differ are one. Collective, as are the next
+  /// three.
+  void require_fit(bool thorough, std::initializer_list<std::span<const double>> vectors = {},
+                   bool must_differ = false) const;
+  /// Gives the scheme as much of a vector's start as its rates need, or as its field needs.
   void prepare_rates_of(std::span<const double> vector);
   Start prepare_field_of(std::span<const double> vector);
   /// Makes the scheme again for a range of values, if it takes a scale from one and has none yet.
@@ -42,8 +43,6 @@ struct Operator::Implementation {
   Starts<Start> starts;
 
 private:
-  void require_size(std::size_t size) const;
-
   /// Null where the two orders agree.
   std::unique_ptr<Redistribution> redistribution;
   std::vector<std::size_t> duplicates;

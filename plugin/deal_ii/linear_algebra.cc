@@ -91,6 +91,39 @@ SparseRows read_rows(const TrilinosWrappers::SparseMatrix &matrix, const Distrib
 
 } // namespace
 
+// The storage of a vector with ghosts holds them among its own entries, in the order of their numbers.
+detail::OwnedEntries detail::owned_entries(const TrilinosWrappers::MPI::Vector &given, bool is_written) {
+  auto &vector = const_cast<TrilinosWrappers::MPI::Vector &>(given);
+  if (!vector.has_ghost_elements())
+    return {{vector.begin(), vector.end()}, nullptr};
+  const IndexSet owned = vector.locally_owned_elements();
+  const auto entry_at = [&](global_dof_index dof) {
+    return vector.begin() +
+           vector.trilinos_partitioner().LID(static_cast<TrilinosWrappers::types::int_type>(dof));
+  };
+  auto copy = std::make_shared<std::vector<double>>();
+  std::span<double> values;
+  if (owned.n_elements() > 0 && owned.is_contiguous()) {
+    values = {entry_at(*owned.begin()), owned.n_elements()};
+  } else {
+    for (const global_dof_index dof : owned)
+      copy->push_back(*entry_at(dof));
+    values = *copy;
+  }
+  if (!is_written)
+    return {values, copy};
+  // After an error, which reaches every rank, there is nothing to spread.
+  const auto spread = [&vector, values, copy, n_errors = std::uncaught_exceptions()](void *) {
+    if (std::uncaught_exceptions() > n_errors)
+      return;
+    TrilinosWrappers::MPI::Vector without_ghosts(vector.locally_owned_elements(),
+                                                 vector.get_mpi_communicator());
+    std::ranges::copy(values, without_ghosts.begin());
+    vector = without_ghosts;
+  };
+  return {values, {nullptr, spread}};
+}
+
 std::span<double> resize(ResizableVector vector, const Distribution &entries) {
   return std::visit(
       [&](auto *target) -> std::span<double> {

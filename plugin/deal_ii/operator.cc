@@ -12,8 +12,9 @@ namespace holistic {
 Operator::Implementation::Implementation(MacroGrid grid_, LineProblem problem_, LineSchemeMaker maker,
                                          FieldSampling sampling)
     : grid(std::move(grid_)), problem(std::move(problem_)), make_scheme(std::move(maker)),
-      scheme(make_scheme(problem)), sampling(sampling), starts(grid.communicator()) {
-  require_current_mesh(true);
+      scheme(make_scheme(problem)), sampling(sampling),
+      starts(grid.communicator(), static_cast<double>(problem.domain.n_elements)) {
+  require_fit(true);
   const UserNumbering *dofs = numbering();
   if (!dofs)
     return;
@@ -33,16 +34,28 @@ Operator::Implementation::Implementation(MacroGrid grid_, LineProblem problem_, 
   output.resize(input.size());
 }
 
-void Operator::Implementation::require_current_mesh(bool thorough) const {
-  const std::shared_ptr<const MeshWatch> &watch = grid.description().watch;
-  if (watch && max_over_ranks(watch->has_changed(thorough) ? 1 : 0, grid.communicator()) > 0)
-    throw InputError(
-        "the mesh has been refined or moved, or its DoFs renumbered, since the MacroGrid was made; make a "
-        "new grid and a new operator. To carry a solution over, take its subgrid_field() before the change");
+void Operator::Implementation::require_fit(bool thorough,
+                                           std::initializer_list<std::span<const double>> vectors,
+                                           bool must_differ) const {
+  on_all_ranks(grid.communicator(), [&] {
+    if (const std::shared_ptr<const MeshWatch> &watch = grid.description().watch;
+        watch && watch->has_changed(thorough))
+      throw InputError(
+          "the mesh has been refined or moved, or its DoFs renumbered, since the MacroGrid was made; make a "
+          "new grid and a new operator. To carry a solution over, take its subgrid_field() before the "
+          "change");
+    for (const std::span<const double> vector : vectors)
+      if (vector.size() != n_local_entries())
+        throw InputError(
+            fmt::format("a vector has {} entries on rank {}, where the operator has {}; size it with "
+                        "initialize_dof_vector()",
+                        vector.size(), rank_of(grid.communicator()), n_local_entries()));
+    if (must_differ && n_local_entries() > 0 && vectors.begin()[0].data() == vectors.begin()[1].data())
+      throw InputError("evaluate() needs different vectors for u and du/dt");
+  });
 }
 
 void Operator::Implementation::prepare_rates_of(std::span<const double> vector) {
-  require_current_mesh(false);
   // The time is all that a rate depends on.
   const Start start = starts.agree_in(&Start::time) ? starts.latest() : starts.of(vector);
   if (SubgridMemory *memory = scheme->offers().memory; memory && start.time != memory->start().time)
@@ -50,7 +63,7 @@ void Operator::Implementation::prepare_rates_of(std::span<const double> vector) 
 }
 
 Start Operator::Implementation::prepare_field_of(std::span<const double> vector) {
-  require_current_mesh(true);
+  require_fit(true, {vector});
   Start start = starts.of(vector);
   if (SubgridMemory *memory = scheme->offers().memory;
       memory && (start.time != memory->start().time || start.remainder != memory->start().remainder))
@@ -76,16 +89,8 @@ std::size_t Operator::Implementation::n_local_entries() const {
   return numbering() ? numbering()->dofs.size() : scheme->n_local_unknowns();
 }
 
-void Operator::Implementation::require_size(std::size_t size) const {
-  if (size != n_local_entries())
-    throw InputError(
-        fmt::format("a vector has {} entries on this rank, where the operator has {}; size it with "
-                    "initialize_dof_vector()",
-                    size, n_local_entries()));
-}
-
 std::span<const double> Operator::Implementation::read(std::span<const double> vector) {
-  require_size(vector.size());
+  assert(vector.size() == n_local_entries());
   if (!redistribution)
     return vector;
   redistribution->from_list(vector, input, duplicates);
@@ -94,7 +99,7 @@ std::span<const double> Operator::Implementation::read(std::span<const double> v
 
 void Operator::Implementation::write(std::span<double> vector,
                                      const std::function<void(std::span<double>)> &fill) {
-  require_size(vector.size());
+  assert(vector.size() == n_local_entries());
   fill(redistribution ? output : vector);
   if (redistribution)
     redistribution->to_list(output, vector);
@@ -113,14 +118,14 @@ std::string Operator::kernel_name() const {
 }
 
 void Operator::evaluate(double t, InputVector u, OutputVector dudt) const {
-  if (!u.empty() && u.data() == dudt.data())
-    throw InputError("evaluate() needs different vectors for u and du/dt");
   Implementation &self = *implementation;
+  self.require_fit(false, {u, dudt}, true);
   self.prepare_rates_of(u);
   self.write(dudt, [&](std::span<double> rate) { self.scheme->evaluate(t, self.read(u), rate); });
 }
 
 double Operator::cell_reynolds_number(double t, InputVector u) const {
+  implementation->require_fit(false, {u});
   implementation->prepare_rates_of(u);
   return implementation->scheme->diagnose(t, implementation->read(u)).cell_reynolds;
 }
@@ -129,6 +134,7 @@ void Operator::face_fluxes(double t, InputVector u, OutputVector left, OutputVec
   if (!implementation->scheme->offers().fluxes)
     throw InputError("only the finite-volume form has face fluxes");
   Implementation &self = *implementation;
+  self.require_fit(false, {u, left, right});
   self.prepare_rates_of(u);
   std::vector<double> fluxes(self.scheme->n_local_unknowns() + 1);
   self.scheme->offers().fluxes->face_fluxes(t, self.read(u), fluxes);

@@ -17,6 +17,7 @@ double Operator::stable_step(InputVector u) const {
 
 double Operator::stable_step(double t, InputVector u) const {
   Implementation &self = *implementation;
+  self.require_fit(false, {u});
   self.prepare_rates_of(u);
   return step_safety_factor * rk4_stability_limit(self.scheme->spectral_bounds(t, self.read(u)));
 }

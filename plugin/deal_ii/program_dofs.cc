@@ -19,9 +19,9 @@ void ProgramDofs::require_fit(bool thorough, std::initializer_list<Argument> vec
                       made_from));
     for (const Argument &vector : vectors)
       if (vector.size != vector.expected)
-        throw InputError(fmt::format("{} has {} entries on rank {}, and should have {}. It must have its "
-                                     "size already, and a Trilinos vector must have no ghosts",
-                                     vector.name, vector.size, rank_of(communicator), vector.expected));
+        throw InputError(
+            fmt::format("{} has {} entries on rank {}, and should have {}. It must have its size already",
+                        vector.name, vector.size, rank_of(communicator), vector.expected));
   });
 }
 

@@ -44,7 +44,7 @@ void require_fit(const Slip &slip, const Operator::Implementation &self) {
 
 Slip Operator::slip_of(InputVector u) const {
   Implementation &self = *implementation;
-  self.require_current_mesh(true);
+  self.require_fit(true, {u});
   const Start start = self.starts.of(u);
   const Layout &layout = self.scheme->layout();
   Slip slip{.time = start.time};
@@ -70,7 +70,7 @@ Slip Operator::slip_of(InputVector u) const {
 
 void Operator::restore_slip(InputVector u, const Slip &slip) const {
   Implementation &self = *implementation;
-  self.require_current_mesh(true);
+  self.require_fit(true, {u});
   on_all_ranks(grid().communicator(), [&] { require_fit(slip, self); });
   if (!is_same_on_all_ranks(static_cast<double>(slip.amplitudes.size()), grid().communicator()))
     throw InputError("the ranks were given parts of different slips");

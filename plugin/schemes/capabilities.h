@@ -81,6 +81,8 @@ struct Start {
   double time = 0;
   /// Null if nothing was left.
   std::shared_ptr<const Remainder> remainder{};
+
+  bool operator==(const Start &) const = default;
 };
 
 /// The subgrid modes' memories, which run from a start.

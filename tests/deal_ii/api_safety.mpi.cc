@@ -102,6 +102,37 @@ BOOST_AUTO_TEST_CASE(each_vector_keeps_its_own_slip_and_start) {
   BOOST_TEST(value_at(op, 0, copy, 0) == at_start);
 }
 
+BOOST_AUTO_TEST_CASE(a_copy_keeps_its_slip_when_its_vector_is_used_again) {
+  const HolisticOperator op(MacroGrid(Domain{}), heat);
+  State u = projected(op, rough);
+  State copy = u;
+  op.advance(0, 0.001, u);
+  op.project(smooth, u);
+  op.advance(0, 0.002, copy);
+  BOOST_TEST(value_at(op, 0.002, copy, 0) == 0.3 * std::exp(-0.512), tt::tolerance(0.01));
+
+  op.project(zero, u);
+  const State forgotten = u;
+  for (int i = 1; i <= 70; ++i)
+    op.project(smooth, u, i);
+  BOOST_CHECK_THROW(op.subgrid_field(0, forgotten), InputError);
+}
+
+BOOST_AUTO_TEST_CASE(a_wrong_size_on_one_rank_is_refused_on_all) {
+  const HolisticOperator op(MacroGrid(Domain{}), heat, {}, {.form = Form::finite_volume});
+  State u = projected(op, smooth), rate = u;
+  std::vector<double> wrong(u.locally_owned_size() +
+                            (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0 ? 1 : 0));
+  for (const auto &call : std::vector<std::function<void()>>{
+           [&] { op.evaluate(0, wrong, rate); }, [&] { op.evaluate(0, u, wrong); },
+           [&] { op.project(smooth, wrong); }, [&] { op.advance(0, 1, wrong); },
+           [&] { op.stable_step(wrong); }, [&] { op.cell_reynolds_number(0, wrong); },
+           [&] { op.subgrid_field(0, wrong); }, [&] { op.face_fluxes(0, u, rate, wrong); },
+           [&] { op.jacobian(0, wrong); }, [&] { op.jacobian(0, u).vmult(wrong, u); },
+           [&] { op.slip_of(wrong); }})
+    BOOST_CHECK_THROW(call(), InputError);
+}
+
 BOOST_AUTO_TEST_CASE(a_saved_slip_serves_a_new_operator) {
   for (const Form form : {Form::grid_value, Form::finite_volume}) {
     const MacroGrid grid(Domain{.n_elements = 15, .boundaries = Boundaries{}});

@@ -194,6 +194,59 @@ BOOST_AUTO_TEST_CASE(a_pulse_long_after_the_end_that_was_foreseen_still_acts) {
   BOOST_TEST((plate.heat.load_of(one) * u) == 5., boost::test_tools::tolerance(1e-6));
 }
 
+BOOST_AUTO_TEST_CASE(a_pulse_in_a_reaction_acts_though_it_vanishes_on_the_initial_field) {
+  const Plate plate({.held = {}});
+  const VectorType weights = plate.heat.load_of(one);
+  for (const double threshold : {0., 0.5}) {
+    ModelData data(plate.heat.zeros());
+    data.add_load(weights);
+    data.add_reaction(
+        [=](double u, double t) { return t > 0.61 && t < 0.611 ? -2000 * std::max(u - threshold, 0.) : 0; });
+    data.end_time = 1;
+    data.most_trials = threshold > 0 ? 0 : 1;
+    const CoarseModel model(plate.closure(), data);
+    VectorType state, u = plate.heat.zeros();
+    model.initialize_state(state);
+    model.advance(0, 1, state);
+    model.reconstruct(1, state, u);
+    const double after = threshold + 5e-4 + (0.61 - threshold - 5e-4) * std::exp(-2);
+    BOOST_TEST((weights * u) == after + 0.389, boost::test_tools::tolerance(1e-4));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(vectors_with_ghosts_are_read_and_written_with_their_ghosts) {
+  // Once scattered, a rank's DoFs are not one run.
+  for (const bool is_scattered : {false, true}) {
+    const Plate plate({.renumber = [=](DoFHandler<2> &dofs) {
+      std::vector<types::global_dof_index> numbers;
+      const auto n_dofs = dofs.n_dofs();
+      for (const auto dof : dofs.locally_owned_dofs())
+        numbers.push_back(!is_scattered ? dof : dof % 2 == 0 ? dof / 2 : n_dofs - 1 - dof / 2);
+      dofs.renumber_dofs(numbers);
+    }});
+    const auto ghosted = [&](const VectorType &values) {
+      VectorType vector(plate.heat.dofs.locally_owned_dofs(), plate.heat.relevant, MPI_COMM_WORLD);
+      vector = values;
+      return vector;
+    };
+    const MeshClosure closure = plate.closure();
+    const auto solve = [&](const VectorType &initial, VectorType &u) {
+      const CoarseModel model(closure, ModelData(initial));
+      VectorType state;
+      model.initialize_state(state);
+      model.advance(0, 0.01, state);
+      model.reconstruct(0.01, state, u);
+    };
+    const VectorType initial = plate.heat.values_of([](const Point<2> &p) { return p[0] * (1 + p[1]); });
+    VectorType plain = plate.heat.zeros(), found = ghosted(plain);
+    solve(initial, plain);
+    solve(ghosted(initial), found);
+    const VectorType expected = ghosted(plain);
+    for (const auto dof : plate.heat.relevant)
+      BOOST_TEST_REQUIRE(std::abs(found(dof) - expected(dof)) < 1e-10);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_field_with_a_reaction_rests_at_zero_until_it_is_heated) {
   const Plate plate;
   const Heat<2>::Drive drive{.loads = {{plate.heat.load_of(one), [](double t) { return t < 0.02 ? 0 : 50; }}},

@@ -9,7 +9,7 @@ BoxOperatorRecord::BoxOperatorRecord(BoxMesh given, const BoxEquation &equation,
     : mesh(std::move(given)), options(options), calls(mesh.dofs.communicator),
       statement(equation, mesh, calls),
       vectors(mesh, {Grid(statement.axes, Form::grid_value, mesh.dofs.communicator), equation.fields}),
-      starts(mesh.dofs.communicator) {
+      starts(mesh.dofs.communicator, static_cast<double>(mesh.dofs.size)) {
   if (options.width < 1 || options.width > 4 || options.quadrature_points.value_or(1) < 1 ||
       options.quadrature_points > 8 || !std::isfinite(options.end_time.value_or(0)))
     throw InputError(

@@ -1,5 +1,5 @@
 #include "deal_ii/mesh/closure_record.h"
-#include "deal_ii/mesh/coarse_dynamics.h"
+#include "deal_ii/mesh/coarse_loop.h"
 #include "deal_ii/mesh/coarse_vectors.h"
 #include "deal_ii/mesh/residual_estimate.h"
 #include "deal_ii/mesh/trial_runs.h"
@@ -34,11 +34,9 @@ struct CoarseModel::Implementation {
   }
 
   void advance(double from, double to, const SteppingOptions &options, std::span<double> amplitudes) {
-    if (!loop || from < surveyed.low || to > surveyed.high + 1e-6 * surveyed.width()) {
-      surveyed = {from, std::max(to, from + data.duration)};
-      loop.emplace(*system, dynamics_of(*system, surveyed), data.start);
-    }
-    loop->advance(from, to, surveyed.high, options, amplitudes);
+    if (!loop || from < loop->times.low || to > loop->times.high + 1e-6 * loop->times.width())
+      loop.emplace(*system, Interval{from, std::max(to, from + data.duration)});
+    loop->advance(from, to, options, amplitudes);
     if (to - data.start > 1.05 * tried && data.most_trials > 0 && !has_warned)
       has_warned = warns_of_longer_run(*system, data.start + (tried = std::max(to - data.start, 2 * tried)));
   }
@@ -48,9 +46,7 @@ struct CoarseModel::Implementation {
   FineData data;
   std::unique_ptr<CoarseSystem> system;
   CoarseVectors vectors;
-  /// It knows the data over these times.
-  std::optional<TimeLoop> loop;
-  Interval surveyed{};
+  std::optional<CoarseLoop> loop;
   /// The length of run that has been tried.
   double tried = data.duration;
   bool has_warned = false;

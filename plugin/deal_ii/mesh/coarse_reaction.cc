@@ -114,7 +114,7 @@ void CoarseReaction::add_load(double t, std::span<const double> amplitudes, std:
   (sources ? sources : averages)->add_load(values, load);
 }
 
-void CoarseReaction::widen(double t, std::span<const double> amplitudes, CoefficientBounds &bounds) {
+Interval CoarseReaction::widen(double t, std::span<const double> amplitudes, CoefficientBounds &bounds) {
   averages->read(amplitudes, values);
   const Interval range = global_range(values, communicator);
   std::array<double, 3> largest{};
@@ -127,6 +127,7 @@ void CoarseReaction::widen(double t, std::span<const double> amplitudes, Coeffic
   bounds.reaction_rate += strength * largest[0];
   bounds.growth_rate += strength * largest[1];
   bounds.reaction_pace += strength * std::max(largest[0], largest[2]);
+  return range;
 }
 
 std::optional<double> CoarseReaction::undefined_at(double t, std::span<const double> amplitudes) {

@@ -13,8 +13,8 @@ public:
   CoarseReaction(const FineData::Reaction &reaction, const FineData &data, const Space &space);
 
   void add_load(double t, std::span<const double> amplitudes, std::span<double> load);
-  /// Adds its rates to the bounds.
-  void widen(double t, std::span<const double> amplitudes, CoefficientBounds &bounds);
+  /// Adds its rates to the bounds, and returns the range of the field.
+  Interval widen(double t, std::span<const double> amplitudes, CoefficientBounds &bounds);
   /// The least value at which it is not finite, if there is any.
   std::optional<double> undefined_at(double t, std::span<const double> amplitudes);
 

@@ -109,7 +109,9 @@ SpectralBounds CoarseSystem::spectral_bounds(double t, std::span<const double> u
   if (!reactions.empty() && max_over_ranks(is_known ? 0 : 1, data.fine->pencil->communicator) > 0) {
     bounds = {};
     for (CoarseReaction &reaction : reactions)
-      reaction.widen(t, amplitudes_of(u, signals_at(t)), bounds);
+      if (const Interval range = reaction.widen(t, amplitudes_of(u, signals_at(t)), bounds);
+          std::isfinite(range.width()))
+        reached = hull(reached, range);
     bounded_time = t;
     bounded_state.assign(u.begin(), u.end());
   }

@@ -3,6 +3,7 @@
 #include "deal_ii/mesh/coarse_reaction.h"
 #include "schemes/computed/galerkin_system.h"
 #include "schemes/scheme.h"
+#include "support/infinity.h"
 
 namespace holistic {
 
@@ -35,6 +36,8 @@ public:
   std::vector<double> loads_at(double t, std::span<const double> u);
   /// A value of the field at which a reaction is not finite.
   std::optional<double> undefined_at(double t, std::span<const double> u);
+  /// Those of the field in all the states whose bounds have been asked for. It is empty without a reaction.
+  Interval values_reached() const { return reached; }
 
   const FineData &data;
   /// As in RateTraits.
@@ -53,6 +56,7 @@ private:
   CoefficientBounds bounds;
   double bounded_time = std::nan("");
   std::vector<double> bounded_state;
+  Interval reached{infinity, -infinity};
 };
 
 } // namespace holistic

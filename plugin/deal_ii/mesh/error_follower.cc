@@ -1,6 +1,5 @@
 #include "deal_ii/mesh/error_follower.h"
 
-#include "deal_ii/mesh/coarse_dynamics.h"
 #include "deal_ii/mesh/matrix_checks.h"
 #include "schemes/computed/dense.h"
 #include "schemes/diagnostics.h"
@@ -39,9 +38,9 @@ ErrorFollower::ErrorFollower(CoarseSystem &system, double end, double tolerance)
     : state(system.projected(system.data.initial)), system(system), data(system.data),
       pencil(*data.fine->pencil), end(end), tolerance(tolerance),
       steps_for_flow(std::min(turning_rate(*data.fine) * (end - data.start), 400.)),
-      loop(system, dynamics_of(system, {data.start, end}), data.start),
-      inverse(inverse_of(pencil, data.fine->factors_for(4), 1e-5)), signals(system.signals_at(data.start)),
-      held(data.mass_load(data.initial)), masses(times_mass(std::vector(held.size(), 1.))),
+      loop(system, {data.start, end}), inverse(inverse_of(pencil, data.fine->factors_for(4), 1e-5)),
+      signals(system.signals_at(data.start)), held(data.mass_load(data.initial)),
+      masses(times_mass(std::vector(held.size(), 1.))),
       total_mass(sum_over_ranks(std::reduce(masses.begin(), masses.end()), pencil.communicator)),
       range(global_range(data.initial, pencil.communicator)),
       means(Interval::point(mean_of(data.fine->unknowns.free_part(data.initial)))) {
@@ -71,7 +70,7 @@ void ErrorFollower::step_by(double share) {
 }
 
 void ErrorFollower::advance_to(double t) {
-  loop.advance(time, std::max(t, time), end, {.relative_tolerance = tolerance}, state);
+  loop.advance(time, std::max(t, time), {.relative_tolerance = tolerance}, state);
   gap = t - std::exchange(time, t);
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "deal_ii/mesh/coarse_system.h"
-#include "deal_ii/time_loop.h"
+#include "deal_ii/mesh/coarse_loop.h"
 
 namespace holistic {
 
@@ -38,7 +37,7 @@ private:
   double end, tolerance;
   /// The fewest in the whole run.
   double steps_for_flow;
-  TimeLoop loop;
+  CoarseLoop loop;
   std::unique_ptr<Inverse> inverse;
   /// The share of the run that is done, and the length of a step of backward Euler.
   double done = 0, step = 0;

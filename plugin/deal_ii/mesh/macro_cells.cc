@@ -119,7 +119,7 @@ MacroCells MacroCells::from_level(const DoFHandler<dim, dim> &dof_handler, unsig
                     while (cell->level() > static_cast<int>(level))
                       cell = cell->parent();
                     std::uint64_t hash = 0;
-                    for (const unsigned int word : cell->id().template to_binary<dim>())
+                    for (const std::uint64_t word : cell->id().template to_binary<dim>())
                       hash = mixed(hash, word);
                     return hash >> 12;
                   });
