@@ -9,10 +9,16 @@ if(DEAL_II_SUNDIALS_VERSION AND DEAL_II_SUNDIALS_VERSION VERSION_LESS 6.2)
                       "${DEAL_II_SUNDIALS_VERSION}.")
 endif()
 
+if(DEAL_II_TRILINOS_VERSION VERSION_GREATER_EQUAL 17)
+  message(FATAL_ERROR "Holistic needs deal.II with a Trilinos before version 17, which has removed Epetra, ML and "
+                      "Amesos; the one in ${DEAL_II_PATH} has ${DEAL_II_TRILINOS_VERSION}.")
+endif()
+
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc)
 find_package(nlohmann_json REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)

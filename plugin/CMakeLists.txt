@@ -13,7 +13,7 @@ endfunction()
 collect_sources(core_sources core_simd_sources support formulas algebra closure derivation kernels)
 add_library(holistic_core OBJECT ${core_sources})
 target_include_directories(holistic_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp::yaml-cpp Eigen3::Eigen Boost::headers
+target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp::yaml-cpp Eigen3::Eigen Boost::headers ICU::uc
                       Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(holistic_core PRIVATE HOLISTIC_VERSION="${PROJECT_VERSION}")
 holistic_warnings(holistic_core)
@@ -44,12 +44,16 @@ target_include_directories(holistic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DI
 target_include_directories(holistic SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(holistic PUBLIC holistic_deal_ii
                       PRIVATE holistic_core nlohmann_json::nlohmann_json Boost::filesystem)
+target_link_options(holistic PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+set_target_properties(holistic PROPERTIES LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 if(HOLISTIC_WITH_FFTW)
   target_compile_definitions(holistic PRIVATE HOLISTIC_WITH_FFTW)
   target_include_directories(holistic SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
   target_link_libraries(holistic PRIVATE ${FFTW_LIBRARY})
 endif()
 if(HOLISTIC_DEAL_II_MACHINE_FLAGS)
+  # Eigen must allocate alike in the files that get those flags and in the rest.
+  target_compile_definitions(holistic_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
   foreach(source ${sources})
     file(STRINGS ${source} deal_ii_includes REGEX "^#include .*deal[._](II|ii)")
     if(deal_ii_includes OR source MATCHES "/plugin/deal_ii/")

@@ -1,6 +1,6 @@
 #pragma once
 
-// What differs between deal.II 9.4 and 9.7, but for the declarations in holistic/deal_ii_types.h.
+// What differs between deal.II 9.4 and 9.8, but for the declarations in holistic/deal_ii_types.h.
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/lac/affine_constraints.h>
@@ -31,6 +31,16 @@ inline void reinit(dealii::AffineConstraints<double> &constraints,
 #else
   constraints.reinit(relevant);
 #endif
+}
+
+/// The default of versions 9.6 and 9.7 can divide by zero.
+template <typename Solver>
+typename Solver::AdditionalData gmres_settings() {
+  typename Solver::AdditionalData settings;
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+  settings.orthogonalization_strategy = decltype(settings.orthogonalization_strategy)::modified_gram_schmidt;
+#endif
+  return settings;
 }
 
 } // namespace holistic::compatibility

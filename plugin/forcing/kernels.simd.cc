@@ -23,7 +23,7 @@ Pack reversed(Pack pack) {
 /// GCC would rather load a value again in each multiply-add, which then waits for the loads.
 Pack load_once(const double *from) {
   Pack pack = load(from);
-#ifdef __AVX512F__
+#ifdef HOLISTIC_AVX512
   asm("" : "+v"(pack));
 #endif
   return pack;

@@ -24,11 +24,6 @@ std::vector<Window> images_meeting(Window held, Window wanted, const Grid &grid,
   return images;
 }
 
-int count_of(const std::vector<double> &buffer) {
-  assert(buffer.size() <= std::size_t{std::numeric_limits<int>::max()});
-  return static_cast<int>(buffer.size());
-}
-
 } // namespace
 
 Transfer::Transfer(const Grid &grid, std::vector<Box> given, std::size_t n_fields, std::size_t per_point)
@@ -107,12 +102,12 @@ void Transfer::start(std::span<const double> owned) {
   const double start = MPI_Wtime();
   MPI_Request *request = requests.data();
   for (Message &in : incoming)
-    MPI_Irecv(in.buffer.data(), count_of(in.buffer), MPI_DOUBLE, in.rank, transfer_tag, communicator,
+    MPI_Irecv(in.buffer.data(), mpi_count(in.buffer.size()), MPI_DOUBLE, in.rank, transfer_tag, communicator,
               request++);
   for (Message &out : outgoing) {
     copy(out.runs, owned.data(), out.buffer.data());
-    MPI_Isend(out.buffer.data(), count_of(out.buffer), MPI_DOUBLE, out.rank, transfer_tag, communicator,
-              request++);
+    MPI_Isend(out.buffer.data(), mpi_count(out.buffer.size()), MPI_DOUBLE, out.rank, transfer_tag,
+              communicator, request++);
   }
   elapsed += MPI_Wtime() - start;
 }

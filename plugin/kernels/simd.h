@@ -5,7 +5,14 @@
 
 #include "kernels/isa.h"
 
-#ifdef __AVX2__
+// Flags such as -march=native define the compiler's own macros for every width.
+#if HOLISTIC_LANES == 8 && defined(__AVX512F__)
+#define HOLISTIC_AVX512
+#elif HOLISTIC_LANES == 4 && defined(__AVX2__)
+#define HOLISTIC_AVX2
+#endif
+
+#if defined(HOLISTIC_AVX512) || defined(HOLISTIC_AVX2)
 #include <immintrin.h>
 #endif
 
@@ -30,7 +37,7 @@ static inline void store(double *to, Pack pack) {
   __builtin_memcpy(to, &pack, sizeof pack);
 }
 
-#if defined(__AVX2__) && !defined(__AVX512F__)
+#ifdef HOLISTIC_AVX2
 static inline __m256i first_lanes(std::size_t count) {
   return _mm256_cmpgt_epi64(_mm256_set1_epi64x(static_cast<long long>(count)),
                             _mm256_setr_epi64x(0, 1, 2, 3));
@@ -39,9 +46,9 @@ static inline __m256i first_lanes(std::size_t count) {
 
 /// The compiler might fuse these in a whole vector and not in a part of one, which would round differently.
 static inline Pack multiply_add(Pack a, Pack b, Pack c) {
-#ifdef __AVX512F__
+#ifdef HOLISTIC_AVX512
   return _mm512_fmadd_pd(a, b, c);
-#elif defined(__AVX2__)
+#elif defined(HOLISTIC_AVX2)
   return _mm256_fmadd_pd(a, b, c);
 #else
   return a * b + c;
@@ -50,9 +57,9 @@ static inline Pack multiply_add(Pack a, Pack b, Pack c) {
 
 /// The first `count` lanes, and zeros.
 static inline Pack load_part(const double *from, std::size_t count) {
-#ifdef __AVX512F__
+#ifdef HOLISTIC_AVX512
   return _mm512_maskz_loadu_pd(static_cast<__mmask8>((1U << count) - 1), from);
-#elif defined(__AVX2__)
+#elif defined(HOLISTIC_AVX2)
   return _mm256_maskload_pd(from, first_lanes(count));
 #else
   double values[lanes] = {};
@@ -63,9 +70,9 @@ static inline Pack load_part(const double *from, std::size_t count) {
 }
 
 static inline void store_part(double *to, Pack pack, std::size_t count) {
-#ifdef __AVX512F__
+#ifdef HOLISTIC_AVX512
   _mm512_mask_storeu_pd(to, static_cast<__mmask8>((1U << count) - 1), pack);
-#elif defined(__AVX2__)
+#elif defined(HOLISTIC_AVX2)
   _mm256_maskstore_pd(to, first_lanes(count), pack);
 #else
   double values[lanes];
@@ -78,7 +85,7 @@ static inline void store_part(double *to, Pack pack, std::size_t count) {
 /// The lanes of `low` and then those of `high`, from lane `first` on.
 template <std::ptrdiff_t first>
 static inline Pack shifted(Pack low, Pack high) {
-#ifdef __AVX512F__
+#ifdef HOLISTIC_AVX512
   return _mm512_castsi512_pd(
       _mm512_maskz_alignr_epi64(0xff, _mm512_castpd_si512(high), _mm512_castpd_si512(low), first));
 #else

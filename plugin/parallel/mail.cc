@@ -17,23 +17,24 @@ void put(std::vector<double> &bag, int subject, std::span<const double> numbers)
   bag.insert(bag.end(), numbers.begin(), numbers.end());
 }
 
+/// MPI counts in `int`, so a large bag goes in pieces. They arrive in order.
 Bags exchanged(const Bags &outgoing, MPI_Comm communicator) {
-  std::vector<int> sent(outgoing.size()), expected(outgoing.size());
-  std::ranges::transform(outgoing, sent.begin(),
-                         [](const auto &bag) { return static_cast<int>(bag.size()); });
-  MPI_Alltoall(sent.data(), 1, MPI_INT, expected.data(), 1, MPI_INT, communicator);
+  constexpr std::size_t piece = 1 << 20;
+  std::vector<std::uint64_t> sent(outgoing.size()), expected(outgoing.size());
+  std::ranges::transform(outgoing, sent.begin(), [](const auto &bag) { return bag.size(); });
+  MPI_Alltoall(sent.data(), 1, MPI_UINT64_T, expected.data(), 1, MPI_UINT64_T, communicator);
   Bags incoming(outgoing.size());
-  std::vector<MPI_Request> requests(2 * outgoing.size(), MPI_REQUEST_NULL);
+  std::vector<MPI_Request> requests;
   for (std::size_t rank = 0; rank < outgoing.size(); ++rank) {
-    incoming[rank].resize(static_cast<std::size_t>(expected[rank]));
-    if (expected[rank] > 0)
-      MPI_Irecv(incoming[rank].data(), expected[rank], MPI_DOUBLE, static_cast<int>(rank), mail_tag,
-                communicator, &requests[2 * rank]);
-    if (sent[rank] > 0)
-      MPI_Isend(outgoing[rank].data(), sent[rank], MPI_DOUBLE, static_cast<int>(rank), mail_tag, communicator,
-                &requests[2 * rank + 1]);
+    incoming[rank].resize(expected[rank]);
+    for (std::size_t first = 0; first < expected[rank]; first += piece)
+      MPI_Irecv(&incoming[rank][first], mpi_count(std::min<std::size_t>(piece, expected[rank] - first)),
+                MPI_DOUBLE, static_cast<int>(rank), mail_tag, communicator, &requests.emplace_back());
+    for (std::size_t first = 0; first < sent[rank]; first += piece)
+      MPI_Isend(&outgoing[rank][first], mpi_count(std::min<std::size_t>(piece, sent[rank] - first)),
+                MPI_DOUBLE, static_cast<int>(rank), mail_tag, communicator, &requests.emplace_back());
   }
-  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+  MPI_Waitall(mpi_count(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
   return incoming;
 }
 
@@ -73,11 +74,12 @@ std::vector<Letter> ask(std::span<const int> subjects, const Owners &owner_of,
 }
 
 std::vector<double> from_all_ranks(std::span<const double> own, MPI_Comm communicator) {
-  const auto size = static_cast<int>(own.size());
+  std::vector<double> all(
+      static_cast<std::size_t>(mpi_count(sum_over_ranks(std::uint64_t{own.size()}, communicator))));
+  const int size = mpi_count(own.size());
   std::vector<int> sizes(static_cast<std::size_t>(n_ranks_of(communicator))), starts(sizes.size());
   MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, communicator);
   std::exclusive_scan(sizes.begin(), sizes.end(), starts.begin(), 0);
-  std::vector<double> all(static_cast<std::size_t>(starts.back() + sizes.back()));
   MPI_Allgatherv(own.data(), size, MPI_DOUBLE, all.data(), sizes.data(), starts.data(), MPI_DOUBLE,
                  communicator);
   return all;
@@ -85,8 +87,7 @@ std::vector<double> from_all_ranks(std::span<const double> own, MPI_Comm communi
 
 void sum_over_ranks(std::span<double> values, MPI_Comm communicator) {
   if (!values.empty())
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
-                  communicator);
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), mpi_count(values.size()), MPI_DOUBLE, MPI_SUM, communicator);
 }
 
 double sum_over_ranks(double value, MPI_Comm communicator) {

@@ -1,6 +1,7 @@
 #include "parallel/memory.h"
 
 #include "parallel/ranks.h"
+#include "support/infinity.h"
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -13,17 +14,12 @@ namespace holistic {
 
 namespace {
 
-/// The memory of this node, or of the job's control group on it.
-double node_memory() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  std::ifstream groups("/proc/self/cgroup");
-  std::filesystem::path group = "/";
-  for (std::string line; std::getline(groups, line);)
-    if (line.starts_with("0::/"))
-      group = line.substr(3);
+/// The least limit of a control group and of those above it.
+double limit_of(const std::filesystem::path &mount, std::filesystem::path group, const char *file) {
+  double bytes = infinity;
   for (bool is_top = false; !is_top; group = group.parent_path()) {
     is_top = !group.has_relative_path();
-    if (double limit = 0; std::ifstream("/sys/fs/cgroup" / group.relative_path() / "memory.max") >> limit)
+    if (double limit = 0; std::ifstream(mount / group.relative_path() / file) >> limit)
       bytes = std::min(bytes, limit);
   }
   return bytes;
@@ -31,10 +27,26 @@ double node_memory() {
 
 } // namespace
 
+// A line is "id:controllers:path". Version 2 names no controllers.
+double control_group_memory(const std::filesystem::path &root) {
+  const std::filesystem::path mount = root / "sys/fs/cgroup";
+  double bytes = limit_of(mount, "/", "memory.max");
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string id, controllers, path;
+       std::getline(groups, id, ':') && std::getline(groups, controllers, ':') && std::getline(groups, path);)
+    if (controllers.empty())
+      bytes = std::min(bytes, limit_of(mount, path, "memory.max"));
+    else if ((',' + controllers + ',').find(",memory,") != std::string::npos)
+      bytes = std::min(bytes, limit_of(mount / controllers, path, "memory.limit_in_bytes"));
+  return bytes;
+}
+
 double memory_of_rank(MPI_Comm communicator) {
   MPI_Comm node = MPI_COMM_NULL;
   MPI_Comm_split_type(communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-  double bytes = node_memory() / n_ranks_of(node);
+  const double physical =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  double bytes = std::min(physical, control_group_memory()) / n_ranks_of(node);
   MPI_Comm_free(&node);
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA})
     if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)

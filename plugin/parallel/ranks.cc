@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <exception>
 #include <thread>
+#include <utility>
 
 namespace holistic {
 
@@ -32,7 +33,7 @@ bool is_same_on_all_ranks(double value, MPI_Comm communicator) {
 }
 
 void broadcast(std::string &text, MPI_Comm communicator, int root) {
-  int size = static_cast<int>(text.size());
+  int size = mpi_count(text.size());
   MPI_Bcast(&size, 1, MPI_INT, root, communicator);
   text.resize(static_cast<std::size_t>(size));
   MPI_Bcast(text.data(), size, MPI_CHAR, root, communicator);
@@ -74,8 +75,14 @@ void sleep_until_all_arrive(MPI_Comm communicator) {
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
 }
 
+int mpi_count(std::size_t size) {
+  if (!std::in_range<int>(size))
+    throw RunError("a message has more than the 2^31 entries that MPI can count; use more ranks");
+  return static_cast<int>(size);
+}
+
 void send_text(std::string_view text, int to, MPI_Comm communicator) {
-  MPI_Send(text.data(), static_cast<int>(text.size()), MPI_CHAR, to, text_tag, communicator);
+  MPI_Send(text.data(), mpi_count(text.size()), MPI_CHAR, to, text_tag, communicator);
 }
 
 std::string receive_text(int from, MPI_Comm communicator) {

@@ -23,6 +23,9 @@ inline constexpr int transfer_tag = 30517;
 inline constexpr int text_tag = 30518;
 inline constexpr int mail_tag = 30519;
 
+/// A size as MPI counts it. Throws RunError if it is too large for that.
+int mpi_count(std::size_t size);
+
 void send_text(std::string_view text, int to, MPI_Comm communicator);
 std::string receive_text(int from, MPI_Comm communicator);
 

@@ -87,12 +87,14 @@ std::string plot_curves(const Chart &chart) {
   std::string data;
   for (std::size_t index = 0; index < chart.curves.size(); ++index) {
     const Curve &curve = chart.curves[index];
-    script += fmt::format("'-' using 1:2 {} title {}, ", style_of(curve, index), literal(curve.label));
+    script +=
+        fmt::format("$curve{} using 1:2 {} title {}, ", index, style_of(curve, index), literal(curve.label));
+    data += fmt::format("$curve{} << END\n", index);
     for (std::size_t i = 0; i < curve.x.size(); ++i)
       data += std::isfinite(curve.y[i]) ? fmt::format("{:.12e} {:.12e}\n", curve.x[i], curve.y[i]) : "\n";
-    data += "e\n";
+    data += "END\n";
   }
-  return script + "NaN notitle\n" + data;
+  return data + script + "NaN notitle\n";
 }
 
 std::size_t nearest(const std::vector<double> &places, double place) {

@@ -108,15 +108,15 @@ std::vector<double> Ensemble::redistribute(std::span<const double> values,
   std::vector<double> sent;
   std::vector<int> send_counts, send_offsets, receive_counts, receive_offsets{0};
   for (const Share &other : shares) {
-    send_offsets.push_back(int(sent.size()));
+    send_offsets.push_back(mpi_count(sent.size()));
     for_each_shared_row(own, other, own.computed, [&](std::size_t offset, std::size_t size) {
       std::ranges::copy(values.subspan(offset, size), std::back_inserter(sent));
     });
-    send_counts.push_back(int(sent.size()) - send_offsets.back());
-    receive_counts.push_back(0);
-    for_each_shared_row(other, own, own.shown,
-                        [&](std::size_t, std::size_t size) { receive_counts.back() += int(size); });
-    receive_offsets.push_back(receive_offsets.back() + receive_counts.back());
+    send_counts.push_back(mpi_count(sent.size()) - send_offsets.back());
+    auto end = static_cast<std::size_t>(receive_offsets.back());
+    for_each_shared_row(other, own, own.shown, [&](std::size_t, std::size_t size) { end += size; });
+    receive_counts.push_back(mpi_count(end) - receive_offsets.back());
+    receive_offsets.push_back(mpi_count(end));
   }
   std::vector<double> received(std::size_t(receive_offsets.back())), arrived(received.size());
   MPI_Alltoallv(sent.data(), send_counts.data(), send_offsets.data(), MPI_DOUBLE, received.data(),

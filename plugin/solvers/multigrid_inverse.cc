@@ -1,3 +1,4 @@
+#include "compatibility/deal_ii.h"
 #include "parallel/mail.h"
 #include "parallel/ranks.h"
 #include "solvers/pencil.h"
@@ -23,6 +24,7 @@ namespace holistic {
 namespace {
 
 using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
+using Gmres = dealii::SolverGMRES<Vector>;
 
 std::atomic<std::int64_t> n_cycles = 0;
 
@@ -130,7 +132,7 @@ private:
       if (pencil.is_symmetric)
         dealii::SolverCG<Vector>(control, memory).solve(product, solution, right, cycle);
       else
-        dealii::SolverGMRES<Vector>(control, memory).solve(product, solution, right, cycle);
+        Gmres(control, memory, compatibility::gmres_settings<Gmres>()).solve(product, solution, right, cycle);
     } catch (const dealii::SolverControl::NoConvergence &) {
       return false;
     }

@@ -1,6 +1,10 @@
 #include "grid/halo.h"
+#include "parallel/mail.h"
+#include "parallel/ranks.h"
 
 #include <boost/test/unit_test.hpp>
+
+#include <numeric>
 
 #include <numeric>
 
@@ -30,4 +34,19 @@ BOOST_AUTO_TEST_CASE(halo_holds_the_neighbours_for_any_size) {
       if (n_elements == 40)
         BOOST_TEST(halo.n_messages() <= 2U);
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_letter_of_many_messages_arrives_whole) {
+  const int rank = rank_of(MPI_COMM_WORLD);
+  std::vector<Letter> letters;
+  if (rank == 0)
+    letters.push_back({7, std::vector<double>(2'500'000)});
+  for (Letter &letter : letters)
+    std::iota(letter.numbers.begin(), letter.numbers.end(), 0.);
+  const int last = n_ranks_of(MPI_COMM_WORLD) - 1;
+  letters = deliver(
+      letters, [last](int) { return last; }, MPI_COMM_WORLD);
+  BOOST_TEST_REQUIRE(letters.size() == (rank == last ? 1U : 0U));
+  for (const Letter &letter : letters)
+    BOOST_TEST((letter.numbers.back() == 2'499'999 && std::ranges::is_sorted(letter.numbers)));
 }
