@@ -35,7 +35,7 @@ Entrant differences(int order, const std::string &how = "") {
 
 std::vector<Contest> contests() {
   const auto file = [](const std::string &name) {
-    return read_text_file("parameters/" + name + ".yaml", 1 << 20);
+    return read_bytes("parameters/" + name + ".yaml", 1 << 20);
   };
   const std::vector<Entrant> tensor{{"Tensor", "{construction: tensor}"},
                                     {"Tensor, default step", "{construction: tensor}", "auto", 0, true}};

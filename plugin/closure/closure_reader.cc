@@ -206,7 +206,7 @@ Closure parse_closure(std::string_view text, const std::string &file_name) {
 }
 
 Closure read_closure(const std::filesystem::path &file) {
-  return parse_closure(read_text_file(file, max_closure_bytes), file.string());
+  return parse_closure(read_bytes(file, max_closure_bytes), file.string());
 }
 
 bool is_closure_text(std::string_view text) {

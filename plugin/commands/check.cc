@@ -47,6 +47,7 @@ void move_to_material(Setup &part, const Setup &whole) {
 }
 
 Setup trial_of_medium(const Setup &setup) {
+  setup.scan_rasters();
   try {
     check_lowest_cells(outline_of(setup));
   } catch (const InputError &error) {

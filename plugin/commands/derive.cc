@@ -49,7 +49,7 @@ Closure closure_of(const Setup &setup) {
 void write_closure(const Closure &closure, const std::filesystem::path &file) {
   std::error_code error;
   if (std::filesystem::exists(file, error) && !std::filesystem::is_empty(file, error) &&
-      !is_closure_text(read_text_file(file, max_closure_bytes)))
+      !is_closure_text(read_bytes(file, max_closure_bytes)))
     throw InputError(
         fmt::format("{}: this exists and is not a closure file, so it is not replaced", file.string()));
   if (file.has_parent_path())
@@ -109,7 +109,7 @@ void compile_kernels(const Closure &closure, double coupling) {
 
 void run_compile(const Invocation &invocation) {
   on_first_rank(invocation.communicator, [&] {
-    const std::string text = read_text_file(invocation.operand, max_closure_bytes);
+    const std::string text = read_bytes(invocation.operand, max_closure_bytes);
     if (is_closure_text(text))
       return compile_kernels(parse_closure(text, invocation.operand), 1);
     const Setup setup = read_setup(invocation.operand, {}, MPI_COMM_SELF);

@@ -1,7 +1,7 @@
 #include "compatibility/format.h"
 #include "forcing/table.h"
-#include "forcing/table_cells.h"
 #include "support/activity.h"
+#include "support/delimited_text.h"
 #include "support/text_file.h"
 
 #include <holistic/errors.h>
@@ -25,7 +25,6 @@ struct ValueColumn {
 };
 
 struct Header {
-  char separator;
   std::vector<std::string> cells;
   std::optional<std::size_t> x_column{};
   std::optional<std::size_t> t_column{};
@@ -35,13 +34,17 @@ struct Header {
 };
 
 /// A heading such as `0.5` or `x=0.5`.
-std::optional<double> heading_coordinate(const std::string &cell) {
+std::optional<double> heading_coordinate(const std::string &cell, const DelimitedText &text) {
   const std::size_t start = cell.find_first_not_of("xXtT=_ ");
-  return start == std::string::npos ? std::nullopt : parse_cell(cell.substr(start));
+  if (start == std::string::npos)
+    return std::nullopt;
+  // No number of the file may have shown that its decimal mark is the comma.
+  const std::optional<double> number = text.number(cell.substr(start));
+  return number ? number : parse_cell(cell.substr(start), ',');
 }
 
-std::optional<Header> as_header(std::string_view line, char separator) {
-  Header header{separator, split_cells(line.substr(line.starts_with('#') ? 1 : 0), separator)};
+std::optional<Header> as_header(const std::vector<std::string> &cells, const DelimitedText &text) {
+  Header header{cells};
   std::vector<ValueColumn> numbered, named, others;
   for (std::size_t i = 0; i < header.cells.size(); ++i) {
     const std::string name = column_name(header.cells[i]);
@@ -51,7 +54,7 @@ std::optional<Header> as_header(std::string_view line, char separator) {
       header.t_column = i;
     else if (name == "phi" || name == "φ" || name == "f" || name == "forcing" || name == "value")
       named.push_back({i});
-    else if (const auto coordinate = heading_coordinate(header.cells[i]))
+    else if (const auto coordinate = heading_coordinate(header.cells[i], text))
       numbered.push_back({i, *coordinate});
     else if (!name.empty())
       others.push_back({i});
@@ -66,29 +69,16 @@ std::optional<Header> as_header(std::string_view line, char separator) {
   return (header.x_column || header.t_column) && !numbered.empty() ? std::optional(header) : std::nullopt;
 }
 
-/// A spreadsheet's errors, such as #N/A and #DIV/0!, are bad cells and not comments.
-bool is_comment(std::string_view line) {
-  const std::string_view word = line.substr(0, line.find_first_of(",;|\t "));
-  return line.starts_with('#') && word != "#N/A" && !word.ends_with('!') && !word.ends_with('?');
-}
-
-bool has_number(const std::vector<std::string> &cells) {
-  return std::any_of(cells.begin(), cells.end(),
-                     [](const std::string &cell) { return parse_cell(cell).has_value(); });
-}
-
 class TableReader {
 public:
-  TableReader(std::string_view text, std::string name) : rest(text), name(std::move(name)) {}
+  explicit TableReader(DelimitedText text) : text(std::move(text)), name(this->text.name()) {}
 
   Table read() {
     const Header header = find_header();
-    for (const ValueColumn &column : header.value_columns)
-      if (!header.x_column || !header.t_column)
-        note_decimal_mark(header.cells[column.index]);
-    while (!rest.empty() && mistakes.size() < max_reported)
-      if (const std::string_view line = next_line(); !is_comment(line))
-        read_row(header, split_cells(line, header.separator));
+    for (std::optional<DelimitedText::Row> row; mistakes.size() < max_reported && (row = text.next_data());) {
+      line_number = row->line;
+      read_row(header, row->cells);
+    }
     throw_mistakes();
     Table table = arrange();
     throw_mistakes();
@@ -101,26 +91,19 @@ private:
     std::size_t line;
   };
 
-  std::string_view next_line() {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(rest.size(), line.size() + 1));
-    ++line_number;
-    return line;
-  }
-
   Header find_header() {
     std::string near_miss;
-    while (!rest.empty() && line_number < max_title_lines) {
-      const std::string_view line = next_line();
-      for (const char separator : {';', '\t', ',', '|', ' '})
-        if (auto header = as_header(line, separator);
-            header && !(line.starts_with('#') && precedes_text(separator))) {
-          if (!header->bad_column)
-            return std::move(*header);
-          if (near_miss.empty())
-            near_miss = fmt::format("{}:{}: the heading '{:.40}' is not a number", name, line_number,
-                                    header->cells[header->bad_column.value_or(0)]);
-        }
+    for (std::optional<DelimitedText::Row> row; line_number < max_title_lines && (row = text.next());) {
+      line_number = row->line;
+      std::optional<Header> header = as_header(row->cells, text);
+      // A comment is the header only if numbers follow.
+      if (!header || (row->is_comment && !has_number(DelimitedText(text).next().value_or(*row).cells)))
+        continue;
+      if (!header->bad_column)
+        return std::move(*header);
+      if (near_miss.empty())
+        near_miss = fmt::format("{}: the heading '{:.40}' is not a number", text.place_of(*row),
+                                header->cells[header->bad_column.value_or(0)]);
     }
     if (!near_miss.empty())
       throw InputError(near_miss);
@@ -129,9 +112,8 @@ private:
                                  name));
   }
 
-  /// Whether the next line has no number, so that this one is a remark and not the header.
-  bool precedes_text(char separator) const {
-    return !has_number(split_cells(rest.substr(0, rest.find('\n')), separator));
+  bool has_number(const std::vector<std::string> &cells) const {
+    return std::ranges::any_of(cells, [&](const std::string &cell) { return text.number(cell).has_value(); });
   }
 
   void read_row(const Header &header, const std::vector<std::string> &cells) {
@@ -141,7 +123,7 @@ private:
     if (cells.size() > header.cells.size())
       return refuse(line_number, fmt::format("the row has {} cells, but the header {}{}", cells.size(),
                                              header.cells.size(),
-                                             header.separator == ','
+                                             text.separator() == ','
                                                  ? "; with decimal commas, separate the cells by semicolons"
                                                  : ""));
     for (std::size_t column = 0; column < cells.size() && !(header.x_column && header.t_column); ++column)
@@ -149,10 +131,8 @@ private:
         return refuse(line_number, fmt::format("column {} has a value but no heading", column + 1));
     const auto number = [&](std::size_t column) {
       const std::string cell = column < cells.size() ? cells[column] : "";
-      const std::optional<double> value = parse_cell(cell);
-      if (value)
-        note_decimal_mark(cell);
-      else
+      const std::optional<double> value = text.number(cell);
+      if (!value)
         refuse(line_number, fmt::format("column '{:.40}': {}", header.cells[column],
                                         cell.empty() ? "the cell is empty"
                                                      : fmt::format("'{:.40}' is not a finite number", cell)));
@@ -166,17 +146,6 @@ private:
     for (const auto &[index, coordinate] : header.value_columns)
       samples.push_back(
           {header.t_column ? t : coordinate, header.x_column ? x : coordinate, number(index), line_number});
-  }
-
-  /// With both marks in a file, one of them may group thousands.
-  void note_decimal_mark(const std::string &cell) {
-    const std::size_t place = cell.find_first_of(".,");
-    if (place != std::string::npos && decimal_mark == 0)
-      decimal_mark = cell[place];
-    if (place != std::string::npos && decimal_mark != cell[place])
-      refuse(line_number, fmt::format("'{:.40}' has '{}' where earlier numbers have '{}'; use one decimal "
-                                      "mark, and none for thousands",
-                                      cell, cell[place], decimal_mark));
   }
 
   Table arrange() {
@@ -235,10 +204,9 @@ private:
       throw InputError(all);
   }
 
-  std::string_view rest;
+  DelimitedText text;
   std::string name;
   std::size_t line_number = 0;
-  char decimal_mark = 0;
   /// It grows without a second copy.
   std::deque<Sample> samples;
   std::vector<std::string> mistakes;
@@ -247,7 +215,7 @@ private:
 } // namespace
 
 Table parse_table(std::string_view text, const std::string &name) {
-  return TableReader(text, name).read();
+  return TableReader(DelimitedText(text, name)).read();
 }
 
 Table read_table(const std::filesystem::path &file) {

@@ -1,5 +1,7 @@
 #include "formulas/raster.h"
 
+#include "support/activity.h"
+
 #include <holistic/errors.h>
 
 #include <fmt/format.h>
@@ -32,8 +34,9 @@ std::size_t product(const CellIndex &sizes) {
 Raster::Raster(RasterSource given, std::size_t dimension, std::string name)
     : word(std::move(name)), operation{word, dimension, nullptr, this}, source(std::move(given)),
       tile_sizes(tile_shapes[dimension - 1]) {
-  if (!source.range)
-    scan();
+  if (source.n_cells() > std::numeric_limits<int>::max())
+    throw InputError(fmt::format("{} has {} cells, and the limit is 2^31; crop or coarsen it", source.name,
+                                 fmt::join(std::span(source.shape).first(dimension), " × ")));
 }
 
 Raster &Raster::define(RasterSource source, std::size_t dimension) {
@@ -59,6 +62,9 @@ CellIndex Raster::sizes_of_tile(const CellIndex &first) const {
 }
 
 void Raster::scan() {
+  if (source.range)
+    return;
+  const Activity activity("Reading " + source.name);
   Interval found{std::numeric_limits<double>::infinity(), -std::numeric_limits<double>::infinity()};
   std::vector<double> values;
   for (CellIndex first{}; first[2] < shape()[2];) {
@@ -71,10 +77,10 @@ void Raster::scan() {
     };
     if (const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
         bad != values.end())
-      throw InputError(fmt::format("{} is {}; every value must be a finite number, and a hole has "
-                                   "a diffusivity of 0",
-                                   describe_cell(cell_of(bad - values.begin())),
-                                   std::isnan(*bad) ? "NaN" : "infinite"));
+      throw InputError(describe_cell(cell_of(bad - values.begin())) +
+                       (std::isnan(*bad)
+                            ? std::string(" is NaN, or is marked as having no data") + advice_on_gaps
+                            : " is infinite; every value must be a finite number"));
     const auto [least, greatest] = std::ranges::minmax_element(values);
     if (*least < found.low)
       lowest = cell_of(least - values.begin());
@@ -89,17 +95,18 @@ std::optional<Position> Raster::lowest_place() const {
   if (!lowest)
     return std::nullopt;
   Position place{};
-  for (std::size_t axis = 0; axis < operation.arity; ++axis)
-    place[axis] =
-        std::lerp(box[axis].low, box[axis].high,
-                  (static_cast<double>((*lowest)[axis]) + 0.5) / static_cast<double>(shape()[axis]));
+  for (std::size_t axis = 0; axis < operation.arity; ++axis) {
+    const double share = (static_cast<double>((*lowest)[axis]) + 0.5) / static_cast<double>(shape()[axis]);
+    place[axis] = std::lerp(box[axis].low, box[axis].high, source.is_reversed[axis] ? 1 - share : share);
+  }
   return place;
 }
 
 std::int64_t Raster::index_along(std::size_t axis, double place) const {
   const auto count = static_cast<double>(shape()[axis]);
   const double index = (place - box[axis].low) * (count / box[axis].width());
-  return index > 0 ? static_cast<std::int64_t>(std::min(index, count - 1)) : 0;
+  const std::int64_t from_low = index > 0 ? static_cast<std::int64_t>(std::min(index, count - 1)) : 0;
+  return source.is_reversed[axis] ? shape()[axis] - 1 - from_low : from_low;
 }
 
 const std::vector<double> &Raster::tile_at(const CellIndex &first) const {

@@ -24,14 +24,23 @@ struct RasterSource {
   double bytes = 0;
   /// Bounds on its values, if they are known without reading them.
   std::optional<Interval> range{};
+  /// Whether index 0 is at the high end of each axis, as the first row of a map is.
+  std::array<bool, 3> is_reversed{};
+
+  double n_cells() const {
+    return static_cast<double>(shape[0]) * static_cast<double>(shape[1]) * static_cast<double>(shape[2]);
+  }
 };
+
+inline constexpr const char *advice_on_gaps =
+    "; give the value for cells without data as `missing`, such as a diffusivity of 0 for holes";
 
 /// Values that are constant on equal cells, which fill a box. It is an operation on the coordinates, and so
 /// can stand in any formula. It reads a tile at a time, and keeps only the latest few.
 class Raster {
 public:
-  /// It lives as long as the program, since formulas point to their operations. Throws InputError, with the
-  /// cell, for a value that is not finite.
+  /// It lives as long as the program, since formulas point to their operations. Throws InputError if it has
+  /// too many cells. Nothing is read yet, so that a run that cannot hold it is refused at once.
   static Raster &define(RasterSource source, std::size_t dimension);
   /// Null unless this is the name of a raster's operation.
   static const Raster *named(std::string_view name);
@@ -43,7 +52,11 @@ public:
 
   const CellIndex &shape() const { return source.shape; }
   const std::string &name() const { return source.name; }
-  Interval range() const { return *source.range; }
+  double n_cells() const { return source.n_cells(); }
+  /// Reads through it once. Throws InputError, with the cell, for a value that is not finite.
+  void scan();
+  /// The whole line until it has been scanned.
+  Interval range() const { return source.range.value_or(Interval::whole()); }
   Interval ends(std::size_t axis) const { return box[axis]; }
   /// The centre of a cell with the least value, if all have been read.
   std::optional<Position> lowest_place() const;
@@ -62,7 +75,6 @@ private:
   std::string describe_cell(const CellIndex &cell) const;
   CellIndex sizes_of_tile(const CellIndex &first) const;
   const std::vector<double> &tile_at(const CellIndex &first) const;
-  void scan();
 
   RasterSource source;
   CellIndex tile_sizes;

@@ -46,12 +46,15 @@ std::optional<RasterSource> read_random_field(Parameters &keys) {
 }
 
 std::optional<RasterSource> read_file(Parameters &keys) {
-  const std::filesystem::path file =
-      keys.file("file", true, "A NumPy .npy file, an HDF5 file, or rows of numbers in text.");
+  const std::filesystem::path file = keys.file("file", true,
+                                               "A NumPy .npy file, HDF5, netCDF-4, a MATLAB 7.3 file, an "
+                                               "ESRI or GRASS ASCII grid, or rows of numbers in text.");
   const std::string dataset = keys.text("dataset", "auto", "The array in an HDF5 file that has several.");
+  const std::optional<double> missing = keys.optional_number(
+      "missing", "none", "The value of the cells that have no data. With none, such a cell is refused.");
   std::optional<RasterSource> source;
   keys.check("file", [&] {
-    source = open_raster(file, dataset == "auto" ? "" : dataset, keys.record().reading->dimension());
+    source = open_raster(file, dataset == "auto" ? "" : dataset, keys.record().reading->dimension(), missing);
   });
   return source;
 }
@@ -69,13 +72,15 @@ std::string read_raster(Parameters keys) {
   if (source)
     keys.check(is_random ? "random" : "file", [&] {
       reading.memory.push_back({keys.record().locate(""), source->bytes, false});
-      text = reading.rasters.emplace_back(&Raster::define(std::move(*source), reading.dimension()))->text();
+      Raster &raster = Raster::define(std::move(*source), reading.dimension());
+      reading.rasters.push_back({keys.record().locate(is_random ? "random" : "file"), &raster});
+      text = raster.text();
     });
   return text;
 }
 
 void place_rasters(Reading &reading) {
-  for (Raster *raster : reading.rasters)
+  for (const auto &[place, raster] : reading.rasters)
     for (std::size_t axis = 0; axis < reading.axes.size(); ++axis)
       raster->fill(axis, {reading.axes[axis].low, reading.axes[axis].high});
 }

@@ -167,6 +167,8 @@ YamlNode Parameters::Record::resolved() const {
       else if (!nested.omitted)
         value = nested.resolved();
     value.key = entry.key;
+    if (value.type == Type::scalar && value.text == entry.fallback)
+      reading->defaults.insert(full_name(entry.key));
     if (value.type != Type::null)
       map.children.push_back(std::move(value));
   }

@@ -20,6 +20,12 @@ struct InputMemory {
   bool is_shared_out;
 };
 
+struct InputRaster {
+  /// "file:line: key"
+  std::string place;
+  Raster *raster;
+};
+
 /// What the maps of one parameter file share while it is read.
 struct Reading {
   std::filesystem::path file{};
@@ -36,7 +42,9 @@ struct Reading {
   /// The files that keys name, by the keys' full names.
   std::map<std::string, std::filesystem::path> files{};
   std::vector<InputMemory> memory{};
-  std::vector<Raster *> rasters{};
+  std::vector<InputRaster> rasters{};
+  /// The full names of the keys that have their default values.
+  std::set<std::string> defaults{};
   /// The fields and the axes, which are known before any key is read; and the axes' ends, once they are.
   Vocabulary names{};
   std::vector<Axis> axes{};

@@ -1,6 +1,7 @@
 #include "parameters/setup.h"
 
 #include "compatibility/format.h"
+#include "formulas/raster.h"
 #include "parallel/ranks.h"
 #include "parameters/overrides.h"
 #include "parameters/record.h"
@@ -55,6 +56,15 @@ Setup Setup::corner(std::int64_t n_along_x) const {
   return part;
 }
 
+void Setup::scan_rasters() const {
+  for (const auto &[place, raster] : rasters)
+    try {
+      raster->scan();
+    } catch (const InputError &error) {
+      throw InputError(fmt::format("{}: {}", place, error.what()));
+    }
+}
+
 Setup parse_setup(std::string_view text, const std::filesystem::path &file,
                   const std::vector<std::string> &overrides) {
   Reading reading{.file = file};
@@ -79,13 +89,15 @@ Setup parse_setup(std::string_view text, const std::filesystem::path &file,
   setup.resolved = record.resolved();
   setup.files = reading.files;
   setup.input_memory = reading.memory;
+  setup.rasters = reading.rasters;
+  setup.defaults = reading.defaults;
   return setup;
 }
 
 Setup read_setup(const std::filesystem::path &file, const std::vector<std::string> &overrides,
                  MPI_Comm communicator) {
   std::string text;
-  on_first_rank(communicator, [&] { text = read_text_file(file, max_file_bytes); });
+  on_first_rank(communicator, [&] { text = read_bytes(file, max_file_bytes); });
   broadcast(text, communicator);
   Setup setup;
   on_all_ranks(communicator, [&] { setup = parse_setup(text, file, overrides); });

@@ -72,6 +72,9 @@ struct Setup {
   YamlNode resolved;
   std::map<std::string, std::filesystem::path> files;
   std::vector<InputMemory> input_memory;
+  std::vector<InputRaster> rasters;
+  /// The full names of the keys that have their default values.
+  std::set<std::string> defaults;
   std::map<std::type_index, std::any> sections;
 
   bool is_box() const { return !suits_line || !scheme.make; }
@@ -81,6 +84,10 @@ struct Setup {
   std::int64_t elements_for(double total) const;
   /// The same problem on the corner of its box that has so many elements along x, of the same size.
   Setup corner(std::int64_t n_along_x) const;
+
+  /// Reads through each raster, unless that has been done. Throws InputError for a cell without a finite
+  /// value.
+  void scan_rasters() const;
 
   /// What a SectionRegistration<Settings> read.
   template <typename Settings>

@@ -1,7 +1,7 @@
 #include "plots/csv_reader.h"
 
 #include "compatibility/format.h"
-#include "forcing/table_cells.h"
+#include "support/delimited_text.h"
 
 #include <holistic/errors.h>
 

@@ -147,7 +147,7 @@ std::optional<History> subgrid_history(const std::filesystem::path &directory, c
     // Drawing a picture must not load the code that someone else's run names.
     constexpr std::size_t max_bytes = 1 << 24;
     const std::filesystem::path file = directory / "parameters.yaml";
-    return reconstruct(parse_setup(read_text_file(file, max_bytes), file, {"plugins=null", "observers=null"}),
+    return reconstruct(parse_setup(read_bytes(file, max_bytes), file, {"plugins=null", "observers=null"}),
                        amplitudes);
   } catch (const std::runtime_error &) {
     return std::nullopt;

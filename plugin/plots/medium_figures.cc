@@ -20,7 +20,7 @@ constexpr int n_samples = 480;
 /// Only the equation and its box, since a plot must load no plugin.
 std::optional<Setup> medium_in(const std::filesystem::path &file) {
   std::vector<Mistake> mistakes;
-  YamlNode document = parse_yaml(read_text_file(file, std::size_t{64} << 20), std::size_t{1} << 22, mistakes);
+  YamlNode document = parse_yaml(read_bytes(file, std::size_t{64} << 20), std::size_t{1} << 22, mistakes);
   const YamlNode *scheme = document.find("scheme");
   if (!scheme || !(scheme->find("store") || scheme->find("solver")))
     return std::nullopt;

@@ -30,6 +30,11 @@ double decoded(const char *bytes) {
   return static_cast<double>(number);
 }
 
+/// Any byte but 0 is true. Pillow's masks have 255.
+double truth(const char *byte) {
+  return *byte != 0 ? 1 : 0;
+}
+
 double half_precision(const char *bytes) {
   const auto bits = static_cast<int>(decoded<std::uint16_t>(bytes));
   const int exponent = bits >> 10 & 31, fraction = bits & 1023;
@@ -39,7 +44,7 @@ double half_precision(const char *bytes) {
 }
 
 const std::map<std::string, Decoder> decoders{
-    {"b1", decoded<std::uint8_t>},
+    {"b1", truth},
     {"u1", decoded<std::uint8_t>},
     {"u2", decoded<std::uint16_t>},
     {"u4", decoded<std::uint32_t>},

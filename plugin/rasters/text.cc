@@ -1,189 +1,220 @@
+// A raster as rows of numbers, perhaps under titles and a heading, and perhaps each with a label.
+
 #include "compatibility/format.h"
-#include "forcing/table_cells.h"
 #include "rasters/sources.h"
+#include "rasters/table_signs.h"
 
 #include <holistic/errors.h>
 
-#include <boost/algorithm/string/case_conv.hpp>
-
 #include <algorithm>
-#include <memory>
 #include <set>
 
 namespace holistic {
 
 namespace {
 
-using Cells = std::vector<std::string>;
-
-/// A comma that stands between digits, where blanks separate the numbers too, is a decimal one.
-char separator_in(std::string_view line) {
-  for (const char separator : {';', '|'})
-    if (line.find(separator) != std::string_view::npos)
-      return separator;
-  const Cells words = split_cells(line, ' ');
-  const bool has_loose_comma = std::ranges::any_of(words, [](const std::string &word) {
-    return word.starts_with(',') || word.ends_with(',') || std::ranges::count(word, ',') > 1;
-  });
-  const bool has_comma_outside_quotes = split_cells(line, ',').size() > 1;
-  if (has_comma_outside_quotes && (has_loose_comma || words.size() == 1))
-    return ',';
-  // Between tabs a cell may be empty.
-  const std::size_t last = line.find_last_not_of(" \t");
-  return line.substr(0, last).find('\t') != std::string_view::npos &&
-                 std::ranges::none_of(split_cells(line, '\t'),
-                                      [](const std::string &cell) { return cell.find(' ') != cell.npos; })
-             ? '\t'
-             : ' ';
-}
-
-/// What stands for a missing number, as NaN and a spreadsheet's #N/A do.
-bool is_missing(const std::string &cell) {
-  const std::string word = boost::to_lower_copy(cell, std::locale::classic());
-  static const std::set<std::string> words{"nan",  "-nan", "inf",  "-inf", "na", "n/a",
-                                           "#n/a", "null", "none", "-",    "?"};
-  return words.contains(word) ||
-         (word.starts_with('#') && word.ends_with('!') && word.find(' ') == word.npos);
-}
-
-bool counts_up(std::span<const std::string> cells) {
-  const double first = cells.empty() ? -1 : parse_cell(cells.front()).value_or(-1);
-  double next = first;
-  return (first == 0 || first == 1) &&
-         std::ranges::all_of(cells, [&](const std::string &cell) { return parse_cell(cell) == next++; });
-}
-
-class TextReader {
+class RowReader {
 public:
-  TextReader(std::string name, std::size_t dimension) : name(std::move(name)), dimension(dimension) {}
+  using Row = DelimitedText::Row;
+  using Cells = std::span<const std::string>;
 
-  void read_line(std::string line) {
-    ++line_number;
-    std::ranges::replace_if(
-        line, [](char c) { return c == '[' || c == ']'; }, ' ');
-    Cells cells = split_cells(line, separator != 0 ? separator : separator_in(line));
-    if (cells.empty())
-      return end_plane();
-    if (is_remark(cells))
-      return;
-    if (separator == 0) {
-      separator = separator_in(line);
-      // A data frame is saved with numbers for its columns, and before each row.
-      if (cells.front().empty() && counts_up(std::span(cells).subspan(1))) {
-        labelled_size = cells.size();
-        return;
-      }
-      may_be_heading = dimension > 1 && cells.size() > 3 && counts_up(cells) && cells[0] == "0";
-    }
-    if (n_rows == 0)
-      has_labels = cells.size() == labelled_size;
-    if (has_labels && !cells.front().empty())
-      cells.erase(cells.begin());
-    read_row(cells);
-  }
+  RowReader(DelimitedText text, std::size_t dimension, bool allows_gaps)
+      : text(std::move(text)), dimension(dimension), allows_gaps(allows_gaps) {}
 
-  RasterSource finish() {
-    end_plane();
-    if (values.empty())
-      throw InputError(name + " holds no rows of numbers");
-    if (has_points && !comma_place.empty())
-      throw InputError(comma_place + " has a comma, and other numbers have a decimal point; save them "
-                                     "without separators between thousands");
+  RasterSource read() {
+    read_heading();
+    while (const std::optional<Row> row = text.next())
+      if (row->has_data())
+        read_row(*row);
+      else if (!row->is_comment)
+        end_plane(*row);
+    end_plane(last_row);
+    if (const auto sign = sign_of_table(values, static_cast<std::size_t>(n_columns), has_names))
+      refuse_table(text.name(), *sign);
     if (dimension == 3 && n_planes == 1)
-      throw InputError(name + " holds one plane of rows; on three axes, end each plane with a blank line");
+      throw InputError(text.name() +
+                       " holds one plane of rows; on three axes, end each plane with a blank line");
     std::vector<std::int64_t> sizes{n_rows, n_columns};
     if (dimension == 3)
       sizes = {n_planes, n_rows / n_planes, n_columns};
     else if (dimension == 2 && (n_rows == 1 || n_columns == 1) && values.size() > 1)
       sizes = {std::ssize(values)};
-    std::vector<std::size_t> axes;
-    const CellIndex shape = shape_on_axes(sizes, name, dimension, axes);
-    const auto held = std::make_shared<const std::vector<double>>(std::move(values));
-    return {name, shape,
-            [held, shape](const CellIndex &first, const CellIndex &counts, std::span<double> block) {
-              auto to = block.begin();
-              for (std::int64_t z = first[2]; z < first[2] + counts[2]; ++z)
-                for (std::int64_t y = first[1]; y < first[1] + counts[1]; ++y)
-                  to = std::copy_n(held->begin() + first[0] + shape[0] * (y + shape[1] * z), counts[0], to);
-            },
-            static_cast<double>(held->size() * sizeof(double))};
+    return held_array(std::move(values), sizes, text.name(), dimension);
   }
 
 private:
-  /// A comment, or before the numbers a title or the columns' names.
-  bool is_remark(const Cells &cells) {
-    const std::string &first = cells.front();
-    if (is_missing(first) || parse_cell(first))
-      return false;
-    if (first.starts_with('#') || first.starts_with('%') || first.starts_with("//"))
+  [[noreturn]] static void refuse_table(const std::string &place, const std::string &sign) {
+    throw InputError(fmt::format(
+        "{}: this seems to be a table and not a raster, since {}. A raster has only the values of its cells, "
+        "a "
+        "row for each y; remove any times or coordinates, or if they are all values save them as .npy",
+        place, sign));
+  }
+
+  bool is_word(const std::string &cell) const {
+    return !text.number(cell) && !is_missing(cell) && cell != "inf" && cell != "-inf" && cell != "Inf";
+  }
+
+  bool counts_up(Cells cells) const {
+    double next = cells.empty() ? -1 : text.number(cells.front()).value_or(-1);
+    return (next == 0 || next == 1) &&
+           std::ranges::all_of(cells, [&](const std::string &cell) { return text.number(cell) == next++; });
+  }
+
+  /// Whether a row is a title or a heading, given the next.
+  bool precedes_numbers(const Row &row, const Row &next) const {
+    const Cells cells = row.cells;
+    const auto n_words = std::ranges::count_if(cells, [&](const std::string &cell) { return is_word(cell); });
+    const auto n_numbers =
+        std::ranges::count_if(cells, [&](const std::string &cell) { return text.number(cell).has_value(); });
+    if (n_words > n_numbers || (n_words > 0 && cells.size() != next.cells.size()))
       return true;
-    const auto n_numbers = std::ranges::count_if(
-        cells, [](const std::string &cell) { return parse_cell(cell).has_value() || is_missing(cell); });
-    if (n_rows > 0 || 2 * n_numbers > std::ssize(cells) || (first.empty() && n_numbers > 0))
-      return false;
-    labelled_size = first.empty() ? cells.size() : 0;
-    return true;
+    // A data frame numbers its columns. The corner above the labels is blank, named, or left out.
+    if (cells.size() + 1 == next.cells.size())
+      return counts_up(cells);
+    return cells.size() > 1 && !text.number(cells[0]) && (cells[0].empty() || is_word(cells[0])) &&
+           counts_up(cells.subspan(1)) && !next.cells.empty() && !next.cells[0].empty() &&
+           (!is_word(next.cells[0]) || names_labels(cells[0]));
   }
 
-  std::string place_of(std::size_t column) const {
-    return fmt::format("{}:{}: cell [{}, {}]", name, line_number, n_rows, column);
+  static bool names_labels(const std::string &heading) {
+    static const std::set<std::string> names{"",   "row", "rows", "index", "id",    "i",    "j",
+                                             "no", "no.", "nr",   "#",     "label", "name", "unnamed: 0"};
+    return names.contains(column_name(heading));
   }
 
-  void read_row(const Cells &cells) {
-    if (n_rows > 0 && std::ssize(cells) != n_columns)
+  /// Leaves the text at the first row of numbers.
+  void read_heading() {
+    std::vector<Row> above;
+    Row first;
+    for (DelimitedText ahead = text;; text = ahead) {
+      std::optional<Row> row = ahead.next();
+      if (!row)
+        throw InputError(text.name() + " holds no rows of numbers");
+      if (row->has_data() && !precedes_numbers(*row, DelimitedText(ahead).next_data().value_or(Row{}))) {
+        first = std::move(*row);
+        break;
+      }
+      if (!row->cells.empty())
+        above.push_back(std::move(*row));
+    }
+    const std::string &corner = first.cells[0];
+    has_word_labels = has_labels =
+        first.cells.size() > 1 && is_word(corner) && is_word(first_cells(2).back());
+    if (has_labels && looks_like_date(corner))
+      refuse_table(text.place_of(first), fmt::format("its rows start with times such as '{:.40}'", corner));
+    for (const Row &row : above)
+      if (first.cells.size() > 1 && row.cells.size() == first.cells.size())
+        take_heading(row, !row.is_comment && names_labels(row.cells[0]) &&
+                              (counts_up({&corner, 1}) || row.cells[0].empty()));
+    if (!above.empty() && !above.back().is_comment && first.cells.size() > 2) {
+      const Row &heading = above.back();
+      // R leaves out the heading of its labels, which count from 1.
+      if (heading.cells.size() + 1 == first.cells.size() &&
+          (has_labels || (corner.size() == 1 && counts_up(first_cells(2)))))
+        take_heading(heading, true);
+      if (heading.cells.size() == first.cells.size() + 1 && text.separator() != ' ')
+        throw InputError(
+            fmt::format("{}: the column '{:.40}' has no value", text.place_of(first), heading.cells.back()));
+    }
+    may_be_heading =
+        !has_labels && dimension > 1 && first.cells.size() > 3 && corner == "0" && counts_up(first.cells);
+  }
+
+  /// Of up to so many of the next rows.
+  std::vector<std::string> first_cells(std::size_t count) const {
+    DelimitedText ahead = text;
+    std::vector<std::string> cells;
+    for (std::optional<Row> row; cells.size() < count && (row = ahead.next_data());)
+      cells.push_back(row->cells[0]);
+    return cells;
+  }
+
+  void take_heading(const Row &row, bool is_over_labels) {
+    // In a comment, such a word may just be part of a sentence.
+    for (const std::string &name : Cells(row.cells).first(row.is_comment ? 1 : row.cells.size()))
+      if (const auto coordinate = coordinate_named(name))
+        refuse_table(text.place_of(row), fmt::format("its column '{:.40}' holds {}", name, *coordinate));
+    for (const std::string &name : Cells(row.cells).subspan(1))
+      if (!row.is_comment &&
+          (column_name(name) == "row" || column_name(name) == "index" || column_name(name) == "id"))
+        throw InputError(fmt::format("{}: the column '{}' holds labels; make it the first, or remove it",
+                                     text.place_of(row), name));
+    has_labels = has_labels || is_over_labels;
+    const auto stem = [](const std::string &name) {
+      return name.substr(0, name.find_first_of("0123456789"));
+    };
+    has_names = has_names || (!row.is_comment && !has_labels && stem(row.cells[0]) != stem(row.cells[1]));
+  }
+
+  void check_label(const Row &row) {
+    const std::string &label = row.cells[0];
+    const std::optional<double> number = text.number(label);
+    if (has_word_labels) {
+      if (!is_word(label))
+        throw InputError(
+            fmt::format("{}: this row has no label, and the first starts with a word", text.place_of(row)));
+      if (const auto coordinate = coordinate_named(label))
+        refuse_table(text.place_of(row), fmt::format("its row '{:.40}' holds {}", label, *coordinate));
+    } else if (!number || (n_rows > n_planes * rows_in_plane && *number != last_label + 1)) {
+      refuse_table(text.place_of(row), fmt::format("the label '{:.40}' does not count the rows", label));
+    }
+    last_label = number.value_or(0);
+  }
+
+  void read_row(const Row &row) {
+    if (has_labels)
+      check_label(row);
+    const Cells cells = Cells(row.cells).subspan(has_labels ? 1 : 0);
+    const auto place_of = [&](std::int64_t column) {
+      return fmt::format("{}: cell [{}, {}]", text.place_of(row), n_rows, column);
+    };
+    if (n_rows == 0)
+      n_columns = std::max<std::int64_t>(std::ssize(cells), 1);
+    if (std::ssize(cells) != n_columns)
       throw InputError(fmt::format("{} is {}: this row has {} numbers, and the first has {}",
-                                   place_of(std::min(cells.size(), static_cast<std::size_t>(n_columns))),
+                                   place_of(std::min(std::ssize(cells), n_columns)),
                                    std::ssize(cells) < n_columns ? "missing" : "one too many", cells.size(),
                                    n_columns));
     if (n_rows == 1 && may_be_heading && !counts_up(cells))
-      throw InputError(name + " starts with the row 0, 1, 2 and so on, which may be a heading; remove it, or "
-                              "if it is data write its first number as 0.0");
-    for (std::size_t column = 0; column < cells.size(); ++column) {
-      const std::string &cell = cells[column];
-      const std::optional<double> value = parse_cell(cell);
-      if (!value)
-        throw InputError(fmt::format("{} is {}, and not a finite number", place_of(column),
-                                     cell.empty() ? "empty" : fmt::format("'{:.40}'", cell)));
-      values.push_back(*value);
-      has_points = has_points || cell.find('.') != std::string::npos;
-      if (comma_place.empty() && cell.find(',') != std::string::npos)
-        comma_place = place_of(column);
+      throw InputError(text.name() + " starts with the row 0, 1, 2 and so on, which may be a heading; remove "
+                                     "it, or if it is data write its first number as 0.0");
+    for (std::int64_t column = 0; const std::string &cell : cells) {
+      const std::optional<double> value = text.number(cell);
+      if (!value && !(allows_gaps && is_missing(cell)))
+        throw InputError(fmt::format("{} is {}, and not a finite number{}", place_of(column),
+                                     cell.empty() ? "empty" : fmt::format("'{:.40}'", cell),
+                                     is_missing(cell) ? advice_on_gaps : ""));
+      values.push_back(value.value_or(std::nan("")));
+      ++column;
     }
-    n_columns = std::ssize(cells);
+    last_row.line = row.line;
     ++n_rows;
   }
 
-  void end_plane() {
+  void end_plane(const Row &row) {
     if (dimension < 3 || n_rows == n_planes * rows_in_plane)
       return;
     if (n_planes > 0 && n_rows != (n_planes + 1) * rows_in_plane)
-      throw InputError(fmt::format("{}:{}: plane {} has {} rows, and the first has {}", name, line_number,
+      throw InputError(fmt::format("{}: plane {} has {} rows, and the first has {}", text.place_of(row),
                                    n_planes, n_rows - n_planes * rows_in_plane, rows_in_plane));
     rows_in_plane = n_rows / ++n_planes;
   }
 
-  std::string name;
+  DelimitedText text;
   std::size_t dimension;
-  std::size_t line_number = 0;
-  char separator = 0;
-  /// The cells of a heading that leaves the first blank, as it does above the labels of rows.
-  std::size_t labelled_size = 0;
-  bool has_labels = false, may_be_heading = false, has_points = false;
-  std::string comma_place;
+  bool allows_gaps;
+  bool has_labels = false, has_word_labels = false, has_names = false, may_be_heading = false;
+  Row last_row;
+  double last_label = 0;
   std::int64_t n_rows = 0, n_columns = 0, n_planes = 0, rows_in_plane = 0;
   std::vector<double> values;
 };
 
 } // namespace
 
-RasterSource parse_raster(std::string_view text, const std::string &name, std::size_t dimension) {
-  TextReader reader(name, dimension);
-  while (!text.empty()) {
-    const std::string_view line = text.substr(0, text.find('\n'));
-    reader.read_line(std::string(line));
-    text.remove_prefix(std::min(text.size(), line.size() + 1));
-  }
-  return reader.finish();
+RasterSource read_rows(DelimitedText text, std::size_t dimension, bool allows_gaps) {
+  return RowReader(std::move(text), dimension, allows_gaps).read();
 }
 
 } // namespace holistic

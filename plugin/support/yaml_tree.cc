@@ -44,6 +44,8 @@ public:
   void OnScalar(const YAML::Mark &mark, const std::string &, YAML::anchor_t anchor,
                 const std::string &text) override {
     count(mark, 1);
+    if (std::ranges::any_of(text, [](unsigned char c) { return c < '\t' || (c > '\r' && c < ' '); }))
+      throw YAML::Exception(mark, "this is not a text file, as it holds control characters");
     add({.type = Type::scalar, .text = text, .line = mark.line + 1}, anchor);
   }
   void OnAlias(const YAML::Mark &mark, YAML::anchor_t anchor) override {
@@ -156,13 +158,18 @@ private:
 };
 
 /// Turns no-break spaces, which come with text pasted from a web page, into spaces. Indenting tabs are
-/// mistakes, but become spaces too so that the rest of the file can be checked.
+/// mistakes, but become spaces too so that the rest of the file can be checked. UTF-16 and UTF-32 pass
+/// through, for yaml-cpp to decode.
 std::string with_plain_spaces(std::string_view text, std::vector<Mistake> &mistakes) {
   std::string plain;
   std::istringstream lines{std::string(text)};
   int number = 0;
-  for (std::string typed; std::getline(lines, typed); plain += '\n') {
+  // Before version 0.8, yaml-cpp does not take a lone CR for the end of a line.
+  const char line_end = text.find('\n') == text.npos ? '\r' : '\n';
+  for (std::string typed; std::getline(lines, typed, line_end); plain += lines.eof() ? "" : "\n") {
     ++number;
+    // DOS ends a file with the second.
+    typed.erase(typed.find_last_not_of("\r\x1A") + 1);
     std::string line;
     for (std::size_t i = 0; i < typed.size(); ++i) {
       const bool no_break = typed[i] == '\xC2' && typed[i + 1] == '\xA0';
@@ -215,7 +222,8 @@ YamlNode parse_yaml(std::string_view text, std::size_t max_nodes, std::vector<Mi
     mistakes.push_back({0, "", fmt::format("the file passes the limit of {} values", max_nodes)});
     return {};
   }
-  std::istringstream in(with_plain_spaces(text, mistakes));
+  const std::string plain = with_plain_spaces(text, mistakes);
+  std::istringstream in(plain);
   TreeBuilder builder(max_nodes, mistakes);
   try {
     for (YAML::Parser parser(in); parser.HandleNextDocument(builder);) {
@@ -223,7 +231,7 @@ YamlNode parse_yaml(std::string_view text, std::size_t max_nodes, std::vector<Mi
   } catch (const YAML::ParserException &error) {
     // Text in a block, after `|`, may open what it likes. So only what precedes the parser's place is blamed.
     Mistake mistake{error.mark.line + 1, "", error.msg};
-    if (const std::optional<Mistake> unclosed = find_unclosed(text);
+    if (const std::optional<Mistake> unclosed = find_unclosed(plain);
         unclosed && unclosed->line <= mistake.line)
       mistake = *unclosed;
     mistakes.push_back({mistake.line, "", "this is not valid YAML: " + mistake.cause});

@@ -81,7 +81,7 @@ BOOST_AUTO_TEST_CASE(version_1_opens) {
   const std::filesystem::path file = source_path("tests/data/closure_version_1.yaml");
   const Closure closure = read_closure(file);
   BOOST_TEST(agree(closure.interior, derive(closure.specification).interior));
-  BOOST_TEST(closure_text(closure) == read_text_file(file, max_closure_bytes));
+  BOOST_TEST(closure_text(closure) == read_bytes(file, max_closure_bytes));
 }
 
 BOOST_AUTO_TEST_CASE(mistakes_are_named_with_their_line) {

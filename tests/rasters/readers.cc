@@ -107,8 +107,8 @@ BOOST_AUTO_TEST_CASE(text_is_read_as_people_and_spreadsheets_save_it) {
       expect_two_rows_of_three(open_raster(file_with(text, "k.txt"), "", 2));
     }
   for (const char *line : {"1 2 3", "k\n1\n2\n3\n"})
-    BOOST_TEST(values_of(parse_raster(line, "k.txt", 1)) == counting(3));
-  const RasterSource block = parse_raster("1 2 3\n4 5 6\n\n\n7 8 9\n10 11 12\n", "k.txt", 3);
+    BOOST_TEST(values_of(read_rows({line, "k.txt"}, 1)) == counting(3));
+  const RasterSource block = read_rows({"1 2 3\n4 5 6\n\n\n7 8 9\n10 11 12\n", "k.txt"}, 3);
   BOOST_TEST((block.shape == CellIndex{3, 2, 2}));
   BOOST_TEST(values_of(block) == counting(12));
 }
@@ -122,10 +122,13 @@ BOOST_AUTO_TEST_CASE(a_bad_raster_is_refused_with_its_cell_or_its_shape) {
            {"1;2\n#DIV/0!;3\n", "k:2: cell [1, 0] is '#DIV/0!'"},
            {"1 2\nfive 3\n", "k:2: cell [1, 0] is 'five'"},
            {"0,1,2,3\n5,3,5,1\n", "may be a heading"},
-           {"1,234\t2.5\n3\t4\n", "separators between thousands"},
+           {"1,234\t2.5\n3\t4\n", "one decimal mark, and none for thousands"},
            {"1 2 3 4 5 6\n", "has the shape (6)"},
            {"n/a n/a\n1 2\n3 4\n", "cell [0, 0] is 'n/a'"},
            {",1,2\n,4,5\n,6,7\n", "is empty"},
+           {"a,b,c,d\n1,2,3,\n4,5,6,\n", "k:2: the column 'd' has no value"},
+           {"a,row,b\n1,0,3\n4,1,6\n", "the column 'row' holds labels"},
+           {"about 12.5,2\n3,4\n", "cell [0, 0] is 'about 12.5'"},
            {"# nothing\n", "holds no rows"},
            {"\x89PNG\r\n", "an archive or an image"},
            {npy<double>("<f8", "6,", counting(6)), "has the shape (6), and the domain needs (cells along y"},
@@ -135,7 +138,8 @@ BOOST_AUTO_TEST_CASE(a_bad_raster_is_refused_with_its_cell_or_its_shape) {
            {npy<double>("<c16", "1, 3", counting(6)), "not real numbers"},
            {npy<double>("<f8", "2, x", counting(6)), "damaged header"},
            {npy<double>("<f8", "2, 3", {1, 2, 3, 4, 5, NAN}), "cell [1, 2] of k is NaN"}})
-    expect_refusal([file = file_with(bytes, "k")] { Raster::define(open_raster(file, "", 2), 2); }, cause);
+    expect_refusal([file = file_with(bytes, "k")] { Raster::define(open_raster(file, "", 2), 2).scan(); },
+                   cause);
 }
 
 BOOST_AUTO_TEST_CASE(a_raster_of_many_tiles_fills_its_box_from_the_low_corner) {

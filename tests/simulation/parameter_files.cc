@@ -4,7 +4,6 @@
 #include "support/data.h"
 #include "support/program.h"
 #include "support/refusals.h"
-#include "support/text_file.h"
 
 #include <holistic/errors.h>
 
@@ -20,7 +19,7 @@ using namespace std::string_literals;
 namespace {
 
 std::string refusal(const std::string &text, const std::vector<std::string> &overrides = {}) {
-  return refusal_from([&] { parse_setup(decode_text(text), "f.yaml", overrides); });
+  return refusal_from([&] { parse_setup(text, "f.yaml", overrides); });
 }
 
 void expect_refusal(const std::string &text, const std::string &part,
@@ -29,7 +28,7 @@ void expect_refusal(const std::string &text, const std::string &part,
 }
 
 std::string resolved(const std::string &bytes, const std::vector<std::string> &overrides = {}) {
-  return emit_yaml(parse_setup(decode_text(bytes), "f.yaml", overrides).resolved);
+  return emit_yaml(parse_setup(bytes, "f.yaml", overrides).resolved);
 }
 
 std::string repeated(const std::string &text, int count) {
@@ -63,16 +62,18 @@ output: {formats: vtu})",
 }
 
 BOOST_AUTO_TEST_CASE(files_as_people_write_them_give_the_clean_result) {
-  std::string crlf, little, big;
+  std::string crlf, little, big, wide, cr = clean;
+  std::ranges::replace(cr, '\n', '\r');
   for (const char c : clean) {
     crlf += c == '\n' ? "\r\n" : std::string(1, c);
     little += {c, '\0'};
     big += {'\0', c};
+    wide += {c, '\0', '\0', '\0'};
   }
   for (
       const std::string &variant :
       {"\xEF\xBB\xBF" + clean, crlf, "\xFF\xFE" + little, "\xFE\xFF" + big, little, big,
-       "# caf\xE9\n" + clean, "---\n" + clean + "\t\n\t# note\n...\n",
+       "\xFF\xFE\0\0"s + wide, cr, "# caf\xE9\n" + clean, "---\n" + clean + "\t\n\t# note\n...\n",
        "equation: {type: Burgers, alpha: −1}\ndomain: {right: 4*Pi, elements: 2e1}"s,
        "equation:\n\u00a0\u00a0alpha:\u00a0-1\ndomain: {right: 2**2*π, elements: '20'}"s,
        "equation: {<<: {alpha: -1, viscosity: 2}, viscosity: 1}\ndomain: {right: 4*pi, elements: 020}\nforcing:"s})

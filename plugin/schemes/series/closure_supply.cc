@@ -81,7 +81,7 @@ std::shared_ptr<const Closure> obtain_closure(const LineProblem &problem, const 
     });
   }
   // A file may change between two operators, so it is known by its contents.
-  on_first_rank(problem.communicator, [&] { bytes = read_text_file(options.closure, max_closure_bytes); });
+  on_first_rank(problem.communicator, [&] { bytes = read_bytes(options.closure, max_closure_bytes); });
   broadcast(bytes, problem.communicator);
   std::shared_ptr<const Closure> closure =
       shared(fmt::format("{} bytes with hash {}", bytes.size(), content_hash(bytes)), problem.communicator,
