@@ -79,23 +79,63 @@ Enclosure Encloser::along(std::size_t axis, const BoxRegion &region) const {
   return enclose(variables_along(axis, region), nullptr, nullptr);
 }
 
-Enclosure Encloser::enclose(const Variables &variables, const Region *region,
-                            std::vector<double> *sizes) const {
+std::vector<Interval> Encloser::values_of_tokens(const BoxRegion &region) const {
+  std::vector<Interval> values;
+  enclose(variables_along(0, region), nullptr, nullptr, &values);
+  return values;
+}
+
+Enclosure Encloser::on_segment(const Position &from, const Position &to, double t) const {
+  boost::container::small_vector<Enclosure, 16> stack;
+  boost::container::small_vector<double, 32> ends;
+  for (std::size_t i = 0; const Token &token : formula.postfix()) {
+    DecayingSize size{.largest = largest[i++]};
+    if (!token.operation) {
+      const std::size_t axis = token.coordinate().value_or(time_coordinate);
+      const double fixed = token.kind == Token::Kind::name ? t : token.value;
+      const double a = axis < time_coordinate ? from[axis] : fixed,
+                   b = axis < time_coordinate ? to[axis] : fixed;
+      stack.push_back({Interval::between(a, b), {Interval::point(b - a)}, {a != b}});
+      ends.insert(ends.end(), {a, b});
+      continue;
+    }
+    const std::size_t first = stack.size() - token.arity();
+    token.operation->apply(&ends[2 * first], 2, 2);
+    const double a = ends[2 * first], b = ends[2 * first + 1];
+    Enclosure result = enclose_token(i - 1, {&stack[first], token.arity()}, a, size);
+    if (const Interval slope = result.slope[x_axis]; !result.jumps && std::isfinite(a + b + slope.width())) {
+      const double overshoot = std::min(std::max(slope.high, 0.), std::max(-slope.low, 0.));
+      result.value = {std::max(result.value.low, std::min(a, b) - overshoot),
+                      std::min(result.value.high, std::max(a, b) + overshoot)};
+      result.value = hull(result.value, Interval::between(a, b));
+    }
+    stack[first] = result;
+    stack.resize(first + 1);
+    ends.resize(2 * first + 2);
+  }
+  return stack.back();
+}
+
+Enclosure Encloser::enclose_token(std::size_t index, std::span<const Enclosure> operands, double at_point,
+                                  DecayingSize &size) const {
+  if (std::ranges::all_of(operands,
+                          [](const Enclosure &a) { return !a.varies[x_axis] && !a.varies[t_axis]; }))
+    return {.value = Interval::between(at_point, at_point)};
+  return rules[index] ? rules[index](operands, size)
+                      : enclose_raster(*formula.postfix()[index].operation->raster, operands, at_point);
+}
+
+Enclosure Encloser::enclose(const Variables &variables, const Region *region, std::vector<double> *sizes,
+                            std::vector<Interval> *values) const {
   boost::container::small_vector<Enclosure, 16> stack;
   boost::container::small_vector<double, 16> centres;
   for (std::size_t i = 0; const Token &token : formula.postfix()) {
-    const EnclosureRule rule = rules[i];
     DecayingSize size{.largest = largest[i++]};
     if (token.operation) {
       const std::size_t first = stack.size() - token.arity();
       const std::span<const Enclosure> operands(&stack[first], token.arity());
       token.operation->apply(&centres[first], 1, 1);
-      Enclosure result =
-          std::ranges::all_of(operands,
-                              [](const Enclosure &a) { return !a.varies[x_axis] && !a.varies[t_axis]; })
-              ? Enclosure{.value = Interval::between(centres[first], centres[first])}
-          : rule ? rule(operands, size)
-                 : enclose_raster(*token.operation->raster, operands, centres[first]);
+      Enclosure result = enclose_token(i - 1, operands, centres[first], size);
       if (region)
         tighten(result, operands, centres[first], *region);
       if (result.value.width() == 0)
@@ -110,6 +150,8 @@ Enclosure Encloser::enclose(const Variables &variables, const Region *region,
     }
     if (sizes)
       sizes->push_back(size.here);
+    if (values)
+      values->push_back(stack.back().value);
   }
   return stack.back();
 }

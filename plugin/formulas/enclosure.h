@@ -61,6 +61,12 @@ public:
   /// In several dimensions, with `axis` in the place of x. At one instant the other axes take the place of t,
   /// so that a switch "moves" if it is oblique. Over a stretch of time they count as x.
   Enclosure along(std::size_t axis, const BoxRegion &region) const;
+  /// The bounds on each token's subformula.
+  std::vector<Interval> values_of_tokens(const BoxRegion &region) const;
+
+  /// On a straight segment, with the share of the way along it in the place of x. A part that is monotone
+  /// there is bounded by its ends, so that an oblique switch is as sharp as any other.
+  Enclosure on_segment(const Position &from, const Position &to, double t) const;
 
 private:
   /// Of x, y, z and t. `region` is given if those are just its two variables.
@@ -69,7 +75,11 @@ private:
   Encloser(const BoxRegion &whole, Expression expression);
 
   static Variables variables_along(std::size_t axis, const BoxRegion &region);
-  Enclosure enclose(const Variables &variables, const Region *region, std::vector<double> *sizes) const;
+  Enclosure enclose(const Variables &variables, const Region *region, std::vector<double> *sizes,
+                    std::vector<Interval> *values = nullptr) const;
+  /// Of one token's operation, which has the value `at_point` somewhere in the region.
+  Enclosure enclose_token(std::size_t index, std::span<const Enclosure> operands, double at_point,
+                          DecayingSize &size) const;
 
   Expression formula;
   /// For each token, its rule and the largest size of the part that may decay.

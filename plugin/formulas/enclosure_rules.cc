@@ -107,7 +107,7 @@ Interval plus_or_minus(double size) {
 }
 
 Interval power_of(Interval a, double n) {
-  const auto raised = [n](double base) { return n == 2 ? base * base : std::pow(base, n); };
+  const auto raised = [n](double base) { return n == 2 ? base * base : n == 1 ? base : std::pow(base, n); };
   if (n != std::round(n))
     return image(raised, a, {0, infinity});
   if (std::fmod(n, 2) == 0)

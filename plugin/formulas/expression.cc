@@ -132,6 +132,24 @@ double Expression::at(const Position &place, double t) const {
   return value;
 }
 
+void Expression::evaluate_at(std::span<const Position> places, double t, std::span<double> values) const {
+  const std::size_t n = places.size();
+  boost::container::small_vector<double, 2 * batch_size> stack(implementation->stack_depth * n,
+                                                               boost::container::default_init);
+  double *top = stack.data();
+  for (const Token &token : postfix()) {
+    top -= token.arity() * n;
+    if (token.operation)
+      token.operation->apply(top, n, n);
+    else if (const std::size_t axis = token.coordinate().value_or(time_coordinate); axis < time_coordinate)
+      std::ranges::transform(places, top, [axis](const Position &place) { return place[axis]; });
+    else
+      std::fill_n(top, n, token.kind == Token::Kind::name ? t : token.value);
+    top += n;
+  }
+  std::copy_n(stack.data(), n, values.begin());
+}
+
 void Expression::evaluate(std::span<const double> x, double t, std::span<double> values) const {
   evaluate_row(x, 0, 0, t, values);
 }

@@ -35,6 +35,8 @@ public:
   };
   void evaluate_rows(std::span<const double> x, std::span<const Row> rows, double t) const;
   double at(const Position &place, double t) const;
+  /// For a few places that do not lie in a row.
+  void evaluate_at(std::span<const Position> places, double t, std::span<double> values) const;
 
   /// The coordinates count from x to t.
   bool depends_on(std::size_t coordinate) const;

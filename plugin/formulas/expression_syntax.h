@@ -65,9 +65,11 @@ struct Token {
   }
   /// For the names x, y, z and t, their place among those.
   std::optional<std::size_t> coordinate() const {
-    const std::size_t place =
-        kind == Kind::name && name.size() == 1 ? coordinate_names.find(name[0]) : coordinate_names.npos;
-    return place == coordinate_names.npos ? std::nullopt : std::optional(place);
+    if (kind == Kind::name && name.size() == 1)
+      for (std::size_t place = 0; place < coordinate_names.size(); ++place)
+        if (coordinate_names[place] == name[0])
+          return place;
+    return std::nullopt;
   }
 };
 

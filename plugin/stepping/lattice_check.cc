@@ -25,7 +25,8 @@ public:
     Phases counts = own.refinement;
     for (std::size_t axis = 0; refines && axis < own.dimension(); ++axis)
       counts[axis] *= 2;
-    const auto medium = refines ? std::make_shared<const Medium>(run.medium->problem, counts) : run.medium;
+    const auto medium =
+        refines ? std::make_shared<const Medium>(run.medium->problem, counts, true) : run.medium;
     // On a finer lattice the steps between the run's cells swamp the residual.
     fine.emplace(medium, MediumSpaces{lattice_spaces(*medium, options, refines ? 1e-7 : 1e-4)}, counts);
     parents = own.overlaps(counts).columns;

@@ -3,6 +3,7 @@
 #include "forcing/box_source.h"
 #include "formulas/formula.h"
 #include "formulas/raster.h"
+#include "schemes/media/tracer.h"
 
 namespace holistic {
 
@@ -10,17 +11,30 @@ namespace holistic {
 struct CellSamples {
   Phases counts{1, 1, 1};
   std::vector<double> values{};
+  /// Whether it has more layers than the lattice can follow.
+  bool is_crowded = false;
 
   double mean() const;
-  /// The diffusivity of the low or the high half along an axis: in series along it, and in parallel across.
-  double conduction(std::size_t axis, bool is_high) const;
+  /// The diffusivity of the low or the high half along an axis: in series along it, and then in parallel
+  /// across. The other order is an upper bound. The two agree for layers that follow the axes.
+  double conduction(std::size_t axis, bool is_high, bool is_upper_bound) const;
 };
 
-/// Sets a block within the domain to a formula's values at the centres of its cells. Then calls `cut` for
-/// each cell that its centre does not stand for, as where a jump passes through it. Interval arithmetic finds
-/// those.
+/// What is done with the cells that their centres do not stand for. Each is given cells that differ only
+/// along axes on which the formula does not depend.
+struct CellVisitor {
+  /// For waves, for rasters that do not fit the cells, and where layers are too many to follow.
+  std::function<void(const Box &, const CellSamples &)> sampled;
+  /// For jumps and thin layers. The tracer holds within CutCells::reach of the cells.
+  std::function<void(const Box &, const std::shared_ptr<const Tracer> &)> traced;
+  /// As for a Tracer.
+  Tracer::Check check{};
+};
+
+/// Sets a block within the domain to a formula's values at the centres of its cells, and visits those that
+/// need more. Interval arithmetic finds them.
 void sample_cells(const Expression &formula, const std::vector<Axis> &axes, double t, Block &centres,
-                  const std::function<void(const GridPoint &, const CellSamples &)> &cut);
+                  const CellVisitor &visitor);
 
 /// Whether each of the raster's cells is made of whole cells of these axes.
 bool is_aligned(const Raster &raster, const std::vector<Axis> &axes);

@@ -3,6 +3,7 @@
 #include "compatibility/format.h"
 #include "formulas/calculus.h"
 #include "parallel/ranks.h"
+#include "schemes/media/cut_cells.h"
 #include "support/hash.h"
 
 #include <holistic/errors.h>
@@ -10,6 +11,9 @@
 namespace holistic {
 
 namespace {
+
+/// Of a cell that conducts, however small a sliver of it is material.
+constexpr double least_share = 1e-9;
 
 std::string spelt(double value) {
   return std::isnan(value) ? "NaN" : fmt::format("{:g}", value);
@@ -41,12 +45,15 @@ private:
 class Assembler {
 public:
   Assembler(const Lattice &lattice, const BoxProblem &problem, std::size_t field,
-            const MediumEquation &equation)
+            const MediumEquation &equation, bool is_upper_bound)
       : lattice(lattice), axes(lattice.cells.axes), problem(problem), field(field),
         name(problem.system.fields[field]), equation(equation) {
     on_all_ranks(problem.communicator, [&] {
+      std::map<std::uint64_t, CutCells> cuts;
       for (std::size_t axis = 0; axis < axes.size(); ++axis) {
-        diffusivity[axis] = halves_of_diffusivity(axis);
+        const Formula &k = equation.diffusivity[axis];
+        diffusivity[axis] = halves_of_diffusivity(
+            axis, cuts.try_emplace(k.key(), k.expression(), axes).first->second, is_upper_bound);
         velocity[axis] = at_faces(equation.velocity[axis], axis);
         drift[axis] = at_faces(equation.drift[axis], axis);
       }
@@ -63,7 +70,8 @@ public:
       double sum = 0;
       for (std::size_t axis = 0; axis < axes.size(); ++axis)
         sum += diffusivity[axis].at(cell, false) + diffusivity[axis].at(cell, true);
-      shares[place++] *= sum > 0 ? 1 : 0;
+      shares[place] = sum > 0 ? std::max(shares[place], least_share) : 0;
+      ++place;
     });
     return shares;
   }
@@ -73,8 +81,15 @@ public:
     const bool masks = has_zero && equation.diffuses() && !coefficient.number();
     std::vector<double> values =
         lattice.cells.averages(masks ? Formula("if", {is_material(), coefficient, 0}) : coefficient);
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = shares[i] == 0 ? 0 : values[i] * (masks ? 1 : shares[i]);
+    std::optional<std::vector<double>> unmasked;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (masks && shares[i] == least_share && !unmasked)
+        unmasked = lattice.cells.averages(coefficient);
+      values[i] = shares[i] == 0             ? 0
+                  : !masks                   ? values[i] * shares[i]
+                  : shares[i] == least_share ? (*unmasked)[i] * least_share
+                                             : values[i];
+    }
     return values;
   }
 
@@ -172,34 +187,59 @@ private:
     return {mixing + flow / 2 - drifting, flow / 2 - mixing};
   }
 
-  Ends halves_of_diffusivity(std::size_t axis) {
+  Ends halves_of_diffusivity(std::size_t axis, CutCells &cuts, bool is_upper_bound) {
     const Formula &formula = equation.diffusivity[axis];
-    const auto checked = [&](double value, const GridPoint &cell, const Phases &counts, std::size_t sample) {
+    const Tracer::Check check = [this, &formula](double value, const Position &place) {
       has_zero = has_zero || value == 0;
-      if (value >= 0 && std::isfinite(value))
-        return;
-      Position place{};
-      for (std::size_t a = 0; a < axes.size(); sample /= counts[a++])
-        place[a] = axes[a].low + axes[a].spacing() * (static_cast<double>(cell[a]) +
-                                                      (static_cast<double>(sample % counts[a]) + 0.5) /
-                                                          static_cast<double>(counts[a]));
       require_diffusivity(formula, value, place, axes.size(), name);
     };
+    const auto check_samples = [&](const GridPoint &cell, std::span<const double> values,
+                                   const Phases &counts) {
+      for (std::size_t sample = 0; sample < values.size(); ++sample) {
+        if (values[sample] > 0 && std::isfinite(values[sample]))
+          continue;
+        Position place{};
+        for (std::size_t a = 0, rest = sample; a < axes.size(); rest /= counts[a++])
+          place[a] = axes[a].low + axes[a].spacing() * (static_cast<double>(cell[a]) +
+                                                        (static_cast<double>(rest % counts[a]) + 0.5) /
+                                                            static_cast<double>(counts[a]));
+        check(values[sample], place);
+      }
+    };
     return {lattice, axis, [&](Block &halves) {
-              Block centres(halves.elements());
+              // A link between two cut cells depends on both.
+              Box near = halves.elements();
+              near[axis] = overlap(near[axis].widened(1), between(0, axes[axis].n_elements));
+              Block centres(near);
               std::ranges::fill(halves.values(), -1.);
+              const auto set = [&](const GridPoint &cell, double low, double high) {
+                *halves.at(cell) = low;
+                *halves.at(cell, {1, 0, 0}) = high;
+              };
+              std::vector<Box> traced;
               sample_cells(formula.expression(), axes, 0, centres,
-                           [&](const GridPoint &cell, const CellSamples &samples) {
-                             for (std::size_t i = 0; i < samples.values.size(); ++i)
-                               checked(samples.values[i], cell, samples.counts, i);
-                             for (const std::size_t half : {0U, 1U})
-                               *halves.at(cell, {half, 0, 0}) = samples.conduction(axis, half == 1);
-                           });
+                           {[&](const Box &cells, const CellSamples &samples) {
+                              check_samples(cells.first(), samples.values, samples.counts);
+                              const bool is_upper = is_upper_bound && samples.is_crowded;
+                              const double low = samples.conduction(axis, false, is_upper),
+                                           high = samples.conduction(axis, true, is_upper);
+                              for_each_point(overlap(cells, halves.elements()),
+                                             [&](const GridPoint &cell) { set(cell, low, high); });
+                            },
+                            [&](const Box &cells, const std::shared_ptr<const Tracer> &tracer) {
+                              cuts.add(cells.first(), tracer);
+                              traced.push_back(overlap(cells, halves.elements()));
+                            },
+                            check});
+              for (const Box &cells : traced)
+                for_each_point(cells, [&](const GridPoint &cell) {
+                  set(cell, cuts.half(cell, axis, false), cuts.half(cell, axis, true));
+                });
               for_each_point(halves.elements(), [&](const GridPoint &cell) {
                 if (*halves.at(cell) >= 0)
                   return;
-                checked(*centres.at(cell), cell, {1, 1, 1}, 0);
-                *halves.at(cell) = *halves.at(cell, {1, 0, 0}) = *centres.at(cell) + 0.;
+                check_samples(cell, {centres.at(cell), 1}, {1, 1, 1});
+                set(cell, *centres.at(cell) + 0., *centres.at(cell) + 0.);
               });
             }};
   }
@@ -270,10 +310,10 @@ void require_each(std::span<const double> values, const CellList &cells, MPI_Com
 }
 
 FieldLattice::FieldLattice(const Lattice &lattice, const BoxProblem &problem, std::size_t field,
-                           const MediumEquation &equation, const Formula &decay) {
+                           const MediumEquation &equation, const Formula &decay, bool is_upper_bound) {
   MPI_Comm communicator = problem.communicator;
   const std::string &name = problem.system.fields[field];
-  const Assembler assembler(lattice, problem, field, equation);
+  const Assembler assembler(lattice, problem, field, equation, is_upper_bound);
   material = assembler.material();
   if (max_over_ranks(material.empty() ? 0 : std::ranges::max(material), communicator) == 0)
     throw InputError(

@@ -22,13 +22,13 @@ struct WallFaces {
 };
 
 /// One field's equation on a lattice, as M u′ = −K u + loads. Fluxes between cells take two points and the
-/// harmonic mean of the diffusivity, and a wall acts across half a cell. A flow is centred, and turns upwind
-/// where a cell's Péclet number passes 2.
+/// harmonic mean of the diffusivity, or what CutCells gives, and a wall acts across half a cell. A flow is
+/// centred, and turns upwind where a cell's Péclet number passes 2.
 struct FieldLattice {
   /// K holds `decay` × u in place of the equation's growth. Collective; throws InputError on every rank, with
-  /// the place, for a coefficient that makes no sense.
+  /// the place, for a coefficient that makes no sense. The last is as for CellSamples::conduction().
   FieldLattice(const Lattice &lattice, const BoxProblem &problem, std::size_t field,
-               const MediumEquation &equation, const Formula &decay);
+               const MediumEquation &equation, const Formula &decay, bool is_upper_bound = false);
 
   /// The share of each cell that is no hole.
   std::vector<double> material;

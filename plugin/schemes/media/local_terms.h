@@ -25,9 +25,9 @@ class Reactions final : public LocalTerms {
 public:
   /// Null if there are none. The medium and the amplitudes must outlive it.
   static std::unique_ptr<Reactions> of(const Medium &medium, const Amplitudes &amplitudes,
-                                       const Phases &counts, bool has_noise);
+                                       const Phases &counts, bool has_ito_noise);
   Reactions(const Medium &medium, const Amplitudes &amplitudes, const Phases &counts,
-            std::vector<Formula> rates, bool has_noise);
+            std::vector<Formula> rates, bool has_ito_noise);
 
   bool needs_fields() const override;
   void add_load(double t, std::span<const double> u, std::span<double> load) override;
@@ -47,7 +47,7 @@ private:
   std::vector<Formula> rates;
   /// For each field: ∂N/∂u, the sum of |∂N/∂v| over all fields, and |N ∂²N/∂u²|.
   CellFormulas values, slopes;
-  bool has_noise;
+  bool has_ito_noise;
   /// The slopes take the forcings without their noise.
   Fields fields, forcings, smooth_forcings;
   double forcing_time = std::nan("");

@@ -22,7 +22,7 @@ Formula decay_of(const std::vector<MediumEquation> &equations, std::size_t field
 
 } // namespace
 
-Medium::Medium(BoxProblem given, const Phases &refinement)
+Medium::Medium(BoxProblem given, const Phases &refinement, bool is_upper_bound)
     : problem(std::move(given)),
       lattice(std::make_shared<Lattice>(problem.axes, refinement, problem.communicator)) {
   const Activity activity("Laying out the lattice");
@@ -30,7 +30,7 @@ Medium::Medium(BoxProblem given, const Phases &refinement)
   for (std::size_t field = 0; field < equations.size(); ++field) {
     MediumEquation equation = equations[field];
     const Formula decay = decay_of(equations, field, problem.axes);
-    FieldLattice matrices(*lattice, problem, field, equation, decay);
+    FieldLattice matrices(*lattice, problem, field, equation, decay, is_upper_bound);
     equation.reaction = equation.reaction + (equation.growth - decay) * Symbol::field(field);
     equation.growth = decay;
     FieldLoads loads(*lattice, problem, field, equation, matrices);

@@ -7,8 +7,10 @@ namespace holistic {
 
 /// A problem on its fine lattice. It never changes.
 struct Medium {
-  /// Collective; throws InputError on every rank.
-  Medium(BoxProblem problem, const Phases &refinement);
+  /// Collective; throws InputError on every rank. Layers that are finer than the cells have two bounds on
+  /// their conduction. A run takes the lower, and its check the upper, so that the two cannot agree in
+  /// ignorance.
+  Medium(BoxProblem problem, const Phases &refinement, bool is_upper_bound = false);
 
   struct Field {
     /// The growth that K does not hold has joined its reaction.

@@ -25,9 +25,9 @@ Amplitudes amplitudes_on(Spaces spaces, const Medium &medium) {
 } // namespace
 
 MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, MediumSpaces spaces, const Phases &parts,
-                           bool has_noise)
+                           bool has_ito_noise)
     : GalerkinSystem(amplitudes_on(std::move(spaces.spaces), *given)), medium(std::move(given)),
-      reactions(Reactions::of(*medium, amplitudes, parts, has_noise)), factors_dearly(spaces.is_direct),
+      reactions(Reactions::of(*medium, amplitudes, parts, has_ito_noise)), factors_dearly(spaces.is_direct),
       figures(std::move(spaces.figures)) {
   construction = spaces.construction;
   capabilities.stiff_part = capabilities.preconditioner = this;

@@ -9,10 +9,10 @@ namespace holistic {
 /// itself, or its computed closure. It reports averages over the elements.
 class MediumScheme final : public BoxScheme, public GalerkinSystem, private ChangingBasis {
 public:
-  /// Reactions are evaluated on so many parts of an element. Without `has_noise` it leaves out the forcing's
-  /// white noise. Collective.
+  /// Reactions are evaluated on so many parts of an element. Without `has_ito_noise` it leaves out that kind
+  /// of white noise. Collective.
   MediumScheme(std::shared_ptr<const Medium> medium, MediumSpaces spaces, const Phases &parts,
-               bool has_noise = true);
+               bool has_ito_noise = true);
 
   StateShape shape() const override { return amplitudes.shape; }
   std::string kernel_name() const override;

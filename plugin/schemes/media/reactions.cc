@@ -44,7 +44,7 @@ void add_noise(const NoiseParameters &noise, double t, const CellList &parts, do
 } // namespace
 
 std::unique_ptr<Reactions> Reactions::of(const Medium &medium, const Amplitudes &amplitudes,
-                                         const Phases &counts, bool has_noise) {
+                                         const Phases &counts, bool has_ito_noise) {
   std::vector<Formula> rates;
   for (const auto &[equation, matrices, loads] : medium.fields) {
     const Formula forcing = !loads.forcing.empty() ? Formula(Symbol::input(rates.size())) : 0;
@@ -53,13 +53,13 @@ std::unique_ptr<Reactions> Reactions::of(const Medium &medium, const Amplitudes 
   }
   return std::ranges::all_of(rates, &Formula::is_zero)
              ? nullptr
-             : std::make_unique<Reactions>(medium, amplitudes, counts, std::move(rates), has_noise);
+             : std::make_unique<Reactions>(medium, amplitudes, counts, std::move(rates), has_ito_noise);
 }
 
 Reactions::Reactions(const Medium &medium, const Amplitudes &amplitudes, const Phases &counts,
-                     std::vector<Formula> given, bool has_noise)
+                     std::vector<Formula> given, bool has_ito_noise)
     : medium(medium), amplitudes(amplitudes), parts(medium.lattice->parts(counts)), rates(std::move(given)),
-      values(rates, parts), slopes(slopes_of(medium), parts), has_noise(has_noise),
+      values(rates, parts), slopes(slopes_of(medium), parts), has_ito_noise(has_ito_noise),
       fields(rates.size(), {0, parts.size()}), forcings(fields), smooth_forcings(fields) {
   for (std::size_t field = 0; field < rates.size(); ++field)
     averages.emplace_back(medium, field, *amplitudes.spaces[field], counts);
@@ -82,8 +82,8 @@ void Reactions::set_forcings(double t) {
     const std::vector<double> sum = parts.averages(forcing, t);
     std::ranges::copy(sum, smooth_forcings[field]);
     std::ranges::copy(sum, forcings[field]);
-    if (has_noise)
-      for (const NoiseParameters &noise : forcing.noises)
+    for (const NoiseParameters &noise : forcing.noises)
+      if (has_ito_noise || noise.calculus != Calculus::ito)
         add_noise(noise, t, parts, forcings[field]);
   }
   forcing_time = t;

@@ -33,8 +33,7 @@ public:
     const std::vector<MediumEquation> equations = medium_equations(problem.system);
     for (const MediumEquation &equation : equations) {
       for (const Formula &coefficient : equation.coefficients())
-        add(coefficient);
-
+        add(coefficient, true);
       for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
         add_flow(equation.velocity[axis] + equation.drift[axis], equation.diffusivity[axis], axis);
     }
@@ -57,13 +56,21 @@ public:
   bool coefficients_jump = false;
 
 private:
-  void add(const Formula &formula) {
+  void add(const Formula &formula, bool is_coefficient = false) {
     for (const Formula &part : given_parts(formula))
       if (part.depends_on_position())
-        add(BoxSource{.products = {{formula_profile(part.expression())}}});
+        add(BoxSource{.products = {{formula_profile(part.expression())}}}, is_coefficient);
   }
 
-  void add(const BoxSource &source) {
+  /// Whether a smooth profile changes sharply in few cells, and faster than any lattice of ours could follow.
+  bool is_thin_layer(const Profile &profile, const Roughness &found) const {
+    const double most = habits[problem.axes.size() - 1].most;
+    const auto count = static_cast<std::size_t>(most);
+    return std::ranges::max(found) > most * 2 * radians_in_cell &&
+           !is_widespread(profile, refined(problem.axes, {count, count, count}));
+  }
+
+  void add(const BoxSource &source, bool is_coefficient = false) {
     for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
       for (const PlaneWave &wave : source.waves)
         radians[axis] =
@@ -74,8 +81,10 @@ private:
           if (std::ranges::count(rasters, raster) == 0)
             rasters.push_back(raster);
       const Roughness found = product.roughness(problem.axes, problem.end_time).value_or(Roughness{});
+      const bool is_thin = is_coefficient && is_thin_layer(*product.profile, found);
       for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
-        if (found[axis] == radians_of_jump || found[axis] == 2 * radians_of_jump || std::isinf(found[axis]))
+        if ((is_thin && found[axis] > 0) || found[axis] == radians_of_jump ||
+            found[axis] == 2 * radians_of_jump || std::isinf(found[axis]))
           jumps[axis] = true;
         else
           radians[axis] = std::max(radians[axis], found[axis]);
