@@ -120,16 +120,16 @@ public:
     return sum;
   }
 
-  SourcePointer besides_noise() const override {
+  SourcePointer besides_noise(std::optional<Calculus> kind) const override {
     std::vector<SourcePointer> rest;
     rest.reserve(terms.size());
     for (const Term &term : terms)
-      rest.push_back(scaled_source(term.factor, without_noise(term.source)));
+      rest.push_back(scaled_source(term.factor, without_noise(term.source, kind)));
     return sum_source(std::move(rest));
   }
 
-  bool is_ito() const override {
-    return std::ranges::any_of(terms, [](const Term &term) { return term.source->is_ito(); });
+  bool has_noise(Calculus kind) const override {
+    return std::ranges::any_of(terms, [kind](const Term &term) { return term.source->has_noise(kind); });
   }
 
   double epsilon() const override {

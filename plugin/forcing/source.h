@@ -88,10 +88,12 @@ public:
   bool is_stochastic() const { return noise_step().has_value(); }
   /// The sum of the squared amplitudes of that noise.
   virtual double noise_intensity() const { return 0; }
-  /// What a stochastic forcing holds besides, if anything.
-  virtual std::shared_ptr<const Source> besides_noise() const { return nullptr; }
-  /// Whether any of the noise is read in Itô's sense.
-  virtual bool is_ito() const { return false; }
+  /// What a forcing with such noise holds besides, if anything.
+  virtual std::shared_ptr<const Source> besides_noise(std::optional<Calculus> /*kind*/) const {
+    return nullptr;
+  }
+  /// Whether any of the noise is read in this sense.
+  virtual bool has_noise(Calculus /*kind*/) const { return false; }
 
   /// Saves or restores, under names that start with `prefix`, what would otherwise be replayed from t = 0. No
   /// value depends on it. Collective over the layout's ranks.
@@ -105,8 +107,10 @@ public:
 /// Null stands for no forcing.
 using SourcePointer = std::shared_ptr<const Source>;
 
-inline SourcePointer without_noise(const SourcePointer &source) {
-  return source && source->is_stochastic() ? source->besides_noise() : source;
+/// Without the noise of one kind, or without any.
+inline SourcePointer without_noise(const SourcePointer &source, std::optional<Calculus> kind = {}) {
+  return source && (kind ? source->has_noise(*kind) : source->is_stochastic()) ? source->besides_noise(kind)
+                                                                               : source;
 }
 
 /// A function as a source. It is projected by quadrature that is chosen, alike on every rank, to resolve it.

@@ -204,7 +204,7 @@ public:
   }
 
   double noise_intensity() const override { return parameters.amplitude * parameters.amplitude; }
-  bool is_ito() const override { return parameters.calculus == Calculus::ito; }
+  bool has_noise(Calculus kind) const override { return parameters.calculus == kind; }
   std::optional<NoiseParameters> noise() const override { return parameters; }
   std::optional<double> noise_tick(double time_resolution) const override {
     return std::ldexp(parameters.step, -halvings_for(time_resolution));

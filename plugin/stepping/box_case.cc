@@ -110,12 +110,18 @@ RateTraits BoxCase::traits(const WatchedSystem &scheme) const {
                   problem.noise_intensity(noise_shares) / volume_of_unknown(scheme.shape())};
   if (problem.system.forcing_factor.is_given())
     return traits;
+  traits.noise->has_forced_reaction = std::ranges::any_of(problem.forcing, [](const BoxSource &forcing) {
+    return !forcing.waves.empty() || !forcing.products.empty();
+  });
   BoxProblem quiet = problem;
+  std::size_t n_ito = 0;
   for (BoxSource &forcing : quiet.forcing)
-    forcing.noises.clear();
-  traits.noise->has_forced_reaction = !std::ranges::all_of(quiet.forcing, &BoxSource::empty);
-  if (std::ranges::count(noises, Calculus::ito, &NoiseParameters::calculus) > 0)
+    n_ito += std::erase_if(forcing.noises,
+                           [](const NoiseParameters &noise) { return noise.calculus == Calculus::ito; });
+  if (n_ito > 0) {
     traits.noise->make_quiet = [quiet, make = make]() -> std::unique_ptr<OdeSystem> { return make(quiet); };
+    traits.noise->has_both_kinds = n_ito < noises.size();
+  }
   return traits;
 }
 

@@ -99,8 +99,8 @@ public:
       slips.push_back(*warning);
     if (problem.forcing)
       std::ranges::move(problem.forcing->warnings(problem.domain), std::back_inserter(slips));
-    if (facts.is_stochastic && !problem.forcing->is_ito() && multiplies_forcing(problem.pde) &&
-        !problem.pde.lattice)
+    if (facts.is_stochastic && problem.forcing->has_noise(Calculus::stratonovich) &&
+        multiplies_forcing(problem.pde) && !problem.pde.lattice)
       slips.emplace_back(stratonovich_warning);
     return slips;
   }
@@ -167,9 +167,10 @@ private:
           std::max(noise.rate, std::pow(terms.factor_slope(std::lerp(values.low, values.high, share)), 2));
     noise.rate *= problem.forcing->noise_intensity() / volume_of_unknown(scheme.shape());
     noise.has_forced_reaction = multiplies_forcing(problem.pde) && without_noise(problem.forcing);
-    if (problem.forcing->is_ito() && multiplies_forcing(problem.pde)) {
+    if (problem.forcing->has_noise(Calculus::ito) && multiplies_forcing(problem.pde)) {
       LineProblem quiet = problem;
-      quiet.forcing = without_noise(problem.forcing);
+      quiet.forcing = without_noise(problem.forcing, Calculus::ito);
+      noise.has_both_kinds = problem.forcing->has_noise(Calculus::stratonovich);
       noise.make_quiet = [quiet, memory, make = make]() -> std::unique_ptr<OdeSystem> {
         std::unique_ptr<Scheme> made = make(quiet);
         if (memory)

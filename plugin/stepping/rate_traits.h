@@ -14,6 +14,8 @@ struct RateTraits {
   double forcing_rate = 0;
   /// The time in which diffusion crosses an element at the start, if there is any.
   std::optional<double> diffusion_time{};
+  /// Before this time, a slow process may hide beneath the rounding of far faster ones, and pass for rest.
+  double settling_time = 0;
   /// Whether the stiff part depends on the state, and whether a wall can then change it within a step.
   bool stiff_part_varies = false;
   bool walls_move_stiff_part = false;
@@ -34,8 +36,10 @@ struct RateTraits {
     double rate = 0;
     /// Whether the state multiplies other forcing too, which may outgrow a step that was chosen at the start.
     bool has_forced_reaction = false;
-    /// Makes the same system without its noise. It is set if the noise multiplies the state in Itô's sense.
+    /// Makes the same system without Itô's noise. It is set if that multiplies the state.
     std::function<std::unique_ptr<OdeSystem>()> make_quiet{};
+    /// Whether that system still has Stratonovich's.
+    bool has_both_kinds = false;
   };
   std::optional<Noise> noise{};
 };

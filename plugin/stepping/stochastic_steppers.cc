@@ -12,7 +12,7 @@ namespace {
 /// Splits each step where the noise jumps.
 class NoiseStepper : public Stepper {
 public:
-  /// `quiet` is what the plain method is to advance: the system itself, or that without its noise.
+  /// `quiet` is what the plain method is to advance: the system itself, or that without Itô's noise.
   NoiseStepper(OdeSystem &quiet, const RateTraits &traits, const SteppingOptions &options)
       : plain(quiet, traits, options, quiet.offers().exponential_step != nullptr), noise(traits.noise),
         has_fixed_step(options.step.has_value()), system(quiet), pace(options.pace) {}
@@ -51,6 +51,15 @@ protected:
     return wanted > 1 ? static_cast<int>(std::ceil(std::min(wanted, most))) : 1;
   }
 
+  /// With the noise held constant over each step, this converges to Stratonovich's solution (Wong and Zakai).
+  void advance_in_constant_noise(double t, double step, std::span<double> u) {
+    const int n = n_parts(t, step, u);
+    for (int i = 0; i < n; ++i) {
+      const double middle = t + (i + 0.5) * step / n;
+      plain.take_step(step / n, {middle, middle, middle}, u);
+    }
+  }
+
   ExplicitStepper plain;
 
 private:
@@ -62,29 +71,24 @@ private:
   double pace;
 };
 
-/// With the noise held constant over each step, this converges to the Stratonovich solution (Wong and Zakai).
 class StratonovichStepper final : public NoiseStepper {
 public:
   using NoiseStepper::NoiseStepper;
 
 private:
   void advance_within_tick(double t, double step, double /*end*/, std::span<double> u) override {
-    const int n = n_parts(t, step, u);
-    for (int i = 0; i < n; ++i) {
-      const double middle = t + (i + 0.5) * step / n;
-      plain.take_step(step / n, {middle, middle, middle}, u);
-    }
+    advance_in_constant_noise(t, step, u);
   }
 };
 
-/// Half a step without the noise, a kick of the noise at the state that is reached, and another such
+/// Half a step without Itô's noise, a kick of that at the state that is reached, and another such
 /// half. The kick does not feel its own noise, and so has no mean.
 class ItoStepper final : public NoiseStepper {
 public:
   ItoStepper(OdeSystem &noisy, std::unique_ptr<OdeSystem> quiet, const RateTraits &traits,
              const SteppingOptions &options)
       : NoiseStepper(*quiet, traits, options), noisy(noisy), quiet(std::move(quiet)),
-        kick(noisy.shape().size()), drift(kick.size()) {}
+        kick(noisy.shape().size()), drift(kick.size()), has_both_kinds(traits.noise.value().has_both_kinds) {}
 
 private:
   void advance_within_tick(double t, double step, double end, std::span<double> u) override {
@@ -98,6 +102,8 @@ private:
   }
 
   void advance_quietly(double t, double step, double end, std::span<double> u) {
+    if (has_both_kinds)
+      return advance_in_constant_noise(t, step, u);
     const int n = n_parts(t, step, u);
     for (int i = 1; i <= n; ++i)
       t = plain.advance(t, step / n, i == n ? end : t + step / n, u);
@@ -106,6 +112,7 @@ private:
   OdeSystem &noisy;
   std::unique_ptr<OdeSystem> quiet;
   std::vector<double> kick, drift;
+  bool has_both_kinds;
 };
 
 std::unique_ptr<Stepper> start(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options) {

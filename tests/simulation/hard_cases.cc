@@ -360,6 +360,32 @@ BOOST_AUTO_TEST_CASE(noise_that_multiplies_u_warns_unless_it_is_itos_which_keeps
   }
 }
 
+BOOST_AUTO_TEST_CASE(in_a_sum_of_noises_each_keeps_its_own_calculus) {
+  const std::string text =
+      "equation: {type: general, rhs: 0.1*laplace(u), forcing_factor: u}\ndomain: {elements: 32}\n"
+      "initial: {expression: 1}\ntime: {end: 0.25, step: 0.005}\nensemble: {members: 60}";
+  const auto directory = scratch_directory("noises");
+  const std::string square = "domain={x: [0, 4], y: [0, 4], elements: 8}";
+  for (Overrides overrides : std::vector<Overrides>{{"scheme={width: 2}"},
+                                                    {"scheme=finite-difference"},
+                                                    {square},
+                                                    {square, "scheme={type: lattice, refinement: 1}"}}) {
+    const std::size_t column = overrides[0] == square ? 3 : 2;
+    const auto growth_with = [&](const std::string &others) {
+      overrides.push_back("forcing=[{type: white-noise, epsilon: 0.7}" + others + "]");
+      expect_part(run_on(1, text, directory, overrides), "calculus: ito");
+      const auto rows = read_csv(directory / "ensemble.csv");
+      return std::log(std::accumulate(rows.end() - 32, rows.end(), 0., [&](double sum, const auto &row) {
+        return sum + std::stod(row[column]) / 32;
+      }));
+    };
+    // Stratonovich's noise makes the mean grow, and Itô's adds nothing to that.
+    const double alone = growth_with("");
+    BOOST_TEST(alone > 0.15);
+    EXPECT_NEAR(growth_with(", {type: white-noise, epsilon: 0.7, calculus: ito}"), alone, 0.05);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(steps_follow_a_forcing_that_multiplies_the_field_with_every_scheme) {
   const std::string text =
       "equation: {type: general, rhs: 0.01*laplace(u), forcing_factor: u}\ndomain: {elements: 16}\n"

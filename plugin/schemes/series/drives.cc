@@ -90,7 +90,7 @@ DriveFactory::DriveFactory(const Model &model, double start_time)
   tick = interior.forcing->noise_tick(longest_evolution_tick * model.time_unit).value_or(0);
 
   const Specification &specification = model.specification();
-  if (interior.forcing->is_ito() && has_quadratic_terms(*model.closure) &&
+  if (interior.forcing->has_noise(Calculus::ito) && has_quadratic_terms(*model.closure) &&
       multiplies_forcing(model.problem.pde))
     throw InputError("forcing_order: the terms quadratic in the noise are Stratonovich's; use forcing_order: "
                      "1 with Itô's");
