@@ -149,7 +149,7 @@ struct Arkode::Implementation {
                                system.explicit_part ? ARKODE_ARK436L2SA_ERK_6_3_4 : ARKODE_ERK_NONE));
     // The elementary controller has no history. No dense output is needed, and this kind costs least.
     check(controller.attach(context, memory));
-    check(HOLISTIC_ARKODE(SetMaxErrTestFails)(memory, 30));
+    check(HOLISTIC_ARKODE(SetMaxErrTestFails)(memory, 60));
     check(HOLISTIC_ARKODE(SetInterpolantType)(memory, ARK_INTERP_LAGRANGE));
     check(HOLISTIC_ARKODE(SetInterpolantDegree)(memory, 0));
   }

@@ -5,6 +5,7 @@
 #include "schemes/stiff_part.h"
 #include "stepping/arkode.h"
 #include "stepping/explicit_steppers.h"
+#include "support/hash.h"
 
 #include <holistic/errors.h>
 
@@ -72,6 +73,8 @@ protected:
     return
         [this](double t, std::span<const double> u, std::span<double> rate) { scheme.evaluate(t, u, rate); };
   }
+
+  bool has_fixed_step() const { return options.step.has_value(); }
 
   OdeSystem &scheme;
 
@@ -182,6 +185,8 @@ private:
       evaluate_stiff_part(t, u, stiff_rate);
       scheme.evaluate(t, u, rate);
       std::transform(rate.begin(), rate.end(), stiff_rate.begin(), rate.begin(), std::minus{});
+      if (only_diffuses)
+        drop_rounding(u, rate);
     };
     return {.explicit_part = has_rest() ? rest : nullptr,
             .implicit_part = std::bind_front(&ImexStepper::evaluate_stiff_part, this),
@@ -194,6 +199,11 @@ private:
   void begin_step(double t, std::span<const double> u) override {
     if (quasi_linear || !std::exchange(has_linear_part, true))
       linear_part->update(t, u);
+    // A term that vanishes on one state may not on the next.
+    if (!split && only_diffuses) {
+      const CoefficientBounds terms = scheme.spectral_bounds(t, u).coefficients;
+      only_diffuses = terms.reaction_rate == 0 && terms.speed == 0;
+    }
     std::copy(u.begin(), u.end(), start.begin());
     start_rate_time = not_a_number;
   }
@@ -213,6 +223,27 @@ private:
       u[i] = last_stage[i] + (2 * once[i] - u[i]);
   }
 
+  // Where the whole rate is stiff, its rest is only the rounding of two large terms. Taken explicitly, that
+  // would keep a long run's steps short.
+  void drop_rounding(std::span<const double> u, std::span<double> rest) {
+    constexpr double epsilon = std::numeric_limits<double>::epsilon();
+    const StateShape shape = scheme.shape();
+    const auto size_of = [&](std::size_t field, std::span<const double> values) {
+      return global_range(shape.field(field, values), shape.grid.communicator).magnitude();
+    };
+    if (stiffnesses.empty()) {
+      for (std::size_t i = 0; i < stiff_rate.size(); ++i)
+        stiff_rate[i] = 2 * scattered(i);
+      linear_part->multiply(stiff_rate, stiff_rate);
+      for (std::size_t field = 0; field < shape.fields.size(); ++field)
+        stiffnesses.push_back(size_of(field, stiff_rate));
+    }
+    for (std::size_t field = 0; field < shape.fields.size(); ++field)
+      if (const double rounding = 16 * epsilon * stiffnesses[field];
+          rounding * stage_scale > 1e-9 && size_of(field, rest) <= rounding * size_of(field, u))
+        std::ranges::fill(shape.field(field, rest), 0.);
+  }
+
   bool has_rest() const { return !split || split->has_rest(); }
 
   void evaluate_stiff_part(double t, std::span<const double> u, std::span<double> rate) {
@@ -229,10 +260,13 @@ private:
   bool autonomous;
   bool quasi_linear;
   bool has_linear_part = false;
+  bool only_diffuses = !quasi_linear && !has_fixed_step();
   std::optional<BandedStiffPart> banded_part;
   StiffPart *linear_part;
   ExactSplit *split = scheme.offers().split;
   std::vector<double> start, start_rate, stiff_rate, last_stage;
+  /// About the fastest rate of each field in the linear part.
+  std::vector<double> stiffnesses;
   double stage_scale = 0;
   double start_rate_time = not_a_number;
 };

@@ -5,6 +5,7 @@
 #include "schemes/diagnostics.h"
 #include "stepping/arkode_steppers.h"
 #include "stepping/explicit_steppers.h"
+#include "support/activity.h"
 #include "support/infinity.h"
 
 #include <holistic/errors.h>
@@ -21,6 +22,8 @@ constexpr double step_ratio = 2.5;
 
 /// Beyond this share of the range, a difference from a companion is worth a second one.
 constexpr double large_difference = 0.01;
+
+constexpr const char *estimating = "Estimating the error";
 
 double n_unknowns_of(const StateShape &shape) {
   return static_cast<double>(shape.grid.all().size() * shape.fields.size() * shape.per_point);
@@ -170,6 +173,7 @@ void ErrorEstimator::bring_to(Trajectory &companion, double t) {
 void ErrorEstimator::keep_up(double t) {
   if (findings.stage >= failed)
     return;
+  const Activity activity(estimating);
   try {
     if (!first)
       first = make_companion(finer, 1);
@@ -269,6 +273,7 @@ std::vector<Peak> ErrorEstimator::error_by_check(double t, std::span<const doubl
 
 void ErrorEstimator::judge(double t, std::span<const double> fields, std::span<const double> unseen) {
   keep_up(t);
+  const Activity activity(estimating);
   const std::size_t n_points = shape.grid.owned.size();
   for (std::size_t f = 0; FieldError & found : findings.fields)
     found.range =

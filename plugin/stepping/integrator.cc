@@ -5,6 +5,8 @@
 #include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 #include "stepping/method_choice.h"
+#include "stepping/steady_state.h"
+#include "support/infinity.h"
 
 #include <holistic/errors.h>
 
@@ -49,7 +51,11 @@ Integrator::Integrator(WatchedSystem &scheme, std::shared_ptr<const Dynamics> gi
       variation.rate = nullptr;
   schedule = Schedule(std::move(variations));
   diagnose();
-  stepping = make_stepper(scheme, problem->traits(scheme), settings, u);
+  const RateTraits traits = problem->traits(scheme);
+  settling_time = settings.step || traits.noise || schedule.steady_rate() > 0
+                      ? infinity
+                      : settings.start + traits.settling_time;
+  stepping = make_stepper(scheme, traits, settings, u);
   controls_error = !settings.step && stepping->controls_error();
   initial_stability_limit = stepping->stability_limit(times.time(), u);
 }
@@ -60,12 +66,17 @@ void Integrator::choose_step() {
   const double t = times.time();
   const double step = std::min(stepping->proposed_step(schedule.just_after(t, times.next_output() - t), u),
                                settings.duration);
-  if (!(step * max_steps > std::max(settings.duration, 10 * std::abs(t))) || has_stalled(step)) {
+  if (!(step * max_steps > 10 * std::abs(t)) || has_stalled(step)) {
     if (!is_finite())
       trace_failure();
     fail(fmt::format("the time step has fallen to {:.3g} at t = {:g}, with the solution largest at {}", step,
                      t, worst_place(scheme, u)));
   }
+  // The first steps of a long run may be far too short to finish it, until they grow or the solution settles.
+  if (step * max_steps < settings.duration && (std::isinf(settling_time) || progress.n_steps > 1e6))
+    throw RunError(fmt::format("at t = {:g} the solution needs steps of {:.3g}, so the run would take {:.1e} "
+                               "of them; the limit is {:g}. Shorten time.end.",
+                               t, step, settings.duration / step, max_steps));
   if (progress.batch_size > 0 && step != progress.step)
     progress.drift =
         std::max(progress.drift, std::min(std::abs(step / progress.step - 1), 1.) / progress.batch_size);
@@ -162,6 +173,21 @@ void Integrator::take_step() {
     --progress.left_in_batch;
 }
 
+// Steps through a steady state would only gather rounding, and that also keeps them short.
+bool Integrator::pass_steady_stretch(Interval latest) {
+  const double worthwhile_steps = stepping->method().diffusion == Diffusion::solved ? 1e4 : 1e7;
+  const double t = latest.high;
+  if (t < settling_time || times.at_output() || times.last_time() - t < worthwhile_steps * progress.step)
+    return false;
+  const Schedule::Piece piece = schedule.first_piece(t, times.next_output(), 1e-3);
+  if (piece.end - t < 2 * progress.step || !has_settled(scheme, latest, good_u, u, piece.inner_end))
+    return false;
+  times.plan(times.next_output() - t);
+  times.tick(piece.end);
+  progress.left_in_batch = progress.batch_size = 0;
+  return true;
+}
+
 void Integrator::remember_state() {
   good_u.assign(u.begin(), u.end());
   good_times = times;
@@ -184,6 +210,8 @@ bool Integrator::advance(double pause) {
   const double start = MPI_Wtime();
   remember_state();
   const std::int64_t first = n_steps();
+  if (first > 0 && progress.batch_size == 0 && pass_steady_stretch(Interval::point(times.time())))
+    return times.at_output();
   const std::int64_t next_diagnosis = controls_error ? first + 1 : diagnosis_after(first);
   const std::int64_t last = std::min(next_diagnosis, first + steps_per_call);
   do
@@ -204,6 +232,8 @@ bool Integrator::advance(double pause) {
   }
   if (is_unstable())
     fail(fmt::format("the solution has become unstable by t = {:g}", times.time()));
+  if (n_steps() == next_diagnosis)
+    pass_steady_stretch({good_times.time(), times.time()});
   // A frame needs the room.
   if (times.at_output())
     good_u = std::vector<double>();
@@ -213,6 +243,8 @@ bool Integrator::advance(double pause) {
 void Integrator::go_between(double from, double to) {
   times = Clock(to, std::nullopt, from);
   progress.left_in_batch = 0;
+  // The state may no longer be at rest.
+  progress.batch_size = progress.n_steps > 0 ? std::max(progress.batch_size, 1.) : 0;
   for (pass_output(); !advance();)
     ;
 }

@@ -53,6 +53,7 @@ private:
     /// An automatic step is kept for a batch of steps. Its drift is the relative change in each.
     double step = 0;
     double drift = 0;
+    /// It is 0 before the first step, and at rest.
     double batch_size = 0;
     double left_in_batch = 0;
     /// After an abrupt change, steps start short and grow. This is the longest next one, or zero for no
@@ -66,6 +67,7 @@ private:
   Schedule::Piece next_piece();
   void take_step();
   bool try_step(const Schedule::Piece &piece, bool checks);
+  bool pass_steady_stretch(Interval latest);
   void remember_state();
   void recall_state();
   bool is_finite() const;
@@ -81,6 +83,8 @@ private:
   std::unique_ptr<Stepper> stepping;
   Schedule schedule;
   bool controls_error = false;
+  /// From when the steps may stop, if the solution has come to rest.
+  double settling_time = 0;
   Clock times;
   Progress progress;
   /// As many as take a fraction of a second, so that a signal is seen soon.

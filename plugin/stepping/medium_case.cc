@@ -60,6 +60,9 @@ public:
     traits.stiff_part_varies = std::ranges::any_of(medium().fields, [](const Medium::Field &field) {
       return !std::ranges::all_of(field.matrices.walls, &WallFaces::is_linear);
     });
+    for (const Medium::Field &field : medium().fields)
+      traits.settling_time =
+          std::max(traits.settling_time, slowest_diffusion_time(*field.matrices.pencil, problem.axes.size()));
     traits.factors_dearly = dynamic_cast<const MediumScheme &>(scheme).factors_dearly;
     traits.imex_cost = options.is_lattice ? 60 : imex_cost_of_closure;
     if (traits.noise && traits.noise->make_quiet)
@@ -121,10 +124,11 @@ private:
     return *laid_out;
   }
 
-  std::unique_ptr<MediumScheme> make_scheme(bool has_noise) const {
+  std::unique_ptr<MediumScheme> make_scheme(bool has_ito_noise) const {
     MediumSpaces spaces = spaces_of(medium(), options);
-    return std::make_unique<MediumScheme>(
-        laid_out, std::move(spaces), reaction_parts(problem, options, resolution().refinement), has_noise);
+    return std::make_unique<MediumScheme>(laid_out, std::move(spaces),
+                                          reaction_parts(problem, options, resolution().refinement),
+                                          has_ito_noise);
   }
 
   std::vector<Interval> ranges_of(WatchedSystem &scheme, std::span<const double> u) const override {

@@ -24,7 +24,6 @@ using Eigen::VectorXd;
 constexpr double worthwhile = 1e-3, large = 0.01;
 constexpr double ratio_of_rates = 8;
 constexpr int most_rates = 9, most_moments = 4;
-constexpr std::size_t most_memories = 256;
 
 template <typename Dense>
 std::span<double> entries(Dense &dense) {
@@ -77,6 +76,7 @@ public:
     fastest = largest_eigenvalue();
   }
 
+  const Pencil &fine_system() const override { return fine; }
   std::size_t n_owned() const override { return static_cast<std::size_t>(n); }
   std::size_t n_memories() const override { return memories.size(); }
   double fastest_rate() const override { return fastest; }

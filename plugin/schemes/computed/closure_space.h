@@ -5,6 +5,8 @@
 
 namespace holistic {
 
+inline constexpr std::size_t most_memories = 256;
+
 /// A fine load whose response the space is to hold, while it changes at up to `top_rate`.
 struct Stimulus {
   std::span<const double> load;

@@ -10,8 +10,11 @@ namespace holistic {
 
 GalerkinSystem::GalerkinSystem(Amplitudes given)
     : amplitudes(std::move(given)), scratch(amplitudes.shape.size()) {
-  for (const auto &space : amplitudes.spaces)
+  for (const auto &space : amplitudes.spaces) {
     fastest_rate = std::max(fastest_rate, space->fastest_rate());
+    balances.push_back(is_conservative(space->fine_system()) ? std::optional(MassBalance(*space))
+                                                             : std::nullopt);
+  }
 }
 
 // With a flow the fastest modes may turn too, and the stable region is narrower in between.
@@ -27,6 +30,8 @@ void GalerkinSystem::diffusion_load(std::span<const double> u, std::span<double>
     const std::span<double> own = amplitudes.of(field, load);
     amplitudes.spaces[field]->stiffness_times(amplitudes.of(field, u), own);
     std::ranges::transform(own, own.begin(), std::negate{});
+    if (const auto &balance = balances[field])
+      balance->cancel_total(own);
   }
 }
 
@@ -112,7 +117,11 @@ void GalerkinSystem::apply_inverse(std::span<double> values) {
     const std::span<double> own = amplitudes.of(field, values),
                             load = amplitudes.of(field, std::span(scratch));
     amplitudes.spaces[field]->mass_times(own, load);
+    const auto &balance = balances[field];
+    const double mass = balance ? balance->total_of(load) : 0;
     inverses[field]->solve(load);
+    if (balance)
+      balance->set_mass(load, mass);
     std::ranges::copy(load, own.begin());
   }
 }

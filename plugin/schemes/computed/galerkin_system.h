@@ -1,7 +1,7 @@
 #pragma once
 
 #include "grid/state.h"
-#include "schemes/computed/space.h"
+#include "schemes/computed/mass_balance.h"
 #include "schemes/stiff_part.h"
 
 #include <functional>
@@ -72,6 +72,8 @@ private:
   void apply_inverse(std::span<double> values) final;
 
   std::vector<std::unique_ptr<Inverse>> inverses;
+  /// For each field whose mass K conserves.
+  std::vector<std::optional<MassBalance>> balances;
   double factored = 0;
   std::vector<double> scratch;
   std::vector<Separated> separated;

@@ -20,6 +20,7 @@ class Space {
 public:
   virtual ~Space() = default;
 
+  virtual const Pencil &fine_system() const = 0;
   virtual std::size_t n_owned() const = 0;
   virtual std::size_t n_memories() const = 0;
   std::size_t size() const { return n_owned() + n_memories(); }
@@ -48,5 +49,9 @@ std::shared_ptr<const Space> whole_space(std::shared_ptr<const Pencil> fine, boo
 
 /// Whether K's columns sum to zero, so that mass is conserved. Collective.
 bool is_conservative(const Pencil &pencil);
+
+/// About the time that diffusion would take across the domain, were every link as weak as the weakest.
+/// Collective.
+double slowest_diffusion_time(const Pencil &pencil, std::size_t dimension);
 
 } // namespace holistic

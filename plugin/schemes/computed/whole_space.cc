@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace holistic {
 
@@ -32,37 +31,13 @@ private:
   SparseRows weights;
 };
 
-/// Shifts each solution by the constant that restores its mass, which an iteration leaves a little off.
-class ConservingInverse final : public Inverse {
-public:
-  ConservingInverse(std::unique_ptr<Inverse> inner, std::span<const double> masses, MPI_Comm communicator)
-      : inner(std::move(inner)), masses(masses), communicator(communicator),
-        total_mass(sum_over_ranks(std::reduce(masses.begin(), masses.end()), communicator)) {}
-
-  bool factor(double a, double b) override { return inner->factor(scale = a, b); }
-
-  void solve(std::span<double> values) override {
-    const double wanted = std::reduce(values.begin(), values.end()) / scale;
-    inner->solve(values);
-    const double found = std::transform_reduce(masses.begin(), masses.end(), values.begin(), 0.);
-    const double shift = sum_over_ranks(wanted - found, communicator) / total_mass;
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] += masses[i] > 0 ? shift : 0;
-  }
-
-private:
-  std::unique_ptr<Inverse> inner;
-  std::span<const double> masses;
-  MPI_Comm communicator;
-  double total_mass, scale = 1;
-};
-
 class WholeSpace final : public Space {
 public:
   WholeSpace(std::shared_ptr<const Pencil> fine, bool is_direct, double tolerance)
       : fine(std::move(fine)), masses(this->fine->mass_rows.values), is_direct(is_direct),
         tolerance(tolerance) {}
 
+  const Pencil &fine_system() const override { return *fine; }
   std::size_t n_owned() const override { return fine->size(); }
   std::size_t n_memories() const override { return 0; }
 
@@ -83,12 +58,7 @@ public:
                            [](double value, double mass) { return mass > 0 ? value / mass : 0; });
   }
 
-  std::unique_ptr<Inverse> inverse() const override {
-    std::unique_ptr<Inverse> plain = inverse_of(*fine, is_direct, tolerance);
-    return is_conservative(*fine)
-               ? std::make_unique<ConservingInverse>(std::move(plain), masses, fine->communicator)
-               : std::move(plain);
-  }
+  std::unique_ptr<Inverse> inverse() const override { return inverse_of(*fine, is_direct, tolerance); }
   std::unique_ptr<Sampler> sampler(SparseRows weights) const override {
     return std::make_unique<PlainSampler>(std::move(weights));
   }
@@ -126,6 +96,17 @@ bool is_conservative(const Pencil &pencil) {
   for (std::size_t row = 0; row < pencil.size(); ++row)
     leaks = leaks || std::abs(sums[row]) > 1e-14 * std::abs(pencil.stiffness_rows.diagonal(row));
   return max_over_ranks(leaks ? 1 : 0, pencil.communicator) == 0;
+}
+
+double slowest_diffusion_time(const Pencil &pencil, std::size_t dimension) {
+  double longest = 0;
+  for (std::size_t row = 0; row < pencil.size(); ++row)
+    for (const double link : pencil.stiffness_rows.values_of(row))
+      if (link < 0)
+        longest = std::max(longest, pencil.mass_rows.diagonal(row) / -link);
+  const double n_unknowns = sum_over_ranks(static_cast<double>(pencil.size()), pencil.communicator);
+  return max_over_ranks(longest, pencil.communicator) *
+         std::pow(n_unknowns, 2 / static_cast<double>(dimension));
 }
 
 } // namespace holistic
