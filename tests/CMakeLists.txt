@@ -24,7 +24,7 @@ set(test_environment
 # What CI also runs with assertions and sanitizers. Between them they pass through every folder's boundary.
 set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts
-    solvers_sparse_factors forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers schemes_computed_engine simulation_media
+    solvers_sparse_factors forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats schemes_computed_engine simulation_media
     kernels_line_sums)
 
 set(time_limit 240)
@@ -90,6 +90,9 @@ foreach(plugin released_plugin_1_rebuilt released_plugin_1_as_built)
   target_link_libraries(${plugin} PRIVATE holistic::holistic)
 endforeach()
 target_include_directories(released_plugin_1_as_built BEFORE PRIVATE released/version_1/include)
+
+# A program's own copy of Eigen may allocate otherwise than ours.
+add_test(NAME exports COMMAND sh -c "nm -D --defined-only \"$0\" | awk '/ _ZN8holistic/ { ours++ } / _ZNK?5Eigen/ { eigen++ } END { exit !ours || eigen }'" $<TARGET_FILE:holistic>)
 
 add_test(NAME package COMMAND ${PROJECT_SOURCE_DIR}/scripts/check_package prefix)
 set_tests_properties(package PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)

@@ -4,6 +4,7 @@
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 #include "parameters/record.h"
+#include "simulation/footprint.h"
 #include "studies/comparison.h"
 
 #include <boost/algorithm/string/replace.hpp>
@@ -89,7 +90,7 @@ std::string csv_of(const Comparison &comparison, const CompareSettings &settings
 
 // Every run has one core to itself, so that their times compare.
 void compare_file(const Invocation &invocation) {
-  const Setup setup = invocation.setup();
+  const Setup setup = within_memory(invocation.setup(), invocation.communicator);
   const auto &settings = setup.section<CompareSettings>();
   on_first_rank(invocation.communicator, [&] {
     const std::filesystem::path &directory = setup.output.directory;
@@ -98,6 +99,8 @@ void compare_file(const Invocation &invocation) {
         compare_schemes(setup, settings, [](const std::string &line) { say(MPI_COMM_SELF, line); });
     say(MPI_COMM_SELF, table_of(comparison, settings));
     std::filesystem::create_directories(directory);
+    for (const char *picture : {"error_against_points.png", "error_against_time.png"})
+      std::filesystem::remove(directory / picture);
     replace_file(directory / "compare.csv", csv_of(comparison, settings));
     say(MPI_COMM_SELF, fmt::format("Results are in {}. To draw them: holistic plot {}",
                                    (directory / "compare.csv").string(), directory.string()));

@@ -1,10 +1,11 @@
 #include "commands/command.h"
 #include "compatibility/format.h"
-#include "forcing/table_cells.h"
 #include "formulas/expression.h"
+#include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 #include "plots/figures.h"
+#include "support/delimited_text.h"
 
 #include <holistic/errors.h>
 
@@ -47,8 +48,10 @@ void plot_directory(const Invocation &invocation) {
     if (figures.empty())
       throw InputError(fmt::format("{} has no results to draw; a run needs csv among its output.formats",
                                    directory.string()));
-    for (const auto &picture : draw_figures(figures, directory))
+    for (const auto &picture : draw_figures(figures, directory)) {
+      list_picture(picture);
       say(MPI_COMM_SELF, "Wrote " + picture.string());
+    }
   });
 }
 

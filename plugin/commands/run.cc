@@ -15,9 +15,9 @@ void run_file(const Invocation &invocation) {
   if (restart && overwrite)
     throw InputError("--restart continues a run and --overwrite discards it; give only one");
   const StartMode mode = restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh;
-  Setup setup = with_grid_for(mode, invocation.typed_setup(), invocation.communicator);
+  end_on_stop_signals();
+  Run run(with_grid_for(mode, invocation.typed_setup(), invocation.communicator), invocation.communicator);
   catch_stop_signals();
-  Run run(std::move(setup), invocation.communicator);
   try {
     run.execute(mode);
   } catch (...) {

@@ -145,6 +145,7 @@ void study_spectrum(const Setup &setup) {
   Study study(setup);
   OutputDirectory directory(setup.output.directory, MPI_COMM_SELF);
   directory.require_ours({"spectrum.csv", "emergence.csv"});
+  directory.remove_pictures();
   replace_file(directory.claim("spectrum.csv"), tabulate_spectrum(study, setup.section<SpectrumSettings>()));
   replace_file(directory.claim("emergence.csv"), tabulate_emergence(study));
   print(fmt::format("\nWrote spectrum.csv, with every wavenumber, and emergence.csv in {}",

@@ -28,12 +28,29 @@ std::string spelt(std::uint64_t key) {
   return fmt::format("{:016x}", key);
 }
 
-// Each run writes a draft of its own.
+void remove_abandoned_drafts(const std::filesystem::path &directory, const std::string &ending) {
+  std::error_code ignored;
+  for (const std::filesystem::path &path : std::filesystem::directory_iterator(directory, ignored))
+    try {
+      if (path != final_name(path) && path.filename().string().find(ending + '.') != std::string::npos &&
+          std::filesystem::is_regular_file(path, ignored) && File(path, File::Mode::write).try_lock())
+        std::filesystem::remove(path, ignored);
+    } catch (const RunError &) {
+      // It is another user's.
+    }
+}
+
+// Each run writes a draft of its own, and holds its lock for as long as it lives.
 void write_basis(const std::filesystem::path &path, std::map<std::string, std::string> texts,
                  const Grid &grid, std::size_t per_point, const Basis &basis) {
   const Activity activity("Storing the closure");
   const Draft draft(fmt::format("{}.{:08x}", path.string(), std::random_device()()),
                     rank_of(grid.communicator) == 0);
+  std::optional<File> lock;
+  on_first_rank(grid.communicator, [&] {
+    remove_abandoned_drafts(std::filesystem::absolute(path).parent_path(), path.filename().string());
+    lock.emplace(draft.path, File::Mode::write).try_lock();
+  });
   const auto stride = static_cast<std::int64_t>(basis.stride());
   const auto n_rows = static_cast<std::int64_t>(grid.all().size() * per_point);
   texts.emplace("version", basis_version);
@@ -48,6 +65,7 @@ void write_basis(const std::filesystem::path &path, std::map<std::string, std::s
     seal.add(extent.offset_of(row * stride), bytes);
   });
   on_first_rank(grid.communicator, [&] {
+    file->sync();
     file.reset();
     seal.put_on(draft.path);
     move_file(draft.path, path);

@@ -16,6 +16,9 @@ std::string spelt(std::uint64_t key);
 void write_basis(const std::filesystem::path &path, std::map<std::string, std::string> texts,
                  const Grid &grid, std::size_t per_point, const Basis &basis);
 
+/// Removes the drafts that killed runs have left of files whose names end so. It is not collective.
+void remove_abandoned_drafts(const std::filesystem::path &directory, const std::string &ending);
+
 class BasisFile {
 public:
   /// It must be undamaged, and of a version that is known.

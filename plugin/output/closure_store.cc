@@ -40,6 +40,8 @@ public:
     std::string name = is_cache ? cache_directory() : given;
     broadcast(name, grid.communicator);
     directory = name;
+    if (rank_of(grid.communicator) == 0)
+      remove_abandoned_drafts(directory, std::string(suffix));
   }
 
   bool load(std::uint64_t key, Basis &basis) override {

@@ -52,6 +52,18 @@ void require_writable(const fs::path &directory) {
         fmt::format("output.directory: cannot write in {}: {}", existing.string(), std::strerror(errno)));
 }
 
+void list_picture(const fs::path &picture) {
+  const fs::path path = picture.parent_path() / manifest_name;
+  if (!fs::exists(path))
+    return;
+  File manifest(path, File::Mode::write);
+  const std::string text = manifest.read(0, static_cast<std::size_t>(manifest.size())),
+                    line = picture.filename().string() + '\n';
+  if (text.starts_with(manifest_title) && text.ends_with('\n') && text.find('\n' + line) == std::string::npos)
+    manifest.write(manifest.size(), line);
+  manifest.close();
+}
+
 OutputDirectory::OutputDirectory(fs::path path, MPI_Comm communicator)
     : root(std::move(path)), ranks(communicator) {
   on_first_rank(ranks, [&] {
@@ -129,6 +141,14 @@ void OutputDirectory::clear(const std::vector<std::string> &first) {
     rmdir((root / "frames").c_str());
     names.clear();
     manifest->resize(std::ssize(manifest_title));
+  });
+}
+
+void OutputDirectory::remove_pictures() {
+  on_first_rank(ranks, [&] {
+    for (const std::string &name : names)
+      if (name.ends_with(".png"))
+        erase(name);
   });
 }
 

@@ -28,6 +28,8 @@ public:
   bool remove(const std::string &name);
   /// Removes all our files, those named first before the others.
   void clear(const std::vector<std::string> &first);
+  /// Removes the pictures of what a run is about to change.
+  void remove_pictures();
   /// Removes all our files, the manifest, and the directory if that leaves it empty.
   void dissolve();
 
@@ -42,6 +44,10 @@ private:
   std::optional<File> manifest;
   std::set<std::string> names;
 };
+
+/// Lists a picture in a run's manifest, if there is one, so that it goes when the results do. The run may
+/// still hold the lock.
+void list_picture(const std::filesystem::path &picture);
 
 /// Throws InputError if the directory could not be created or written.
 void require_writable(const std::filesystem::path &directory);

@@ -12,6 +12,7 @@
 
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 namespace holistic {
 
@@ -27,7 +28,13 @@ File::File(std::filesystem::path file, Mode mode)
 }
 
 File::~File() {
-  close(descriptor);
+  if (descriptor >= 0)
+    ::close(descriptor);
+}
+
+void File::close() {
+  if (::close(std::exchange(descriptor, -1)) != 0 && errno != EINTR)
+    fail("write");
 }
 
 void File::fail(const char *verb) const {
@@ -123,6 +130,7 @@ void replace_file(const std::filesystem::path &file, std::string_view text) {
   written.resize(0);
   written.write(0, text);
   written.sync();
+  written.close();
   std::filesystem::rename(draft.path, file);
 }
 

@@ -30,6 +30,8 @@ public:
   std::uint64_t crc(std::int64_t first, std::int64_t end) const;
   /// Returns once what was written is on the disk.
   void sync();
+  /// NFS may tell only here that a write has failed, and not to a later sync() through another File.
+  void close();
   /// Locks the file until this process closes it or dies. False if another has it; true also where the file
   /// system has no locks.
   bool try_lock();

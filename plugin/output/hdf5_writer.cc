@@ -95,10 +95,9 @@ private:
       Hdf5File fresh(draft.path);
       fresh.write("t", {0}, {n_frames}, bytes_of(times));
       write_positions(fresh);
-      if (n_kept > 0) {
+      if (n_kept > 0)
         copy_frames(old, n_kept, fresh);
-        fresh.sync();
-      }
+      fresh.sync();
     });
     on_first_rank(communicator, [&] { move_file(draft.path, path); });
     return std::move(created.arrays);

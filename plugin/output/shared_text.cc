@@ -63,6 +63,10 @@ void SharedText::sync() {
   on_first_rank(communicator, [&] { file->sync(); });
 }
 
+void SharedText::close() {
+  on_first_rank(communicator, [&] { file->close(); });
+}
+
 void append_number(std::string &text, double value, char separator) {
   std::array<char, 32> digits;
   // Adding zero turns −0 into 0.

@@ -22,6 +22,8 @@ public:
   /// Appends a row for each point of the grid. The columns hold the owned points' values.
   void append_rows(const Grid &grid, const Columns &columns, const RowFormat &format);
   void sync();
+  /// For a file that is not synced while it is open. Nothing may follow.
+  void close();
 
   /// Without the footer.
   std::int64_t length() const { return end; }

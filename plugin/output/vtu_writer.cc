@@ -80,6 +80,7 @@ public:
     if (is_binary)
       append_data(text, appended);
     text.append("</VTKFile>\n");
+    text.close();
 
     unsynced.push_back(directory.path() / frame_name(frame));
     index.append(fmt::format("<DataSet timestep=\"{}\" file=\"{}\"/>\n", time, frame_name(frame)));

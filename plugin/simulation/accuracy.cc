@@ -32,7 +32,7 @@ struct Trial {
 };
 
 Trial try_grid(const Setup &setup, std::int64_t n_elements, MPI_Comm communicator) {
-  const Setup fixed = with_elements(setup, n_elements);
+  const Setup fixed = within_memory(with_elements(setup, n_elements), communicator);
   Simulation simulation(fixed, communicator);
   simulation.watch_error(true);
   if (!simulation.estimator())

@@ -4,6 +4,8 @@
 
 #include <holistic/errors.h>
 
+#include <unistd.h>
+
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
@@ -44,6 +46,15 @@ std::pair<int, std::string> describe_exception() {
   }
 }
 
+void on_stop_signals(void (*handler)(int), bool only_once) {
+  for (const int number : {SIGTERM, SIGINT, SIGUSR1}) {
+    struct sigaction action {};
+    action.sa_handler = handler;
+    action.sa_flags = static_cast<int>(SA_RESTART | (only_once || number == SIGINT ? SA_RESETHAND : 0));
+    sigaction(number, &action, nullptr);
+  }
+}
+
 } // namespace
 
 void prepare_for_failure() {
@@ -76,13 +87,27 @@ void exit_on_failure(const std::function<void(const std::string &)> &last_words,
   std::_Exit(status);
 }
 
+void end_on_stop_signals() {
+  if (rank_of(MPI_COMM_WORLD) != 0)
+    return on_stop_signals(SIG_DFL, false);
+  on_stop_signals(
+      [](int caught) {
+        for (const std::string_view part :
+             {"Stopped by ", name_of_signal(caught),
+              " during set-up. The run had not begun, and no results were changed.\n"})
+          if (write(STDERR_FILENO, part.data(), part.size()) < 0)
+            break;
+        std::raise(caught);
+      },
+      true);
+}
+
 void catch_stop_signals() {
-  for (const int number : {SIGTERM, SIGINT, SIGUSR1}) {
-    struct sigaction action {};
-    action.sa_handler = [](int caught) { last_signal = caught; };
-    action.sa_flags = static_cast<int>(SA_RESTART | (number == SIGINT ? SA_RESETHAND : 0));
-    sigaction(number, &action, nullptr);
-  }
+  on_stop_signals([](int caught) { last_signal = caught; }, false);
+}
+
+const char *name_of_signal(int number) {
+  return number == SIGTERM ? "SIGTERM" : number == SIGINT ? "SIGINT" : "SIGUSR1";
 }
 
 int stop_signal() {

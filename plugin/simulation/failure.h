@@ -14,9 +14,13 @@ void prepare_for_failure();
 [[noreturn]] void exit_on_failure(const std::function<void(const std::string &)> &last_words = {},
                                   const std::string &time = "");
 
+/// From now on SIGTERM, SIGINT and SIGUSR1 end the process at once, and rank 0 says so. That is for a run's
+/// set-up, which has nothing to save.
+void end_on_stop_signals();
 /// From now on SIGTERM, SIGINT and SIGUSR1 only set stop_signal(). A second SIGINT still ends the process.
 void catch_stop_signals();
 /// The last such signal on this rank, or zero.
 int stop_signal();
+const char *name_of_signal(int number);
 
 } // namespace holistic

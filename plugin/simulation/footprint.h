@@ -12,6 +12,9 @@ double memory_needed(const Setup &setup, int n_ranks = 1);
 /// Why these ranks cannot hold the run, or nothing if they can. Collective.
 std::optional<std::string> memory_shortage(const Setup &setup, MPI_Comm communicator);
 
+/// Throws that as InputError. Collective.
+Setup within_memory(Setup setup, MPI_Comm communicator);
+
 /// About the bytes of all frames.
 double output_size(const Setup &setup);
 

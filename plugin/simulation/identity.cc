@@ -43,15 +43,6 @@ Values parse_values(const std::string &text) {
   return values;
 }
 
-/// Whether the saved map lacks just this key, as when a later version of the program has added it.
-/// Only users add definitions.
-bool is_new_key(const std::string &key, const Values &saved) {
-  const std::string map = key.substr(0, key.rfind('.') + 1);
-  const auto sibling = saved.lower_bound(map);
-  return !saved.contains(key) && map != "definitions." && key.find('[', map.size()) == std::string::npos &&
-         sibling != saved.end() && sibling->first.starts_with(map);
-}
-
 } // namespace
 
 std::string identity_of(const Setup &setup, const Simulation &simulation) {
@@ -86,10 +77,14 @@ std::optional<double> step_in(const std::string &identity) {
   return values.contains("time.step") ? std::optional(std::stod(values.at("time.step"))) : std::nullopt;
 }
 
-void require_same_identity(const std::string &saved, const std::string &current) {
+void require_same_identity(const std::string &saved, const std::string &current,
+                           const std::set<std::string> &defaults) {
   Values before = parse_values(saved);
   Values now = parse_values(current);
-  std::erase_if(now, [&](const auto &entry) { return is_new_key(entry.first, before); });
+  // A key that a later release has added is no change, as long as it has its default.
+  std::erase_if(now, [&](const auto &entry) {
+    return !before.contains(entry.first) && defaults.contains(entry.first);
+  });
   for (const auto &[key, value] : before)
     now.emplace(key, "absent");
   std::string changes;

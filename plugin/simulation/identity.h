@@ -13,7 +13,8 @@ std::int64_t elements_in(const std::string &identity);
 /// The step that it records, as it does under white noise.
 std::optional<double> step_in(const std::string &identity);
 
-/// Throws InputError, naming each key whose value differs.
-void require_same_identity(const std::string &saved, const std::string &current);
+/// Throws InputError, naming each key whose value differs. `defaults` is as in Setup.
+void require_same_identity(const std::string &saved, const std::string &current,
+                           const std::set<std::string> &defaults);
 
 } // namespace holistic

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <vector>
 
 namespace holistic {
 
@@ -22,13 +24,21 @@ public:
   /// Makes way for another message.
   void clear();
 
+  /// The seconds that are left, once the pace has held steady for long enough to tell.
+  std::optional<double> forecast(double time, double elapsed);
+
 private:
-  double start_time;
+  struct Mark {
+    double time, elapsed;
+  };
+
   double end_time;
   double wall_start;
   bool on_terminal;
   double next_report;
   bool is_showing = false;
+  /// The start, and then a mark each time that the elapsed time has grown by half.
+  std::vector<Mark> marks;
 };
 
 } // namespace holistic

@@ -16,7 +16,6 @@
 #include <holistic/errors.h>
 
 #include <cmath>
-#include <csignal>
 
 namespace holistic {
 
@@ -24,12 +23,6 @@ namespace {
 
 constexpr const char *summary_name = "summary.json";
 constexpr const char *parameters_name = "parameters.yaml";
-
-Setup within_memory(Setup setup, MPI_Comm communicator) {
-  if (const auto shortage = memory_shortage(setup, communicator))
-    throw InputError(*shortage);
-  return setup;
-}
 
 double next_multiple(double time, std::optional<double> interval) {
   // The margin outweighs the rounding that a clock forgives, however short the interval.
@@ -112,13 +105,14 @@ void Run::start_afresh(StartMode mode) {
 
 void Run::resume() {
   const std::string saved = checkpoints->open();
-  on_first_rank(communicator, [&] { require_same_identity(saved, identity); });
+  on_first_rank(communicator, [&] { require_same_identity(saved, identity, setup.defaults); });
   ensemble.restore(*checkpoints, {own_part()});
   const double now = max_over_ranks(ensemble.greatest_time(), communicator);
   if (setup.time.end < now * (1 - 1e-9))
     throw InputError(
         fmt::format("cannot restart, as time.end is {:g} and the checkpoint is already at t = {:g}",
                     setup.time.end, now));
+  directory->remove_pictures();
   say(communicator, fmt::format("Resuming from the checkpoint at t = {:g}.", time()));
 }
 
@@ -210,10 +204,7 @@ std::string Run::step_to_end() {
       pause = next_multiple(state.time, setup.checkpoint.interval);
     }
     if (must_stop)
-      return state.signal == SIGTERM  ? "SIGTERM"
-             : state.signal == SIGINT ? "SIGINT"
-             : state.signal != 0      ? "SIGUSR1"
-                                      : "time.wall_limit";
+      return state.signal != 0 ? name_of_signal(state.signal) : "time.wall_limit";
     if (rank_of(communicator) == 0)
       progress.update(state.time, simulation.n_steps());
   }

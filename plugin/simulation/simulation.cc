@@ -11,6 +11,7 @@
 #include "stepping/failure_cause.h"
 #include "stepping/line_case.h"
 #include "stepping/medium_case.h"
+#include "support/activity.h"
 
 #include <holistic/errors.h>
 
@@ -112,6 +113,7 @@ double choose_fixed_step(const Setup &setup, MPI_Comm communicator) {
 
 /// The context sets `step` if the forcing needs a fixed one.
 ForcingContext forced_context(const Setup &setup, MPI_Comm communicator, std::optional<double> &step) {
+  setup.scan_rasters();
   ForcingContext context = context_of(setup, communicator);
   step = given_step(setup);
   context.step = [&setup, &step, communicator] {
@@ -153,6 +155,7 @@ BoxProblem outline_of(const Setup &setup) {
 }
 
 Phases refinement_of(const Setup &setup) {
+  setup.scan_rasters();
   return resolution_of(outline_of(setup), *setup.scheme.medium).refinement;
 }
 
@@ -174,6 +177,7 @@ Simulation::Simulation(const Setup &setup, MPI_Comm communicator, std::uint64_t 
 
 void Simulation::watch_error(bool is_thorough) {
   const Stopwatch watch(seconds.estimate);
+  const Activity activity("Preparing the estimate of the error");
   if (const auto reason = why_no_estimate(problem(), scheme())) {
     why_unwatched = *reason;
     return;
@@ -214,6 +218,7 @@ void Simulation::show_initial_fields(const Grid &grid, std::span<double> fields)
 
 void Simulation::show(const Observer &observe) {
   const Stopwatch watch(seconds.output);
+  const Activity activity("Writing a frame");
   const StateShape shape = scheme().shape();
   std::vector<double> field(shape.frame_size()), amplitude(field.size());
   scheme().report(clock().time(), state(), field, amplitude);
