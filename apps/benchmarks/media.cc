@@ -17,16 +17,6 @@ using namespace holistic::benchmarks;
 
 namespace {
 
-const std::string square = R"(
-definitions: {noise: {random: gaussian, cells: 512, correlation: 3}}
-equation: {type: general, rhs: div(exp(noise)*grad(u)) + 10*sin(2*pi*x)*cos(30*t)}
-domain: {x: [0, 1], y: [0, 1], boundary: {all: {value: 0}}}
-scheme: {store: none}
-initial: {expression: sin(pi*x)*sin(pi*y)}
-time: {end: 0.05, step: 0.005, method: imex}
-output: {interval: 0.025}
-)";
-
 double peak_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
@@ -44,9 +34,11 @@ struct Cost {
 };
 
 Setup setup_for(int n_cells, const std::string &scheme) {
-  return parse_setup(square, "media.yaml",
-                     {fmt::format("definitions.noise.cells={}", n_cells),
-                      fmt::format("domain.elements={}", n_cells / 16), "scheme=" + scheme});
+  return read_setup("parameters/benchmarks/medium.yaml",
+                    {fmt::format("definitions.noise.cells={}", n_cells),
+                     fmt::format("domain.elements={}", n_cells / 16), "scheme=" + scheme, "time.step=0.005",
+                     "time.method=imex"},
+                    MPI_COMM_SELF);
 }
 
 Cost cost_of(int n_cells, const std::string &scheme = "{store: none}",
