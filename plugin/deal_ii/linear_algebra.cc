@@ -128,7 +128,7 @@ std::span<double> resize(ResizableVector vector, const Distribution &entries) {
   return std::visit(
       [&](auto *target) -> std::span<double> {
         reinit(*target, entries);
-        return OutputVector(*target);
+        return {std::to_address(target->begin()), std::to_address(target->end())};
       },
       vector.target);
 }

@@ -200,7 +200,7 @@ std::optional<RasterSource> open_hdf5_raster(const std::filesystem::path &file, 
     const Handle access(H5Pcreate(H5P_DATASET_ACCESS));
     constexpr std::size_t prime_number_of_slots = 100'003;
     if (source.bytes > 0)
-      checked(H5Pset_chunk_cache(access, prime_number_of_slots, static_cast<std::size_t>(source.bytes), 1));
+      checked(H5Pset_chunk_cache(access, prime_number_of_slots, static_cast<std::size_t>(source.bytes), 1.));
     const auto array =
         std::make_shared<const Hdf5Array>(H5Dopen2(opened, dataset.c_str(), access), std::move(axes));
     source.read = [array, name](const CellIndex &first, const CellIndex &counts, std::span<double> values) {

@@ -91,15 +91,15 @@ BOOST_AUTO_TEST_CASE(any_dialect_of_random_numbers_reads_as_the_clean_one) {
     const std::string end = random() % 2 == 0 ? "\n" : "\r\n";
     const bool has_comma = separator != ',' && random() % 2 == 0;
     const auto n_columns = 5 + random() % 4;
-    std::string text = std::array{""s, "Core 12, upper part" + end + end, "# k in mD" + end}[random() % 3];
+    const std::string gap = end + end;
+    std::string text = std::array{""s, "Core 12, upper part" + gap, "# k in mD" + end}[random() % 3];
     Values values(n_columns * (2 + random() % 4));
     for (std::size_t i = 0; i < values.size(); ++i) {
       values[i] = double(random() % 200'000) / 100;
       std::string cell = fmt::format("{:.2f}", values[i]);
       std::ranges::replace(cell, '.', has_comma ? ',' : '.');
-      text += cell + ((i + 1) % n_columns != 0 ? std::string(1, separator)
-                      : random() % 4 == 0      ? end + end
-                                               : end);
+      text += cell;
+      text += (i + 1) % n_columns != 0 ? std::string(1, separator) : random() % 4 == 0 ? gap : end;
     }
     BOOST_TEST_REQUIRE(cells_in(text) == values, text);
   }

@@ -4,9 +4,9 @@
 #include "formulas/pruning.h"
 #include "grid/places.h"
 #include "schemes/media/cut_cells.h"
-
 #include "support/infinity.h"
 
+#include <numbers>
 #include <numeric>
 #include <utility>
 

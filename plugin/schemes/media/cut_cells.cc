@@ -24,7 +24,7 @@ using Piece = Transect::Piece;
 std::optional<double> level_of_barrier(const Transect &line, double usual) {
   const std::vector<Piece> &pieces = line.pieces;
   std::optional<double> level;
-  for (auto piece = pieces.begin() + 1; piece + 1 < pieces.end(); ++piece)
+  for (auto piece = pieces.begin() + 1; pieces.end() - piece > 1; ++piece)
     if (piece->mean <= piece[-1].mean && piece->mean <= piece[1].mean) {
       const double around =
           std::min({usual, std::ranges::max_element(pieces.begin(), piece, {}, &Piece::mean)->mean,
@@ -146,9 +146,12 @@ void CutCells::look_along_diagonals(Cell &cell, const Tracer &tracer) const {
       mean += piece.mean *
               std::max(std::min(piece.to, middle + half) - std::max(piece.from, middle - half), 0.) /
               (2 * half);
-      if (piece.length() > half || &piece == &line.pieces.front() || &piece == &line.pieces.back())
-        cell.bulk =
-            std::max(cell.bulk, std::min(piece.mean, piece.length() > half / 4 ? piece.mean : line.median()));
+      // A piece at an end of the line goes on beyond it, but a sliver there may belong to a layer.
+      const bool is_last = &piece == &line.pieces.front() || &piece == &line.pieces.back();
+      if (piece.length() > (is_last ? half / 4 : half))
+        cell.bulk = std::max(cell.bulk, piece.mean);
+      else if (is_last)
+        cell.bulk = std::max(cell.bulk, std::min(piece.mean, line.median()));
     }
     cell.mean = std::max(cell.mean, mean);
     // In a corner of the domain, too little is left of the line to show what is usual.

@@ -4,6 +4,7 @@
 #include "formulas/raster.h"
 
 #include <numeric>
+#include <utility>
 
 namespace holistic {
 
