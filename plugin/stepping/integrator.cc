@@ -185,6 +185,7 @@ bool Integrator::pass_steady_stretch(Interval latest) {
   times.plan(times.next_output() - t);
   times.tick(piece.end);
   progress.left_in_batch = progress.batch_size = 0;
+  good_u = std::vector<double>();
   return true;
 }
 
