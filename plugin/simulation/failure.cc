@@ -6,6 +6,8 @@
 
 #include <unistd.h>
 
+#include <array>
+#include <atomic>
 #include <cmath>
 #include <csignal>
 #include <cstdlib>
@@ -19,7 +21,10 @@ namespace {
 /// Nothing else uses it, so ranks can meet here whatever they were doing.
 MPI_Comm meeting_place = MPI_COMM_NULL;
 
-volatile std::sig_atomic_t last_signal = 0;
+std::atomic<int> last_signal = 0;
+std::atomic<bool> has_work_to_save = false;
+/// Whether this rank leaves it to another to say why the process ends. Any thread may take a signal.
+std::atomic<bool> is_silent = false;
 
 /// Whether every rank has failed. If only some have, the lowest of them gives up first, and ends the rest.
 bool all_ranks_arrive() {
@@ -46,13 +51,26 @@ std::pair<int, std::string> describe_exception() {
   }
 }
 
-void on_stop_signals(void (*handler)(int), bool only_once) {
-  for (const int number : {SIGTERM, SIGINT, SIGUSR1}) {
-    struct sigaction action {};
-    action.sa_handler = handler;
-    action.sa_flags = static_cast<int>(SA_RESTART | (only_once || number == SIGINT ? SA_RESETHAND : 0));
-    sigaction(number, &action, nullptr);
-  }
+void on_signal(int number, void (*handler)(int)) {
+  struct sigaction action {};
+  action.sa_handler = handler;
+  action.sa_flags = static_cast<int>(SA_RESTART | (number == SIGINT ? SA_RESETHAND : 0));
+  sigaction(number, &action, nullptr);
+}
+
+void on_stop_signals(void (*handler)(int)) {
+  for (const int number : {SIGTERM, SIGINT, SIGUSR1})
+    on_signal(number, handler);
+}
+
+void end_by(int number, std::string_view explanation) {
+  if (!is_silent.exchange(true))
+    for (const std::string_view part :
+         std::array<std::string_view, 3>{"Stopped by ", name_of_signal(number), explanation})
+      if (write(STDERR_FILENO, part.data(), part.size()) < 0)
+        break;
+  std::signal(number, SIG_DFL);
+  std::raise(number);
 }
 
 } // namespace
@@ -88,22 +106,28 @@ void exit_on_failure(const std::function<void(const std::string &)> &last_words,
 }
 
 void end_on_stop_signals() {
-  if (rank_of(MPI_COMM_WORLD) != 0)
-    return on_stop_signals(SIG_DFL, false);
-  on_stop_signals(
-      [](int caught) {
-        for (const std::string_view part :
-             {"Stopped by ", name_of_signal(caught),
-              " during set-up. The run had not begun, and no results were changed.\n"})
-          if (write(STDERR_FILENO, part.data(), part.size()) < 0)
-            break;
-        std::raise(caught);
-      },
-      true);
+  is_silent = rank_of(MPI_COMM_WORLD) != 0;
+  on_stop_signals([](int caught) {
+    if (last_signal.exchange(caught) == 0)
+      end_by(caught, " during set-up. The run had not begun, and no results were changed.\n");
+  });
 }
 
+// Loads and the estimate's own run are set up in the first step, which may therefore take minutes.
 void catch_stop_signals() {
-  on_stop_signals([](int caught) { last_signal = caught; }, false);
+  on_signal(SIGALRM, [](int) {
+    if (!has_work_to_save)
+      end_by(last_signal, " within its first step. Continue with --restart.\n");
+  });
+  on_stop_signals([](int caught) {
+    constexpr unsigned seconds_for_first_step = 4;
+    if (last_signal.exchange(caught) == 0 && !has_work_to_save)
+      alarm(seconds_for_first_step);
+  });
+}
+
+void note_step_taken() {
+  has_work_to_save = true;
 }
 
 const char *name_of_signal(int number) {

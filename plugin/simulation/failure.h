@@ -17,8 +17,10 @@ void prepare_for_failure();
 /// From now on SIGTERM, SIGINT and SIGUSR1 end the process at once, and rank 0 says so. That is for a run's
 /// set-up, which has nothing to save.
 void end_on_stop_signals();
-/// From now on SIGTERM, SIGINT and SIGUSR1 only set stop_signal(). A second SIGINT still ends the process.
+/// From now on SIGTERM, SIGINT and SIGUSR1 set stop_signal(). They end the process only if
+/// note_step_taken() has not been called four seconds later. A second SIGINT still does so at once.
 void catch_stop_signals();
+void note_step_taken();
 /// The last such signal on this rank, or zero.
 int stop_signal();
 const char *name_of_signal(int number);

@@ -10,6 +10,7 @@
 #include "simulation/identity.h"
 #include "simulation/multiplied_forcing.h"
 #include "simulation/warnings.h"
+#include "support/activity.h"
 #include "support/infinity.h"
 #include "support/version.h"
 
@@ -176,10 +177,16 @@ std::string Run::step_to_end() {
   double saved_at = state.elapsed;
   double pause = next_multiple(state.time, setup.checkpoint.interval);
   bool has_warned = false;
+  const std::int64_t earlier_steps = simulation.n_steps();
+  std::optional<Activity> first_step(std::in_place, "Taking the first step");
   cell_reynolds = state.cell_reynolds;
   while (!simulation.clock().finished()) {
     ensemble.advance(pause);
     state = poll();
+    if (simulation.n_steps() > earlier_steps) {
+      first_step.reset();
+      note_step_taken();
+    }
     cell_reynolds = state.cell_reynolds;
     if (const auto warning =
             has_warned ? std::nullopt : cell_reynolds_warning(setup, simulation, cell_reynolds)) {

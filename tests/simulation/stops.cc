@@ -39,6 +39,20 @@ std::string case_in(const fs::path &directory) {
   return (directory / "case.yaml").string();
 }
 
+/// Signals a run once it has been busy for long enough to name the activity.
+std::string errors_of_terminated(const std::string &activity, const std::string &size,
+                                 const std::string &change) {
+  const fs::path directory = scratch_directory("signal");
+  Process run(
+      {program, "run", case_in(directory), "--set", size, "--set", change, "--set", "scheme=holistic"});
+  for (const double deadline = MPI_Wtime() + 60;
+       run.errors().find(activity) == std::string::npos && MPI_Wtime() < deadline;)
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  run.signal(SIGTERM);
+  BOOST_TEST(run.wait() == 128 + SIGTERM);
+  return run.errors();
+}
+
 } // namespace
 
 // As NFS does, it reports a full quota only here.
@@ -150,13 +164,13 @@ BOOST_AUTO_TEST_CASE(either_version_of_control_groups_limits_the_memory) {
 }
 
 BOOST_AUTO_TEST_CASE(a_signal_ends_a_long_set_up) {
-  Process run({program, "run", case_in(scratch_directory("signal")), "--set", "definitions.g.cells=1024",
-               "--set", "domain.elements=8"});
-  for (const double deadline = MPI_Wtime() + 60; run.errors().empty() && MPI_Wtime() < deadline;)
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-  run.signal(SIGTERM);
-  BOOST_TEST(run.wait() == 128 + SIGTERM);
-  expect_part(run.errors(), "Stopped by SIGTERM during set-up");
+  expect_part(errors_of_terminated("Setting up", "definitions.g.cells=1024", "domain.elements=8"),
+              "Stopped by SIGTERM during set-up");
+}
+
+BOOST_AUTO_TEST_CASE(a_signal_ends_a_long_first_step) {
+  expect_part(errors_of_terminated("first step", "definitions.g.cells=46000", "equation.rhs=laplace(u) + g"),
+              "Stopped by SIGTERM within its first step");
 }
 
 BOOST_AUTO_TEST_CASE(the_time_left_is_told_only_at_a_steady_pace) {
