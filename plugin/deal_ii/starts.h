@@ -42,7 +42,6 @@ public:
       const auto oldest = std::ranges::find_if(entries, &Entry::is_overwritten);
       if (forgotten.size() < most_fingerprints)
         forgotten.merge(oldest->all_fingerprints());
-      has_forgotten = true;
       entries.erase(oldest);
     }
   }
@@ -53,7 +52,8 @@ public:
       return latest();
     const std::vector<int> found = likenesses(vector);
     const auto best = std::max_element(found.rbegin(), found.rend());
-    if (*best <= same_storage && has_forgotten && holds_on_all(forgotten.contains(fingerprint_of(vector))))
+    if (*best <= same_storage && !forgotten.empty() &&
+        holds_on_all(forgotten.contains(fingerprint_of(vector))))
       throw InputError(
           "this state is a copy of a vector that has since been given many other initial fields, and "
           "the operator no longer has its own; project each field into the vector that is to keep it");
@@ -65,9 +65,9 @@ public:
   /// Whether they are all the same in this respect.
   template <typename Aspect>
   bool agree_in(const Aspect &aspect) const {
-    return !has_forgotten && std::ranges::all_of(entries, [&](const Entry &entry) {
-      return std::invoke(aspect, entry.start) == std::invoke(aspect, entries.front().start);
-    });
+    return forgotten.empty() && std::ranges::all_of(entries, [&](const Entry &entry) {
+             return std::invoke(aspect, entry.start) == std::invoke(aspect, entries.front().start);
+           });
   }
 
 private:
@@ -120,7 +120,6 @@ private:
   /// The latest is last.
   std::vector<Entry> entries;
   Fingerprints forgotten;
-  bool has_forgotten = false;
 };
 
 } // namespace holistic

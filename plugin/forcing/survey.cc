@@ -11,14 +11,6 @@
 namespace holistic {
 namespace {
 
-BoxRegion whole_region(const std::vector<Axis> &axes, Interval times) {
-  BoxRegion region{};
-  for (std::size_t axis = 0; axis < axes.size(); ++axis)
-    region[axis] = {axes[axis].low, axes[axis].high};
-  region[time_coordinate] = times;
-  return region;
-}
-
 class Watch {
 public:
   Watch(const Expression &formula, const std::vector<Axis> &axes)
@@ -74,6 +66,14 @@ private:
 };
 
 } // namespace
+
+BoxRegion whole_region(const std::vector<Axis> &axes, Interval times) {
+  BoxRegion region{};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    region[axis] = {axes[axis].low, axes[axis].high};
+  region[time_coordinate] = times;
+  return region;
+}
 
 Survey::Survey(const Expression &formula, const std::vector<Axis> &axes, double t)
     : formula(formula), axes(axes), t(t),

@@ -6,6 +6,8 @@
 
 namespace holistic {
 
+BoxRegion whole_region(const std::vector<Axis> &axes, Interval times);
+
 /// What a formula may do in a part of a box, at one time.
 struct Outlook {
   Interval value{};

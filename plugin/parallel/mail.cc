@@ -74,13 +74,14 @@ std::vector<Letter> ask(std::span<const int> subjects, const Owners &owner_of,
 }
 
 std::vector<double> from_all_ranks(std::span<const double> own, MPI_Comm communicator) {
-  std::vector<double> all(
-      static_cast<std::size_t>(mpi_count(sum_over_ranks(std::uint64_t{own.size()}, communicator))));
-  const int size = mpi_count(own.size());
-  std::vector<int> sizes(static_cast<std::size_t>(n_ranks_of(communicator))), starts(sizes.size());
-  MPI_Allgather(&size, 1, MPI_INT, sizes.data(), 1, MPI_INT, communicator);
+  const std::uint64_t size = own.size();
+  std::vector<std::uint64_t> wide(static_cast<std::size_t>(n_ranks_of(communicator)));
+  MPI_Allgather(&size, 1, MPI_UINT64_T, wide.data(), 1, MPI_UINT64_T, communicator);
+  std::vector<double> all(static_cast<std::size_t>(mpi_count(std::reduce(wide.begin(), wide.end()))));
+  std::vector<int> sizes(wide.size()), starts(wide.size());
+  std::ranges::transform(wide, sizes.begin(), mpi_count);
   std::exclusive_scan(sizes.begin(), sizes.end(), starts.begin(), 0);
-  MPI_Allgatherv(own.data(), size, MPI_DOUBLE, all.data(), sizes.data(), starts.data(), MPI_DOUBLE,
+  MPI_Allgatherv(own.data(), mpi_count(size), MPI_DOUBLE, all.data(), sizes.data(), starts.data(), MPI_DOUBLE,
                  communicator);
   return all;
 }

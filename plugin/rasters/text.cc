@@ -46,8 +46,7 @@ private:
   [[noreturn]] static void refuse_table(const std::string &place, const std::string &sign) {
     throw InputError(fmt::format(
         "{}: this seems to be a table and not a raster, since {}. A raster has only the values of its cells, "
-        "a "
-        "row for each y; remove any times or coordinates, or if they are all values save them as .npy",
+        "a row for each y; remove any times or coordinates, or if they are all values save them as .npy",
         place, sign));
   }
 

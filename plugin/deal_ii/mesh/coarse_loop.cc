@@ -13,14 +13,15 @@ class CoarseDynamics final : public Dynamics {
 public:
   CoarseDynamics(CoarseSystem &system, std::vector<Variation> changes)
       : Dynamics({system.shape().grid.axes, system.shape().grid.communicator, true, false}), system(system),
-        changes(std::move(changes)) {}
+        changes(std::move(changes)),
+        settling_time(
+            slowest_diffusion_time(*system.data.fine->pencil, system.data.fine->unknowns.mesh->dimension)) {}
 
   std::vector<Variation> variations() const override { return changes; }
 
   RateTraits traits(const WatchedSystem & /*scheme*/) const override {
     return {.is_autonomous = system.data.drives.empty() && system.data.reactions.empty(),
-            .settling_time =
-                slowest_diffusion_time(*system.data.fine->pencil, system.data.fine->unknowns.mesh->dimension),
+            .settling_time = settling_time,
             .factors_dearly = system.factors_dearly,
             .imex_cost = imex_cost_of_closure};
   }
@@ -62,6 +63,8 @@ public:
 private:
   CoarseSystem &system;
   std::vector<Variation> changes;
+  /// It takes a pass over the fine matrix, which each new integrator should not repeat.
+  double settling_time;
 };
 
 std::size_t n_samples_over(Interval times, const FineData &data) {

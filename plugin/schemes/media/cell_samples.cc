@@ -103,6 +103,8 @@ public:
     const double needed = has_switch || is_steep ? infinity : 2 * std::ceil(radians);
     if (needed > most_samples && !is_crowded(tracer->expression(), cells.first()))
       return visitor.traced(overlap(cells, wanted), tracer);
+    if (!visitor.sampled)
+      return;
     Phases counts{1, 1, 1};
     for (std::size_t axis = 0; axis < axes.size(); ++axis)
       counts[axis] = formula.depends_on(axis) ? static_cast<std::size_t>(std::min(needed, most_samples)) : 1;
@@ -180,13 +182,8 @@ bool is_aligned(const Raster &raster, const std::vector<Axis> &axes) {
   return true;
 }
 
-void sample_cells(const Expression &formula, const std::vector<Axis> &axes, double t, Block &centres,
-                  const CellVisitor &visitor) {
-  if (centres.size() == 0)
-    return;
-  SamplePoints middles{axes};
-  middles.fractions.fill({0.5});
-  formula_profile(formula)->sample(middles, t, centres);
+void visit_cut_cells(const Expression &formula, const std::vector<Axis> &axes, double t, const Box &cells,
+                     const CellVisitor &visitor) {
   // Samples are exact where a raster's cells fill these evenly.
   Phases counts{1, 1, 1};
   double most_spanned = 0;
@@ -200,13 +197,23 @@ void sample_cells(const Expression &formula, const std::vector<Axis> &axes, doub
       most_spanned = std::max(most_spanned, spanned);
     }
   if (uses_position_itself(formula) && most_spanned <= 1)
-    CutFinder(formula, axes, t, centres.elements(), visitor)
+    CutFinder(formula, axes, t, cells, visitor)
         .search(elements_of(axes), std::make_shared<const Tracer>(formula, axes, t, visitor.check));
-  else if (most_spanned > 0)
-    for_each_point(centres.elements(), [&](const GridPoint &cell) {
+  else if (most_spanned > 0 && visitor.sampled)
+    for_each_point(cells, [&](const GridPoint &cell) {
       visitor.sampled(Box({cell[0], 1}, {cell[1], 1}, {cell[2], 1}),
                       samples_of(formula, axes, t, cell, counts));
     });
+}
+
+void sample_cells(const Expression &formula, const std::vector<Axis> &axes, double t, Block &centres,
+                  const CellVisitor &visitor) {
+  if (centres.size() == 0)
+    return;
+  SamplePoints middles{axes};
+  middles.fractions.fill({0.5});
+  formula_profile(formula)->sample(middles, t, centres);
+  visit_cut_cells(formula, axes, t, centres.elements(), visitor);
 }
 
 Position CellList::centre_of(std::size_t index) const {
@@ -247,17 +254,15 @@ std::vector<double> CellList::averages(const Profile &profile, double t) const {
   // That finds a speck of any size, but gives up along an oblique sheet.
   if (const Expression *formula = profile.expression();
       formula && profile.is_steady() && std::ranges::any_of(formula->postfix(), is_comparison)) {
-    Block unused(box);
-    sample_cells(*formula, axes, t, unused,
-                 {[](const Box &, const CellSamples &) {},
-                  [&](const Box &cells, const std::shared_ptr<const Tracer> &tracer) {
-                    const Position low = corner_of(cells, false), high = corner_of(cells, true);
-                    if (tracer->enclose(0, low, high).switch_speed == 0 &&
-                        tracer->enclose(1, low, high).switch_speed == 0)
-                      return;
-                    if (const Tracer::Average found = tracer->average(low, high); found.has_sheet)
-                      for_each_point(cells, [&](const GridPoint &cell) { *values.at(cell) = found.mean; });
-                  }});
+    visit_cut_cells(*formula, axes, t, box,
+                    {nullptr, [&](const Box &cells, const std::shared_ptr<const Tracer> &tracer) {
+                       const Position low = corner_of(cells, false), high = corner_of(cells, true);
+                       if (tracer->enclose(0, low, high).switch_speed == 0 &&
+                           tracer->enclose(1, low, high).switch_speed == 0)
+                         return;
+                       if (const Tracer::Average found = tracer->average(low, high); found.has_sheet)
+                         for_each_point(cells, [&](const GridPoint &cell) { *values.at(cell) = found.mean; });
+                     }});
   }
   return listed(values);
 }

@@ -23,7 +23,8 @@ struct CellSamples {
 /// What is done with the cells that their centres do not stand for. Each is given cells that differ only
 /// along axes on which the formula does not depend.
 struct CellVisitor {
-  /// For waves, for rasters that do not fit the cells, and where layers are too many to follow.
+  /// For waves, for rasters that do not fit the cells, and where layers are too many to follow. It may be
+  /// empty.
   std::function<void(const Box &, const CellSamples &)> sampled;
   /// For jumps and thin layers. The tracer holds within CutCells::reach of the cells.
   std::function<void(const Box &, const std::shared_ptr<const Tracer> &)> traced;
@@ -31,8 +32,11 @@ struct CellVisitor {
   Tracer::Check check{};
 };
 
-/// Sets a block within the domain to a formula's values at the centres of its cells, and visits those that
-/// need more. Interval arithmetic finds them.
+/// Visits those of the cells that their centres do not stand for. Interval arithmetic finds them.
+void visit_cut_cells(const Expression &formula, const std::vector<Axis> &axes, double t, const Box &cells,
+                     const CellVisitor &visitor);
+
+/// Sets a block within the domain to a formula's values at the centres of its cells, and then visits those.
 void sample_cells(const Expression &formula, const std::vector<Axis> &axes, double t, Block &centres,
                   const CellVisitor &visitor);
 

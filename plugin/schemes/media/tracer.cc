@@ -1,5 +1,7 @@
 #include "schemes/media/tracer.h"
 
+#include "algebra/quadrature.h"
+#include "forcing/survey.h"
 #include "formulas/pruning.h"
 #include "formulas/raster.h"
 
@@ -13,16 +15,7 @@ namespace {
 /// The share of a segment to which a jump is located, and down to which a layer is looked for.
 constexpr double sharpness = 2e-8, thinnest = 1e-14;
 
-constexpr std::array<double, 3> gauss_places{0.1127016653792583, 0.5, 0.8872983346207417};
-constexpr std::array<double, 3> gauss_weights{5. / 18, 8. / 18, 5. / 18};
-
-BoxRegion whole_box(const std::vector<Axis> &axes, double t) {
-  BoxRegion region{};
-  for (std::size_t axis = 0; axis < axes.size(); ++axis)
-    region[axis] = {axes[axis].low, axes[axis].high};
-  region[time_coordinate] = Interval::point(t);
-  return region;
-}
+const Quadrature three_points = gauss_quadrature(3);
 
 } // namespace
 
@@ -122,7 +115,7 @@ private:
 
   void add(Interval part) {
     std::array<double, 3> shares{};
-    std::ranges::transform(gauss_places, shares.begin(),
+    std::ranges::transform(three_points.points, shares.begin(),
                            [&](double place) { return part.low + place * part.width(); });
     const auto values = values_at(shares);
     std::vector<Transect::Piece> &pieces = transect.pieces;
@@ -130,8 +123,8 @@ private:
     for (std::size_t i = 0; i < values.size(); ++i) {
       if (tracer.check)
         tracer.check(values[i], lerp(start, end, shares[i]));
-      piece.mean += gauss_weights[i] * values[i];
-      piece.resistivity += gauss_weights[i] / std::abs(values[i]);
+      piece.mean += three_points.weights[i] * values[i];
+      piece.resistivity += three_points.weights[i] / std::abs(values[i]);
     }
     if (values[0] == values[1] && values[1] == values[2])
       piece.mean = values[0];
@@ -244,9 +237,9 @@ private:
   template <typename Slice>
   static double over(Interval stretch, const Slice &slice, int depth) {
     std::array<double, 3> values{};
-    std::ranges::transform(gauss_places, values.begin(),
+    std::ranges::transform(three_points.points, values.begin(),
                            [&](double place) { return slice(stretch.low + place * stretch.width()); });
-    const double sum = std::inner_product(values.begin(), values.end(), gauss_weights.begin(), 0.);
+    const double sum = std::inner_product(values.begin(), values.end(), three_points.weights.begin(), 0.);
     if (depth == 0 || !(std::abs(sum - values[1]) > 0.02 * std::abs(sum)))
       return sum;
     return (over({stretch.low, stretch.middle()}, slice, depth - 1) +
@@ -279,7 +272,7 @@ private:
 
 Tracer::Tracer(Expression given, std::vector<Axis> given_axes, double t, Check check)
     : formula(std::move(given)), axes(std::move(given_axes)), t(t), check(std::move(check)),
-      encloser(Encloser::on_box(formula, whole_box(axes, t))) {}
+      encloser(Encloser::on_box(formula, whole_region(axes, Interval::point(t)))) {}
 
 Position Tracer::place_of(const Position &cells) const {
   Position place{};
