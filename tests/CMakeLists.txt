@@ -81,15 +81,18 @@ target_link_libraries(tutorial_program PRIVATE holistic::holistic)
 add_dependencies(deal_ii_tutorial tutorial_program)
 
 # These see only the installed headers, or for a plugin that was not rebuilt, those of its own release.
-add_executable(released_program_1 released/version_1/program.cc)
+add_executable(released_program_1 released/c19df32/program.cc)
 target_compile_options(released_program_1 PRIVATE -O1)
 target_link_libraries(released_program_1 PRIVATE holistic::holistic)
+add_executable(released_tutorial released/7ce8bad/tutorial.cc)
+target_compile_options(released_tutorial PRIVATE -O1)
+target_link_libraries(released_tutorial PRIVATE holistic::holistic)
 foreach(plugin released_plugin_1_rebuilt released_plugin_1_as_built)
-  add_library(${plugin} MODULE released/version_1/plugin.cc)
+  add_library(${plugin} MODULE released/c19df32/plugin.cc)
   set_target_properties(${plugin} PROPERTIES PREFIX "" SUFFIX .so)
   target_link_libraries(${plugin} PRIVATE holistic::holistic)
 endforeach()
-target_include_directories(released_plugin_1_as_built BEFORE PRIVATE released/version_1/include)
+target_include_directories(released_plugin_1_as_built BEFORE PRIVATE released/c19df32/include)
 
 # A program's own copy of Eigen may allocate otherwise than ours.
 add_test(NAME exports COMMAND sh -c "nm -D --defined-only \"$0\" | awk '/ _ZN8holistic/ { ours++ } / _ZNK?5Eigen/ { eigen++ } END { exit !ours || eigen }'" $<TARGET_FILE:holistic>)

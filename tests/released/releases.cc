@@ -1,4 +1,4 @@
-// What users wrote and stored with the first release, in the folder version_1.
+// What users wrote and stored with each release, in the folder that is named for its commit.
 
 #include "output/file.h"
 #include "output/hdf5_file.h"
@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 const std::string program = build_path("holistic").string();
-const std::string release = "tests/released/version_1";
+const std::string release = "tests/released/c19df32";
 
 #ifdef HOLISTIC_WITH_FFTW
 constexpr bool has_fftw = true;
@@ -23,9 +23,9 @@ constexpr bool has_fftw = false;
 #endif
 
 /// A copy that runs may write to.
-fs::path copy_of_release() {
+fs::path copy_of_release(const std::string &folder = release) {
   fs::path copy = scratch_directory("release");
-  fs::copy(source_path(release), copy, fs::copy_options::recursive);
+  fs::copy(source_path(folder), copy, fs::copy_options::recursive);
   return copy;
 }
 
@@ -115,4 +115,41 @@ BOOST_AUTO_TEST_CASE(stored_frames_of_every_format_are_kept_and_extended) {
   BOOST_TEST_REQUIRE(values.size() == expected.size());
   for (std::size_t row = 0; row < values.size(); ++row)
     BOOST_TEST(std::abs(values[row] - std::stod(expected[row][2])) < 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(the_released_tutorial_runs_and_is_accurate) {
+  fs::current_path(scratch_directory("tutorial"));
+  Process run({build_path("tests/released_tutorial")});
+  BOOST_TEST_REQUIRE(run.wait() == 0, run.errors());
+  const std::string output = run.output(), label = "largest difference: ";
+  BOOST_TEST(std::stod(output.substr(output.find(label) + label.size())) < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(stopped_runs_on_boxes_and_media_keep_their_scheme_and_finish_as_released) {
+  // A reaction's closure has since gained memories, and differences on a line have their own walls.
+  const std::map<std::string, double> corrections{{"reacting_medium", 1e-4}, {"differences", 5e-3}};
+  int n_resumed = 0;
+  for (const std::string file : {"case.yaml", "stopped/parameters.yaml"})
+    for (const fs::path &run : fs::directory_iterator(copy_of_release("tests/released/7ce8bad") / "runs")) {
+      BOOST_TEST_CONTEXT(run / file) {
+        const std::string name = run.filename().string();
+        const bool has_store = fs::exists(run / "store");
+        std::vector<std::string> overrides{"time.wall_limit=none"};
+        if (has_store)
+          overrides.push_back("scheme.store=" + (run / "store").string());
+        const std::string log =
+            run_on(1, contents_of(run / file), run / "stopped", overrides, holistic::StartMode::restart);
+        expect_part(log, "Resuming from the checkpoint");
+        if (has_store)
+          expect_part(log, "the closure was loaded");
+        const auto expected = read_csv(run / "finished.csv"), actual = read_csv(run / "stopped/solution.csv");
+        BOOST_TEST_REQUIRE(actual.size() == expected.size());
+        for (std::size_t row = 0; row < actual.size(); ++row)
+          for (std::size_t column = 0; column < expected[row].size(); ++column)
+            BOOST_TEST(std::abs(std::stod(actual[row].at(column)) - std::stod(expected[row][column])) <
+                       (corrections.contains(name) ? corrections.at(name) : 1e-7));
+        ++n_resumed;
+      }
+    }
+  BOOST_TEST(n_resumed == 16);
 }

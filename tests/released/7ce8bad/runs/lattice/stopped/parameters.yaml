@@ -1,0 +1,42 @@
+# Resolved by holistic 0.1.0
+plugins: []
+equation:
+  type: general
+  rhs: "div((x < 0.375 ? 0.25 : 1)*grad(u))"
+  constants: {}
+  forcing_factor: 1
+  capacity: 1 + y
+domain:
+  x: [0, 1]
+  y: [0, 1]
+  elements: 4
+  boundary:
+    all:
+      flux: 0
+    left:
+      value: 1
+scheme:
+  type: lattice
+  refinement: 3
+  solver: auto
+initial:
+  type: expression
+  expression: 0
+  project: true
+time:
+  end: 0.4
+  step: auto
+  method: auto
+  relative_tolerance: 1e-06
+  absolute_tolerance: auto
+  wall_limit: 1e-09
+output:
+  directory: stopped
+  interval: 0.2
+  formats: [csv]
+  subgrid_points: 0
+  estimate_error: true
+checkpoint:
+  interval: none
+  wall_interval: none
+  at_end: true
