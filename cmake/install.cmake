@@ -12,7 +12,7 @@ install(TARGETS holistic holistic_program EXPORT holisticTargets INCLUDES DESTIN
 install(DIRECTORY include/holistic TYPE INCLUDE)
 
 set(data ${CMAKE_INSTALL_DATADIR}/holistic)
-install(DIRECTORY plugin/precomputed/ DESTINATION ${data}/closures FILES_MATCHING PATTERN *.yaml)
+install(DIRECTORY plugin/series/precomputed/ DESTINATION ${data}/closures FILES_MATCHING PATTERN *.yaml)
 install(DIRECTORY parameters apps/examples DESTINATION ${data} PATTERN build EXCLUDE)
 install(PROGRAMS scripts/slurm_job DESTINATION ${data})
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/holistic)

@@ -10,9 +10,11 @@ function(collect_sources plain simd)
 endfunction()
 
 # The core needs neither deal.II nor MPI, so the kernel generator can run during the build.
-collect_sources(core_sources core_simd_sources support formulas algebra closure derivation kernels)
+collect_sources(core_sources core_simd_sources support formulas kernels series/algebra series/closure series/derivation
+                series/lowering)
 add_library(holistic_core OBJECT ${core_sources})
 target_include_directories(holistic_core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(holistic_core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_link_libraries(holistic_core PUBLIC fmt::fmt yaml-cpp::yaml-cpp Eigen3::Eigen Boost::headers ICU::uc
                       Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_definitions(holistic_core PRIVATE HOLISTIC_VERSION="${PROJECT_VERSION}")
@@ -26,22 +28,25 @@ set_source_files_properties(formulas/expression_parser.cc kernels/kernel.cc kern
 # From an archive the generator takes only what it calls, and so not the kernels that it has yet to write.
 add_library(holistic_core_archive STATIC $<TARGET_OBJECTS:holistic_core>)
 target_link_libraries(holistic_core_archive INTERFACE holistic_core)
-add_executable(generate_kernels precomputed/generate_kernels.cc)
+add_executable(generate_kernels series/precomputed/generate_kernels.cc)
 target_link_libraries(generate_kernels PRIVATE holistic_core_archive)
 holistic_warnings(generate_kernels)
 
-file(GLOB closures CONFIGURE_DEPENDS precomputed/*.yaml)
+file(GLOB closures CONFIGURE_DEPENDS series/precomputed/*.yaml)
 set(generated_kernels ${CMAKE_CURRENT_BINARY_DIR}/generated_kernels.cc)
 add_custom_command(OUTPUT ${generated_kernels} COMMAND generate_kernels ${generated_kernels} ${closures}
                    DEPENDS generate_kernels ${closures} COMMENT "Generating kernels from the closure files")
 add_custom_target(holistic_generated_kernels DEPENDS ${generated_kernels})
 
-collect_sources(sources simd_sources parallel grid forcing solvers schemes stepping deal_ii output rasters parameters
-                simulation studies plots commands)
+collect_sources(sources simd_sources .)
+list(TRANSFORM sources REPLACE "/\\./" /)
+list(TRANSFORM simd_sources REPLACE "/\\./" /)
+list(REMOVE_ITEM sources ${core_sources} ${CMAKE_CURRENT_SOURCE_DIR}/series/precomputed/generate_kernels.cc)
 add_library(holistic SHARED ${sources})
 add_library(holistic::holistic ALIAS holistic)
 target_include_directories(holistic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_include_directories(holistic SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+
+
 target_link_libraries(holistic PUBLIC holistic_deal_ii
                       PRIVATE holistic_core nlohmann_json::nlohmann_json Boost::filesystem)
 target_link_options(holistic PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
@@ -56,7 +61,7 @@ if(HOLISTIC_DEAL_II_MACHINE_FLAGS)
   target_compile_definitions(holistic_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
   foreach(source ${sources})
     file(STRINGS ${source} deal_ii_includes REGEX "^#include .*deal[._](II|ii)")
-    if(deal_ii_includes OR source MATCHES "/plugin/deal_ii/")
+    if(deal_ii_includes OR source MATCHES "/frontends/deal_ii/")
       set_source_files_properties(${source} PROPERTIES COMPILE_OPTIONS "${HOLISTIC_DEAL_II_MACHINE_FLAGS}"
                                   SKIP_PRECOMPILE_HEADERS ON)
     endif()
@@ -65,7 +70,7 @@ endif()
 holistic_warnings(holistic)
 holistic_precompile(holistic <mpi.h>)
 holistic_join_folders(holistic)
-holistic_simd_sources(holistic ${core_simd_sources} ${simd_sources} ${generated_kernels})
+holistic_simd_sources(holistic ${simd_sources} ${generated_kernels})
 foreach(isa scalar baseline avx2 avx512)
   add_dependencies(holistic_${isa} holistic_generated_kernels)
 endforeach()

@@ -25,51 +25,63 @@ set(test_environment
 set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts
     solvers_sparse_factors forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats schemes_computed_engine simulation_media
-    kernels_line_sums)
+    kernels_line_sums session_public_session)
 
 set(time_limit 240)
 if(HOLISTIC_CHECKED)
   set(time_limit 1200)
 endif()
 
-# FOLDER/NAME.cc is the test FOLDER_NAME. FOLDER/NAME.mpi.cc also runs on two and three ranks.
+# FOLDER/NAME.cc is the test FOLDER_NAME, which the program test_FOLDER runs when it is given NAME. FOLDER/NAME.mpi.cc also
+# runs on several ranks: three, or under the sanitizers two.
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cc)
 list(FILTER test_sources EXCLUDE REGEX "^support/")
+add_custom_target(quick_tests)
 foreach(source ${test_sources})
-  string(REGEX REPLACE "^(.*)/([^.]*).*$" "\\1_\\2" name ${source})
-  add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE test_support)
-  target_precompile_headers(${name} REUSE_FROM test_support)
-  add_test(NAME ${name} COMMAND ${name})
-  set(runs ${name})
+  string(REGEX MATCH "^(.*)/([^.]*)" stem ${source})
+  set(program test_${CMAKE_MATCH_1})
+  set(file ${CMAKE_MATCH_2})
+  set(name ${CMAKE_MATCH_1}_${file})
+  if(HOLISTIC_CHECKED AND NOT name IN_LIST quick_tests)
+    continue()
+  endif()
+  if(NOT TARGET ${program})
+    add_executable(${program})
+    target_link_libraries(${program} PRIVATE test_support)
+    target_precompile_headers(${program} REUSE_FROM test_support)
+    add_dependencies(quick_tests ${program})
+  endif()
+  target_sources(${program} PRIVATE ${source})
+
+  set(rank_counts 1)
   if(source MATCHES "\\.mpi\\.cc$")
-    set(rank_counts 2 3)
+    list(APPEND rank_counts 3)
+    if(HOLISTIC_CHECKED)
+      set(rank_counts 2)
+    endif()
     if(name MATCHES "^(grid|output)_") # It takes eight to cut all three axes.
       list(APPEND rank_counts 8)
     endif()
-    foreach(ranks ${rank_counts})
-      add_test(NAME ${name}.${ranks}
-               COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${name}>)
-      set_tests_properties(${name}.${ranks} PROPERTIES PROCESSORS 2)
-      list(APPEND runs ${name}.${ranks})
-    endforeach()
   endif()
-  set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT ${time_limit})
-  if(name IN_LIST quick_tests)
-    if(name MATCHES "^simulation_(restarts|boxes|media)$") # These are long, and have runs on one rank within them.
-      set(runs ${name}.2)
+  foreach(ranks ${rank_counts})
+    if(ranks EQUAL 1)
+      set(run ${name})
+      add_test(NAME ${run} COMMAND ${program} ${file})
     else()
-      list(FILTER runs EXCLUDE REGEX "\\.2$") # Three ranks cover two.
+      set(run ${name}.${ranks})
+      add_test(NAME ${run} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> ${file})
+      set_tests_properties(${run} PROPERTIES PROCESSORS 2)
     endif()
-    set_tests_properties(${runs} PROPERTIES LABELS quick)
-  endif()
+    set_tests_properties(${run} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT ${time_limit})
+  endforeach()
 endforeach()
+if(HOLISTIC_CHECKED)
+  return()
+endif()
+
 # Its sixteen ranks take eight times as long beside other work.
 set_tests_properties(simulation_scaling PROPERTIES PROCESSORS 2)
-add_custom_target(quick_tests)
-add_dependencies(quick_tests ${quick_tests})
-target_link_libraries(benchmarks_peers PRIVATE benchmark_peers)
-target_link_libraries(benchmarks_error_study PRIVATE benchmark_peers)
+target_link_libraries(test_benchmarks PRIVATE benchmark_peers)
 
 # The tutorial's blocks of C++ make one program.
 set(tutorial ${PROJECT_SOURCE_DIR}/docs/deal_ii_tutorial.md)
@@ -78,21 +90,19 @@ add_custom_command(OUTPUT tutorial_program.cc DEPENDS ${tutorial} VERBATIM
 add_executable(tutorial_program ${CMAKE_CURRENT_BINARY_DIR}/tutorial_program.cc)
 target_compile_options(tutorial_program PRIVATE -O1)
 target_link_libraries(tutorial_program PRIVATE holistic::holistic)
-add_dependencies(deal_ii_tutorial tutorial_program)
+add_dependencies(test_deal_ii tutorial_program)
 
-# These see only the installed headers, or for a plugin that was not rebuilt, those of its own release.
+# These see only the installed headers.
 add_executable(released_program_1 released/c19df32/program.cc)
 target_compile_options(released_program_1 PRIVATE -O1)
 target_link_libraries(released_program_1 PRIVATE holistic::holistic)
 add_executable(released_tutorial released/7ce8bad/tutorial.cc)
 target_compile_options(released_tutorial PRIVATE -O1)
 target_link_libraries(released_tutorial PRIVATE holistic::holistic)
-foreach(plugin released_plugin_1_rebuilt released_plugin_1_as_built)
-  add_library(${plugin} MODULE released/c19df32/plugin.cc)
-  set_target_properties(${plugin} PROPERTIES PREFIX "" SUFFIX .so)
-  target_link_libraries(${plugin} PRIVATE holistic::holistic)
-endforeach()
-target_include_directories(released_plugin_1_as_built BEFORE PRIVATE released/c19df32/include)
+add_library(released_plugin MODULE released/c19df32/plugin.cc)
+target_link_libraries(released_plugin PRIVATE holistic::holistic)
+add_library(stale_plugin MODULE released/stale/plugin.cc)
+set_target_properties(released_plugin stale_plugin PROPERTIES PREFIX "" SUFFIX .so)
 
 # A program's own copy of Eigen may allocate otherwise than ours.
 add_test(NAME exports COMMAND sh -c "nm -D --defined-only \"$0\" | awk '/ _ZN8holistic/ { ours++ } / _ZNK?5Eigen/ { eigen++ } END { exit !ours || eigen }'" $<TARGET_FILE:holistic>)

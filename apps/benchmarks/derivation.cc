@@ -2,7 +2,7 @@
 // so that its peak memory can be read.
 
 #include "compatibility/format.h"
-#include "derivation/derive.h"
+#include "series/derivation/derive.h"
 
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -21,7 +21,7 @@ void measure(const std::string &label, const Equation &equation, const HolisticO
     return;
   }
   try {
-    const Specification specification = specify(make_pde(equation), {}, options);
+    const Specification specification = specify(make_pde(system_of(equation)), {}, options);
     const auto start = std::chrono::steady_clock::now();
     const Closure closure = derive(specification);
     const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;

@@ -1,7 +1,7 @@
 // What the error estimate adds to a run. Run it from the root of the source.
 
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
 
 #include <algorithm>
 
@@ -41,7 +41,7 @@ int main(int argc, char **argv) try {
     double run = 1e300, added = 1e300, error = 0;
     for (int repeat = 0; repeat < 2; ++repeat) {
       const double start = MPI_Wtime();
-      Simulation simulation(setup, MPI_COMM_SELF);
+      Simulation simulation(task_of(setup, MPI_COMM_SELF));
       simulation.watch_error();
       simulation.run([](const Frame &) {});
       added = std::min(added, simulation.timings().estimate);

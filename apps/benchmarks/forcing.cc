@@ -1,7 +1,8 @@
 // The time to evaluate eight functionals of each kind of forcing, as a closure does twice a step.
 
 #include "compatibility/format.h"
-#include "forcing/source.h"
+#include "data/line/source.h"
+#include "frontends/deal_ii/line/forcing_description.h"
 
 #include <holistic/forcing.h>
 
@@ -24,7 +25,7 @@ double nanoseconds_per_element(const Forcing &forcing, std::size_t n_elements) {
     request.functionals.push_back(
         {.weight = [mode](double xi) { return (1 - std::abs(xi)) * std::cos(mode * xi); },
          .wavenumber = mode + 1.});
-  const auto projected = forcing.source()->project(request);
+  const auto projected = forcing.description().on_line()->project(request);
   Fields fields(n_fields, request.window);
   double least = std::numeric_limits<double>::infinity();
   double total = 0;

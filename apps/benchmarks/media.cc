@@ -3,9 +3,9 @@
 // lattice runs on the first, and under mpirun so does the closure on all the ranks.
 
 #include "compatibility/format.h"
+#include "frontends/parameters/task.h"
+#include "media/scheme.h"
 #include "rank_timing.h"
-#include "schemes/media/medium_scheme.h"
-#include "simulation/simulation.h"
 #include "timing.h"
 
 #include <sys/resource.h>
@@ -43,7 +43,7 @@ Setup setup_for(int n_cells, const std::string &scheme) {
 
 Cost cost_of(int n_cells, const std::string &scheme = "{store: none}",
              MPI_Comm communicator = MPI_COMM_SELF) {
-  Simulation simulation(setup_for(n_cells, scheme), communicator);
+  Simulation simulation(task_of(setup_for(n_cells, scheme), communicator));
   // The first step factors its matrix.
   for (int frame = 0; frame < 2; simulation.pass_output(), ++frame)
     while (!simulation.advance()) {
@@ -53,9 +53,9 @@ Cost cost_of(int n_cells, const std::string &scheme = "{store: none}",
   simulation.run();
   const double step =
       (simulation.timings().stepping() - before) / (static_cast<double>(simulation.n_steps()) - n_before);
-  const std::optional<Construction> &construction = simulation.scheme().construction;
+
   return {simulation.timings().setup + before - n_before * step, step,
-          construction ? construction->seconds : 0};
+          simulation.scheme().closure_seconds.value_or(0)};
 }
 
 /// The least of each time in three runs.
@@ -71,7 +71,8 @@ Cost best_cost_of(int n_cells) {
 
 /// With the matrix of a step's stages, once that is factored or has its hierarchy.
 double seconds_of_solve(int n_cells, bool is_direct) {
-  const Simulation simulation(setup_for(n_cells, "{type: lattice, solver: multigrid}"), MPI_COMM_SELF);
+  const Simulation simulation(
+      task_of(setup_for(n_cells, "{type: lattice, solver: multigrid}"), MPI_COMM_SELF));
   const Pencil &pencil =
       *dynamic_cast<const MediumScheme &>(simulation.scheme()).medium->fields[0].matrices.pencil;
   const std::unique_ptr<Inverse> inverse = inverse_of(pencil, is_direct, 1e-8);

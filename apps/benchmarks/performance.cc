@@ -2,10 +2,9 @@
 //     mpirun -n 2 build/benchmark_performance [kernels | steps | ranks | size]...
 
 #include "compatibility/format.h"
-#include "derivation/derive.h"
-#include "forcing/wave_basis.h"
+#include "data/wave_basis.h"
+#include "frontends/parameters/task.h"
 #include "grid/huge_pages.h"
-#include "kernels/evolution.h"
 #include "kernels/kernel.h"
 #include "kernels/line_sums.h"
 #include "kernels/native.h"
@@ -13,7 +12,9 @@
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
 #include "rank_timing.h"
-#include "simulation/simulation.h"
+#include "series/derivation/derive.h"
+#include "series/factory.h"
+#include "series/lowering/evolution.h"
 #include "solvers/sparse_factors.h"
 
 #include <deal.II/base/mpi.h>
@@ -46,7 +47,7 @@ Setup tiled_setup(const std::string &scheme, std::int64_t n_along_x, std::size_t
 
 /// Each call of the result takes one RK4 step.
 std::function<void()> stepping(const Setup &setup, MPI_Comm communicator = MPI_COMM_SELF) {
-  const auto simulation = std::make_shared<Simulation>(setup, communicator);
+  const auto simulation = std::make_shared<Simulation>(task_of(setup, communicator));
   std::vector<double> state = zeros_on_huge_pages(simulation->state().size());
   std::ranges::copy(simulation->state(), state.begin());
   // Short steps, so that the field does not decay to a constant.
@@ -80,7 +81,10 @@ void print_kernels() {
   for (const std::string &scheme :
        {std::string("{width: 2}"), std::string("{width: 3}"), narrow_flux, wide_flux}) {
     const Stencil stencil =
-        hot_stencils(derive(specify(make_pde(Burgers{}), {}, *tiled_setup(scheme, 16).scheme.holistic)))
+        hot_stencils(derive(specify(make_pde(system_of(Burgers{})), {},
+                                    dynamic_cast<const SeriesConstruction &>(
+                                        *tiled_setup(scheme, 16).scheme.candidates.front())
+                                        .options)))
             .front();
     std::array kernels{Kernel(stencil), Kernel(stencil, Isa::scalar), Kernel(stencil), Kernel(stencil)};
     kernels[2].use(nullptr);
@@ -251,7 +255,7 @@ void print_size(const Setup &setup, MPI_Comm communicator) {
   malloc_trim(0);
   std::ofstream("/proc/self/clear_refs") << "5"; // Resets the peak.
   const double before = status_bytes("VmRSS:");
-  Simulation simulation(setup, communicator);
+  Simulation simulation(task_of(setup, communicator));
   simulation.run([](const Frame &) {});
   const double n = setup.n_elements();
   say(communicator,

@@ -1,7 +1,7 @@
 // What the run loop's checks add to a step, as a ratio to the bare stepper.
 
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
 
 #include <algorithm>
 
@@ -21,7 +21,7 @@ int main(int argc, char **argv) {
       double bare = 1e300;
       double loop = 1e300;
       for (int repeat = 0; repeat < 3; ++repeat) {
-        Simulation simulation(setup, MPI_COMM_SELF);
+        Simulation simulation(task_of(setup, MPI_COMM_SELF));
         std::vector<double> u(simulation.state().begin(), simulation.state().end());
         double start = MPI_Wtime();
         for (int i = 0; i < n_steps; ++i)

@@ -1,9 +1,9 @@
 // The cost of the implicit steppers and of the overlapping elements, as the grid grows.
 
 #include "compatibility/format.h"
+#include "frontends/parameters/task.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
-#include "simulation/simulation.h"
 
 #include <malloc.h>
 
@@ -36,7 +36,7 @@ double heap_bytes() {
 Outcome measure(std::vector<std::string> overrides) {
   overrides.push_back(forcing);
   const double before = heap_bytes();
-  Simulation run(parse_setup(smooth_problem, "benchmark.yaml", overrides), MPI_COMM_WORLD);
+  Simulation run(task_of(parse_setup(smooth_problem, "benchmark.yaml", overrides), MPI_COMM_WORLD));
   const Expression solution(exact);
   double error = 0;
   run.run([&](const Frame &frame) {

@@ -4,8 +4,8 @@
 // The names are those of contests() below. Without any it holds them all.
 
 #include "compatibility/format.h"
+#include "frontends/plots/figures.h"
 #include "peers/race.h"
-#include "plots/figures.h"
 #include "support/text_file.h"
 
 #include <deal.II/base/mpi.h>

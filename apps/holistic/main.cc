@@ -1,8 +1,8 @@
-#include "commands/command.h"
+#include "frontends/commands/command.h"
+#include "frontends/parameters/record.h"
+#include "frontends/run/signals.h"
 #include "output/hdf5_file.h"
 #include "parallel/ranks.h"
-#include "parameters/record.h"
-#include "simulation/failure.h"
 #include "support/activity.h"
 #include "support/version.h"
 

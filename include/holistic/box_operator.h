@@ -49,8 +49,8 @@ public:
   void initialize_dof_vector(ResizableVector vector) const;
 
   /// Sets `u` to the state that follows `field`, as it is at time t, from that start on. Subgrid structure
-  /// does not alias into `u`, and shows in the subgrid field until it has died away. Likely slips, such as a
-  /// field that is not periodic, are told on standard error.
+  /// does not alias into `u`, and shows in the subgrid field until it has died away. Likely mistakes, such as
+  /// a field that is not periodic, are told on standard error.
   void project(const Datum &field, OutputVector u, double t) const;
   /// Likewise from the start time 0, for a function at whatever time it has.
   void project(const Datum &field, OutputVector u) const;

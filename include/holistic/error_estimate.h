@@ -11,14 +11,15 @@ struct ErrorEstimate {
   /// The largest error at any point and time that was checked, over the range of the solution at those times
   /// and at the start. It is empty if no estimate can be had.
   std::optional<double> relative{};
-  double absolute = 0; ///< That error in the units of u.
-  double x = 0;        ///< Where it is.
-  double time = 0;     ///< When it is.
+  double absolute = 0;     ///< That error in the units of u.
+  double x = 0;            ///< Where it is.
+  double y = 0;            ///< Likewise along y, if there is that axis.
+  double z = 0;            ///< Likewise along z.
+  double time = 0;         ///< When it is.
+  std::string field = "u"; ///< The field that has it. Each field's error is taken over its own range.
+
   /// How the estimate was made, or why there is none.
   std::string note{};
-  double y = 0;            ///< Where it is along y, if there is that axis.
-  double z = 0;            ///< Likewise along z.
-  std::string field = "u"; ///< The field that has it. Each field's error is taken over its own range.
 };
 
 } // namespace holistic

@@ -22,8 +22,6 @@ class Function;
 
 namespace holistic {
 
-class Source;
-
 /// Chaotic forcing by ξ(t) of Lorenz systems: ξ' = 10(η − ξ), η' = ξ(28 − ζ) − η, ζ' = ξη − 8ζ/3.
 struct LorenzOptions {
   std::uint64_t seed = 1; ///< Chooses the unit Gaussian that is added to each system's initial ζ.
@@ -52,25 +50,19 @@ public:
   Forcing() = default;
 
   /// The sum of the waves a sin(kx + ωt + phase). It is projected exactly, and is the cheapest kind.
-  Forcing(std::vector<Wave> waves);
+  Forcing(const std::vector<Wave> &waves);
 
-  /// A function of x and of its own time, which is set for each evaluation and then put back. The function
-  /// must outlive every copy of this forcing, and be defined on the whole domain on every rank.
-  Forcing(dealii::Function<1, double> &function);
-
-  /// As above, but the forcing shares the function's ownership.
-  Forcing(std::shared_ptr<dealii::Function<1, double>> function);
-
-  /// Likewise with its features named, or for a const function. deal.II passes the time only through
-  /// `set_time()`, so that is called even then.
+  /// A function of x and of its own time, which is set for each evaluation and then put back. deal.II passes
+  /// the time only through `set_time()`, so that is called on a const function too. The function must outlive
+  /// every copy of this forcing, and be defined on the whole domain on every rank.
   Forcing(const dealii::Function<1, double> &function, Features features = {});
+
   /// A temporary function would not outlive the forcing.
   Forcing(const dealii::Function<1, double> &&function, Features features = {}) = delete;
-  /// Likewise with shared ownership.
+  /// Shares the function's ownership.
   template <std::derived_from<dealii::Function<1, double>> Function>
-  Forcing(std::shared_ptr<const Function> function) : Forcing(std::move(function), Features{}) {}
-  /// With shared ownership, and its features named.
-  Forcing(std::shared_ptr<const dealii::Function<1, double>> function, Features features);
+  Forcing(std::shared_ptr<Function> function, Features features = {})
+      : Forcing(shared(std::move(function), std::move(features))) {}
 
   /// φ = function(x, t), projected by quadrature that adapts to it. Its values must depend on x and t alone.
   /// with_features() names its features.
@@ -83,16 +75,15 @@ public:
   static Forcing point(double at, const std::string &strength,
                        const std::map<std::string, double> &constants = {});
   /// Likewise for a function of time, whose events with_features() can name.
-  static Forcing point(double at, std::function<double(double t)> strength);
+  static Forcing point(double at, const std::function<double(double t)> &strength);
 
   /// Lorenz systems. They have their own clock, so the forcing does not depend on the time step.
   static Forcing lorenz(const LorenzOptions &options = {});
 
   /// White noise with E[φ(x, t) φ(y, s)] = δ(x − y) δ(t − s), held constant on each [n step, (n + 1) step).
-  /// Time steps must not straddle those intervals. The calculus is then Stratonovich's.
-  static Forcing white_noise(double step, std::uint64_t seed = 1);
-  /// Likewise in either calculus. Itô's needs Operator::advance(), or a stepper that is made for it.
-  static Forcing white_noise(double step, std::uint64_t seed, Calculus calculus);
+  /// Time steps must not straddle those intervals. Itô's calculus needs Operator::advance(), or a stepper
+  /// that is made for it.
+  static Forcing white_noise(double step, std::uint64_t seed = 1, Calculus calculus = Calculus::stratonovich);
 
   /// Values from a CSV file, interpolated linearly. Its header is `t,x,phi`, or `t` and then the x of each
   /// column. Evaluating it outside the table's times throws RunError.
@@ -106,13 +97,17 @@ public:
   /// Whether there is any forcing.
   explicit operator bool() const { return implementation != nullptr; }
 
+  /// The library's record of a forcing.
+  struct Description;
+
   /// For the library's use.
-  explicit Forcing(std::shared_ptr<const Source> source) : implementation(std::move(source)) {}
-  /// For the library's use. Null if there is no forcing.
-  const std::shared_ptr<const Source> &source() const { return implementation; }
+  const Description &description() const;
 
 private:
-  std::shared_ptr<const Source> implementation;
+  explicit Forcing(Description description);
+  static Forcing shared(std::shared_ptr<const dealii::Function<1, double>> function, Features features);
+
+  std::shared_ptr<const Description> implementation;
 };
 
 } // namespace holistic

@@ -12,6 +12,7 @@
 #include <holistic/lattice_hierarchy.h>
 #include <holistic/overlapping_element_operator.h>
 #include <holistic/transfer_operators.h>
+#include <holistic/warnings.h>
 
 #include <deal.II/base/function.h>
 #include <deal.II/lac/la_parallel_vector.h>

@@ -60,7 +60,7 @@ public:
   bool loads_hold_boundary_values = false;
 
 private:
-  friend struct FineData;
+  friend class MeshModel;
   struct Load {
     std::vector<double> values;
     Signal signal;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <holistic/error_estimate.h>
-#include <holistic/local_values.h>
+#include <holistic/linear_algebra.h>
 #include <holistic/macro_grid.h>
 #include <holistic/slip.h>
 #include <holistic/time_options.h>
@@ -32,13 +32,9 @@ public:
   /// The code that evaluates g, such as "compiled avx512".
   std::string kernel_name() const;
 
-  /// Gives a vector its size and zeros. With a DoFHandler its ghosts are the locally relevant DoFs.
-  void initialize_dof_vector(
-      dealii::LinearAlgebra::distributed::Vector<double, dealii::MemorySpace::Host> &vector) const;
-  /// Likewise without ghosts. This vector also suits DoFs that a rank does not own in one run.
-  void initialize_dof_vector(dealii::TrilinosWrappers::MPI::Vector &vector) const;
-  /// Likewise on one rank.
-  void initialize_dof_vector(dealii::Vector<double> &vector) const;
+  /// Gives a vector its size and zeros. A Trilinos vector also suits DoFs that a rank does not own in one
+  /// run.
+  void initialize_dof_vector(ResizableVector vector) const;
 
   /// Sets `u` to the state that follows `field`, as it is at time t, from that start on. The field's own time
   /// is set for this and then put back. The holistic operator projects, so that subgrid structure does not
@@ -63,7 +59,7 @@ public:
   /// Makes `slip` belong to `u`. Throws InputError if it is from an operator of another kind or size.
   void restore_slip(InputVector u, const Slip &slip) const;
 
-  /// Sets `dudt` to g(t, u). It must be another vector than `u`.
+  /// Sets `dudt` to g(t, u).
   void evaluate(double t, InputVector u, OutputVector dudt) const;
 
   /// A step with which classical Runge–Kutta is stable near this state, and the boundary values at time t.

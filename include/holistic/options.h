@@ -53,6 +53,9 @@ struct HolisticOptions {
   /// between the extremes of D on the first field that is projected or interpolated, with its boundary
   /// values.
   std::optional<double> reference_diffusivity{};
+
+  /// Whether every option is the same.
+  bool operator==(const HolisticOptions &) const = default;
 };
 
 } // namespace holistic

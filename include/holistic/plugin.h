@@ -13,11 +13,11 @@ namespace holistic {
 
 /// The run that a plugin's forcing is made for.
 struct PluginContext {
-  Domain domain{};             ///< The domain and its grid.
+  Domain domain{};             ///< The domain and its grid along x.
+  std::vector<BoxAxis> axes{}; ///< Every axis.
+  std::string field = "u";     ///< The name of the field that it is for.
   double end_time = 1;         ///< The forcing is needed from t = 0 until then.
   std::uint64_t member = 0;    ///< The member of an ensemble, from 0. Each needs its own random numbers.
-  std::vector<BoxAxis> axes{}; ///< Every axis, of which `domain` tells only x.
-  std::string field = "u";     ///< The name of the field that it is for.
 };
 
 /// x, y and z. Those of axes that the domain lacks are 0.
@@ -72,6 +72,11 @@ public:
 
 } // namespace holistic
 
+/// The linker's name for the function below. It changes with the layout of any type here, so that the program
+/// can refuse a plugin that was built for another.
+#define HOLISTIC_PLUGIN_SYMBOL "holistic_plugin_layout_2"
+
 /// The function that a plugin defines. The program calls it once, on loading a library that a parameter file
 /// lists under `plugins`. Its name ends in the version of this interface.
-extern "C" [[gnu::visibility("default")]] void holistic_plugin_v1(holistic::Registry &registry);
+extern "C" [[gnu::visibility("default")]] void
+holistic_plugin_v1(holistic::Registry &registry) asm(HOLISTIC_PLUGIN_SYMBOL);

@@ -35,8 +35,6 @@ void require_fit_for_walls(std::string_view text, const RateTerm &term, std::siz
       refuse(text, term.range,
              fmt::format("third and fourth derivatives need a periodic axis, and {} has walls",
                          coordinate_names[axis]));
-    if (symbol.orders[axis] == 2 && partial(term.value, symbol).order() > 1)
-      refuse(text, term.range, "between walls a term must be linear in the second derivatives");
   }
 }
 
@@ -137,7 +135,7 @@ Formula FieldEquation::reaction() const {
 
 FieldEquation parse_equation(std::string_view text, std::size_t field, const Vocabulary &names,
                              bool is_flux) {
-  FieldEquation equation;
+  FieldEquation equation{.text = std::string(text)};
   for (const RateTerm &written : written_terms(text, names, is_flux, equation)) {
     require_finite(text, written);
     const RateTerm term = normalised(written);
@@ -178,6 +176,35 @@ Formula parse_pointwise(std::string_view text, const Vocabulary &names) {
   return sum.whole;
 }
 
+EquationSystem system_of(const Equation &equation, std::vector<bool> is_periodic) {
+  Vocabulary names{.is_periodic = std::move(is_periodic)};
+  return std::visit(
+      [&]<typename Kind>(const Kind &given) {
+        EquationSystem system{.is_lattice = std::is_same_v<Kind, LatticeBurgers>};
+        std::string text;
+        if constexpr (requires { given.viscosity; }) {
+          if (!(given.viscosity > 0))
+            throw InputError(fmt::format("the viscosity must be positive, not {}", given.viscosity));
+          names.constants = {{"viscosity", given.viscosity}, {"alpha", given.alpha}};
+          text = "viscosity*laplace(u)";
+          for (const char axis : coordinate_names.substr(0, names.is_periodic.size()))
+            text += fmt::format(" - alpha*(u^2/2)_{}", axis);
+        } else {
+          names.constants = given.constants;
+        }
+        require_distinct(names);
+        if constexpr (std::is_same_v<Kind, GeneralEquation>) {
+          text = given.rhs;
+          system.forcing_factor = parse_pointwise(given.forcing_factor, names);
+        } else if constexpr (std::is_same_v<Kind, ConservationLaw>) {
+          text = given.flux;
+        }
+        system.equations = {parse_equation(text, 0, names, std::is_same_v<Kind, ConservationLaw>)};
+        return system;
+      },
+      equation);
+}
+
 // These names head columns, name arrays in files, and stand beside the keys of a wall.
 bool is_field_name(const std::string &name) {
   const std::set<std::string> taken{"e", "x", "y", "z", "t", "value", "gradient", "flux"};
@@ -210,8 +237,11 @@ void require_distinct(const Vocabulary &names) {
                                    name));
     take("definition", name);
   }
-  for (const auto &[name, value] : names.constants)
+  for (const auto &[name, value] : names.constants) {
     take("constant", name);
+    if (!std::isfinite(value))
+      throw InputError(fmt::format("the constant '{}' must be finite, not {}", name, value));
+  }
 }
 
 } // namespace holistic

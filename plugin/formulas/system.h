@@ -2,6 +2,7 @@
 
 #include "formulas/formula.h"
 
+#include <holistic/equation.h>
 #include <map>
 #include <string>
 #include <vector>
@@ -36,6 +37,9 @@ struct FieldEquation {
   /// Whether a jump forbids that, so that `terms` tell only what the equation depends on.
   bool needs_factors = false;
 
+  /// As it was written, for messages.
+  std::string text{};
+
   /// F in u_t = ∂F/∂x + …, along one axis: the fluxes that hold a gradient, and D u_x for each term D u_xx.
   Formula diffusive_flux(std::size_t axis) const;
 
@@ -50,6 +54,8 @@ struct EquationSystem {
   Formula forcing_factor = 1;
   /// For each field the factor of its rate, or none if all are 1.
   std::vector<Formula> capacities{};
+  /// Whether derivatives stand for the centred differences of a lattice, which is no PDE.
+  bool is_lattice = false;
 };
 
 /// What the names in an equation may stand for.
@@ -68,6 +74,9 @@ FieldEquation parse_equation(std::string_view text, std::size_t field, const Voc
 
 /// A formula in position, time and the fields' values.
 Formula parse_pointwise(std::string_view text, const Vocabulary &names);
+
+/// One of the API's equations, for the field u. Burgers' advects along every axis.
+EquationSystem system_of(const Equation &equation, std::vector<bool> is_periodic = {true});
 
 bool is_field_name(const std::string &name);
 /// Throws InputError if a name has two meanings, or cannot stand in a formula.

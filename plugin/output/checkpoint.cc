@@ -1,6 +1,7 @@
 #include "output/checkpoint.h"
 
 #include "compatibility/format.h"
+#include "output/checkpoint_versions.h"
 #include "output/collect.h"
 #include "output/seal.h"
 #include "parallel/logging.h"
@@ -18,8 +19,6 @@ namespace holistic {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr int checkpoint_version = 1;
 
 bool exists_on_first_rank(const fs::path &path, MPI_Comm communicator) {
   std::error_code unreadable;
@@ -193,7 +192,7 @@ void Checkpoints::save(const std::vector<CheckpointPart> &parts, const std::stri
   latest_is_sound = true;
 }
 
-std::string Checkpoints::open() {
+std::string Checkpoints::open(bool warns) {
   MPI_Comm communicator = directory.communicator();
   const fs::path previous = directory.path() / names[0];
   const fs::path latest = directory.path() / names[1];
@@ -201,14 +200,15 @@ std::string Checkpoints::open() {
   if (!latest_is_sound && !is_sealed(previous, communicator))
     throw InputError(fmt::format("every checkpoint in {} is damaged; start again with --overwrite",
                                  directory.path().string()));
-  if (!latest_is_sound && exists_on_first_rank(latest, communicator))
+  if (warns && !latest_is_sound && exists_on_first_rank(latest, communicator))
     warn(communicator,
          fmt::format("{} is damaged, so the run resumes from the previous checkpoint", latest.string()));
   opened = latest_is_sound ? latest : previous;
   contents = inspect_hdf5(opened, communicator);
+  zeros = migrate_checkpoint(contents);
   if (contents.texts["version"] != std::to_string(checkpoint_version))
-    throw InputError(fmt::format("{} has version {}, and this program reads version {}", opened.string(),
-                                 contents.texts["version"], checkpoint_version));
+    throw InputError(fmt::format("{} has version {}, and this program reads versions up to {}",
+                                 opened.string(), contents.texts["version"], checkpoint_version));
   return contents.texts["identity"];
 }
 
@@ -221,6 +221,8 @@ void Checkpoints::restore(const std::vector<CheckpointPart> &parts) {
       const auto found = contents.arrays.find(item.name);
       if (found != contents.arrays.end() && found->second.size == part.n_members * item.size)
         read_item(*file, found->second, part, item);
+      else if (zeros.contains(item.name))
+        std::ranges::fill(item.values, 0.);
       else if (!part.is_optional)
         throw InputError(fmt::format("{} lacks the '{}' that this run needs; start again with --overwrite",
                                      opened.string(), item.name));

@@ -5,6 +5,7 @@
 #include "output/hdf5_file.h"
 
 #include <functional>
+#include <set>
 
 namespace holistic {
 
@@ -34,9 +35,9 @@ public:
   /// Rank 0 must have a part of each group. `identity` tells what the state belongs to.
   void save(const std::vector<CheckpointPart> &parts, const std::string &identity);
 
-  /// Opens the latest checkpoint that is sound, with a warning for one that is not, and returns its identity.
-  /// Throws InputError if none is.
-  std::string open();
+  /// Opens the latest checkpoint that is sound, with a warning for one that is not if it `warns`, and returns
+  /// its identity. Throws InputError if none is.
+  std::string open(bool warns = true);
   void restore(const std::vector<CheckpointPart> &parts);
 
 private:
@@ -44,6 +45,7 @@ private:
   bool latest_is_sound = false;
   std::filesystem::path opened;
   Hdf5Contents contents;
+  std::set<std::string> zeros;
 };
 
 } // namespace holistic

@@ -29,9 +29,9 @@ void write_summary(const std::filesystem::path &file, const Summary &summary) {
   }
 }
 
-std::string read_status(const std::filesystem::path &file) {
+std::string read_summary(const std::filesystem::path &file, const std::string &key) {
   try {
-    return Json::parse(std::ifstream(file)).at("status");
+    return Json::parse(std::ifstream(file)).at(key);
   } catch (const std::exception &) {
     return "";
   }

@@ -56,12 +56,18 @@ public:
   void write(std::int64_t frame, double time, const Columns &columns) override {
     SharedText text(directory.claim(frame_name(frame)), directory.communicator());
     std::vector<Array> appended;
-    const auto declare = [&](const Array &array) { this->declare(text, array, appended); };
+    std::uint64_t offset = 0;
+    // The bytes wait for the end of the file.
+    const auto declare = [&](const Array &array) {
+      text.append(
+          fmt::format("<DataArray {} format=\"appended\" offset=\"{}\"/>\n", array.attributes, offset));
+      offset += sizeof offset + array.n_bytes;
+      appended.push_back(array);
+    };
     text.append(
         fmt::format("<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" {}>\n"
                     "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-                    !is_binary ? R"(version="0.1")"
-                    : std::endian::native == std::endian::little
+                    std::endian::native == std::endian::little
                         ? R"(version="1.0" byte_order="LittleEndian" header_type="UInt64")"
                         : R"(version="1.0" byte_order="BigEndian" header_type="UInt64")",
                     all.size(), cells.ends.size()));
@@ -74,11 +80,10 @@ public:
                all.size() * sizeof(double),
                {columns[c]},
                [&](const GridPoint &, std::span<const double> value, std::string &line) {
-                 put(line, value[0], true);
+                 put(line, value[0]);
                }});
     text.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n");
-    if (is_binary)
-      append_data(text, appended);
+    append_data(text, appended);
     text.append("</VTKFile>\n");
     text.close();
 
@@ -110,32 +115,15 @@ private:
   };
 
   template <typename Number>
-  void put(std::string &line, Number number, bool ends_row) const {
-    if (is_binary)
-      line.append(reinterpret_cast<const char *>(&number), sizeof number);
-    else
-      append_number(line, static_cast<double>(number), ends_row ? '\n' : ' ');
-  }
-
-  /// Text stands in place, and bytes wait for the end of the file.
-  void declare(SharedText &text, const Array &array, std::vector<Array> &appended) const {
-    if (!is_binary) {
-      text.append(fmt::format("<DataArray {} format=\"ascii\">\n", array.attributes));
-      text.append_rows(series.points, array.columns, array.row);
-      return text.append("</DataArray>\n");
-    }
-    std::uint64_t offset = 0;
-    for (const Array &earlier : appended)
-      offset += sizeof offset + earlier.n_bytes;
-    text.append(fmt::format("<DataArray {} format=\"appended\" offset=\"{}\"/>\n", array.attributes, offset));
-    appended.push_back(array);
+  static void put(std::string &line, Number number) {
+    line.append(reinterpret_cast<const char *>(&number), sizeof number);
   }
 
   void append_data(SharedText &text, const std::vector<Array> &arrays) const {
     text.append("<AppendedData encoding=\"raw\">\n_");
     for (const Array &array : arrays) {
       std::string size;
-      put(size, array.n_bytes, true);
+      put(size, array.n_bytes);
       text.append(size);
       text.append_rows(series.points, array.columns, array.row);
     }
@@ -147,8 +135,8 @@ private:
             all.size() * sizeof(Position),
             {},
             [this](const GridPoint &point, std::span<const double>, std::string &line) {
-              for (std::size_t axis = 0; const double place : place_of(point, series.points))
-                put(line, place, ++axis == max_dimension);
+              for (const double place : place_of(point, series.points))
+                put(line, place);
             }};
   }
 
@@ -165,20 +153,17 @@ private:
     return {of_cells(R"(type="Int64" Name="connectivity")", cells.corners.size() * sizeof(std::uint64_t),
                      [this](const GridPoint &end, std::string &line) {
                        for (const std::size_t corner : cells.corners)
-                         put<std::uint64_t>(line, all.offset_of(end) - cells.corners.back() + corner,
-                                            corner == cells.corners.back());
+                         put<std::uint64_t>(line, all.offset_of(end) - cells.corners.back() + corner);
                      }),
             of_cells(R"(type="Int64" Name="offsets")", sizeof(std::uint64_t),
                      [this](const GridPoint &end, std::string &line) {
-                       put<std::uint64_t>(line, cells.corners.size() * (cells.ends.offset_of(end) + 1), true);
+                       put<std::uint64_t>(line, cells.corners.size() * (cells.ends.offset_of(end) + 1));
                      }),
             of_cells(R"(type="UInt8" Name="types")", 1,
-                     [this](const GridPoint &, std::string &line) { put(line, cells.vtk_type(), true); })};
+                     [this](const GridPoint &, std::string &line) { put(line, cells.vtk_type()); })};
   }
 
   OutputSeries series;
-  /// A line stays text, as in the first version of the format.
-  bool is_binary = series.points.dimension() > 1;
   Box all;
   Cells cells;
   OutputDirectory &directory;

@@ -2,9 +2,24 @@
 
 #include "parallel/ranks.h"
 
+#include <holistic/warnings.h>
 #include <iostream>
+#include <utility>
 
 namespace holistic {
+
+namespace {
+
+thread_local std::vector<std::string> *collected = nullptr;
+
+} // namespace
+
+WarningCollector::WarningCollector(std::vector<std::string> &list)
+    : earlier(std::exchange(collected, &list)) {}
+
+WarningCollector::~WarningCollector() {
+  collected = earlier;
+}
 
 void say(MPI_Comm communicator, std::string_view line) {
   if (rank_of(communicator) == 0)
@@ -12,7 +27,9 @@ void say(MPI_Comm communicator, std::string_view line) {
 }
 
 void warn(MPI_Comm communicator, std::string_view warning) {
-  if (rank_of(communicator) == 0)
+  if (collected)
+    collected->emplace_back(warning);
+  else if (rank_of(communicator) == 0)
     std::cerr << "warning: " + std::string(warning) + '\n';
 }
 

@@ -117,4 +117,19 @@ SubCommunicator::~SubCommunicator() {
     MPI_Comm_free(&communicator);
 }
 
+void require_mpi() {
+  int is_started = 0;
+  MPI_Initialized(&is_started);
+  if (is_started == 0)
+    throw InputError("Holistic needs MPI, even on one rank: call MPI_Init(), or construct a "
+                     "dealii::Utilities::MPI::MPI_InitFinalize at the start of main()");
+}
+
+void require_on_all(bool condition, MPI_Comm communicator, const std::string &cause) {
+  on_all_ranks(communicator, [&] {
+    if (!condition)
+      throw InputError(cause);
+  });
+}
+
 } // namespace holistic

@@ -21,7 +21,7 @@ void sleep_until_all_arrive(MPI_Comm communicator);
 /// zero.
 inline constexpr int transfer_tag = 30517;
 inline constexpr int text_tag = 30518;
-inline constexpr int mail_tag = 30519;
+inline constexpr int message_tag = 30519;
 
 /// A size as MPI counts it. Throws RunError if it is too large for that.
 int mpi_count(std::size_t size);
@@ -34,6 +34,12 @@ std::string receive_text(int from, MPI_Comm communicator);
 void on_all_ranks(MPI_Comm communicator, const std::function<void()> &action);
 /// Likewise, but only rank 0 runs it.
 void on_first_rank(MPI_Comm communicator, const std::function<void()> &action);
+
+/// Throws InputError unless MPI has been started.
+void require_mpi();
+
+/// Throws InputError with this cause on every rank, unless the condition holds on all.
+void require_on_all(bool condition, MPI_Comm communicator, const std::string &cause);
 
 /// Keeps a rank's first error for later, so that it can still take part in the messages that the others
 /// await.

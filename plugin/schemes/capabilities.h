@@ -3,7 +3,7 @@
 // What a scheme may offer beyond its rate and its field. States and collectiveness are as for OdeSystem.
 
 #include "grid/archive.h"
-#include "schemes/remainder.h"
+#include "grid/remainder.h"
 
 #include <array>
 #include <memory>
@@ -133,6 +133,20 @@ public:
   virtual void match_field(std::span<double> u) = 0;
 };
 
+/// The field on the equal cells of a fine lattice that a state stands for.
+class FineField {
+public:
+  virtual ~FineField() = default;
+
+  /// Those whose elements are the cells.
+  virtual const std::vector<Axis> &fine_axes() const = 0;
+
+  /// Field after field on this rank's cells, with x running fastest: the values, and the share that is no
+  /// hole.
+  virtual std::vector<double> fine_values(double t, std::span<const double> u) const = 0;
+  virtual std::vector<double> fine_material() const = 0;
+};
+
 class StiffPart;
 
 /// Each is null unless the scheme offers it for its problem, and lives as long as the scheme.
@@ -147,6 +161,7 @@ struct Capabilities {
   StiffPart *preconditioner = nullptr;
   ExactSplit *split = nullptr;
   ChangingBasis *basis = nullptr;
+  FineField *fine_field = nullptr;
   FaceFluxes *fluxes = nullptr;
   SubgridMemory *memory = nullptr;
   ClosureError *closure_error = nullptr;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/places.h"
+#include "schemes/fine_check.h"
 #include "schemes/ode_system.h"
 
 #include <limits>
@@ -12,39 +13,29 @@
 
 namespace holistic {
 
-/// How a run is faring. It is the same on every rank.
-struct Diagnostics {
-  /// The largest speed times H / D(u), and the largest that the scheme can bear.
-  double cell_reynolds = 0;
-  double cell_reynolds_limit = std::numeric_limits<double>::infinity();
-  /// Further entries for the summary, such as the share of faces blended.
-  std::map<std::string, double> figures{};
-};
+struct Problem;
 
-/// How a closure was found, and the time taken to derive or load it.
-struct Construction {
-  std::string name;
-  double seconds = 0;
-};
-
-/// A system that the time loop can watch over.
-class WatchedSystem : public OdeSystem {
+/// A spatial discretisation of a Problem: its rate, and the fields that a state stands for. Values come field
+/// after field.
+class Scheme : public OdeSystem {
 public:
-  /// Sets the unknowns that stand for prescribed boundary values. No rate reads them. It is not collective.
-  virtual void impose_boundary_values(double /*t*/, std::span<double> /*u*/) const {}
+  virtual StateShape shape() const = 0;
+  StateExtent extent() const final { return shape().extent(); }
+  std::string place_of_largest(std::span<const double> u) const final;
 
-  /// Throws RunError on every rank, with the place, if the diffusivity is negative.
-  virtual Diagnostics diagnose(double t, std::span<const double> u) = 0;
+  /// Sets `u` from the problem's initial fields.
+  virtual void initialize(std::span<double> u) = 0;
 
-  /// For messages, a place on the grid of its shape.
-  virtual std::string describe_place(const Position &place) const {
-    return holistic::describe_place(place, shape().grid.dimension());
-  }
-};
+  /// Those fields as a frame on this subdivision of its grid shows them. They may be undefined at some
+  /// points.
+  virtual std::vector<double> initial_frame(const Grid &grid) const = 0;
 
-/// A spatial discretisation: its rate, and the fields that a state stands for. Values come field after field.
-class Scheme : public WatchedSystem {
-public:
+  /// Their ranges, against which errors are measured. Collective.
+  virtual std::vector<Interval> initial_ranges() const = 0;
+
+  /// The range of each field in a state, even in one that is blowing up.
+  virtual std::vector<Interval> ranges(double t, std::span<const double> u) const;
+
   /// The code that evaluates g, such as "compiled avx512".
   virtual std::string kernel_name() const = 0;
 
@@ -57,11 +48,28 @@ public:
   /// Why other grids say nothing of this scheme's error, if they do not.
   virtual std::optional<std::string> why_grids_differ() const { return std::nullopt; }
 
-  /// The time that this rank has spent exchanging halos.
+  /// Null if other grids are to judge the error. The scheme and its state must outlive it. A thorough one may
+  /// cost more than the run.
+  virtual std::unique_ptr<FineCheck> fine_check(std::span<const double> /*u*/, bool /*is_thorough*/) {
+    return nullptr;
+  }
+
+  /// Saves or restores what the data would otherwise replay from t = 0.
+  virtual void archive_data(Archive & /*archive*/) const {}
+
+  /// The values that an exchange of halos takes for each point on a face, and this rank's time in those so
+  /// far.
+  virtual double halo_size() const = 0;
   virtual double exchange_seconds() const { return 0; }
 
-  /// Empty unless the scheme is a closure.
-  std::optional<Construction> construction;
+  /// For a closure, the time taken to derive or load it.
+  std::optional<double> closure_seconds;
+
+  /// For the log: a line on how it came about, if that took work, and what it found amiss with the data.
+  std::string description;
+  std::vector<std::string> warnings;
 };
+
+using SchemeMaker = std::function<std::unique_ptr<Scheme>(const Problem &)>;
 
 } // namespace holistic

@@ -7,11 +7,6 @@
 
 namespace holistic {
 
-/// Whether the diffusivity depends on u.
-inline bool is_quasi_linear(const Pde &pde) {
-  return !partial_derivative(diffusivity(pde), 0).empty();
-}
-
 /// A linear operator L that an implicit stage inverts. Every method is collective.
 class StiffPart {
 public:

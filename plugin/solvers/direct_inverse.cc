@@ -1,4 +1,4 @@
-#include "parallel/mail.h"
+#include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "solvers/pencil.h"
 #include "solvers/sparse_factors.h"
@@ -15,16 +15,16 @@ namespace {
 
 /// Every row on the first rank, in the order of their numbers.
 SparseRows gathered(const SparseRows &rows, MPI_Comm communicator) {
-  std::vector<Letter> letters(rows.size());
+  std::vector<Message> messages(rows.size());
   for (std::size_t row = 0; row < rows.size(); ++row) {
-    letters[row] = {rows.ids[row], {rows.columns_of(row).begin(), rows.columns_of(row).end()}};
-    std::ranges::copy(rows.values_of(row), std::back_inserter(letters[row].numbers));
+    messages[row] = {rows.ids[row], {rows.columns_of(row).begin(), rows.columns_of(row).end()}};
+    std::ranges::copy(rows.values_of(row), std::back_inserter(messages[row].numbers));
   }
-  letters = deliver(
-      letters, [](int) { return 0; }, communicator);
-  std::ranges::sort(letters, {}, &Letter::subject);
+  messages = deliver(
+      messages, [](int) { return 0; }, communicator);
+  std::ranges::sort(messages, {}, &Message::subject);
   SparseRows all;
-  for (const auto &[id, numbers] : letters) {
+  for (const auto &[id, numbers] : messages) {
     for (std::size_t k = 0, length = numbers.size() / 2; k < length; ++k)
       all.add(static_cast<int>(numbers[k]), numbers[length + k]);
     all.end_row(id);

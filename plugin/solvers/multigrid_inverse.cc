@@ -1,5 +1,5 @@
 #include "compatibility/deal_ii.h"
-#include "parallel/mail.h"
+#include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "solvers/pencil.h"
 

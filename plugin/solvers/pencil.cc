@@ -1,6 +1,6 @@
 #include "solvers/pencil.h"
 
-#include "parallel/mail.h"
+#include "parallel/messages.h"
 #include "support/hash.h"
 
 namespace holistic {

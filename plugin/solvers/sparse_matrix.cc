@@ -1,4 +1,5 @@
 #include "solvers/sparse_matrix.h"
+#include "support/hash.h"
 
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_Import.h>
@@ -86,6 +87,16 @@ void Ghosts::fetch(std::span<const double> owned, std::span<double> wanted) cons
 void Ghosts::collect(std::span<const double> wanted, std::span<double> owned) const {
   std::ranges::fill(owned, 0.);
   view_of(plan->SourceMap(), owned).Export(view_of(plan->TargetMap(), wanted), *plan, Add);
+}
+
+std::vector<double> skew_probe(const SparseMatrix &matrix, std::span<const int> ids) {
+  std::vector<double> probe(ids.size()), product(probe), transposed(probe);
+  std::ranges::transform(ids, probe.begin(),
+                         [](int id) { return scattered(static_cast<std::uint64_t>(id)); });
+  matrix.multiply(probe, product);
+  matrix.multiply(probe, transposed, true);
+  std::ranges::transform(product, transposed, product.begin(), std::minus{});
+  return product;
 }
 
 } // namespace holistic

@@ -27,6 +27,8 @@ private:
   mutable std::vector<double> with_ghosts;
 };
 
+/// (A − Aᵀ) x, for an x that is scattered in [−½, ½). `ids` are those of the owned rows.
+std::vector<double> skew_probe(const SparseMatrix &matrix, std::span<const int> ids);
 /// Between the entries of a vector that this rank owns, and some that it wants.
 class Ghosts {
 public:

@@ -1,7 +1,7 @@
 #include "stepping/arkode_steppers.h"
 
 #include "compatibility/format.h"
-#include "schemes/diagnostics.h"
+#include "grid/ranges.h"
 #include "schemes/stiff_part.h"
 #include "stepping/arkode.h"
 #include "stepping/explicit_steppers.h"
@@ -23,9 +23,10 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 class ArkodeStepper : public Stepper {
 public:
   ArkodeStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
-      : scheme(scheme), shape(scheme.shape()), communicator(shape.grid.communicator),
-        with_wall_values(traits.with_wall_values), options(options), largest_sizes(shape.fields.size()),
-        tolerances(largest_sizes.size()), next_step(options.duration / 1000),
+      : scheme(scheme), shape(scheme.extent()), communicator(shape.communicator),
+        with_wall_values(traits.with_wall_values), options(options), largest_sizes(shape.n_fields),
+        least_scales(traits.least_scales), tolerances(largest_sizes.size()),
+        next_step(options.duration / 1000),
         // The error estimate cannot see what the forcing does between the stages.
         longest_step(3 * (options.pace / traits.forcing_rate)), holds_steps(traits.factors_dearly) {}
 
@@ -94,9 +95,9 @@ private:
 
     // An offset, as of temperatures in kelvin, is no reason to be less accurate; nor is a field that has died
     // away a reason to be more so.
-    double size = std::max(values.width(), 1e-3 * values.magnitude());
+    double size = scale_of(values, step_resolution);
     largest_sizes[field] = std::max(largest_sizes[field], size);
-    size = std::max(size, 1e-3 * largest_sizes[field]);
+    size = std::max({size, 1e-3 * largest_sizes[field], least_scales.empty() ? 0 : least_scales[field]});
     if (size == 0)
       size = change_from_rest(field, t, step, end, u);
     return {relative, std::max(0.01 * relative, 1e-11) * std::max(size, 1e-100) + slack, size};
@@ -129,11 +130,11 @@ private:
                        method().name, t, options.relative_tolerance);
   }
 
-  StateShape shape;
+  StateExtent shape;
   MPI_Comm communicator;
   decltype(RateTraits::with_wall_values) with_wall_values;
   SteppingOptions options;
-  std::vector<double> largest_sizes;
+  std::vector<double> largest_sizes, least_scales;
   std::vector<Tolerance> tolerances;
   double next_step;
   double longest_step;
@@ -163,7 +164,7 @@ public:
   ImexStepper(OdeSystem &scheme, const RateTraits &traits, const SteppingOptions &options)
       : ArkodeStepper(scheme, traits, options), autonomous(traits.is_autonomous),
         quasi_linear(traits.stiff_part_varies), linear_part(scheme.offers().stiff_part),
-        start(scheme.shape().size()), start_rate(start.size()), stiff_rate(start.size()) {
+        start(scheme.extent().size()), start_rate(start.size()), stiff_rate(start.size()) {
     if (!offers_linear_part(scheme))
       throw InputError("time.method: this scheme has no linear part of this equation for 'imex' to solve "
                        "with; use 'auto'");
@@ -227,18 +228,18 @@ private:
   // would keep a long run's steps short.
   void drop_rounding(std::span<const double> u, std::span<double> rest) {
     constexpr double epsilon = std::numeric_limits<double>::epsilon();
-    const StateShape shape = scheme.shape();
+    const StateExtent shape = scheme.extent();
     const auto size_of = [&](std::size_t field, std::span<const double> values) {
-      return global_range(shape.field(field, values), shape.grid.communicator).magnitude();
+      return global_range(shape.field(field, values), shape.communicator).magnitude();
     };
     if (stiffnesses.empty()) {
       for (std::size_t i = 0; i < stiff_rate.size(); ++i)
         stiff_rate[i] = 2 * scattered(i);
       linear_part->multiply(stiff_rate, stiff_rate);
-      for (std::size_t field = 0; field < shape.fields.size(); ++field)
+      for (std::size_t field = 0; field < shape.n_fields; ++field)
         stiffnesses.push_back(size_of(field, stiff_rate));
     }
-    for (std::size_t field = 0; field < shape.fields.size(); ++field)
+    for (std::size_t field = 0; field < shape.n_fields; ++field)
       if (const double rounding = 16 * epsilon * stiffnesses[field];
           rounding * stage_scale > 1e-9 && size_of(field, rest) <= rounding * size_of(field, u))
         std::ranges::fill(shape.field(field, rest), 0.);
@@ -332,12 +333,12 @@ const TimeMethod adaptive_method{
 const TimeMethod imex_method{.name = "imex",
                              .start = start_stepper<ImexStepper>,
                              .diffusion = Diffusion::solved,
-                             .cost = 40,
+
                              .bytes_per_unknown = 800};
 const TimeMethod implicit_method{.name = "implicit",
                                  .start = start_stepper<ImplicitStepper>,
                                  .diffusion = Diffusion::solved,
-                                 .cost = 40,
+                                 .solves_whole_rate = true,
                                  .bytes_per_unknown = 800};
 
 namespace {

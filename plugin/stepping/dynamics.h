@@ -1,50 +1,33 @@
 #pragma once
 
-#include "forcing/schedule.h"
-#include "schemes/scheme.h"
-#include "stepping/rate_traits.h"
-
-#include <optional>
-#include <span>
-#include <string>
-#include <vector>
+#include "data/features/schedule.h"
+#include "schemes/ode_system.h"
 
 namespace holistic {
 
-/// What the time loop asks of a problem: how its data vary, and what to blame when a run goes wrong. The
-/// methods that find a fault are collective.
-class Dynamics {
-public:
-  struct Facts {
-    std::vector<Axis> axes;
-    MPI_Comm communicator;
-    bool is_forced;
-    bool is_stochastic;
-    /// Whether the system itself changes with the grid.
-    bool is_lattice = false;
-  };
+/// A system with all that the time loop asks of its problem: how the data vary, and what to blame when a run
+/// goes wrong. The functions are collective.
+struct Dynamics {
+  OdeSystem &system;
+  RateTraits traits{};
 
-  explicit Dynamics(Facts facts) : facts(std::move(facts)) {}
-  virtual ~Dynamics() = default;
+  /// Of the forcing, the coefficients and the boundary data, in time.
+  std::vector<Variation> variations{};
 
-  /// How the forcing, the coefficients and the boundary data vary in time.
-  virtual std::vector<Variation> variations() const = 0;
-  /// Of its scheme, which must outlive them.
-  virtual RateTraits traits(const WatchedSystem &scheme) const = 0;
+  /// Names the forcing or a boundary's datum, if that is undefined or unbounded between two times.
+  std::function<std::optional<std::string>(double from, double to)> fault_in_data{};
 
-  /// The forcing or a boundary's datum, if that is undefined or unbounded between two times.
-  virtual std::optional<std::string> fault_in_data(double from, double to) const = 0;
-  /// The fastest rate at which the reaction makes a small change grow.
-  virtual double growth_rate(WatchedSystem &scheme, double t, std::span<const double> u) const = 0;
+  /// What to say if the equation has no sense in this state, as where its diffusivity is negative.
+  std::function<std::optional<std::string>(double t, std::span<const double> u)> fault_in_state{};
+
   /// Whether the reaction is driving the largest value to infinity, far faster than the run has gone in the
   /// time elapsed.
-  virtual bool blows_up_by_reaction(WatchedSystem &scheme, double t, std::span<const double> u,
-                                    double elapsed) const = 0;
-  /// What to say if the equation has no sense in this state, as where its diffusivity is negative.
-  virtual std::optional<std::string> fault_in_state(WatchedSystem &scheme, double t,
-                                                    std::span<const double> u) const = 0;
+  std::function<bool(double t, std::span<const double> u, double elapsed)> blows_up =
+      [](double, std::span<const double>, double) { return false; };
 
-  const Facts facts;
+  /// What is left to say otherwise, given the cell Reynolds number and the most that the scheme bears.
+  std::function<std::string(double reynolds, double limit, bool has_fixed_step)> advice =
+      [](double, double, bool) { return "The data are finite, so the steps are probably too long."; };
 };
 
 } // namespace holistic

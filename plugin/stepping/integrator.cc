@@ -1,8 +1,8 @@
 #include "stepping/integrator.h"
 
 #include "compatibility/format.h"
+#include "grid/ranges.h"
 #include "parallel/ranks.h"
-#include "schemes/diagnostics.h"
 #include "stepping/failure_cause.h"
 #include "stepping/method_choice.h"
 #include "stepping/steady_state.h"
@@ -20,10 +20,6 @@ namespace {
 
 constexpr double max_steps = 1e15;
 
-/// An abrupt change excites the grid's shortest waves, which a step near the stability limit hardly damps.
-constexpr double first_share_of_ramp = 1. / 16;
-constexpr double growth_of_ramp = 1.35;
-
 /// The state is diagnosed after 16, 32, 64 and 128 steps, and then after every 256.
 std::int64_t diagnosis_after(std::int64_t n_steps) {
   const auto stride = std::clamp<std::int64_t>(std::int64_t(std::bit_floor(std::uint64_t(n_steps))), 16, 256);
@@ -38,20 +34,20 @@ double with_fewer_digits(double step) {
 
 } // namespace
 
-Integrator::Integrator(WatchedSystem &scheme, std::shared_ptr<const Dynamics> given,
-                       const SteppingOptions &options, const Clock &clock, std::span<double> u)
-    : scheme(scheme), problem(std::move(given)), communicator(problem->facts.communicator), settings(options),
+Integrator::Integrator(const Dynamics &problem, const SteppingOptions &options, const Clock &clock,
+                       std::span<double> u)
+    : problem(problem), scheme(problem.system), communicator(scheme.extent().communicator), settings(options),
       u(u), times(clock), good_times(clock) {
   settings.start = clock.time();
   settings.duration = clock.last_time() - clock.time();
-  std::vector<Variation> variations = problem->variations();
+  std::vector<Variation> variations = problem.variations;
   // Samples are too rough a guide to overrule a step that the user chose.
   for (Variation &variation : variations)
     if (variation.is_sampled && settings.step)
       variation.rate = nullptr;
   schedule = Schedule(std::move(variations));
   diagnose();
-  const RateTraits traits = problem->traits(scheme);
+  const RateTraits &traits = problem.traits;
   settling_time = settings.step || traits.noise || schedule.steady_rate() > 0
                       ? infinity
                       : settings.start + traits.settling_time;
@@ -60,8 +56,6 @@ Integrator::Integrator(WatchedSystem &scheme, std::shared_ptr<const Dynamics> gi
   initial_stability_limit = stepping->stability_limit(times.time(), u);
 }
 
-// The step is kept for as long as the fastest recent drift needs to change it by 2%, well within its safety
-// margin. The latest drift alone would mislead, as it vanishes at each turning point.
 void Integrator::choose_step() {
   const double t = times.time();
   const double step = std::min(stepping->proposed_step(schedule.just_after(t, times.next_output() - t), u),
@@ -70,35 +64,29 @@ void Integrator::choose_step() {
     if (!is_finite())
       trace_failure();
     fail(fmt::format("the time step has fallen to {:.3g} at t = {:g}, with the solution largest at {}", step,
-                     t, worst_place(scheme, u)));
+                     t, scheme.place_of_largest(u)));
   }
   // The first steps of a long run may be far too short to finish it, until they grow or the solution settles.
-  if (step * max_steps < settings.duration && (std::isinf(settling_time) || progress.n_steps > 1e6))
+  if (step * max_steps < settings.duration && (std::isinf(settling_time) || control.n_steps() > 1e6))
     throw RunError(fmt::format("at t = {:g} the solution needs steps of {:.3g}, so the run would take {:.1e} "
                                "of them; the limit is {:g}. Shorten time.end.",
                                t, step, settings.duration / step, max_steps));
-  if (progress.batch_size > 0 && step != progress.step)
-    progress.drift =
-        std::max(progress.drift, std::min(std::abs(step / progress.step - 1), 1.) / progress.batch_size);
-  progress.left_in_batch = progress.batch_size =
-      controls_error || progress.ramp > 0 ? 1 : std::max(std::floor(longest_batch(step)), 1.);
-  progress.drift *= 0.98;
-  progress.step = step;
+  control.take(step, [&](double wanted) { return controls_error ? 1 : most_steps(step, wanted); });
 }
 
 // An unstable scheme may grow so slowly, as its steps shrink, that it takes 1e8 of them to fail.
 bool Integrator::has_stalled(double step) const {
   const double t = times.time();
-  return latest.cell_reynolds > 1e3 && progress.n_steps > 1e5 &&
-         step * progress.n_steps < 1e-4 * (t - settings.start) && step * 1e9 < times.last_time() - t;
+  return latest.cell_reynolds > 1e3 && control.n_steps() > 1e5 &&
+         step * control.n_steps() < 1e-4 * (t - settings.start) && step * 1e9 < times.last_time() - t;
 }
 
 // Drift foretells nothing of what the data are about to do, nor of what grows from a small seed.
-double Integrator::longest_batch(double step) {
-  const double growth = problem->growth_rate(scheme, times.time(), u);
+double Integrator::most_steps(double step, double wanted) {
+  const double growth =
+      problem.traits.may_grow ? scheme.spectral_bounds(times.time(), u).coefficients.growth_rate : 0;
   const double radians = 3.4 * settings.pace;
-  const double count = std::min({0.02 / progress.drift, 2 * progress.batch_size,
-                                 radians / (std::max(schedule.steady_rate(), growth) * step), 256.});
+  const double count = std::min(wanted, radians / (std::max(schedule.steady_rate(), growth) * step));
   const double t = times.time();
   const Schedule::Piece piece = schedule.first_piece(t, t + std::max(count, 1.) * step, radians);
   return piece.starts_abruptly ? 1 : std::min(count, (piece.end - t) / step * (1 + 1e-9));
@@ -112,16 +100,13 @@ Schedule::Piece Integrator::next_piece() {
   Schedule::Piece piece = schedule.first_piece(t, end, radians);
   // Pieces shrink to nothing at a singularity, and would then step over it.
   if (piece.end < end && piece.end - t < 1e-10 * std::abs(t))
-    if (const auto cause = problem->fault_in_data(t, t))
+    if (const auto cause = problem.fault_in_data(t, t))
       throw RunError(fmt::format("the run cannot go on from t = {:g}. {}", t, *cause));
   if (piece.starts_abruptly ||
-      (progress.n_steps == 0 && settings.starts_gently && !settings.step && !controls_error)) {
-    const double first = first_share_of_ramp * (schedule.first_piece(t, t + times.step(), radians).end - t);
-    progress.ramp =
-        std::max(progress.ramp > 0 ? std::min(progress.ramp, first) : first, 8 * (piece.inner_start - t));
-  }
-  if (const double n_parts = progress.ramp > 0 ? std::ceil((piece.end - t) / progress.ramp) : 1; n_parts > 1)
-    piece.inner_end = piece.end = t + (piece.end - t) / n_parts;
+      (control.n_steps() == 0 && settings.starts_gently && !settings.step && !controls_error))
+    control.start_gently(schedule.first_piece(t, t + times.step(), radians).end - t,
+                         8 * (piece.inner_start - t));
+  control.shorten(piece, t);
   return piece;
 }
 
@@ -135,7 +120,7 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
   try {
     reached = stepping->advance(piece.inner_start, step, piece.inner_end, u);
   } catch (const StepFailure &) {
-    if (const auto cause = fault_in_problem(*problem, scheme, u, t, piece.inner_end, t - settings.start))
+    if (const auto cause = fault_in_problem(problem, u, t, piece.inner_end, t - settings.start))
       throw RunError(
           fmt::format("the {} method cannot go on from t = {:g}. {}", stepping->method().name, t, *cause));
     throw;
@@ -151,40 +136,37 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
     times.tick_within_step(reached);
   else
     times.tick(reached);
-  progress.ramp = progress.ramp * growth_of_ramp < settings.step.value_or(progress.step)
-                      ? progress.ramp * growth_of_ramp
-                      : 0;
-  ++progress.n_steps;
+  control.count_step(settings.step);
   return true;
 }
 
 void Integrator::take_step() {
-  if (!settings.step && progress.left_in_batch == 0)
+  if (control.n_steps() >= settings.most_steps)
+    throw RunError(fmt::format("it had taken {:g} steps by t = {:g}", settings.most_steps, times.time()));
+  if (!settings.step && control.needs_step())
     choose_step();
-  times.plan(settings.step.value_or(progress.step));
-  const bool checks = !settings.step && !controls_error && progress.batch_size == 1;
+  times.plan(settings.step.value_or(control.step()));
+  const bool checks = !settings.step && !controls_error && control.is_unsure();
   if (checks)
     remember_state();
   for (Schedule::Piece piece = next_piece(); !try_step(piece, checks); piece = next_piece()) {
     recall_state();
-    progress.ramp = (piece.end - times.time()) / 4;
+    control.retreat(piece.end - times.time());
   }
-  if (!settings.step)
-    --progress.left_in_batch;
 }
 
 // Steps through a steady state would only gather rounding, and that also keeps them short.
 bool Integrator::pass_steady_stretch(Interval latest) {
   const double worthwhile_steps = stepping->method().diffusion == Diffusion::solved ? 1e4 : 1e7;
   const double t = latest.high;
-  if (t < settling_time || times.at_output() || times.last_time() - t < worthwhile_steps * progress.step)
+  if (t < settling_time || times.at_output() || times.last_time() - t < worthwhile_steps * control.step())
     return false;
   const Schedule::Piece piece = schedule.first_piece(t, times.next_output(), 1e-3);
-  if (piece.end - t < 2 * progress.step || !has_settled(scheme, latest, good_u, u, piece.inner_end))
+  if (piece.end - t < 2 * control.step() || !has_settled(scheme, latest, good_u, u, piece.inner_end))
     return false;
   times.plan(times.next_output() - t);
   times.tick(piece.end);
-  progress.left_in_batch = progress.batch_size = 0;
+  control.come_to_rest();
   good_u = std::vector<double>();
   return true;
 }
@@ -192,17 +174,17 @@ bool Integrator::pass_steady_stretch(Interval latest) {
 void Integrator::remember_state() {
   good_u.assign(u.begin(), u.end());
   good_times = times;
-  good_progress = progress;
+  good_control = control;
 }
 
 void Integrator::recall_state() {
   std::ranges::copy(good_u, u.begin());
   times = good_times;
-  progress = good_progress;
+  control = good_control;
 }
 
 bool Integrator::is_finite() const {
-  return max_over_ranks(all_finite(u) ? 0 : 1, communicator) == 0;
+  return is_finite_on_all_ranks(u, communicator);
 }
 
 bool Integrator::advance(double pause) {
@@ -211,7 +193,7 @@ bool Integrator::advance(double pause) {
   const double start = MPI_Wtime();
   remember_state();
   const std::int64_t first = n_steps();
-  if (first > 0 && progress.batch_size == 0 && pass_steady_stretch(Interval::point(times.time())))
+  if (first > 0 && control.is_at_rest() && pass_steady_stretch(Interval::point(times.time())))
     return times.at_output();
   const std::int64_t next_diagnosis = controls_error ? first + 1 : diagnosis_after(first);
   const std::int64_t last = std::min(next_diagnosis, first + steps_per_call);
@@ -243,9 +225,9 @@ bool Integrator::advance(double pause) {
 
 void Integrator::go_between(double from, double to) {
   times = Clock(to, std::nullopt, from);
-  progress.left_in_batch = 0;
+  control.end_batch();
   // The state may no longer be at rest.
-  progress.batch_size = progress.n_steps > 0 ? std::max(progress.batch_size, 1.) : 0;
+  control.wake();
   for (pass_output(); !advance();)
     ;
 }
@@ -263,7 +245,7 @@ void Integrator::diagnose() {
 bool Integrator::is_doubtful() {
   return std::isfinite(latest.cell_reynolds_limit) &&
          scheme.spectral_bounds(times.time(), u).coefficients.speed_over_diffusivity *
-                 problem->facts.axes.front().spacing() >
+                 problem.traits.spacing >
              3 * latest.cell_reynolds_limit;
 }
 
@@ -286,8 +268,8 @@ bool Integrator::is_unstable() {
   stepping->advance(start + step / 2, step / 2, piece.inner_end, twice);
   std::ranges::transform(once, twice, once.begin(), std::minus{});
   const Interval values = global_range(u, communicator);
-  return max_over_ranks(all_finite(once) ? 0 : 1, communicator) > 0 ||
-         global_range(once, communicator).magnitude() > 0.05 * (values.width() + 1e-3 * values.magnitude());
+  return !is_finite_on_all_ranks(once, communicator) ||
+         global_range(once, communicator).magnitude() > 0.05 * scale_of(values, step_resolution);
 }
 
 // By now a NaN has spread, so the steps are taken again one by one to find where it began.
@@ -310,59 +292,38 @@ void Integrator::trace_failure() {
   for (std::size_t i = 0; i < u.size(); ++i)
     suspects[i] = std::isfinite(u[i]) ? 0 : 1 + std::abs(good_u[i]);
   std::ranges::copy(good_u, u.begin());
-  fail(fmt::format("the solution is no longer finite at {}, t = {:g}", worst_place(scheme, suspects),
+  fail(fmt::format("the solution is no longer finite at {}, t = {:g}", scheme.place_of_largest(suspects),
                    times.time()));
 }
 
 void Integrator::fail(const std::string &symptom) {
   const double t = times.time();
-  std::optional<std::string> cause = problem->fault_in_data(std::min(good_times.time(), t), t);
+  std::optional<std::string> cause = problem.fault_in_data(std::min(good_times.time(), t), t);
   if (const double limit = std::min(initial_stability_limit, stepping->stability_limit(t, u));
       !cause && settings.step && *settings.step > limit &&
-      (*settings.step > initial_stability_limit ||
-       !problem->blows_up_by_reaction(scheme, t, u, t - settings.start)))
+      (*settings.step > initial_stability_limit || !problem.blows_up(t, u, t - settings.start)))
     cause = fmt::format(
         "The step {:g} is beyond the stability limit {:.3g}: shorten time.step, or set it to auto.",
         *settings.step, *settings.step > initial_stability_limit ? initial_stability_limit : limit);
   if (!cause)
-    cause = fault_in_problem(*problem, scheme, u, t, t, t - settings.start);
+    cause = fault_in_problem(problem, u, t, t, t - settings.start);
   const double reynolds =
       std::max(credible_cell_reynolds, std::min(latest.cell_reynolds, 2 * latest.cell_reynolds_limit));
-  throw RunError(fmt::format("{}. {}", symptom,
-                             cause.value_or(advice_on_grid(*problem, reynolds, latest.cell_reynolds_limit,
-                                                           settings.step.has_value()))));
+  throw RunError(fmt::format(
+      "{}. {}", symptom,
+      cause.value_or(problem.advice(reynolds, latest.cell_reynolds_limit, settings.step.has_value()))));
 }
 
 void Integrator::archive(Archive &archive) {
-  scheme.shape().archive(archive, u);
-  if (ChangingBasis *basis = scheme.offers().basis)
-    basis->archive_field(archive, u);
   times.archive(archive);
-  for (const auto &[name, value] : {std::pair("steps", &progress.n_steps),
-                                    {"batch_size", &progress.batch_size},
-                                    {"left_in_batch", &progress.left_in_batch},
-                                    {"step", &progress.step},
-                                    {"step_drift", &progress.drift},
-                                    {"max_cell_reynolds", &latest.cell_reynolds}})
-    archive.shared(name, {value, 1});
-  if (SubgridMemory *memory = scheme.offers().memory)
-    memory->archive(archive);
-}
-
-void Integrator::archive_extras(Archive &archive) {
-  archive.shared("ramp", {&progress.ramp, 1});
-  if (ChangingBasis *basis = scheme.offers().basis)
-    basis->archive_shared(archive, u);
-  if (SubgridMemory *memory = scheme.offers().memory)
-    memory->archive_extras(archive, settings.duration);
+  control.archive(archive);
+  archive.shared("max_cell_reynolds", {&latest.cell_reynolds, 1});
 }
 
 void Integrator::resume() {
   times.resume();
-  if (ChangingBasis *basis = scheme.offers().basis)
-    basis->match_field(u);
   if (controls_error || settings.step)
-    progress.left_in_batch = 0;
+    control.end_batch();
   diagnose();
 }
 

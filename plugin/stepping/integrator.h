@@ -2,6 +2,7 @@
 
 #include "stepping/clock.h"
 #include "stepping/dynamics.h"
+#include "stepping/step_control.h"
 #include "stepping/stepper.h"
 
 namespace holistic {
@@ -10,10 +11,10 @@ namespace holistic {
 /// their pulses, and traces a failure to its cause. Every method that is not const is collective.
 class Integrator {
 public:
-  /// `u` is the state at the clock's time. It and the scheme must outlive this. Throws InputError if the
+  /// `u` is the state at the clock's time. It and the dynamics must outlive this. Throws InputError if the
   /// method does not suit, and RunError if the diffusivity is negative.
-  Integrator(WatchedSystem &scheme, std::shared_ptr<const Dynamics> problem, const SteppingOptions &options,
-             const Clock &clock, std::span<double> u);
+  Integrator(const Dynamics &problem, const SteppingOptions &options, const Clock &clock,
+             std::span<double> u);
 
   /// Takes a few steps towards the next output, and returns whether it is there. It stops once it has reached
   /// `pause`. Where it stops has no effect on the solution. It leaves a sound state, or throws RunError on
@@ -26,16 +27,14 @@ public:
   /// state may have been changed.
   void go_between(double from, double to);
 
-  /// Saves or restores the state, the clock and the scheme's own. After restoring, call resume().
+  /// Saves or restores the clock and the steps, but not the state. After restoring both, call resume().
   void archive(Archive &archive);
-  /// Likewise what a restart can do without.
-  void archive_extras(Archive &archive);
   void resume();
 
   Stepper &stepper() const { return *stepping; }
   const Clock &clock() const { return times; }
   const SteppingOptions &options() const { return settings; }
-  std::int64_t n_steps() const { return static_cast<std::int64_t>(progress.n_steps); }
+  std::int64_t n_steps() const { return static_cast<std::int64_t>(control.n_steps()); }
   /// The longest stable step from the initial state.
   double stability_limit() const { return initial_stability_limit; }
   /// The latest, but for the cell Reynolds number, which is the largest so far.
@@ -47,23 +46,9 @@ public:
   [[noreturn]] void fail(const std::string &symptom);
 
 private:
-  /// Counts are doubles, as they are stored.
-  struct Progress {
-    double n_steps = 0;
-    /// An automatic step is kept for a batch of steps. Its drift is the relative change in each.
-    double step = 0;
-    double drift = 0;
-    /// It is 0 before the first step, and at rest.
-    double batch_size = 0;
-    double left_in_batch = 0;
-    /// After an abrupt change, steps start short and grow. This is the longest next one, or zero for no
-    /// limit.
-    double ramp = 0;
-  };
-
   void choose_step();
   bool has_stalled(double step) const;
-  double longest_batch(double step);
+  double most_steps(double step, double wanted);
   Schedule::Piece next_piece();
   void take_step();
   bool try_step(const Schedule::Piece &piece, bool checks);
@@ -75,8 +60,8 @@ private:
   bool is_unstable();
   [[noreturn]] void trace_failure();
 
-  WatchedSystem &scheme;
-  std::shared_ptr<const Dynamics> problem;
+  const Dynamics &problem;
+  OdeSystem &scheme;
   MPI_Comm communicator;
   SteppingOptions settings;
   std::span<double> u;
@@ -86,7 +71,7 @@ private:
   /// From when the steps may stop, if the solution has come to rest.
   double settling_time = 0;
   Clock times;
-  Progress progress;
+  StepControl control;
   /// As many as take a fraction of a second, so that a signal is seen soon.
   std::int64_t steps_per_call = 1;
   Diagnostics latest;
@@ -95,7 +80,7 @@ private:
   /// The last state that was seen to be sound, from which a step is tried again or a failure is traced.
   std::vector<double> good_u;
   Clock good_times;
-  Progress good_progress;
+  StepControl good_control;
 };
 
 } // namespace holistic

@@ -14,7 +14,6 @@ double usual_controlled_step(const RateTraits &traits, const SteppingOptions &op
   return std::min(options.pace / traits.forcing_rate, options.duration / usual_n_steps);
 }
 
-// The costs are constants, not timings, so that every run and rank makes the same choice.
 bool imex_is_cheaper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
                      std::span<const double> u) {
   const double explicit_step =
@@ -22,17 +21,17 @@ bool imex_is_cheaper(OdeSystem &system, const RateTraits &traits, const Stepping
   const double imex_step = imex_stability_limit(system, options.start, u);
   if (options.step)
     return *options.step > explicit_step && *options.step <= imex_step;
-  const double relative_cost_of_imex_step = system.offers().exponential_step ? 5 : traits.imex_cost;
   return std::min(imex_step, usual_controlled_step(traits, options)) >
-         relative_cost_of_imex_step * explicit_step;
+         cost_of_step(imex_method, system, traits) * explicit_step;
 }
 
 bool gmres_is_cheaper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
                       std::span<const double> u) {
-  constexpr double relative_cost_of_step = 200;
+
   const double explicit_step = rk4_stability_limit(system.spectral_bounds(options.start, u));
   return options.step ? *options.step > explicit_step
-                      : usual_controlled_step(traits, options) > relative_cost_of_step * explicit_step;
+                      : usual_controlled_step(traits, options) >
+                            cost_of_step(implicit_method, system, traits) * explicit_step;
 }
 
 const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
@@ -53,7 +52,7 @@ const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
 
 std::unique_ptr<Stepper> make_stepper(OdeSystem &system, const RateTraits &traits,
                                       const SteppingOptions &options, std::span<const double> u) {
-  assert(u.size() == system.shape().size());
+  assert(u.size() == system.extent().size());
   const TimeMethod &method = options.method ? *options.method : automatic_method(system, traits, options, u);
   if (traits.noise && !method.takes_noise)
     throw InputError("time.method: white noise needs 'stochastic' or 'auto', as the other methods assume a "

@@ -1,7 +1,7 @@
 #include "stepping/steady_state.h"
 
+#include "grid/ranges.h"
 #include "parallel/ranks.h"
-#include "schemes/diagnostics.h"
 #include "support/hash.h"
 
 #include <algorithm>
@@ -13,14 +13,14 @@ namespace holistic {
 bool has_settled(OdeSystem &system, Interval latest, std::span<const double> before,
                  std::span<const double> u, double until) {
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
-  const StateShape shape = system.shape();
+  const StateExtent shape = system.extent();
   const auto holds_everywhere = [&](const auto &holds) {
     bool fails = false;
     for (std::size_t i = 0; i < u.size() && !fails; ++i)
       fails = !holds(i);
-    return max_over_ranks(fails ? 1 : 0, shape.grid.communicator) == 0;
+    return max_over_ranks(fails ? 1 : 0, shape.communicator) == 0;
   };
-  const double size = global_range(u, shape.grid.communicator).magnitude();
+  const double size = global_range(u, shape.communicator).magnitude();
   if (!holds_everywhere([&](std::size_t i) { return std::abs(u[i] - before[i]) <= 1e-9 * size; }))
     return false;
   // A weak reaction may act beneath the rounding of the diffusion.
@@ -32,9 +32,9 @@ bool has_settled(OdeSystem &system, Interval latest, std::span<const double> bef
   // A change in a field's last digits shows what rounding does to the rates. Counted from the field's end,
   // the unknowns that every rank has are changed alike.
   std::vector<double> rate(u.size()), nudged(u.size()), other(u.size()), rounding(u.size()), sizes;
-  for (std::size_t field = 0; field < shape.fields.size(); ++field)
+  for (std::size_t field = 0; field < shape.n_fields; ++field)
     sizes.push_back(
-        global_range(u.subspan(field * shape.stride(), shape.stride()), shape.grid.communicator).magnitude());
+        global_range(u.subspan(field * shape.stride(), shape.stride()), shape.communicator).magnitude());
   system.evaluate(latest.high, u, rate);
   for (std::uint64_t seed = 1; seed <= 4; ++seed) {
     for (std::size_t i = 0; i < u.size(); ++i)

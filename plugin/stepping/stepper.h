@@ -1,9 +1,8 @@
 #pragma once
 
-#include "stepping/rate_traits.h"
-
 #include <holistic/errors.h>
 
+#include "schemes/ode_system.h"
 #include <map>
 #include <memory>
 #include <optional>
@@ -28,6 +27,9 @@ struct SteppingOptions {
   /// The start and the length of the run, by which the automatic method weighs costs.
   double start = 0;
   double duration = 1;
+
+  /// A trial gives up after so many steps.
+  double most_steps = std::numeric_limits<double>::infinity();
 };
 
 /// A solver or an error controller gave up.
@@ -69,10 +71,17 @@ struct TimeMethod {
   std::unique_ptr<Stepper> (*start)(OdeSystem &, const RateTraits &, const SteppingOptions &);
   Diffusion diffusion = Diffusion::stepped;
   bool takes_noise = false;
-  /// About the time of a step, in steps of Runge–Kutta, and the memory that it needs beyond that method's.
+  /// Whether its stages are solved by Newton's iteration.
+  bool solves_whole_rate = false;
+  /// Unless it solves, about the time of a step in steps of Runge–Kutta; and the bytes that it needs beyond
+  /// that method's.
   double cost = 4;
   double bytes_per_unknown = 0;
 };
+
+/// The time of a step for this system, in explicit steps of it. These are constants and not timings, so that
+/// every run and rank makes the same choices.
+double cost_of_step(const TimeMethod &method, const OdeSystem &system, const RateTraits &traits);
 
 /// By name.
 std::map<std::string, const TimeMethod *> &time_methods();

@@ -88,7 +88,8 @@ public:
   ItoStepper(OdeSystem &noisy, std::unique_ptr<OdeSystem> quiet, const RateTraits &traits,
              const SteppingOptions &options)
       : NoiseStepper(*quiet, traits, options), noisy(noisy), quiet(std::move(quiet)),
-        kick(noisy.shape().size()), drift(kick.size()), has_both_kinds(traits.noise.value().has_both_kinds) {}
+        kick(noisy.extent().size()), drift(kick.size()), has_both_kinds(traits.noise.value().has_both_kinds) {
+  }
 
 private:
   void advance_within_tick(double t, double step, double end, std::span<double> u) override {

@@ -1,7 +1,7 @@
 #include "support/yaml_tree.h"
 
 #include "compatibility/format.h"
-#include "support/yaml_slips.h"
+#include "support/yaml_mistakes.h"
 
 #include <holistic/errors.h>
 

@@ -1,5 +1,6 @@
+#include "frontends/parameters/task.h"
 #include "peers/matrix_free_burgers.h"
-#include "simulation/simulation.h"
+#include "schemes/line/line_scheme.h"
 #include "support/data.h"
 
 #include <boost/test/unit_test.hpp>
@@ -14,10 +15,11 @@ namespace {
 double mean_error(int degree, std::int64_t n_cells) {
   const Setup setup = read_setup(testing::source_path("parameters/benchmarks/turbulence.yaml"),
                                  {"scheme={type: weno5}"}, MPI_COMM_WORLD);
-  const auto waves = make_problem(setup, MPI_COMM_WORLD).forcing->waves().value_or(std::vector<Wave>{});
+  const auto waves =
+      on_line(task_of(setup, MPI_COMM_WORLD).problem).forcing->waves().value_or(std::vector<Wave>{});
   peers::MatrixFreeBurgers peer(
-      degree, std::get<Burgers>(setup.equation), {.n_elements = n_cells}, waves, [](double) { return 0.; },
-      MPI_COMM_WORLD);
+      degree, peers::burgers_in(make_pde(setup.outline.system)), {.n_elements = n_cells}, waves,
+      [](double) { return 0.; }, MPI_COMM_WORLD);
   for (double t = 0; t < 2;) {
     const double step = std::min(peer.stable_step(), 2 - t);
     peer.advance(t, step);

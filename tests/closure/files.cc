@@ -1,5 +1,5 @@
-#include "closure/closure_file.h"
-#include "closure/printing.h"
+#include "series/closure/closure_file.h"
+#include "series/closure/printing.h"
 #include "support/closures.h"
 #include "support/data.h"
 #include "support/refusals.h"
@@ -69,7 +69,7 @@ BOOST_AUTO_TEST_CASE(files_round_trip_exactly) {
 
 BOOST_AUTO_TEST_CASE(precomputed_files_derive_again) {
   int n_files = 0;
-  for (const auto &entry : std::filesystem::directory_iterator(source_path("plugin/precomputed")))
+  for (const auto &entry : std::filesystem::directory_iterator(source_path("plugin/series/precomputed")))
     if (entry.path().extension() == ".yaml") {
       check_derives_again(entry.path());
       ++n_files;

@@ -207,7 +207,10 @@ BOOST_AUTO_TEST_CASE(what_is_unsupported_is_refused) {
   const BaselineOperator differences(MacroGrid(dofs), burgers);
   std::vector<double> u(9), rate(9), too_short(8);
   BOOST_CHECK_THROW(differences.evaluate(0, u, too_short), InputError);
-  BOOST_CHECK_THROW(differences.evaluate(0, u, u), InputError);
+  std::iota(u.begin(), u.end(), 0.);
+  differences.evaluate(0, u, rate);
+  differences.evaluate(0, u, u);
+  BOOST_TEST(u == rate);
   BOOST_CHECK_THROW(differences.face_fluxes(0, u, rate, rate), InputError);
   BOOST_CHECK_THROW(differences.advance(1, 0, u), InputError);
   BOOST_CHECK_THROW(

@@ -1,4 +1,4 @@
-#include "closure/term_text.h"
+#include "series/closure/term_text.h"
 #include "support/closures.h"
 #include "support/data.h"
 

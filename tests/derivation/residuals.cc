@@ -1,6 +1,6 @@
 // Substitutes v and g into Burgers' equation and the coupling conditions, with none of the engine's algebra.
 
-#include "derivation/amplitudes.h"
+#include "series/derivation/amplitudes.h"
 #include "support/closures.h"
 
 #include <boost/test/unit_test.hpp>

@@ -1,8 +1,8 @@
 // Forcings and initial fields in two and three dimensions.
 
-#include "algebra/quadrature.h"
-#include "forcing/box_source.h"
-#include "forcing/wave_basis.h"
+#include "data/data.h"
+#include "data/wave_basis.h"
+#include "support/quadrature.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -59,19 +59,19 @@ BOOST_AUTO_TEST_CASE(narrow_features_keep_their_mass_and_their_place) {
     double mass, x, tolerance;
   };
   const auto of = [](const std::string &text) { return formula_profile(formula_of(text)); };
-  for (const auto &[profile, axes, mass, x, tolerance] : std::vector<Case>{
-           {of("exp(-((x - 0.31)^2 + (y - 0.4)^2)/1e-10)"), square, pi * 1e-10, 0.31, 1e-4},
-           {of("(x - 0.31)^2 + (y - 0.4)^2 < 1e-10"), square, pi * 1e-10, 0.31, 1e-2},
-           {of("(x - 0.5)^2 + (y - 0.4)^2 < 0.09"), square, pi * 0.09, 0.5, 1e-3},
-           {of("abs(x - 0.31) < 1e-5"), square, 2e-5, 0.31, 1e-2},
-           {of("exp(-((x - 0.6)^2 + (y - 0.4)^2 + (z - 0.3)^2)/1e-6)"), cube, std::pow(pi * 1e-6, 1.5), 0.6,
-            1e-3},
-           {point_profile({0.25, 0}), square, 1, 0.25, 1e-13},
-           {point_profile({0.7, 0.2, 1}), cube, 1, 0.7, 1e-13},
-           {line_profile(expression_source(Expression("abs(x - 0.31) < 1e-5")), {0, 1, 8, Boundaries{}}),
-            square, 2e-5, 0.31, 1e-9},
-           {function_profile([](const Position &at, double) { return at[0] * at[1]; }, true), square, 0.25,
-            2. / 3, 1e-13}})
+  for (const auto &[profile, axes, mass, x, tolerance] :
+       std::vector<Case>{{of("exp(-((x - 0.31)^2 + (y - 0.4)^2)/1e-10)"), square, pi * 1e-10, 0.31, 1e-4},
+                         {of("(x - 0.31)^2 + (y - 0.4)^2 < 1e-10"), square, pi * 1e-10, 0.31, 1e-2},
+                         {of("(x - 0.5)^2 + (y - 0.4)^2 < 0.09"), square, pi * 0.09, 0.5, 1e-3},
+                         {of("abs(x - 0.31) < 1e-5"), square, 2e-5, 0.31, 1e-2},
+                         {of("exp(-((x - 0.6)^2 + (y - 0.4)^2 + (z - 0.3)^2)/1e-6)"), cube,
+                          std::pow(pi * 1e-6, 1.5), 0.6, 1e-3},
+                         {point_profile({0.25, 0}), square, 1, 0.25, 1e-13},
+                         {point_profile({0.7, 0.2, 1}), cube, 1, 0.7, 1e-13},
+                         {line_profile(SpaceTimeFunction(Expression("abs(x - 0.31) < 1e-5")), true), square,
+                          2e-5, 0.31, 1e-9},
+                         {function_profile([](const Position &at, double) { return at[0] * at[1]; }, true),
+                          square, 0.25, 2. / 3, 1e-13}})
     BOOST_TEST_CONTEXT("the mass " << mass << " at " << x) {
       const auto [found, moment] = moments_of(*profile, axes);
       BOOST_TEST(std::abs(found / mass - 1) < tolerance);
@@ -107,15 +107,15 @@ BOOST_AUTO_TEST_CASE(a_profile_is_rough_only_where_and_along_what_the_grid_misse
 BOOST_AUTO_TEST_CASE(a_source_is_the_sum_of_its_waves_and_products) {
   const Expression formula =
       formula_of("cos(40*x - t)*sin(2*y) + sin(x + y) - exp(x*y) + t^2*x - exp(-t)*y^2");
-  BoxSource source;
-  source.add(2, box_source(formula));
+  Data source;
+  source.add(2, formula_data(formula));
   BOOST_TEST(source.waves.size() == 3U);
   for (int pass = 0; pass < 2; ++pass, source.expand_short_waves(square)) {
     BOOST_TEST(source.waves.size() == (pass == 0 ? 3U : 1U));
     constexpr double t = 0.7;
     const SamplePoints points = gauss_points(square, {2, 3, 1});
     Block sum(elements_of(square), points.phases()), part = sum;
-    for (const BoxSource::Product &product : source.products) {
+    for (const Data::Product &product : source.products) {
       BOOST_TEST(product.profile->is_steady());
       product.profile->sample(points, t, part);
       add_overlap(product.factor(t), part, sum);
@@ -131,11 +131,11 @@ BOOST_AUTO_TEST_CASE(a_source_is_the_sum_of_its_waves_and_products) {
 
 BOOST_AUTO_TEST_CASE(a_short_pulse_anywhere_in_the_box_ends_a_step) {
   for (const char *text : {"(abs(t - 0.6) < 1e-6)*exp(y)", "sin(x*y*t*(abs(t - 0.6) < 1e-6))"}) {
-    Schedule schedule(box_source(formula_of(text)).variations(square));
+    Schedule schedule(formula_data(formula_of(text)).variations(square));
     BOOST_TEST(std::abs(schedule.first_piece(0, 1, 1e3).end - (0.6 - 1e-6)) < 1e-12);
   }
   // A disc that crosses eight elements in a unit of time.
-  Schedule moving(box_source(formula_of("(x - t)^2 + (y - 0.5)^2 < 0.01")).variations(square));
+  Schedule moving(formula_data(formula_of("(x - t)^2 + (y - 0.5)^2 < 0.01")).variations(square));
   const double step = moving.first_piece(0.2, 1, 1).end - 0.2;
   BOOST_TEST((step > 1. / 80 && step < 1. / 8), "the step is " << step);
 }

@@ -1,7 +1,11 @@
-#include "algebra/quadrature.h"
-#include "forcing/gaussian.h"
-#include "forcing/table.h"
-#include "forcing/wave_bank.h"
+#include "data/line/table.h"
+#include "data/line/wave_bank.h"
+#include "frontends/deal_ii/line/forcing_description.h"
+#include "series/factory.h"
+#include "session/discretisation.h"
+#include "support/gaussian.h"
+#include "support/program.h"
+#include "support/quadrature.h"
 
 #include <holistic/errors.h>
 #include <holistic/forcing.h>
@@ -31,7 +35,7 @@ const std::vector<Functional> functionals{
 
 Fields amplitudes(const Forcing &forcing, const Domain &domain, Window window, double t) {
   Fields fields(functionals.size(), window);
-  const auto projected = forcing.source()->project({domain, window, functionals});
+  const auto projected = forcing.description().on_line()->project({domain, window, functionals});
   projected->evaluate(t + 0.4, fields);
   projected->evaluate(t, fields);
   return fields;
@@ -68,7 +72,9 @@ void check_projection(const Forcing &forcing, const Field &field, Domain domain,
 }
 
 Forcing from_table(const std::string &text) {
-  return Forcing(table_source(std::make_shared<Table>(parse_table(text, "table.csv"))));
+  const std::filesystem::path file = testing::scratch_directory("table") / "table.csv";
+  testing::write_file(file, text);
+  return Forcing::table(file);
 }
 
 } // namespace
@@ -111,16 +117,14 @@ BOOST_AUTO_TEST_CASE(a_users_function_is_projected_and_keeps_its_time) {
   check_projection(
       pulse, [](double x, double t) { return std::cos(9 * x * t); }, {}, 1e-8);
   BOOST_TEST(pulse.get_time() == 7);
-  check_projection(
-      Forcing::expression("0"), [](double, double) { return 0; }, {}, 1e-300);
+  BOOST_TEST(Forcing::expression("0").description().empty());
 }
 
 BOOST_AUTO_TEST_CASE(sums_of_waves_stay_waves_and_remember_their_scale) {
-  const SourcePointer waves =
-      (3 * Forcing::expression("cos(2*x)*sin(t)") + Forcing() + -4 * Forcing({Wave{}})).source();
-  BOOST_TEST(waves->waves().value_or(std::vector<Wave>{}).size() == 3U);
-  BOOST_TEST(waves->epsilon() == 5);
-  BOOST_TEST((2 * (3 * Forcing::lorenz() + 4 * Forcing::white_noise(1))).source()->epsilon() == 10);
+  const Forcing waves = 3 * Forcing::expression("cos(2*x)*sin(t)") + Forcing() + -4 * Forcing({Wave{}});
+  BOOST_TEST(waves.description().on_line()->waves().value_or(std::vector<Wave>{}).size() == 3U);
+  BOOST_TEST(waves.description().epsilon == 5);
+  BOOST_TEST((2 * (3 * Forcing::lorenz() + 4 * Forcing::white_noise(1))).description().epsilon == 10);
 }
 
 BOOST_AUTO_TEST_CASE(quadrature_refines_where_the_survey_did_not_look) {
@@ -177,7 +181,7 @@ BOOST_AUTO_TEST_CASE(no_value_depends_on_the_window_or_on_earlier_calls) {
                                  Forcing::lorenz({.n_points = 700}), Forcing::lorenz({.profile = "cos(2*x)"}),
                                  Forcing::white_noise(0.01), from_table("t,0,3,6\n0,1,2,3\n9,4,5,7")}) {
     Fields whole(functionals.size(), {0, 300});
-    forcing.source()->project({domain, {0, 300}, functionals})->evaluate(1.7, whole);
+    forcing.description().on_line()->project({domain, {0, 300}, functionals})->evaluate(1.7, whole);
     for (int trial = 0; trial < 4; ++trial) {
       const Window window{static_cast<std::int64_t>(random() % 600) - 300, random() % 500};
       const Fields part = amplitudes(forcing, domain, window, 1.7);
@@ -191,7 +195,8 @@ BOOST_AUTO_TEST_CASE(no_value_depends_on_the_window_or_on_earlier_calls) {
 }
 
 BOOST_AUTO_TEST_CASE(lorenz_forcing_solves_the_lorenz_equations) {
-  const auto projected = Forcing::lorenz().source()->project({{}, {3, 1}, {Functional::value_at(0)}});
+  const auto projected =
+      Forcing::lorenz().description().on_line()->project({{}, {3, 1}, {Functional::value_at(0)}});
   Fields value(1, {3, 1});
   const auto xi = [&](double t) { return projected->evaluate(t, value), value[0][0]; };
   BOOST_TEST(xi(0) == 5);
@@ -211,7 +216,7 @@ BOOST_AUTO_TEST_CASE(white_noise_has_the_true_covariance_at_every_resolution) {
   const Window window{0, 40000};
   const double step = 0.1;
   const std::vector modes(functionals.begin(), functionals.begin() + 4);
-  const SourcePointer noise = (3 * Forcing::white_noise(step)).source();
+  const SourcePointer noise = (3 * Forcing::white_noise(step)).description().on_line();
   BOOST_TEST(noise->noise().value_or(NoiseParameters{}).amplitude == 3);
   const auto fine = noise->project({domain, window, modes, 0.03});
   BOOST_TEST(fine->tick() == step / 4);
@@ -245,7 +250,8 @@ BOOST_AUTO_TEST_CASE(points_of_white_noise_are_independent_local_averages) {
   const Window window{0, 20000};
   Fields fields(3, window);
   Forcing::white_noise(1)
-      .source()
+      .description()
+      .on_line()
       ->project({{.right = 20000, .n_elements = 20000},
                  window,
                  {Functional::value_at(0), Functional::value_at(1. / 3), Functional::value_at(-1. / 3)}})
@@ -256,9 +262,12 @@ BOOST_AUTO_TEST_CASE(points_of_white_noise_are_independent_local_averages) {
   BOOST_TEST(derived_seed(1, 1, 0) != derived_seed(1, 0, 1));
 }
 
-BOOST_AUTO_TEST_CASE(likely_slips_are_warned_of) {
+BOOST_AUTO_TEST_CASE(likely_mistakes_are_warned_of) {
   const auto n_warnings = [](const std::string &formula, double right) {
-    return Forcing::expression(formula).source()->warnings({.right = right}).size();
+    const Problem problem{.system = system_of(Burgers{}),
+                          .axes = {{0, right, 16}},
+                          .forcing = {Forcing::expression(formula).description()}};
+    return warnings_of(problem, SeriesConstruction({})).size();
   };
   for (const char *formula : {"cos(x)", "exp(sin(x))*t", "exp(sin(x - t))"}) {
     BOOST_TEST(n_warnings(formula, 2 * pi) == 0U);

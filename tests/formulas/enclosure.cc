@@ -1,6 +1,6 @@
 #include "formulas/enclosure.h"
 #include "compatibility/format.h"
-#include "forcing/space_time_function.h"
+#include "data/features/space_time_function.h"
 
 #include <boost/test/unit_test.hpp>
 

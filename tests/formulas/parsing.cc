@@ -133,23 +133,23 @@ BOOST_AUTO_TEST_CASE(random_formulas_keep_their_value_in_every_form) {
 }
 
 BOOST_AUTO_TEST_CASE(burgers_is_the_same_however_it_is_typed) {
-  const Pde burgers = make_pde(Burgers{.viscosity = 0.04, .alpha = 1});
+  const Pde burgers = make_pde(system_of(Burgers{.viscosity = 0.04, .alpha = 1}));
   for (const Equation &equation : std::vector<Equation>{GeneralEquation{"nu*u_xx - u*u_x", {{"nu", 0.04}}},
                                                         GeneralEquation{"-(u^2/2)_x + 0.04*(u)_xx"},
                                                         ConservationLaw{"u**2/2 − 0.04*u_x + 1"}}) {
-    const Pde pde = make_pde(equation);
+    const Pde pde = make_pde(system_of(equation));
     BOOST_TEST(
         (pde.rhs == burgers.rhs && pde.flux == burgers.flux && pde.forcing_factor == burgers.forcing_factor));
   }
-  BOOST_TEST(to_text(make_pde(GeneralEquation{"((1 + u^2)*u_x)_x"}).rhs) ==
-             to_text(make_pde(GeneralEquation{"u_xx + u^2*u_xx + 2*u*u_x^2"}).rhs));
-  BOOST_TEST(!make_pde(GeneralEquation{"(1 + u^2)*u_xx"}).flux);
-  BOOST_TEST(make_pde(GeneralEquation{"u_xx + r*u", {{"r", 0}}}).rhs.size() == 2U);
+  BOOST_TEST(to_text(make_pde(system_of(GeneralEquation{"((1 + u^2)*u_x)_x"})).rhs) ==
+             to_text(make_pde(system_of(GeneralEquation{"u_xx + u^2*u_xx + 2*u*u_x^2"})).rhs));
+  BOOST_TEST(!make_pde(system_of(GeneralEquation{"(1 + u^2)*u_xx"})).flux);
+  BOOST_TEST(make_pde(system_of(GeneralEquation{"u_xx + r*u", {{"r", 0}}})).rhs.size() == 1U);
 }
 
 BOOST_AUTO_TEST_CASE(equations_outside_the_theory_are_refused) {
   const std::map<std::string, std::string> cases{{"-u*u_x", "no diffusion"},
-                                                 {"u + -2*u_xx", "u + -2*u_xx\n        ^^^^^^^"},
+                                                 {"u + -2*u_xx", "u + -2*u_xx\n           ^^^^"},
                                                  {"-(1 + u^2)*u_xx", "negative"},
                                                  {"u_xx + u_xxx", "higher"},
                                                  {"(u_xx)_x", "higher"},
@@ -161,12 +161,16 @@ BOOST_AUTO_TEST_CASE(equations_outside_the_theory_are_refused) {
                                                  {"nu*u_xx", "'nu'"},
                                                  {"u_xx/0", "finite"}};
   for (const auto &refusal : cases)
-    expect_refusal([&] { return make_pde(GeneralEquation{refusal.first}); }, refusal.second);
-  expect_refusal([] { return make_pde(ConservationLaw{"u^2 + u_x"}); }, "negative");
-  expect_refusal([] { return make_pde(ConservationLaw{"-u_xx"}); }, "flux");
-  expect_refusal([] { return make_pde(GeneralEquation{"u_xx", {}, "u_x"}); }, "u alone");
-  expect_refusal([] { return make_pde(GeneralEquation{"u_xx", {{"u", 1}}}); }, "cannot be called");
-  expect_refusal([] { return make_pde(Burgers{.viscosity = NAN}); }, "viscosity");
+    expect_refusal([&] { return make_pde(system_of(GeneralEquation{refusal.first})); }, refusal.second);
+  expect_refusal([] { return make_pde(system_of(ConservationLaw{"u^2 + u_x"})); }, "negative");
+  expect_refusal([] { return make_pde(system_of(ConservationLaw{"-u_xx - u_x"})); }, "higher");
+  expect_refusal(
+      [] {
+        return make_pde(system_of(GeneralEquation{"u_xx", {}, "u_x"}));
+      },
+      "not on their derivatives");
+  expect_refusal([] { return make_pde(system_of(GeneralEquation{"u_xx", {{"u", 1}}})); }, "cannot be called");
+  expect_refusal([] { return make_pde(system_of(Burgers{.viscosity = NAN})); }, "viscosity");
 }
 
 BOOST_AUTO_TEST_CASE(random_fluxes_round_trip_through_their_right_sides) {
@@ -176,11 +180,12 @@ BOOST_AUTO_TEST_CASE(random_fluxes_round_trip_through_their_right_sides) {
     for (int term = 0; term < 4; ++term)
       flux[{1 + static_cast<int>(random() % 4), static_cast<int>(random() % 3), 0}] =
           static_cast<double>(random() % 64) / 8 - 4;
+    std::erase_if(flux, [](const auto &term) { return term.second == 0; });
     std::string text;
     for (const auto &[powers, coefficient] : flux)
       text += fmt::format("{:+}*u^{}*u_x^{}", coefficient, powers[0], powers[1]);
-    const Pde law = make_pde(ConservationLaw{text});
-    const Pde general = make_pde(GeneralEquation{to_text(law.rhs)});
+    const Pde law = make_pde(system_of(ConservationLaw{text}));
+    const Pde general = make_pde(system_of(GeneralEquation{to_text(law.rhs)}));
     BOOST_TEST((law.flux == flux && general.flux == flux && general.rhs == law.rhs), text);
   }
 }

@@ -104,7 +104,7 @@ BOOST_AUTO_TEST_CASE(what_cannot_be_solved_is_refused) {
            {"u_xx + u_t", "give only the right side"},
            {"u_xx + u_xxxxx", "higher than the fourth"},
            {"u_xx - u_yyyy", "need a periodic axis, and y has walls"},
-           {"u_xx + u_yy^2", "linear in the second derivatives"},
+
            {"u_xx - u_yy", "the diffusion is negative"},
            {"u_yy + u_xxxx", "the diffusion is negative"},
            {"u_x + u^2", "no diffusion"},

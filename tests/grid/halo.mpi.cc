@@ -1,5 +1,5 @@
 #include "grid/halo.h"
-#include "parallel/mail.h"
+#include "parallel/messages.h"
 #include "parallel/ranks.h"
 
 #include <boost/test/unit_test.hpp>
@@ -38,15 +38,15 @@ BOOST_AUTO_TEST_CASE(halo_holds_the_neighbours_for_any_size) {
 
 BOOST_AUTO_TEST_CASE(a_letter_of_many_messages_arrives_whole) {
   const int rank = rank_of(MPI_COMM_WORLD);
-  std::vector<Letter> letters;
+  std::vector<Message> messages;
   if (rank == 0)
-    letters.push_back({7, std::vector<double>(2'500'000)});
-  for (Letter &letter : letters)
-    std::iota(letter.numbers.begin(), letter.numbers.end(), 0.);
+    messages.push_back({7, std::vector<double>(2'500'000)});
+  for (Message &message : messages)
+    std::iota(message.numbers.begin(), message.numbers.end(), 0.);
   const int last = n_ranks_of(MPI_COMM_WORLD) - 1;
-  letters = deliver(
-      letters, [last](int) { return last; }, MPI_COMM_WORLD);
-  BOOST_TEST_REQUIRE(letters.size() == (rank == last ? 1U : 0U));
-  for (const Letter &letter : letters)
-    BOOST_TEST((letter.numbers.back() == 2'499'999 && std::ranges::is_sorted(letter.numbers)));
+  messages = deliver(
+      messages, [last](int) { return last; }, MPI_COMM_WORLD);
+  BOOST_TEST_REQUIRE(messages.size() == (rank == last ? 1U : 0U));
+  for (const Message &message : messages)
+    BOOST_TEST((message.numbers.back() == 2'499'999 && std::ranges::is_sorted(message.numbers)));
 }

@@ -1,6 +1,6 @@
-#include "kernels/evolution.h"
 #include "kernels/kernel.h"
 #include "kernels/native.h"
+#include "series/lowering/evolution.h"
 #include "support/closures.h"
 #include "support/program.h"
 

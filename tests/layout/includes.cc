@@ -33,9 +33,9 @@ std::vector<std::string> listed_folders() {
 BOOST_AUTO_TEST_CASE(the_manual_lists_every_folder) {
   const std::vector<std::string> listed = listed_folders();
   std::set<std::string> present;
-  for (const auto &entry : fs::directory_iterator(source_path("plugin")))
-    if (entry.is_directory())
-      present.insert(entry.path().filename().string());
+  for (const auto &entry : fs::recursive_directory_iterator(source_path("plugin")))
+    if (entry.is_regular_file() && entry.path().parent_path().filename() != "plugin")
+      present.insert(entry.path().parent_path().lexically_relative(source_path("plugin")).string());
   BOOST_TEST(present == std::set(listed.begin(), listed.end()), boost::test_tools::per_element());
 }
 
@@ -44,9 +44,10 @@ BOOST_AUTO_TEST_CASE(a_folder_includes_only_from_itself_and_those_above_it) {
   int n_includes = 0;
   for (const std::string &folder : listed_folders()) {
     allowed.push_back(folder);
-    for (const auto &entry : fs::recursive_directory_iterator(source_path("plugin/" + folder)))
+    for (const auto &entry : fs::directory_iterator(source_path("plugin/" + folder)))
       if (entry.path().extension() == ".h" || entry.path().extension() == ".cc")
-        for (const std::string &used : names_in(entry.path(), "#include \"", '/')) {
+        for (const fs::path header : names_in(entry.path(), "#include \"", '"')) {
+          const std::string used = header.parent_path().string();
           BOOST_TEST(std::ranges::count(allowed, used) == 1, entry.path() << " includes from " << used);
           ++n_includes;
         }

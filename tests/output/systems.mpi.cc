@@ -28,7 +28,9 @@ class TurningWave final : public OdeSystem {
 public:
   explicit TurningWave(const Grid &grid) : points{grid, {"u", "v"}}, halo(grid, 1, 2) {}
 
-  StateShape shape() const override { return points; }
+  StateShape shape() const { return points; }
+  StateExtent extent() const override { return points.extent(); }
+  std::string place_of_largest(std::span<const double>) const override { return "anywhere"; }
   SpectralBounds spectral_bounds(double, std::span<const double>) override { return {12, 1}; }
 
   void evaluate(double, std::span<const double> state, std::span<double> rate) override {

@@ -1,6 +1,6 @@
 // Each format's own rules, and tables that must not pass for rasters.
 
-#include "rasters/sources.h"
+#include "data/rasters/sources.h"
 #include "support/data.h"
 #include "support/program.h"
 #include "support/refusals.h"

@@ -1,8 +1,8 @@
 // Rasters from each format, as formulas see them.
 
+#include "data/rasters/sources.h"
 #include "output/collect.h"
 #include "output/hdf5_file.h"
-#include "rasters/sources.h"
 #include "support/boxes.h"
 #include "support/data.h"
 #include "support/program.h"

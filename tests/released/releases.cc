@@ -51,19 +51,21 @@ BOOST_AUTO_TEST_CASE(the_program_passes_on_one_and_two_ranks) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(the_plugin_loads_whether_or_not_it_is_rebuilt) {
-  for (const std::string library : {"released_plugin_1_rebuilt.so", "released_plugin_1_as_built.so"}) {
-    const fs::path directory = scratch_directory("plugin");
-    Process run({program, "run", source_path(release + "/plugin.yaml").string(), "--set",
-                 "plugins=" + build_path("tests/" + library).string(), "--set",
-                 "output.directory=" + directory.string()},
-                2);
-    BOOST_TEST_REQUIRE(run.wait() == 0, run.errors());
-    BOOST_TEST(contents_of(directory / "last_point.csv") == "first_frame,elements,index,t,x,u,amplitude\n"
-                                                            "0,8,0,0,3,8,8\n"
-                                                            "0,8,1,1,3,23,23\n"
-                                                            "0,8,2,2,3,38,38\n");
-  }
+BOOST_AUTO_TEST_CASE(the_plugin_works_once_it_is_rebuilt_and_is_refused_until_then) {
+  const fs::path directory = scratch_directory("plugin");
+  const auto command = [&](const std::string &library) -> std::vector<std::string> {
+    return {program, "run", source_path(release + "/plugin.yaml").string(), "--set", "plugins=" + build_path("tests/" + library).string(),
+            "--set", "output.directory=" + directory.string()};
+  };
+  Process stale(command("stale_plugin.so"));
+  BOOST_TEST(stale.wait() == 2);
+  expect_part(stale.errors(), "stale_plugin.so was built for an earlier release");
+  Process run(command("released_plugin.so"), 2);
+  BOOST_TEST_REQUIRE(run.wait() == 0, run.errors());
+  BOOST_TEST(contents_of(directory / "last_point.csv") == "first_frame,elements,index,t,x,u,amplitude\n"
+                                                          "0,8,0,0,3,8,8\n"
+                                                          "0,8,1,1,3,23,23\n"
+                                                          "0,8,2,2,3,38,38\n");
 }
 
 BOOST_AUTO_TEST_CASE(stopped_runs_finish_as_the_release_finished_them) {

@@ -1,6 +1,7 @@
+#include "baselines/factory.h"
 #include "compatibility/format.h"
-#include "schemes/baselines/factory.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
+#include "schemes/line/line_scheme.h"
 #include "support/data.h"
 
 #include <holistic/errors.h>
@@ -41,7 +42,7 @@ Setup setup_for(const std::string &text, const std::string &scheme, int n_elemen
 
 double final_error(const Setup &setup, const std::function<double(double x, double t)> &exact) {
   double error = 0;
-  Simulation(setup, MPI_COMM_SELF).run([&](const Frame &frame) {
+  Simulation(task_of(setup, MPI_COMM_SELF)).run([&](const Frame &frame) {
     error = 0;
     for (std::size_t i = 0; i < frame.x.size(); ++i)
       error = std::max(error, std::abs(frame.u[i] - exact(frame.x[i], frame.time)));
@@ -56,7 +57,7 @@ std::array<std::vector<double>, 2> beside_reference(const std::string &name, con
       read_setup(testing::source_path("parameters/benchmarks/" + name + ".yaml"),
                  {"scheme=" + scheme, fmt::format("domain.elements={}", n_elements)}, MPI_COMM_SELF);
   std::array<std::vector<double>, 2> values;
-  Simulation(setup, MPI_COMM_SELF).run([&](const Frame &frame) {
+  Simulation(task_of(setup, MPI_COMM_SELF)).run([&](const Frame &frame) {
     if (frame.index > 0)
       values[0].insert(values[0].end(), frame.u.begin(), frame.u.end());
   });
@@ -137,19 +138,20 @@ BOOST_AUTO_TEST_CASE(weno5_carries_a_shock_through_an_end, *serial) {
         fmt::format("equation={{type: conservation-law, flux: {} - 1e-5*u_x}}", flux),
         "initial.expression=x < 0", "domain.boundary={left: {value: 1}, right: {value: 0}}", "time.end=3",
         "output.interval=1"};
-    Simulation(setup_for(front, "{type: weno5}", 100, step), MPI_COMM_SELF).run([](const Frame &frame) {
-      BOOST_TEST(std::abs(std::reduce(frame.u.begin(), frame.u.end()) / 50 -
-                          std::min(1 + frame.time / 2, 2.)) < (frame.time == 2 ? 0.03 : 2e-3));
-      BOOST_TEST(*std::max_element(frame.u.begin(), frame.u.end()) < 1.02);
-    });
+    Simulation(task_of(setup_for(front, "{type: weno5}", 100, step), MPI_COMM_SELF))
+        .run([](const Frame &frame) {
+          BOOST_TEST(std::abs(std::reduce(frame.u.begin(), frame.u.end()) / 50 -
+                              std::min(1 + frame.time / 2, 2.)) < (frame.time == 2 ? 0.03 : 2e-3));
+          BOOST_TEST(*std::max_element(frame.u.begin(), frame.u.end()) < 1.02);
+        });
   }
 }
 
 BOOST_AUTO_TEST_CASE(the_linear_part_is_the_jacobian_of_pure_diffusion) {
   for (const char *scheme : {"{type: finite-difference, order: 4}", "{type: weno5}"}) {
     const Simulation run(
-        setup_for(front, scheme, 9, {"equation.alpha=0", "domain.boundary.right={gradient: 1}"}),
-        MPI_COMM_WORLD);
+        task_of(setup_for(front, scheme, 9, {"equation.alpha=0", "domain.boundary.right={gradient: 1}"}),
+                MPI_COMM_WORLD));
     std::vector<double> linear(run.state().size() * (2 * run.scheme().offers().derivatives->bandwidth() + 1)),
         jacobian(linear.size());
     run.scheme().offers().derivatives->linear_part(run.state(), linear);
@@ -159,7 +161,7 @@ BOOST_AUTO_TEST_CASE(the_linear_part_is_the_jacobian_of_pure_diffusion) {
   }
 }
 
-BOOST_AUTO_TEST_CASE(results_do_not_depend_on_the_ranks) {
+BOOST_AUTO_TEST_CASE(baselines_do_not_depend_on_the_ranks) {
   for (const char *scheme : {"{type: finite-difference, order: 6, forcing: hat-weighted}", "{type: weno5}"})
     for (const char *boundary : {"periodic", "{left: {gradient: t}, right: {value: 0}}"})
       for (const char *forcing : {"{expression: sin(40*x*t)}", "[{type: lorenz}, {type: white-noise}]"})
@@ -167,10 +169,11 @@ BOOST_AUTO_TEST_CASE(results_do_not_depend_on_the_ranks) {
           const Setup setup = setup_for(front, scheme, n,
                                         {std::string("domain.boundary=") + boundary,
                                          std::string("forcing=") + forcing, "time={end: 2e-5, step: 2e-6}"});
-          Simulation alone(setup, MPI_COMM_SELF), shared(setup, MPI_COMM_WORLD);
+          Simulation alone(task_of(setup, MPI_COMM_SELF)), shared(task_of(setup, MPI_COMM_WORLD));
           alone.run();
           shared.run();
           BOOST_TEST(std::equal(shared.state().begin(), shared.state().end(),
-                                alone.state().begin() + shared.line_scheme().layout().owned.first));
+                                alone.state().begin() +
+                                    dynamic_cast<LineScheme &>(shared.scheme()).layout().owned.first));
         }
 }

@@ -1,7 +1,7 @@
 // The engine of the computed closure on matrices that come from no lattice: linear elements on a graded line.
 
 #include "parallel/ranks.h"
-#include "schemes/computed/closure_space.h"
+#include "reduction/computed/closure_space.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -108,7 +108,7 @@ struct Line {
 BOOST_AUTO_TEST_CASE(the_basis_alone_holds_constants_and_follows_a_smooth_load_with_either_coarse_solver) {
   for (const bool is_direct : {true, false}) {
     const Line line(is_direct);
-    const auto space = closure_space(line.closure, {}, true);
+    const auto space = closure_space(line.closure, {}, true, false);
     BOOST_TEST(space->n_memories() == 0U);
     BOOST_TEST(line.error_of(*space, line.load_of([](int) { return 1.; })) < 1e-9);
     BOOST_TEST(line.error_of(*space, line.load_of([](int i) { return std::cos(3 * node(i)); })) < 3e-3);
@@ -118,7 +118,7 @@ BOOST_AUTO_TEST_CASE(the_basis_alone_holds_constants_and_follows_a_smooth_load_w
 BOOST_AUTO_TEST_CASE(memories_give_the_response_to_a_load_that_the_basis_misses) {
   const Line line;
   const std::vector<double> dipole = line.load_of([](int i) { return i == 100 ? 1 : i == 108 ? -1 : 0; });
-  BOOST_TEST(line.error_of(*closure_space(line.closure, {}, true), dipole) > 0.05);
+  BOOST_TEST(line.error_of(*closure_space(line.closure, {}, true, false), dipole) > 0.05);
   const std::array stimuli{Stimulus{dipole, 100}};
-  BOOST_TEST(line.error_of(*closure_space(line.closure, stimuli, true), dipole) < 1e-4);
+  BOOST_TEST(line.error_of(*closure_space(line.closure, stimuli, true, false), dipole) < 1e-4);
 }

@@ -1,8 +1,8 @@
 // The closures against the overlapping elements, which share no code with the derivation.
 
-#include "schemes/overlapping/scheme.h"
-#include "schemes/overlapping/spectrum.h"
-#include "schemes/series/factory.h"
+#include "series/factory.h"
+#include "series/overlapping/scheme.h"
+#include "series/overlapping/spectrum.h"
 #include "support/data.h"
 #include "support/program.h"
 
@@ -18,10 +18,11 @@ constexpr int n_nodes = 17;
 
 /// The largest difference in dU/dt, once the elements have settled on their slow manifold.
 double rate_difference(double alpha, const HolisticOptions &options) {
-  const LineProblem problem{make_pde(Burgers{.alpha = alpha}), {.n_elements = 6}, nullptr, MPI_COMM_SELF};
+  const LineProblem problem{
+      make_pde(system_of(Burgers{.alpha = alpha})), {.n_elements = 6}, nullptr, MPI_COMM_SELF};
   const auto elements = make_overlapping_scheme(problem, {options.coupling, n_nodes});
   std::vector<double> u(elements->n_local_unknowns()), rates(u.size());
-  elements->initialize(
+  elements->start_from(
       [](std::span<const double> x, double, std::span<double> values) {
         std::ranges::transform(x, values.begin(),
                                [](double at) { return 1 + std::sin(at) + std::cos(2 * at); });
@@ -87,7 +88,8 @@ BOOST_AUTO_TEST_CASE(a_bounded_grid_has_the_slow_eigenvalues_of_the_heat_equatio
                                             {Kind::gradient, Kind::gradient, 0.}}) {
     const Domain domain{0, std::numbers::pi, 24, Boundaries{{left}, {right}}};
     const overlapping::Element element(n_nodes, domain, overlapping::Place::inside);
-    const auto closure = make_holistic_scheme({make_pde(Burgers{}), domain, nullptr, MPI_COMM_SELF}, {});
+    const auto closure =
+        make_holistic_scheme({make_pde(system_of(Burgers{})), domain, nullptr, MPI_COMM_SELF}, {});
     const std::vector<double> phases = overlapping::mode_phases(domain);
     const std::vector<double> model = overlapping::linear_eigenvalues(*closure, 0);
     BOOST_TEST_REQUIRE(model.size() == phases.size());

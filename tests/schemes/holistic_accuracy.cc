@@ -1,5 +1,6 @@
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
+#include "schemes/line/line_scheme.h"
 #include "support/data.h"
 #include "support/program.h"
 #include "support/solutions.h"
@@ -40,7 +41,8 @@ double noted(const std::string &label, double value) {
 } // namespace
 
 BOOST_AUTO_TEST_CASE(forcing_shorter_than_the_grid_is_felt) {
-  const Solution solution = solve(subgrid);
+  const std::string series = "scheme.highest_mode=4";
+  const Solution solution = solve(subgrid, {series});
   BOOST_TEST(solution.kernel.starts_with("compiled"));
   BOOST_TEST(noted("subgrid", relative_error(solution, read_solution("subgrid.csv", 16))) < 0.025);
 
@@ -48,7 +50,7 @@ BOOST_AUTO_TEST_CASE(forcing_shorter_than_the_grid_is_felt) {
   std::iota(wavenumbers.begin(), wavenumbers.end(), 12);
   for (const unsigned seed : {1, 2, 3, 4}) {
     const std::string waves = random_waves(seed, wavenumbers, 20, 2);
-    BOOST_TEST(noted("other waves", relative_error(solve(subgrid, {waves}),
+    BOOST_TEST(noted("other waves", relative_error(solve(subgrid, {series, waves}),
                                                    thinned(solve(subgrid, resolved({waves})), 16))) < 0.03);
   }
 }
@@ -108,8 +110,9 @@ BOOST_AUTO_TEST_CASE(shipped_parameter_files_run_on_compiled_kernels) {
   for (const auto &entry : std::filesystem::recursive_directory_iterator(source_path("parameters")))
     if (entry.path().extension() == ".yaml") {
       const holistic::Setup setup = holistic::read_setup(entry.path(), {}, MPI_COMM_SELF);
-      if (setup.scheme.holistic)
-        BOOST_TEST(setup.scheme.make(holistic::make_problem(setup, MPI_COMM_SELF))
+      if (const auto &first = setup.scheme.candidates.front();
+          first->name == "series" && !first->obstacle(setup.outline))
+        BOOST_TEST(first->make(holistic::task_of(setup, MPI_COMM_SELF).problem)
                        ->kernel_name()
                        .starts_with("compiled"),
                    entry.path());
@@ -123,8 +126,8 @@ BOOST_AUTO_TEST_CASE(a_uniform_state_does_not_drift_on_a_fine_grid) {
 }
 
 BOOST_AUTO_TEST_CASE(quadrature_and_closed_forms_give_the_same_memories) {
-  for (const char *scheme :
-       {"scheme={}", "scheme={form: finite-volume}", "scheme={width: 2, forcing_order: 2}"}) {
+  for (const char *scheme : {"scheme={construction: series}", "scheme={form: finite-volume}",
+                             "scheme={width: 2, forcing_order: 2}"}) {
     const Solution waves =
         solve(sine, {scheme, "forcing={expression: 9*sin(13*x - 2*t) + cos(t)}", "time.end=1"});
     // The parser does not see through abs(), so this goes by quadrature in space and time.

@@ -1,7 +1,8 @@
 // Users' equations and boundaries, against exact and manufactured solutions.
 
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
+#include "schemes/line/line_scheme.h"
 #include "support/solutions.h"
 
 #include <holistic/errors.h>
@@ -188,8 +189,8 @@ BOOST_AUTO_TEST_CASE(boundary_closures_are_stable_within_the_automatic_step) {
               "domain: {{left: 0, right: {3}, elements: {3}, boundary: {{left: {{{4}}}, right: {{{4}}}}}}}, "
               "time: {{end: 1}}}}",
               reynolds, form, width, n_elements, kind));
-          const auto scheme = setup.scheme.make(make_problem(setup, MPI_COMM_SELF));
-          const int n = int(scheme->n_local_unknowns());
+          const auto scheme = setup.construction()->make(setup.problem());
+          const int n = int(scheme->extent().size());
           const int b = scheme->offers().derivatives->bandwidth();
           const std::vector<double> u(n, 1.);
           std::vector<double> rows(n * (2 * b + 1));
@@ -206,7 +207,8 @@ BOOST_AUTO_TEST_CASE(boundary_closures_are_stable_within_the_automatic_step) {
 }
 
 BOOST_AUTO_TEST_CASE(the_jacobian_is_the_derivative_of_the_rate) {
-  const std::string text = "{domain: {elements: 12}, initial: {expression: 1 + sin(x)}, time: {end: 1}}";
+  const std::string text = "{domain: {elements: 12}, initial: {expression: 1 + sin(x)}, time: {end: 1}, "
+                           "scheme: {construction: series}}";
   const std::string forcing = "forcing={expression: 9*sin(11*x - t)}";
   const std::string ends = "domain.boundary={left: {value: 1 + t}, right: {gradient: 1}}";
   const std::string nonlinear = "equation={type: general, rhs: ((1 + u^2)*u_x)_x - u^2*u_x}";
@@ -217,7 +219,7 @@ BOOST_AUTO_TEST_CASE(the_jacobian_is_the_derivative_of_the_rate) {
                                                       {forcing, ends},
                                                       {nonlinear, ends, "scheme.width=2"}}) {
       overrides.emplace_back(form);
-      const Simulation simulation(parse_setup(text, "test.yaml", overrides), MPI_COMM_SELF);
+      const Simulation simulation(task_of(parse_setup(text, "test.yaml", overrides), MPI_COMM_SELF));
       Scheme &scheme = simulation.scheme();
       const std::vector<double> u(simulation.state().begin(), simulation.state().end());
       const int n = int(u.size());

@@ -1,5 +1,6 @@
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
+#include "schemes/line/line_scheme.h"
 #include "support/solutions.h"
 
 #include <holistic/lattice_hierarchy.h>
@@ -16,14 +17,16 @@ namespace {
 
 const std::string base =
     "{domain: {elements: 17}, initial: {expression: 1 + sin(x) + cos(19*x)/3}, time: {end: 0.2, step: 0.01},"
-    "forcing: {expression: 9*sin(21*x - t) + cos(x)}, output: {interval: 0.1}}";
+    "forcing: {expression: 9*sin(21*x - t) + cos(x)}, output: {interval: 0.1}, scheme: {construction: "
+    "series}}";
 const std::string ends = "domain.boundary={left: {value: 1 + t}, right: {gradient: sin(t)}}";
 
 /// The reconstructed field at the end of a run, at these fractions of each owned interval.
 std::vector<double> final_field(Simulation &simulation, const std::vector<double> &fractions) {
   simulation.run();
   std::vector<double> values(simulation.state().size() * fractions.size());
-  simulation.line_scheme().reconstruct(simulation.clock().time(), simulation.state(), fractions, values);
+  dynamic_cast<LineScheme &>(simulation.scheme())
+      .reconstruct(simulation.clock().time(), simulation.state(), fractions, values);
   return values;
 }
 
@@ -90,13 +93,13 @@ BOOST_AUTO_TEST_CASE(the_field_between_grid_points_is_the_true_one) {
   const std::vector<double> fractions{0, 0.15, 0.5, 0.8, 1};
   for (const char *form : {"scheme.form=grid-value", "scheme.form=finite-volume"}) {
     Simulation simulation(
-        parse_setup(base, "test.yaml",
-                    {form, "scheme.highest_mode=6", "equation.alpha=0", "domain.elements=16",
-                     "initial.expression=sin(x) + 50*(225*sin(15*x) - 3*cos(15*x))/(225^2 + 9)",
-                     "forcing.expression=50*sin(15*x + 3*t)"}),
-        MPI_COMM_WORLD);
+        task_of(parse_setup(base, "test.yaml",
+                            {form, "scheme.highest_mode=6", "equation.alpha=0", "domain.elements=16",
+                             "initial.expression=sin(x) + 50*(225*sin(15*x) - 3*cos(15*x))/(225^2 + 9)",
+                             "forcing.expression=50*sin(15*x + 3*t)"}),
+                MPI_COMM_WORLD));
     const std::vector<double> values = final_field(simulation, fractions);
-    const Layout &layout = simulation.line_scheme().layout();
+    const Layout &layout = dynamic_cast<LineScheme &>(simulation.scheme()).layout();
     for (std::size_t i = 0; i < values.size(); ++i) {
       const std::size_t point = layout.owned.first + i / fractions.size();
       const double x = (double(point) + fractions[i % fractions.size()]) * layout.domain.spacing();
@@ -114,10 +117,12 @@ BOOST_AUTO_TEST_CASE(a_coarse_lattice_gives_every_fine_value) {
   const std::vector<double> fine = solve(base, direct).u.back();
   Overrides coarse = common;
   coarse.emplace_back("scheme={refinement: 3}");
-  Simulation simulation(parse_setup(base, "test.yaml", coarse), MPI_COMM_WORLD);
+  Simulation simulation(task_of(parse_setup(base, "test.yaml", coarse), MPI_COMM_WORLD));
   const std::vector<double> values = final_field(simulation, {0, 1. / 3, 2. / 3});
   for (std::size_t i = 0; i < values.size(); ++i)
-    BOOST_TEST(std::abs(values[i] - fine[3 * simulation.line_scheme().layout().owned.first + i]) < 0.003);
+    BOOST_TEST(std::abs(values[i] -
+                        fine[3 * dynamic_cast<LineScheme &>(simulation.scheme()).layout().owned.first + i]) <
+               0.003);
 }
 
 BOOST_AUTO_TEST_CASE(the_hierarchy_restricts_by_a_hat_and_prolongs_smooth_fields) {

@@ -1,5 +1,5 @@
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
 #include "support/boxes.h"
 #include "support/data.h"
 #include "support/program.h"
@@ -18,7 +18,7 @@ BOOST_AUTO_TEST_CASE(the_direct_lattice_is_its_defining_equation) {
                            "domain: {elements: 5}\nscheme: {type: lattice, refinement: 3}\n"
                            "initial: {expression: exp(sin(3*x))}\ntime: {end: 1}\n"
                            "forcing: {type: expression, expression: cos(7*x + t)}";
-  const Simulation run(parse_setup(text), MPI_COMM_WORLD);
+  const Simulation run(task_of(parse_setup(text), MPI_COMM_WORLD));
   const std::span<const double> u = run.state();
   BOOST_TEST_REQUIRE(u.size() == 15U);
   std::vector<double> rate(u.size());
@@ -32,8 +32,9 @@ BOOST_AUTO_TEST_CASE(the_direct_lattice_is_its_defining_equation) {
     BOOST_TEST(std::abs(u[i] - std::exp(std::sin(3 * i * h))) < 1e-13);
     BOOST_TEST(std::abs(rate[i] - expected) < 1e-12);
   }
-  BOOST_CHECK_THROW(Simulation(parse_setup(text, "test.yaml", {"equation.type=burgers"}), MPI_COMM_WORLD),
-                    InputError);
+  BOOST_CHECK_THROW(
+      Simulation(task_of(parse_setup(text, "test.yaml", {"equation.type=burgers"}), MPI_COMM_WORLD)),
+      InputError);
 }
 
 BOOST_AUTO_TEST_CASE(levels_and_one_derivation_have_the_errors_of_the_manual) {

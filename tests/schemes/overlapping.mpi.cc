@@ -1,6 +1,7 @@
+#include "frontends/parameters/task.h"
 #include "parallel/ranks.h"
-#include "schemes/overlapping/spectrum.h"
-#include "simulation/simulation.h"
+#include "schemes/line/line_scheme.h"
+#include "series/overlapping/spectrum.h"
 #include "support/data.h"
 
 #include <holistic/errors.h>
@@ -22,17 +23,18 @@ double final_error(const std::string &text, const std::string &exact, const Over
   const Setup setup = parse_setup(text + "\nscheme: {type: overlapping-elements, points: 17}" +
                                       "\ninitial: {expression: '" + exact + "'}",
                                   "test.yaml", overrides);
-  Simulation run(setup, MPI_COMM_WORLD);
+  Simulation run(task_of(setup, MPI_COMM_WORLD));
   run.run();
-  const Layout &layout = run.line_scheme().layout();
+  const Layout &layout = dynamic_cast<LineScheme &>(run.scheme()).layout();
   const std::array fractions{0., 0.3, 0.8};
   std::vector<double> values(3 * layout.owned.size);
-  run.line_scheme().reconstruct(setup.time.end, run.state(), fractions, values);
+  dynamic_cast<LineScheme &>(run.scheme()).reconstruct(setup.time.end, run.state(), fractions, values);
   const Expression solution(exact);
   double error = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const double x = layout.position(layout.owned.first + i / 3) + fractions[i % 3] * setup.domain.spacing();
-    if (x < setup.domain.right + 1e-9)
+    const double x =
+        layout.position(layout.owned.first + i / 3) + fractions[i % 3] * domain_of(setup.outline).spacing();
+    if (x < domain_of(setup.outline).right + 1e-9)
       error = std::max(error, std::abs(values[i] - solution(x, setup.time.end)));
   }
   BOOST_TEST_MESSAGE(run.method().name << ", " << run.n_steps() << " steps, error " << error);
@@ -48,7 +50,7 @@ BOOST_AUTO_TEST_CASE(full_coupling_solves_the_subgrid_benchmark) {
       read_setup(testing::source_path("parameters/benchmarks/subgrid.yaml"),
                  {"scheme={type: overlapping-elements, points: 49}", "time.step=0.002"}, MPI_COMM_WORLD);
   const auto truth = testing::read_csv(testing::source_path("tests/data/subgrid.csv"));
-  Simulation run(setup, MPI_COMM_WORLD);
+  Simulation run(task_of(setup, MPI_COMM_WORLD));
   std::array<double, 2> sums{};
   run.run([&](const Frame &frame) {
     for (const auto &row : truth)
@@ -107,11 +109,12 @@ BOOST_AUTO_TEST_CASE(every_forcing_gives_the_same_bytes_on_any_ranks) {
                       "initial: {expression: cos(x)}\ntime: {end: 0.01, step: 0.001}\n"
                       "domain: {elements: 71}",
                       "test.yaml", {"domain.boundary=" + boundary, "forcing=" + forcing});
-      Simulation shared(setup, MPI_COMM_WORLD), alone(setup, MPI_COMM_SELF);
+      Simulation shared(task_of(setup, MPI_COMM_WORLD)), alone(task_of(setup, MPI_COMM_SELF));
       shared.run();
       alone.run();
       BOOST_TEST(std::equal(shared.state().begin(), shared.state().end(),
-                            alone.state().begin() + 7 * shared.line_scheme().layout().owned.first));
+                            alone.state().begin() +
+                                7 * dynamic_cast<LineScheme &>(shared.scheme()).layout().owned.first));
     }
 }
 
@@ -123,7 +126,7 @@ BOOST_AUTO_TEST_CASE(white_noise_gives_the_heat_equations_variance) {
                   "scheme: {type: overlapping-elements}\ndomain: {right: 512, elements: 512}\n"
                   "time: {end: 12, step: 0.02}\noutput: {interval: 0.5}");
   double sum = 0, expected = 0;
-  Simulation(setup, MPI_COMM_SELF).run([&](const Frame &frame) {
+  Simulation(task_of(setup, MPI_COMM_SELF)).run([&](const Frame &frame) {
     for (std::size_t i = 1; i < frame.u.size() && frame.time > 2; ++i) {
       sum += std::pow(frame.u[i] - frame.u[i - 1], 2);
       // The stationary ½, less what the long waves have yet to gain.

@@ -1,6 +1,6 @@
 // The peers that add the response of short waves to each frame.
 
-#include "schemes/baselines/factory.h"
+#include "baselines/factory.h"
 #include "support/boxes.h"
 #include "support/data.h"
 #include "support/program.h"

@@ -1,7 +1,8 @@
 #include "compatibility/format.h"
-#include "derivation/amplitudes.h"
-#include "schemes/series/weak_model.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
+#include "schemes/line/line_scheme.h"
+#include "series/derivation/amplitudes.h"
+#include "series/weak_model.h"
 #include "support/solutions.h"
 
 #include <holistic/errors.h>
@@ -28,7 +29,7 @@ double covariance_of(const std::vector<double> &a, const std::vector<double> &b)
 /// The rate at the uniform state u = 1, averaged over some steps from each start.
 std::vector<double> mean_rates(const std::string &text, const std::string &scheme, double step, int n_steps,
                                int n_windows) {
-  const Simulation simulation(parse_setup(text, "test.yaml", {"scheme=" + scheme}), MPI_COMM_SELF);
+  const Simulation simulation(task_of(parse_setup(text, "test.yaml", {"scheme=" + scheme}), MPI_COMM_SELF));
   const std::vector<double> u(simulation.state().size(), 1.);
   std::vector<double> rate = u;
   std::vector<double> means(u.size() * n_windows);
@@ -73,7 +74,7 @@ BOOST_AUTO_TEST_CASE(weak_and_drift_models_have_the_strong_mean_under_waves) {
                            "2*t) + 30*cos(14*x + 2*t + 1)"
                            " + 25*sin(17*x + 3*t) + 10*sin(7*x) + 10*cos(16*x)}}";
   const auto rates = [&](const std::string &keys) {
-    return mean_rates(text, "{width: 2, " + keys + "}", 2 * pi / 16, 16, 1);
+    return mean_rates(text, "{construction: series, width: 2, " + keys + "}", 2 * pi / 16, 16, 1);
   };
   const std::vector<double> linear = rates("forcing_order: 1");
   const std::vector<double> strong = minus(rates("forcing_order: 2"), linear);
@@ -84,8 +85,8 @@ BOOST_AUTO_TEST_CASE(weak_and_drift_models_have_the_strong_mean_under_waves) {
 
   // The drift model's U differs from the strong one's by a steady shift, so compare their fields.
   const auto field = [&](const std::string &keys) {
-    Solution solution =
-        solve(text, {"scheme={width: 3, " + keys + "}", "time={end: 4*pi}", "output.interval=pi/8"});
+    Solution solution = solve(text, {"scheme={construction: series, width: 3, " + keys + "}",
+                                     "time={end: 4*pi}", "output.interval=pi/8"});
     std::vector<double> mean(16);
     for (const auto &frame : std::span(solution.u).last(16))
       std::ranges::transform(mean, frame, mean.begin(),
@@ -131,8 +132,8 @@ BOOST_AUTO_TEST_CASE(new_noises_have_the_papers_variances_and_are_correlated_acr
   const double slow = 4;
   const double fast = 9;
   // Cell averages are independent white noises of unit intensity.
-  const SignalContext context{setup.domain,
-                              make_problem(setup, MPI_COMM_SELF).forcing,
+  const SignalContext context{domain_of(setup.outline),
+                              on_line(task_of(setup, MPI_COMM_SELF).problem).forcing,
                               {Functional::cell_average()},
                               {0, slow, fast},
                               0,

@@ -1,9 +1,9 @@
 // The one-dimensional factors of the tensor closure, and their products.
 
-#include "algebra/quadrature.h"
-#include "schemes/tensor/axis_factors.h"
-#include "schemes/tensor/model_axis.h"
-#include "schemes/tensor/symmetric_modes.h"
+#include "support/quadrature.h"
+#include "tensor/axis_factors.h"
+#include "tensor/model_axis.h"
+#include "tensor/symmetric_modes.h"
 
 #include <boost/test/unit_test.hpp>
 

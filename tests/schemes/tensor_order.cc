@@ -1,9 +1,9 @@
 // The order of the tensor closure on smooth solutions, and what it conserves and respects.
 
 #include "compatibility/format.h"
-#include "schemes/tensor/tensor_grid.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
 #include "support/boxes.h"
+#include "tensor/tensor_grid.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -123,7 +123,7 @@ time: {end: 0.2}
 )";
   for (const char *setting :
        {"scheme.quadrature_points=1", "scheme.quadrature_points=2", "time.method=imex"}) {
-    Simulation run(parse_setup(text, "case.yaml", {setting}), MPI_COMM_SELF);
+    Simulation run(task_of(parse_setup(text, "case.yaml", {setting}), MPI_COMM_SELF));
     const TensorGrid grid(run.scheme().shape().grid, 3);
     const auto total = [&] {
       double sum = 0;

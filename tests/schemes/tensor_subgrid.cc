@@ -1,7 +1,7 @@
 // The tensor closure on data that its grid does not resolve.
 
+#include "baselines/factory.h"
 #include "compatibility/format.h"
-#include "schemes/baselines/factory.h"
 #include "support/boxes.h"
 #include "support/data.h"
 #include "support/program.h"
@@ -273,7 +273,8 @@ BOOST_AUTO_TEST_CASE(a_coefficient_between_the_grid_points_keeps_its_mass) {
 
 BOOST_AUTO_TEST_CASE(what_the_closure_cannot_follow_is_not_silent) {
   expect_part(solve_box(square("30*u_xx + u_yy + (x < 1)*(y < 2)")).warnings, "more nearly square");
-  expect_part(solve_box(square("laplace(u) + 30*u*cos(32*x)")).warnings, "varies within an element");
+  expect_part(solve_box(square("laplace(u) + 30*u*cos(32*x)"), {"scheme.construction=tensor"}).warnings,
+              "varies within an element");
   expect_part(solve_box(square("div((2 + sin(40*x))*grad(u))"), {"scheme.construction=tensor"}).warnings,
               "varies within an element");
   expect_part(solve_box(square("{u: laplace(u) - v, v: u}", "periodic", "{v: x < 1}")).warnings,

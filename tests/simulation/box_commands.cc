@@ -1,8 +1,8 @@
 // Parameter files, commands and plugins on boxes.
 
-#include "plots/figures.h"
+#include "frontends/plots/figures.h"
+#include "frontends/studies/comparison.h"
 #include "runs.h"
-#include "studies/comparison.h"
 #include "support/boxes.h"
 
 #include <holistic/plugin.h>
@@ -57,25 +57,18 @@ BOOST_AUTO_TEST_CASE(mistakes_name_their_key_and_cause) {
            {"forcing={type: point, at: [1, 7]}", "y = 7 lies outside"},
            {"scheme=weno5", "weno5 takes only one polynomial field on a line, and the domain has 2 axes"},
            {"scheme.construction=series", "scheme.construction"},
-           {"scheme.form=finite-volume", "scheme.form: this is for the series"},
+           {"scheme.form=finite-volume", "scheme.form: series takes only"},
+           {"scheme={construction: tensor, coupling: 0.5}", "scheme.coupling: this is for the series"},
            {"output.subgrid_points=100", "must be at most 64"}})
-    expect_refusal([&, setting = setting] { parse_setup(pair_of_fields, "case.yaml", {setting}); }, cause);
+    expect_refusal(
+        [&, setting = setting] { parse_setup(pair_of_fields, "case.yaml", {setting}).construction(); },
+        cause);
   expect_refusal(
       [] {
         parse_setup(pair_of_fields, "case.yaml",
                     {"equation.rhs.u=-u_yyyy", "domain.boundary={all: {value: 0}}"});
       },
       "need a periodic axis");
-}
-
-BOOST_AUTO_TEST_CASE(the_series_keeps_what_it_can_take) {
-  for (const char *text : {"domain: {x: [0, 1], boundary: {all: {value: x + t}}}",
-                           "equation: {type: general, rhs: {u: y*u_xx}, constants: {y: 2}}"})
-    BOOST_TEST(!parse_setup(text).is_box());
-  for (const char *text :
-       {"domain: {boundary: {all: {flux: 0}}}", "equation: {type: general, rhs: u_xx + sin(u)}",
-        "equation: {type: conservation-law, flux: -u_x + tanh(u)}", "scheme: {construction: tensor}"})
-    BOOST_TEST(parse_setup(text).is_box());
 }
 
 BOOST_AUTO_TEST_CASE(compare_finds_the_same_errors_with_and_without_the_exact_solution) {
@@ -100,7 +93,7 @@ BOOST_AUTO_TEST_CASE(check_scale_and_compile_take_a_box) {
                     place = "output.directory=" + (directory / "out").string();
   write_file(file, pair_of_fields);
   expect_part(output_of({"check", file, "--set", "domain.elements=[4000, 1000]", "--set", place}),
-              "as tried on its first 724 x 181 elements");
+              "as tried on 724 x 181 of its elements");
   output_of({"scale", file, "--set", "scale={elements: 1024, steps: 2}", "--set", place}, 2);
   expect_part(contents_of(directory / "out/scale.csv"), "strong,measured,2,1024,");
 

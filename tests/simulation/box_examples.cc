@@ -1,6 +1,6 @@
 // Each file in parameters/boxes/ against an independent answer, at about the error that it has.
 
-#include "schemes/baselines/factory.h"
+#include "baselines/factory.h"
 #include "support/boxes.h"
 #include "support/data.h"
 #include "support/program.h"

@@ -1,8 +1,8 @@
+#include "baselines/factory.h"
 #include "compatibility/format.h"
-#include "plots/figures.h"
-#include "plots/history.h"
-#include "schemes/baselines/factory.h"
-#include "studies/comparison.h"
+#include "frontends/plots/figures.h"
+#include "frontends/plots/history.h"
+#include "frontends/studies/comparison.h"
 #include "support/data.h"
 #include "support/program.h"
 
@@ -93,9 +93,9 @@ BOOST_AUTO_TEST_CASE(one_command_reproduces_the_prototypes_table) {
   for (const auto &[scheme, expected] :
        std::map<std::string, double>{{"finite-difference order=2", 22},
                                      {"finite-difference order=2 forcing=hat-weighted", 0.17},
-                                     {"holistic highest_mode=2 projection=half-element", 5.2},
-                                     {"holistic highest_mode=2", 0.040},
-                                     {"holistic width=3 nonlinear_order=2 highest_mode=4", 0.018}})
+                                     {"holistic construction=series projection=half-element", 5.2},
+                                     {"holistic construction=series", 0.040},
+                                     {"holistic", 0.0021}})
     BOOST_TEST(errors['"' + scheme + "\"16"] == expected, boost::test_tools::tolerance(0.1));
 }
 

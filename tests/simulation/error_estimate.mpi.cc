@@ -1,4 +1,4 @@
-#include "simulation/accuracy.h"
+#include "frontends/run/accuracy.h"
 #include "simulation/runs.h"
 #include "support/data.h"
 #include "support/solutions.h"
@@ -123,7 +123,7 @@ BOOST_AUTO_TEST_CASE(an_automatic_grid_is_accurate_and_not_needlessly_fine) {
   for (const std::string accuracy : {"1e-2", "1e-3", "1e-4", "1e-5"}) {
     const Overrides overrides{"domain.accuracy=" + accuracy, "domain.elements=auto"};
     const std::int64_t chosen =
-        with_chosen_grid(parse_setup(burgers, "case.yaml", overrides), MPI_COMM_WORLD).domain.n_elements;
+        with_chosen_grid(parse_setup(burgers, "case.yaml", overrides), MPI_COMM_WORLD).n_along_x();
     BOOST_TEST(true_error({overrides[0], "domain.elements=" + std::to_string(chosen)}) < std::stod(accuracy));
     BOOST_TEST(true_error({overrides[0], "domain.elements=" + std::to_string(chosen * 2 / 3)}) >
                std::stod(accuracy));

@@ -1,3 +1,4 @@
+#include "frontends/parameters/task.h"
 #include "output/summary.h"
 #include "runs.h"
 #include "support/data.h"
@@ -18,10 +19,11 @@ BOOST_AUTO_TEST_CASE(every_shipped_file_runs) {
         setup.n_members = 2;
       // A long run is cut short, once it has stepped for a while.
       const double start = MPI_Wtime();
-      BOOST_TEST(Simulation(setup, MPI_COMM_WORLD).stability_limit() >= given_step(setup).value_or(0));
+      BOOST_TEST(Simulation(task_of(setup, MPI_COMM_WORLD)).stability_limit() >=
+                 task_of(setup, MPI_COMM_WORLD).stepping.step.value_or(0));
       setup.time.wall_limit = MPI_Wtime() - start + 2;
       Run(setup, MPI_COMM_WORLD).execute(StartMode::fresh);
-      const std::string status = read_status(directory / "summary.json");
+      const std::string status = read_summary(directory / "summary.json", "status");
       BOOST_TEST((status == "finished" || status == "stopped"));
     }
   }

@@ -2,6 +2,7 @@
 // independent BDF solution on several hundred cells.
 
 #include "compatibility/format.h"
+#include "frontends/parameters/task.h"
 #include "simulation/runs.h"
 #include "support/boxes.h"
 #include "support/data.h"
@@ -279,9 +280,9 @@ BOOST_AUTO_TEST_CASE(the_automatic_step_follows_reactions_and_gradient_terms) {
                 1 / (1 + 1e7 * std::exp(-16.)), 0.002);
   }
   // The Cole–Hopf transform gives 0.777.
-  Simulation steep(parse_setup(rod("u_xx + 50*u_x^2", 2 * pi, 128, "periodic") +
-                               "initial: {expression: sin(x)}\ntime: {end: 0.05}"),
-                   MPI_COMM_WORLD);
+  Simulation steep(task_of(parse_setup(rod("u_xx + 50*u_x^2", 2 * pi, 128, "periodic") +
+                                       "initial: {expression: sin(x)}\ntime: {end: 0.05}"),
+                           MPI_COMM_WORLD));
   EXPECT_NEAR(steep.diagnostics().cell_reynolds, 100 * 2 * pi / 128, 0.01);
   steep.run();
   EXPECT_NEAR(steep.state()[0], 0.777, 0.004);
@@ -316,7 +317,7 @@ BOOST_AUTO_TEST_CASE(a_failure_names_its_true_cause) {
     expect_part(failure_of(heat, {time, "forcing.expression=sqrt(0.5 - t)"}),
                 "The forcing is not finite at x = 0, t = 0.5:");
     expect_part(failure_of(heat, {time, "domain.boundary.right.value=log(0.25 - t)"}),
-                "domain.boundary.right.value is not finite at t = 0.25");
+                "domain.boundary.right.value is not finite at x = 1, t = 0.25");
     expect_part(failure_of(heat, {time, "forcing.expression=1/(0.5 - t)"}), "The forcing ");
   }
   expect_part(failure_of(rod("u_xx + u^2", 1, 16, insulated) + "initial: {expression: 2}"),

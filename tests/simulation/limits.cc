@@ -1,9 +1,10 @@
 // Inputs that are too large, and disks that are too small, as the program meets them.
 
-#include "derivation/derive.h"
-#include "derivation/slow_manifold.h"
+#include "frontends/run/footprint.h"
 #include "runs.h"
-#include "simulation/footprint.h"
+#include "schemes/line/line_scheme.h"
+#include "series/derivation/derive.h"
+#include "series/derivation/slow_manifold.h"
 #include "support/activity.h"
 
 #include <unistd.h>
@@ -64,7 +65,7 @@ BOOST_AUTO_TEST_CASE(the_memory_estimate_counts_a_table_on_every_rank) {
     table += std::to_string(i / 10) + ',' + std::to_string(i % 10) + ",1\n";
   write_file(directory / "f.csv", table);
   const Setup setup = parse_setup("forcing: {type: table, file: f.csv}", directory / "case.yaml");
-  BOOST_TEST(memory_needed(setup, 3) - memory_needed(setup, 2) > 40 * 100'000.);
+  BOOST_TEST(ram_needed(setup, 3) - ram_needed(setup, 2) > 40 * 100'000.);
 }
 
 BOOST_AUTO_TEST_CASE(the_trial_of_a_closure_foresees_its_size_within_a_fifth) {
@@ -73,8 +74,8 @@ BOOST_AUTO_TEST_CASE(the_trial_of_a_closure_foresees_its_size_within_a_fifth) {
       if (form == Form::finite_volume && rhs == "u_xx + u - u^3")
         continue;
       const Setup setup = parse_setup("equation: {type: general, rhs: '" + rhs + "'}");
-      const Specification specification =
-          specify(make_pde(setup.equation), setup.domain, {.form = form, .width = 2, .highest_mode = 8});
+      const Specification specification = specify(make_pde(setup.outline.system), domain_of(setup.outline),
+                                                  {.form = form, .width = 2, .highest_mode = 8});
       SlowManifold manifold(specification);
       std::size_t largest = 0;
       for (const Order order : specification.orders)

@@ -1,11 +1,12 @@
 // Parameter files and commands on media.
 
-#include "plots/figures.h"
+#include "frontends/parameters/task.h"
+#include "frontends/plots/figures.h"
+#include "frontends/run/accuracy.h"
+#include "frontends/run/footprint.h"
+#include "frontends/studies/comparison.h"
+#include "frontends/studies/scaling.h"
 #include "runs.h"
-#include "simulation/accuracy.h"
-#include "simulation/footprint.h"
-#include "studies/comparison.h"
-#include "studies/scaling.h"
 #include "support/media.h"
 
 #include <cmath>
@@ -43,10 +44,13 @@ BOOST_AUTO_TEST_CASE(auto_takes_the_computed_closure_for_a_medium_that_it_suits)
                                                  {"laplace(u) + k", false},
                                                  {"laplace(u) - x*u_y", false},
                                                  {"div((1 + x*u^2)*grad(u))", false}})
-    BOOST_TEST(setup_with({"equation.rhs=" + rhs}).scheme.medium.has_value() == is_computed, rhs);
+    BOOST_TEST((setup_with({"equation.rhs=" + rhs}).construction()->name == "computed") == is_computed, rhs);
 }
 
 BOOST_AUTO_TEST_CASE(the_refinement_is_the_rasters_or_enough_for_the_formulas) {
+  const auto refinement_of = [](const Setup &setup) {
+    return setup.construction()->refinement(setup.problem()).value();
+  };
   BOOST_TEST((refinement_of(setup_with({"domain.elements=[12, 6]"})) == Phases{4, 8, 1}));
   BOOST_TEST((refinement_of(setup_with({"scheme.refinement=[3, 5]"})) == Phases{3, 5, 1}));
   const Phases waves = refinement_of(setup_with({"definitions.k=2 + sin(300*x)", "domain.elements=32"}));
@@ -55,7 +59,7 @@ BOOST_AUTO_TEST_CASE(the_refinement_is_the_rasters_or_enough_for_the_formulas) {
 
 BOOST_AUTO_TEST_CASE(mistakes_name_their_cause_and_their_cell) {
   const auto expect = [](const Overrides &overrides, const std::string &cause) {
-    expect_refusal([&] { Simulation(setup_with(overrides), MPI_COMM_SELF); }, cause);
+    expect_refusal([&] { Simulation(task_of(setup_with(overrides), MPI_COMM_SELF)); }, cause);
   };
   expect({raster_with("1 2 3\n4 -5 6\n")},
          "case.yaml: the diffusivity of u is -5 at x = 0.5, y = 0.75, in cell [1, 1] of rock.txt");
@@ -103,7 +107,7 @@ BOOST_AUTO_TEST_CASE(what_the_lattice_misses_gets_a_warning) {
 BOOST_AUTO_TEST_CASE(elements_auto_divides_the_raster_and_meets_the_accuracy) {
   const Overrides reacting{"equation.rhs=0.1*div(k*grad(u)) + 100*u*(1 - u)", "domain.elements=auto",
                            "domain.accuracy=3e-3"};
-  const std::int64_t chosen = with_chosen_grid(setup_with(reacting), MPI_COMM_SELF).domain.n_elements;
+  const std::int64_t chosen = with_chosen_grid(setup_with(reacting), MPI_COMM_SELF).n_along_x();
   BOOST_TEST((chosen > 8 && chosen < 48 && 48 % chosen == 0), chosen);
   const MediumRuns runs(square, {reacting[0], "domain.elements=" + std::to_string(chosen)}, 1);
   BOOST_TEST(runs.errors().maximum / runs.closure.range < 4.5e-3);
@@ -132,7 +136,7 @@ BOOST_AUTO_TEST_CASE(check_tries_some_material_of_a_large_medium_and_gives_the_m
   expect_part(process.output(), "as tried on 16 x 16 of its elements");
   expect_part(process.output(), "# lattice: 16000 x 16000 cells");
   // V alone has 25 numbers for each cell.
-  const double for_each_cell = memory_needed(setup_with(large), 1) / 16000 / 16000;
+  const double for_each_cell = ram_needed(setup_with(large), 1) / 16000 / 16000;
   BOOST_TEST((for_each_cell > 200 && for_each_cell < 2000));
 }
 

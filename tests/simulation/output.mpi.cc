@@ -1,3 +1,4 @@
+#include "frontends/parameters/task.h"
 #include "runs.h"
 #include "support/data.h"
 
@@ -55,7 +56,8 @@ BOOST_AUTO_TEST_CASE(every_format_holds_the_exact_solution) {
       BOOST_TEST(std::abs(x - 2 * std::numbers::pi * double(i % n_rows) / double(n_rows)) < 1e-14);
       BOOST_TEST(std::abs(u - std::exp(-t) * std::sin(x)) < 1e-6);
       BOOST_TEST(stored[i] == u);
-      last_frame += t == times.back() ? rows[i][2] + '\n' : "";
+      if (t == times.back())
+        last_frame.append(reinterpret_cast<const char *>(&u), sizeof u);
     }
     expect_part(contents_of(directory / "frames" / (name + "_000003.vtu")), last_frame);
     expect_part(contents_of(directory / (name + ".pvd")),
@@ -128,10 +130,10 @@ BOOST_AUTO_TEST_CASE(the_automatic_step_keeps_up_with_a_flow_that_surges) {
   for (const char *grid : {"domain.elements=32", "domain.elements=128"})
     for (const char *viscosity : {"equation.viscosity=0.04", "equation.viscosity=0.001"})
       if (rank_of(MPI_COMM_WORLD) == 0) {
-        Simulation simulation(
+        Simulation simulation(task_of(
             parse_setup(turbulence, "f.yaml",
                         {grid, viscosity, "scheme=weno5", "time={end: 500, method: rk4}", "output=null"}),
-            MPI_COMM_SELF);
+            MPI_COMM_SELF));
         BOOST_CHECK_NO_THROW(simulation.run());
       }
 }
@@ -139,7 +141,8 @@ BOOST_AUTO_TEST_CASE(the_automatic_step_keeps_up_with_a_flow_that_surges) {
 BOOST_AUTO_TEST_CASE(a_mistake_that_the_forcing_comes_upon_has_only_its_own_place) {
   const std::string text = "equation: {type: general, rhs: u_xx, forcing_factor: u}\nscheme: weno5\n"
                            "forcing: {type: white-noise}";
-  const std::string message = refusal_from([&] { Simulation(parse_setup(text, "f.yaml"), MPI_COMM_WORLD); });
+  const std::string message =
+      refusal_from([&] { Simulation(task_of(parse_setup(text, "f.yaml"), MPI_COMM_WORLD)); });
   BOOST_TEST(message.starts_with("f.yaml:2: scheme: weno5 needs"), message);
 }
 

@@ -1,6 +1,7 @@
 #include "compatibility/format.h"
-#include "parameters/reference.h"
-#include "parameters/setup.h"
+#include "frontends/parameters/reference.h"
+#include "frontends/parameters/setup.h"
+#include "schemes/line/line_scheme.h"
 #include "support/data.h"
 #include "support/program.h"
 #include "support/refusals.h"
@@ -49,16 +50,16 @@ domain: {left: -pi, right: pi, elements: 2^5, boundary: {left: {value: 2*t}, rig
 time: {end: 3, step: 1e-2, method: RK4}
 output: {formats: vtu})",
                                   "some/case.yaml");
-  BOOST_TEST(std::get<Burgers>(setup.equation).viscosity == 0.25);
-  BOOST_TEST(setup.domain.left == -std::numbers::pi);
-  BOOST_TEST(setup.domain.n_elements == 32);
-  const Boundaries ends = setup.domain.boundaries.value();
+  BOOST_TEST(evaluate(diffusivity(make_pde(setup.outline.system)), 0) == 0.25);
+  BOOST_TEST(domain_of(setup.outline).left == -std::numbers::pi);
+  BOOST_TEST(setup.n_along_x() == 32);
+  const Boundaries ends = domain_of(setup.outline).boundaries.value();
   BOOST_TEST((ends.left.kind == BoundaryCondition::Kind::value && ends.left.data(4) == 8));
   BOOST_TEST((ends.right.kind == BoundaryCondition::Kind::gradient && ends.right.data(4) == 3));
   BOOST_TEST((setup.time.stepping.method == time_methods().at("rk4") && setup.time.stepping.step == 0.01));
   BOOST_TEST(setup.output.directory == "output/case");
   BOOST_TEST(setup.output.formats == std::vector{"vtu"s});
-  BOOST_TEST(!setup.forcing);
+  BOOST_TEST(!setup.problem().is_forced());
 }
 
 BOOST_AUTO_TEST_CASE(files_as_people_write_them_give_the_clean_result) {

@@ -1,8 +1,8 @@
 // The program as a job sees it: its exit status, signals, kills, and failures on one rank.
 
-#include "commands/command.h"
+#include "frontends/commands/command.h"
+#include "frontends/run/signals.h"
 #include "runs.h"
-#include "simulation/failure.h"
 #include "support/data.h"
 
 #include <holistic/plugin.h>
@@ -184,7 +184,8 @@ BOOST_AUTO_TEST_CASE(a_failure_on_one_rank_of_three_ends_all_with_one_message) {
         {"observers: [{type: fault, fills_disk: true}]", "csv", "solution.csv: File too large (at t = 0.6)"},
         {"observers: [{type: fault, fills_disk: true}]", "[]", "checkpoint.h5: File too large"}}) {
     const std::string file = case_file("fault", common + keys, "interval: 0.1, formats: " + formats);
-    Process run({fs::read_symlink("/proc/self/exe").string(), "--run_test=faulty_program", "--", file}, 3);
+    Process run(
+        {fs::read_symlink("/proc/self/exe").string(), test_file, "--run_test=faulty_program", "--", file}, 3);
     BOOST_TEST(run.wait(30) == 1);
     BOOST_TEST(count_of(run.errors(), "error:") + count_of(run.errors(), "error on rank") == 1U,
                run.errors());

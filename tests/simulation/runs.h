@@ -1,6 +1,6 @@
 #pragma once
 
-#include "simulation/run.h"
+#include "frontends/run/run.h"
 #include "support/program.h"
 #include "support/refusals.h"
 

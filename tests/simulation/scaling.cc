@@ -1,4 +1,4 @@
-#include "studies/scaling.h"
+#include "frontends/studies/scaling.h"
 #include "compatibility/format.h"
 #include "runs.h"
 #include "support/data.h"
@@ -102,8 +102,9 @@ BOOST_AUTO_TEST_CASE(on_sixteen_ranks, *boost::unit_test::disabled()) {
 }
 
 BOOST_AUTO_TEST_CASE(no_rank_holds_or_sends_more_as_the_grid_grows_with_the_ranks) {
-  Process ranks({std::filesystem::read_symlink("/proc/self/exe").string(), "--run_test=on_sixteen_ranks"},
-                16);
+  Process ranks(
+      {std::filesystem::read_symlink("/proc/self/exe").string(), test_file, "--run_test=on_sixteen_ranks"},
+      16);
   BOOST_TEST(ranks.wait() == 0, ranks.output() + ranks.errors());
 }
 

@@ -1,9 +1,9 @@
 // Sound runs finish, impossible ones are refused at once, and none leaves anything misleading behind.
 
+#include "frontends/run/footprint.h"
 #include "output/directory.h"
-#include "parallel/memory.h"
+#include "parallel/ram.h"
 #include "runs.h"
-#include "simulation/footprint.h"
 #include "support/boxes.h"
 
 #include <fmt/format.h>
@@ -146,7 +146,7 @@ BOOST_AUTO_TEST_CASE(the_memory_estimate_counts_each_well_and_its_memories) {
   const Setup setup = parse_setup(
       medium, "case.yaml", {"definitions.g.cells=256", "domain.elements=16", "forcing=[" + wells + "]"});
   // Such a run was measured at 315 MB, beside the program's own.
-  BOOST_TEST(std::abs(std::log(memory_needed(setup) / 315e6)) < std::log(1.5));
+  BOOST_TEST(std::abs(std::log(ram_needed(setup) / 315e6)) < std::log(1.5));
 }
 
 BOOST_AUTO_TEST_CASE(either_version_of_control_groups_limits_the_memory) {

@@ -1,5 +1,6 @@
+#include "frontends/parameters/task.h"
 #include "parallel/ranks.h"
-#include "simulation/simulation.h"
+#include "schemes/line/line_scheme.h"
 #include "solvers/band_solver.h"
 
 #include <holistic/errors.h>
@@ -17,13 +18,13 @@ using Overrides = std::vector<std::string>;
 
 Setup smooth_problem(const Overrides &overrides) {
   return parse_setup("equation: {type: burgers, viscosity: 1, alpha: 1}\ndomain: {elements: 12}\n"
-                     "scheme: {type: holistic}\ninitial: {expression: 3*sin(x)}\ntime: {end: 0.5}\n"
+                     "scheme: {construction: series}\ninitial: {expression: 3*sin(x)}\ntime: {end: 0.5}\n"
                      "forcing: {type: expression, expression: cos(2*x)*sin(3*t)}",
                      "test.yaml", overrides);
 }
 
 std::vector<double> final_state(const Overrides &overrides) {
-  Simulation run(smooth_problem(overrides), MPI_COMM_WORLD);
+  Simulation run(task_of(smooth_problem(overrides), MPI_COMM_WORLD));
   run.run();
   return {run.state().begin(), run.state().end()};
 }
@@ -41,7 +42,7 @@ double distance(const std::vector<double> &a, const std::vector<double> &b) {
 }
 
 std::string chosen_method(const Overrides &overrides) {
-  return Simulation(smooth_problem(overrides), MPI_COMM_WORLD).method().name;
+  return Simulation(task_of(smooth_problem(overrides), MPI_COMM_WORLD)).method().name;
 }
 
 struct MemoryArchive : Archive {
@@ -123,12 +124,13 @@ BOOST_AUTO_TEST_CASE(implicit_methods_step_far_beyond_the_explicit_limit) {
 
 BOOST_AUTO_TEST_CASE(long_steps_stay_stable_on_a_very_fine_grid) {
   for (const std::string method : {"imex", "implicit"}) {
-    Simulation run(smooth_problem({"domain.elements=60000", "time.end=0.5", "time.step=0.05",
-                                   "time.method=" + method, "initial.project=false",
-                                   "forcing.expression=3*sin(x - t) - 3*cos(x - t) + 4.5*sin(2*x - 2*t)"}),
-                   MPI_COMM_WORLD);
+    Simulation run(
+        task_of(smooth_problem({"domain.elements=60000", "time.end=0.5", "time.step=0.05",
+                                "time.method=" + method, "initial.project=false",
+                                "forcing.expression=3*sin(x - t) - 3*cos(x - t) + 4.5*sin(2*x - 2*t)"}),
+                MPI_COMM_WORLD));
     run.run();
-    const Layout &layout = run.line_scheme().layout();
+    const Layout &layout = dynamic_cast<LineScheme &>(run.scheme()).layout();
     std::vector<double> exact;
     for (std::int64_t point = layout.owned.first; point < layout.owned.end(); ++point)
       exact.push_back(3 * std::sin(layout.position(point) - 0.5));
@@ -149,7 +151,8 @@ BOOST_AUTO_TEST_CASE(the_automatic_method_is_the_cheaper) {
 
 BOOST_AUTO_TEST_CASE(adaptive_steps_depend_neither_on_the_ranks_nor_on_a_restart) {
   const Setup setup = smooth_problem({"time.method=adaptive", "domain.elements=2", "equation.alpha=0.1"});
-  Simulation alone(setup, MPI_COMM_SELF), first(setup, MPI_COMM_WORLD), second(setup, MPI_COMM_WORLD);
+  Simulation alone(task_of(setup, MPI_COMM_SELF)), first(task_of(setup, MPI_COMM_WORLD)),
+      second(task_of(setup, MPI_COMM_WORLD));
   alone.run();
   while (!first.clock().reached(0.1))
     if (first.advance(0.1))
@@ -157,14 +160,15 @@ BOOST_AUTO_TEST_CASE(adaptive_steps_depend_neither_on_the_ranks_nor_on_a_restart
   MemoryArchive archive;
   for (Simulation *run : {&first, &second}) {
     run->archive(archive);
-    run->integrator().archive_extras(archive);
+    run->trajectory().archive_extras(archive);
     run->stepper().archive(archive);
   }
-  second.resume();
+  second.trajectory().resume();
   second.run();
   BOOST_TEST(second.n_steps() == alone.n_steps());
-  BOOST_TEST(std::equal(second.state().begin(), second.state().end(),
-                        alone.state().begin() + second.line_scheme().layout().owned.first));
+  BOOST_TEST(
+      std::equal(second.state().begin(), second.state().end(),
+                 alone.state().begin() + dynamic_cast<LineScheme &>(second.scheme()).layout().owned.first));
 }
 
 BOOST_AUTO_TEST_CASE(a_failure_reaches_every_rank_and_says_what_to_change) {

@@ -1,8 +1,9 @@
 #include "support/boxes.h"
 
+#include "frontends/parameters/task.h"
+#include "frontends/run/warnings.h"
 #include "grid/places.h"
 #include "grid/restriction.h"
-#include "simulation/warnings.h"
 #include "support/data.h"
 
 #include <algorithm>
@@ -12,7 +13,7 @@ namespace holistic::testing {
 
 BoxRun solve_box(const std::string &parameters, const std::vector<std::string> &overrides, int n_parts) {
   const Setup setup = parse_setup(parameters, "case.yaml", overrides);
-  Simulation simulation(setup, MPI_COMM_SELF);
+  Simulation simulation(task_of(setup, MPI_COMM_SELF));
   if (setup.accuracy)
     simulation.watch_error(true);
   BoxRun run{simulation.scheme().shape().grid.subdivided(n_parts)};
@@ -29,7 +30,7 @@ BoxRun solve_box(const std::string &parameters, const std::vector<std::string> &
   run.method = simulation.method().name;
   run.n_steps = simulation.n_steps();
   run.estimate = simulation.error_estimate();
-  for (const std::string &slip : likely_slips(setup, simulation))
+  for (const std::string &slip : likely_mistakes(setup, simulation))
     run.warnings += slip + '\n';
   return run;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "studies/truth.h"
+#include "frontends/studies/truth.h"
 
 #include <holistic/error_estimate.h>
 

@@ -47,8 +47,8 @@ fs::path scratch_directory(const std::string &name) {
   int n_ranks = 1;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   MPI_Comm_size(MPI_COMM_WORLD, &n_ranks);
-  const std::string test =
-      fs::read_symlink("/proc/self/exe").filename().string() + '.' + std::to_string(n_ranks);
+  const std::string test = fs::read_symlink("/proc/self/exe").filename().string() + '.' + test_file + '.' +
+                           std::to_string(n_ranks);
   fs::path directory = build_path("tests/scratch") / test / name;
   MPI_Barrier(MPI_COMM_WORLD);
   if (rank == 0) {

@@ -8,10 +8,13 @@
 
 namespace holistic::testing {
 
+/// Without its folder and its extension, the file whose cases are being run.
+inline std::string test_file;
+
 /// A path in the build directory, such as "holistic".
 std::filesystem::path build_path(const std::string &relative);
 
-/// An empty directory under the build directory, for this test executable and rank count. Collective.
+/// An empty directory under the build directory, for this test and rank count. Collective.
 std::filesystem::path scratch_directory(const std::string &name);
 
 std::string contents_of(const std::filesystem::path &file);

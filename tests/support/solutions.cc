@@ -1,7 +1,7 @@
 #include "support/solutions.h"
 
 #include "compatibility/format.h"
-#include "simulation/simulation.h"
+#include "frontends/parameters/task.h"
 #include "support/data.h"
 
 #include <algorithm>
@@ -13,10 +13,10 @@ namespace holistic::testing {
 
 namespace {
 
-std::vector<double> gathered(std::span<const double> part, const Layout &layout) {
-  std::vector<double> whole(layout.n_points());
-  std::ranges::copy(part, whole.begin() + layout.owned.first);
-  MPI_Allreduce(MPI_IN_PLACE, whole.data(), int(whole.size()), MPI_DOUBLE, MPI_SUM, layout.communicator);
+std::vector<double> gathered(std::span<const double> part, const Grid &grid) {
+  std::vector<double> whole(grid.all().size());
+  std::ranges::copy(part, whole.begin() + grid.owned[0].first);
+  MPI_Allreduce(MPI_IN_PLACE, whole.data(), int(whole.size()), MPI_DOUBLE, MPI_SUM, grid.communicator);
   return whole;
 }
 
@@ -44,15 +44,16 @@ Solution reduced(Solution solution, std::size_t n_points, bool average) {
 } // namespace
 
 Solution solve(const std::string &parameters, const Overrides &overrides, MPI_Comm communicator) {
-  Simulation simulation(parse_setup(parameters, "parameters.yaml", overrides), communicator);
-  const Layout &layout = simulation.line_scheme().layout();
+  Simulation simulation(task_of(parse_setup(parameters, "parameters.yaml", overrides), communicator));
+  const Grid grid = simulation.scheme().shape().grid;
   Solution solution;
   simulation.run([&](const Frame &frame) {
     solution.times.push_back(frame.time);
-    solution.x = gathered(frame.x, layout);
-    solution.u.push_back(gathered(frame.u, layout));
-    solution.amplitude.push_back(gathered(frame.amplitude, layout));
+    solution.x = gathered(frame.x, grid);
+    solution.u.push_back(gathered(frame.u, grid));
+    solution.amplitude.push_back(gathered(frame.amplitude, grid));
   });
+  solution.construction = simulation.construction().name;
   solution.kernel = simulation.scheme().kernel_name();
   solution.figures = simulation.diagnostics().figures;
   return solution;

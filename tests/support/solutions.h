@@ -15,7 +15,7 @@ struct Solution {
   std::vector<double> x;
   std::vector<std::vector<double>> u;
   std::vector<std::vector<double>> amplitude;
-  std::string kernel;
+  std::string construction, kernel;
   std::map<std::string, double> figures;
 };
 

@@ -6,6 +6,7 @@
 
 #include <mpi.h>
 
+#include "formulas/pde.h"
 #include <memory>
 #include <vector>
 
@@ -33,5 +34,10 @@ private:
   struct Implementation;
   std::unique_ptr<Implementation> implementation;
 };
+
+/// The equation must be Burgers'.
+inline Burgers burgers_in(const Pde &pde) {
+  return {pde.rhs.at({0, 0, 1}), -pde.rhs.at({1, 1, 0})};
+}
 
 } // namespace holistic::peers

@@ -1,8 +1,10 @@
 #include "peers/race.h"
 
 #include "compatibility/format.h"
+#include "frontends/parameters/task.h"
+#include "frontends/run/recorder.h"
 #include "peers/matrix_free_burgers.h"
-#include "simulation/recorder.h"
+#include "schemes/line/line_scheme.h"
 #include "timing.h"
 
 #include <holistic/errors.h>
@@ -28,7 +30,7 @@ struct Solution {
 };
 
 Solution solve(const Setup &setup) {
-  Simulation simulation(setup, MPI_COMM_SELF);
+  Simulation simulation(task_of(setup, MPI_COMM_SELF));
   Solution solution{.grid = simulation.scheme().shape().grid, .method = simulation.method().name};
   simulation.run([&](const Frame &frame) {
     if (frame.index > 0) {
@@ -41,15 +43,15 @@ Solution solve(const Setup &setup) {
 }
 
 Solution solve_matrix_free(const Setup &setup, int degree) {
-  Domain cells = setup.domain;
+  const LineProblem line = on_line(setup.problem());
+  Domain cells = line.domain;
   cells.n_elements /= degree;
-  const auto initial = [field = setup.initial.on_line(cells)](double x) {
+  const auto initial = [field = line.initial](double x) {
     double value = 0;
     field({&x, 1}, 0, {&value, 1});
     return value;
   };
-  peers::MatrixFreeBurgers solver(degree, std::get<Burgers>(setup.equation), cells,
-                                  *make_problem(setup, MPI_COMM_SELF).forcing->waves(), initial,
+  peers::MatrixFreeBurgers solver(degree, peers::burgers_in(line.pde), cells, *line.forcing->waves(), initial,
                                   MPI_COMM_SELF);
   Solution solution{.grid = Grid(setup.axes(), Form::finite_volume, MPI_COMM_SELF)};
   const double interval = *setup.output.interval;
@@ -63,7 +65,7 @@ Solution solve_matrix_free(const Setup &setup, int degree) {
       }
     });
     solution.frames.times.push_back(end);
-    solution.frames.values.push_back(solver.cell_averages(static_cast<std::size_t>(setup.domain.n_elements)));
+    solution.frames.values.push_back(solver.cell_averages(static_cast<std::size_t>(setup.n_along_x())));
   }
   return solution;
 }
@@ -72,7 +74,7 @@ Solution solve_matrix_free(const Setup &setup, int degree) {
 double run_with_files(const Setup &setup) {
   OutputDirectory directory(
       std::filesystem::temp_directory_path() / fmt::format("holistic_race_{}", getpid()), MPI_COMM_SELF);
-  Ensemble ensemble(setup, MPI_COMM_SELF);
+  Ensemble ensemble = ensemble_of(setup, MPI_COMM_SELF);
   {
     Recorder recorder(setup, ensemble);
     recorder.open(directory);

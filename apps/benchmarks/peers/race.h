@@ -3,7 +3,7 @@
 // Finds each scheme's cheapest grid and step for an error on one period of a problem, and then times that
 // choice on as many periods side by side as suits it best.
 
-#include "studies/truth.h"
+#include "frontends/studies/truth.h"
 
 #include <map>
 

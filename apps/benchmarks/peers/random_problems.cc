@@ -1,7 +1,8 @@
 #include "peers/random_problems.h"
 
 #include "compatibility/format.h"
-#include "simulation/accuracy.h"
+#include "frontends/parameters/task.h"
+#include "frontends/run/accuracy.h"
 
 #include <cmath>
 #include <numeric>
@@ -223,13 +224,13 @@ Verdict judge(const RandomProblem &problem, const std::vector<std::string> &over
   try {
     const Setup setup =
         with_chosen_grid(parse_setup(problem.parameters, "study.yaml", overrides), MPI_COMM_SELF);
-    Simulation simulation(setup, MPI_COMM_SELF);
+    Simulation simulation(task_of(setup, MPI_COMM_SELF));
     simulation.watch_error(setup.accuracy.has_value());
     simulation.run([&](const Frame &frame) { frames.emplace_back(frame.u.begin(), frame.u.end()); });
     const ErrorEstimate estimate = simulation.error_estimate();
-    verdict = {0,     estimate.relative,      error_warning(setup, simulation).has_value(), estimate.note,
-               false, setup.domain.n_elements};
-    form = simulation.line_scheme().layout().form;
+    verdict = {0,     estimate.relative, error_warning(setup, simulation).has_value(), estimate.note,
+               false, setup.n_along_x()};
+    form = simulation.scheme().shape().grid.form;
   } catch (const RunError &error) {
     return {.note = error.what(), .has_stopped = true};
   }

@@ -1,5 +1,5 @@
-#include "closure/closure_file.h"
 #include "input.h"
+#include "series/closure/closure_file.h"
 
 using namespace holistic;
 

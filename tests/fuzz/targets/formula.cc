@@ -9,9 +9,9 @@ using namespace holistic;
 void read_input(const std::string &text) {
   const std::string formula = text.substr(text.empty() ? 0 : 1);
   if (text.starts_with('g')) {
-    make_pde(GeneralEquation{formula, {{"a", 2}}});
+    make_pde(system_of(GeneralEquation{formula, {{"a", 2}}}));
   } else if (text.starts_with('c')) {
-    make_pde(ConservationLaw{formula, {{"a", 2}}});
+    make_pde(system_of(ConservationLaw{formula, {{"a", 2}}}));
   } else if (text.starts_with('s')) {
     parse_equation(formula, 0, {{"u", "v"}, {true, false}, {{"a", 2}}, {{"k", "1 + u*b"}, {"b", "sin(x)"}}});
   } else {

@@ -1,6 +1,6 @@
+#include "frontends/parameters/plugins.h"
+#include "frontends/parameters/setup.h"
 #include "input.h"
-#include "parameters/plugins.h"
-#include "parameters/setup.h"
 
 using namespace holistic;
 

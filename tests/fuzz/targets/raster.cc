@@ -1,5 +1,5 @@
+#include "data/rasters/sources.h"
 #include "input.h"
-#include "rasters/sources.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "forcing/table.h"
+#include "data/line/table.h"
 #include "input.h"
 
 #include <algorithm>

@@ -1,0 +1,55 @@
+#include "baselines/exponential_steps.h"
+
+#include <cmath>
+
+namespace holistic {
+
+ExponentialSteps::Weights::Weights(double z, double step)
+    : half_decay(std::exp(z / 2)), decay(half_decay * half_decay) {
+  // φ_n = (φ_{n−1} − 1/(n − 1)!)/z loses its digits for small z, where the series serves.
+  double phi3 = 1;
+  if (z > -0.5) {
+    for (int n = 16; n > 3; --n)
+      phi3 = 1 + phi3 * z / n;
+    phi3 /= 6;
+  } else
+    phi3 = (((decay - 1) / z - 1) / z - 0.5) / z;
+  const double phi2 = 0.5 + z * phi3;
+  const double phi1 = z > -0.5 ? 1 + z * phi2 : (decay - 1) / z;
+  half_step = step * phi1 / (half_decay + 1);
+  first = step * (phi1 - 3 * phi2 + 4 * phi3);
+  middle = step * (2 * phi2 - 4 * phi3);
+  last = step * (4 * phi3 - phi2);
+}
+
+void ExponentialSteps::advance(const StageTimes &times, double step, const std::vector<double> &decays,
+                               const Rest &rest, Modes &state) {
+  if (step != weights_step) {
+    weights.clear();
+    for (std::size_t k = 0; k < state.size(); ++k)
+      weights.emplace_back(-decays[k] * step, step);
+    weights_step = step;
+  }
+  const auto [start, middle, end] = times;
+  const std::size_t n = state.size();
+  for (Modes *modes : {&stage, &first_stage, &rate_now, &first_rate, &middle_rates})
+    modes->resize(n);
+  rest(start, state, first_rate);
+  for (std::size_t k = 0; k < n; ++k)
+    first_stage[k] = weights[k].half_decay * state[k] + weights[k].half_step * first_rate[k];
+  rest(middle, first_stage, middle_rates);
+  for (std::size_t k = 0; k < n; ++k)
+    stage[k] = weights[k].half_decay * state[k] + weights[k].half_step * middle_rates[k];
+  rest(middle, stage, rate_now);
+  for (std::size_t k = 0; k < n; ++k) {
+    middle_rates[k] += rate_now[k];
+    stage[k] =
+        weights[k].half_decay * first_stage[k] + weights[k].half_step * (2. * rate_now[k] - first_rate[k]);
+  }
+  rest(end, stage, rate_now);
+  for (std::size_t k = 0; k < n; ++k)
+    state[k] = weights[k].decay * state[k] + weights[k].first * first_rate[k] +
+               weights[k].middle * middle_rates[k] + weights[k].last * rate_now[k];
+}
+
+} // namespace holistic

@@ -1,0 +1,120 @@
+#include "data/features/schedule.h"
+
+#include "support/infinity.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+namespace holistic {
+
+namespace {
+
+/// A switch this near to a point counts as on it. That is more than a clock forgives, and far more than the
+/// uncertainty of a switch's place.
+double margin_at(double point, double length) {
+  return std::max(2e-12 * std::abs(point), 1e-13 * length);
+}
+
+} // namespace
+
+Variation listed_switches(std::vector<double> points) {
+  return {.first_switch = [points = std::make_shared<const std::vector<double>>(std::move(points))](
+                              double from, double to) -> std::optional<double> {
+    const auto next = std::ranges::lower_bound(*points, from);
+    return next != points->end() && *next <= to ? std::optional(*next) : std::nullopt;
+  }};
+}
+
+Schedule::Schedule(std::vector<Variation> variations) {
+  for (Variation &variation : variations) {
+    steady = std::max(steady, variation.steady_rate);
+    if (variation.first_switch || variation.rate)
+      tracks.push_back({std::move(variation)});
+  }
+}
+
+double Schedule::steady_rate() const {
+  return steady;
+}
+
+bool Schedule::Track::is_quiet(double from, double to, double radians) {
+  if (variation.is_sampled)
+    return false;
+  constexpr int octaves_per_cell = 6;
+  const double size = std::ldexp(1., std::ilogb(to - from) + octaves_per_cell);
+  const double start = std::floor(from / size) * size;
+  if (start != cell_start || start + size != cell_end) {
+    cell_start = start;
+    cell_end = start + size;
+    cell_rate = variation.first_switch && variation.first_switch(cell_start, cell_end) ? infinity
+                : variation.rate ? variation.rate(cell_start, cell_end, infinity)
+                                 : 0;
+  }
+  return to <= cell_end && cell_rate * (to - from) <= radians;
+}
+
+double Schedule::Track::resolved_length(double from, double length, double radians) const {
+  const double shortest = 4 * margin_at(from + length, length);
+  const auto rate_over = [&](double start, double size) {
+    const double margin = margin_at(start + size, size);
+    return variation.rate(start + margin, start + size - margin, radians / size);
+  };
+  const auto is_hopeless_at = [&](double share) {
+    return !(rate_over(from + share * length, shortest) * shortest <= radians);
+  };
+  double size = length;
+  while (size > shortest) {
+    const double rate = rate_over(from, size);
+    if (rate * size <= radians)
+      return size;
+    // A singularity that moves, say, is unbounded on every piece. Cutting would never end, and not help.
+    if (size == length && !std::isfinite(rate) && is_hopeless_at(0.382) && is_hopeless_at(0.618))
+      return length;
+    if (rate * size < 2 * radians && !variation.is_sampled)
+      return radians / rate;
+    size /= rate * size > 16 * radians ? 4 : 2;
+  }
+  return std::min(length, shortest);
+}
+
+Schedule::Piece Schedule::first_piece(double from, double to, double radians) {
+  Piece piece{to, from, to};
+  const double margin = margin_at(from, to - from);
+  const double reach = to + margin_at(to, to - from);
+  for (Track &track : tracks) {
+    if (!(to > from) || track.is_quiet(from - margin, reach, radians))
+      continue;
+    const Variation &variation = track.variation;
+    const double length = piece.end - from;
+    const double end_margin = margin_at(piece.end, length);
+    auto next =
+        variation.first_switch ? variation.first_switch(from - margin, piece.end + end_margin) : std::nullopt;
+    if (next && *next <= from + margin) {
+      piece.inner_start = from + 2 * margin;
+      piece.starts_abruptly |= !variation.is_gentle;
+      next = variation.first_switch(piece.inner_start, piece.end + end_margin);
+    }
+    if (next) {
+      piece.end = *next < piece.end - end_margin ? *next : piece.end;
+      piece.inner_end = piece.end - 2 * margin_at(piece.end, piece.end - from);
+    }
+    const double whole = piece.end - from;
+    if (const double part = variation.rate ? track.resolved_length(from, whole, radians) : whole;
+        part < whole)
+      piece.inner_end = piece.end = from + whole / std::ceil(whole / part);
+  }
+  piece.inner_start = std::min(piece.inner_start, from / 2 + piece.end / 2);
+  piece.inner_end = std::max(piece.inner_end, piece.inner_start);
+  return piece;
+}
+
+double Schedule::gap_at(double point, double scale) const {
+  const double margin = margin_at(point, scale);
+  const bool switches = std::ranges::any_of(tracks, [&](const Track &track) {
+    return track.variation.first_switch && track.variation.first_switch(point - margin, point + margin);
+  });
+  return switches ? 2 * margin : 0;
+}
+
+} // namespace holistic

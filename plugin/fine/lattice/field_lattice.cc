@@ -1,0 +1,351 @@
+#include "fine/lattice/field_lattice.h"
+
+#include "compatibility/format.h"
+#include "fine/lattice/cut_cells.h"
+#include "formulas/calculus.h"
+#include "parallel/ranks.h"
+#include "support/hash.h"
+
+#include <holistic/errors.h>
+
+namespace holistic {
+
+namespace {
+
+/// Of a cell that conducts, however small a sliver of it is material.
+constexpr double least_share = 1e-9;
+
+std::string spelt(double value) {
+  return std::isnan(value) ? "NaN" : fmt::format("{:g}", value);
+}
+
+/// A coefficient at the low and the high end of each owned cell along one axis, and of the next cells beyond.
+class Ends {
+public:
+  Ends() = default;
+  Ends(const Lattice &lattice, std::size_t axis, const std::function<void(Block &)> &fill) {
+    Box box = lattice.cells.box;
+    const Axis &along = lattice.cells.axes[axis];
+    if (box.size() > 0)
+      box[axis] =
+          along.periodic ? box[axis].widened(1) : overlap(box[axis].widened(1), between(0, along.n_elements));
+    values.reshape(box, {2, 1, 1});
+    Block scratch;
+    fill_periodically(lattice.cells.axes, values, scratch, fill);
+  }
+
+  double at(const GridPoint &cell, bool is_high) const {
+    return values.size() == 0 ? 0 : *values.at(cell, {is_high ? 1U : 0U, 0, 0});
+  }
+
+private:
+  Block values;
+};
+
+class Assembler {
+public:
+  Assembler(const Lattice &lattice, const Problem &problem, std::size_t field, const MediumEquation &equation,
+            bool is_upper_bound)
+      : lattice(lattice), axes(lattice.cells.axes), problem(problem), field(field),
+        name(problem.system.fields[field]), equation(equation) {
+    on_all_ranks(problem.communicator, [&] {
+      std::map<std::uint64_t, CutCells> cuts;
+      for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+        const Formula &k = equation.diffusivity[axis];
+        diffusivity[axis] = halves_of_diffusivity(
+            axis, cuts.try_emplace(k.key(), k.expression(), axes).first->second, is_upper_bound);
+        velocity[axis] = at_faces(equation.velocity[axis], axis);
+        drift[axis] = at_faces(equation.drift[axis], axis);
+      }
+    });
+  }
+
+  /// What a hole cuts off from every neighbour is part of it.
+  std::vector<double> material() const {
+    if (!has_zero || !equation.diffuses())
+      return std::vector(lattice.cells.size(), 1.);
+    std::vector<double> shares = lattice.cells.averages(is_material());
+    std::size_t place = 0;
+    lattice.for_each_cell([&](const GridPoint &cell) {
+      double sum = 0;
+      for (std::size_t axis = 0; axis < axes.size(); ++axis)
+        sum += diffusivity[axis].at(cell, false) + diffusivity[axis].at(cell, true);
+      shares[place] = sum > 0 ? std::max(shares[place], least_share) : 0;
+      ++place;
+    });
+    return shares;
+  }
+
+  /// Over the material in each cell.
+  std::vector<double> integrals(const Formula &coefficient, std::span<const double> shares) const {
+    const bool masks = has_zero && equation.diffuses() && !coefficient.number();
+    std::vector<double> values =
+        lattice.cells.averages(masks ? Formula("if", {is_material(), coefficient, 0}) : coefficient);
+    std::optional<std::vector<double>> unmasked;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (masks && shares[i] == least_share && !unmasked)
+        unmasked = lattice.cells.averages(coefficient);
+      values[i] = shares[i] == 0             ? 0
+                  : !masks                   ? values[i] * shares[i]
+                  : shares[i] == least_share ? (*unmasked)[i] * least_share
+                                             : values[i];
+    }
+    return values;
+  }
+
+  /// Adds what flows out through the wall to `diagonal`.
+  WallFaces faces_of(const Wall &wall, std::span<const double> shares, std::vector<double> &diagonal) const {
+    WallFaces faces{wall};
+    faces.cells = lattice.beside(wall.axis, wall.is_high, faces.places);
+    const auto on_wall = [&](const Formula &formula) {
+      return faces.cells.averages(wall.on_it(formula, problem.axes));
+    };
+    const double outward = wall.is_high ? 1 : -1, spacing = axes[wall.axis].spacing();
+    const double area = lattice.volume() / spacing, sign = wall.kind == Wall::Kind::gradient ? outward : 1;
+    const std::vector<double> carried = on_wall(equation.velocity[wall.axis]),
+                              drifting = on_wall(equation.drift[wall.axis]);
+    faces.scale = on_wall(wall.kind == Wall::Kind::flux       ? equation.weight
+                          : wall.kind == Wall::Kind::gradient ? equation.diffusivity[wall.axis]
+                                                              : 0);
+    faces.slope = on_wall(slope_of(wall.datum, faces.is_linear));
+    bool has_wrong_sign = false;
+    for (std::size_t i = 0; i < faces.places.size(); ++i) {
+      const auto place = static_cast<std::size_t>(faces.places[i]);
+      const double k =
+          diffusivity[wall.axis].at(cell_at(faces.cells.offsets[i], faces.cells.box), wall.is_high);
+      const double open = shares[place] > 0 ? outward * area : 0, outflow = open * (carried[i] + drifting[i]);
+      const double g = std::max(2 * k * area / spacing, outflow);
+      faces.conductance.push_back(g);
+      faces.scale[i] = k == 0 ? 0 : area * sign * faces.scale[i];
+      if (!(sign * faces.slope[i] <= 0) || std::isinf(faces.slope[i])) {
+        faces.slope[i] = 0;
+        has_wrong_sign = true;
+      }
+      const double loss = -faces.scale[i] * faces.slope[i];
+      const bool holds_value = wall.kind == Wall::Kind::value;
+      faces.gain.push_back(holds_value ? g - outflow
+                           : g > 0     ? (g - outflow) * faces.scale[i] / (g + loss)
+                                       : 0);
+      diagonal[place] += (holds_value ? g
+                          : g > 0     ? g * (loss + outflow) / (g + loss)
+                                      : outflow) -
+                         open * drifting[i];
+    }
+    faces.is_linear = max_over_ranks(has_wrong_sign ? 1 : 0, problem.communicator) == 0 && faces.is_linear;
+    return faces;
+  }
+
+  SparseRows stiffness(std::span<const double> diagonal, double &cell_peclet) const {
+    SparseRows rows;
+    rows.columns.reserve((2 * axes.size() + 1) * diagonal.size());
+    rows.values.reserve(rows.columns.capacity());
+    lattice.for_each_cell([&](const GridPoint &cell) {
+      const int id = lattice.id_of(cell);
+      rows.add(id, diagonal[rows.size()]);
+      for (std::size_t axis = 0; axis < axes.size(); ++axis)
+        for (const bool is_high : {false, true}) {
+          GridPoint next = cell;
+          next[axis] += is_high ? 1 : -1;
+          if (axes[axis].periodic || (0 <= next[axis] && next[axis] < axes[axis].n_elements)) {
+            const auto [own, other] = across_face(cell, next, axis, cell_peclet);
+            rows.add(id, own);
+            rows.add(lattice.id_of(next), other);
+          }
+        }
+      rows.end_row(id);
+    });
+    return rows;
+  }
+
+private:
+  static GridPoint cell_at(std::size_t offset, const Box &box) {
+    GridPoint cell = box.first();
+    for (std::size_t axis = 0; axis < max_dimension; offset /= box[axis++].size)
+      cell[axis] += static_cast<std::int64_t>(offset % box[axis].size);
+    return cell;
+  }
+
+  Formula is_material() const {
+    return {">", {equation.diffusivity[0] + equation.diffusivity[1] + equation.diffusivity[2], 0}};
+  }
+
+  /// The factors of the two cells' values in what flows from the first to the second.
+  std::array<double, 2> across_face(const GridPoint &cell, const GridPoint &next, std::size_t axis,
+                                    double &cell_peclet) const {
+    const bool is_high = next[axis] > cell[axis];
+    const double spacing = axes[axis].spacing(), area = lattice.volume() / spacing;
+    const double g = 2 * area / spacing /
+                     (1 / diffusivity[axis].at(cell, is_high) + 1 / diffusivity[axis].at(next, !is_high));
+    const auto outflow = [&](const Ends &speed) {
+      return (is_high ? area : -area) * (speed.at(cell, is_high) + speed.at(next, !is_high)) / 2;
+    };
+    if (g == 0 && !equation.diffusivity[axis].is_zero())
+      return {0, 0};
+    const double drifting = outflow(drift[axis]), flow = outflow(velocity[axis]) + drifting;
+    cell_peclet = std::max(cell_peclet, g > 0 ? std::abs(flow) / g : 0);
+    const double mixing = std::max(g, std::abs(flow) / 2);
+    return {mixing + flow / 2 - drifting, flow / 2 - mixing};
+  }
+
+  Ends halves_of_diffusivity(std::size_t axis, CutCells &cuts, bool is_upper_bound) {
+    const Formula &formula = equation.diffusivity[axis];
+    const Tracer::Check check = [this, &formula](double value, const Position &place) {
+      has_zero = has_zero || value == 0;
+      require_diffusivity(formula, value, place, axes.size(), name);
+    };
+    const auto check_samples = [&](const GridPoint &cell, std::span<const double> values,
+                                   const Phases &counts) {
+      for (std::size_t sample = 0; sample < values.size(); ++sample) {
+        if (values[sample] > 0 && std::isfinite(values[sample]))
+          continue;
+        Position place{};
+        for (std::size_t a = 0, rest = sample; a < axes.size(); rest /= counts[a++])
+          place[a] = axes[a].low + axes[a].spacing() * (static_cast<double>(cell[a]) +
+                                                        (static_cast<double>(rest % counts[a]) + 0.5) /
+                                                            static_cast<double>(counts[a]));
+        check(values[sample], place);
+      }
+    };
+    return {lattice, axis, [&](Block &halves) {
+              // A link between two cut cells depends on both.
+              Box near = halves.elements();
+              near[axis] = overlap(near[axis].widened(1), between(0, axes[axis].n_elements));
+              Block centres(near);
+              std::ranges::fill(halves.values(), -1.);
+              const auto set = [&](const GridPoint &cell, double low, double high) {
+                *halves.at(cell) = low;
+                *halves.at(cell, {1, 0, 0}) = high;
+              };
+              std::vector<Box> traced;
+              sample_cells(formula.expression(), axes, 0, centres,
+                           {[&](const Box &cells, const CellSamples &samples) {
+                              check_samples(cells.first(), samples.values, samples.counts);
+                              const bool is_upper = is_upper_bound && samples.is_crowded;
+                              const double low = samples.conduction(axis, false, is_upper),
+                                           high = samples.conduction(axis, true, is_upper);
+                              for_each_point(overlap(cells, halves.elements()),
+                                             [&](const GridPoint &cell) { set(cell, low, high); });
+                            },
+                            [&](const Box &cells, const std::shared_ptr<const Tracer> &tracer) {
+                              cuts.add(cells.first(), tracer);
+                              traced.push_back(overlap(cells, halves.elements()));
+                            },
+                            check});
+              for (const Box &cells : traced)
+                for_each_point(cells, [&](const GridPoint &cell) {
+                  set(cell, cuts.half(cell, axis, false), cuts.half(cell, axis, true));
+                });
+              for_each_point(halves.elements(), [&](const GridPoint &cell) {
+                if (*halves.at(cell) >= 0)
+                  return;
+                check_samples(cell, {centres.at(cell), 1}, {1, 1, 1});
+                set(cell, *centres.at(cell) + 0., *centres.at(cell) + 0.);
+              });
+            }};
+  }
+
+  /// Just inside each face, so that a raster gives the cell's own value.
+  Ends at_faces(const Formula &speed, std::size_t axis) const {
+    if (speed.is_zero())
+      return {};
+    return {lattice, axis, [&](Block &ends) {
+              SamplePoints points = gauss_points(axes, {1, 1, 1});
+              Block values(ends.elements());
+              for (const std::size_t end : {0U, 1U}) {
+                points.fractions[axis] = {end == 0 ? 1e-6 : 1 - 1e-6};
+                formula_profile(speed.expression())->sample(points, 0, values);
+                for_each_point(values.elements(), [&](const GridPoint &cell) {
+                  *ends.at(cell, {end, 0, 0}) = *values.at(cell);
+                });
+              }
+            }};
+  }
+
+  /// The datum's derivative by its own field. One that is not linear is taken at the start, and near the
+  /// fields' typical sizes, which are rounded so that similar runs share a closure.
+  Formula slope_of(const Formula &datum, bool &is_linear) const {
+    Formula slope = partial(datum, Symbol::field(field));
+    is_linear = datum.is_given() || (datum.field_symbols() == std::vector{Symbol::field(field)} &&
+                                     degree(datum) == 1 && !slope.depends_on_time());
+    if (is_linear)
+      return slope;
+    const std::vector<Interval> ranges = problem.typical_ranges();
+    return substituted(slope, [&](const Symbol &symbol) -> Formula {
+      if (symbol.kind != Symbol::Kind::field)
+        return symbol.index == time_coordinate ? Formula(0) : symbol;
+      const Interval range = ranges[symbol.index];
+      return std::copysign(std::exp2(std::round(4 * std::log2(range.magnitude())) / 4), range.middle());
+    });
+  }
+
+  const Lattice &lattice;
+  const std::vector<Axis> &axes;
+  const Problem &problem;
+  std::size_t field;
+  const std::string &name;
+  const MediumEquation &equation;
+  std::array<Ends, max_dimension> diffusivity, velocity, drift;
+  bool has_zero = false;
+};
+
+} // namespace
+
+void require_diffusivity(const Formula &diffusivity, double value, const Position &place,
+                         std::size_t dimension, const std::string &field) {
+  if (!(value >= 0) || std::isinf(value))
+    throw InputError(fmt::format("the diffusivity of {} is {} at {}; it must be positive, or 0 in a hole",
+                                 field, spelt(value), describe_place_in(diffusivity, place, dimension)));
+}
+
+void require_each(std::span<const double> values, const CellList &cells, MPI_Comm communicator,
+                  const std::function<bool(std::size_t, double)> &is_sound, const std::string &subject,
+                  const Formula &formula, const std::string &rule) {
+  on_all_ranks(communicator, [&] {
+    for (std::size_t i = 0; i < values.size(); ++i)
+      if (!std::isfinite(values[i]) || (is_sound && !is_sound(i, values[i])))
+        throw InputError(fmt::format(
+            "{} is {} at {}{}", subject, std::isfinite(values[i]) ? spelt(values[i]) : "not finite",
+            describe_place_in(formula, cells.centre_of(i), cells.axes.size()), rule));
+  });
+}
+
+FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::size_t field,
+                           const MediumEquation &equation, const Formula &decay, bool is_upper_bound) {
+  MPI_Comm communicator = problem.communicator;
+  const std::string &name = problem.system.fields[field];
+  const Assembler assembler(lattice, problem, field, equation, is_upper_bound);
+  material = assembler.material();
+  if (max_over_ranks(material.empty() ? 0 : std::ranges::max(material), communicator) == 0)
+    throw InputError(
+        fmt::format("the diffusivity of {} is 0 everywhere, so the whole medium is a hole", name));
+
+  const std::vector<double> capacities = assembler.integrals(equation.capacity, material);
+  require_each(
+      capacities, lattice.cells, communicator,
+      [&](std::size_t i, double capacity) { return capacity > 0 || material[i] == 0; },
+      (equation.weight.number() ? "the capacity of " : "1 over the factor of the diffusion of ") + name,
+      equation.capacity, "; it must be positive");
+  std::vector<double> diagonal = assembler.integrals(decay, material);
+  for (double &entry : diagonal)
+    entry *= -lattice.volume();
+  for (const Wall &wall : problem.walls)
+    if (wall.field == field)
+      walls.push_back(assembler.faces_of(wall, material, diagonal));
+
+  SparseRows mass, stiffness = assembler.stiffness(diagonal, cell_peclet);
+  cell_peclet = max_over_ranks(cell_peclet, communicator);
+  for (std::size_t row = 0; row < stiffness.size(); ++row) {
+    mass.add(stiffness.ids[row], lattice.volume() * capacities[row]);
+    mass.end_row(stiffness.ids[row]);
+    diagonal[row] = stiffness.diagonal(row);
+  }
+  require_each(diagonal, lattice.cells, communicator, {}, "a velocity or a reaction rate of " + name);
+  // The same rows may be spread in another way.
+  const std::uint64_t key = mixed(Pencil::key_of(mass, stiffness, communicator), lattice.per_element);
+  pencil = shared_by_key<Pencil>(key, communicator, [&] {
+    return std::make_shared<const Pencil>(std::move(mass), std::move(stiffness), !equation.flows(),
+                                          communicator);
+  });
+}
+
+} // namespace holistic

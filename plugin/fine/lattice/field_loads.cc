@@ -1,0 +1,264 @@
+#include "fine/lattice/field_loads.h"
+
+#include "compatibility/format.h"
+#include "fine/lattice/cell_formulas.h"
+#include "grid/ranges.h"
+#include "parallel/ranks.h"
+#include "support/dense.h"
+
+#include <numeric>
+
+namespace holistic {
+
+namespace {
+
+using Load = FieldLoads::Load;
+
+/// In radians for each unit of time. What follows a switch counts as a sixty-fourth of the run.
+double fastest_rate_of(std::vector<Variation> variations, double end) {
+  Schedule schedule(std::move(variations));
+  double rate = schedule.steady_rate(), t = 0;
+  for (int n_pieces = 0; n_pieces < 256 && t < end; ++n_pieces) {
+    const double next = schedule.first_piece(t, end, 1).end;
+    if (next < end)
+      rate = std::max({rate, 1 / (next - t), 64 / end});
+    t = next;
+  }
+  return rate;
+}
+
+/// A few orthogonal loads that span the given ones to a thousandth, with the largest first.
+std::vector<std::vector<double>> leading_modes(std::vector<std::vector<double>> loads,
+                                               MPI_Comm communicator) {
+  constexpr std::size_t most_modes = 16;
+  const auto dot = [&](const std::vector<double> &a, const std::vector<double> &b) {
+    return sum_over_ranks(as_vector(std::span(a)).dot(as_vector(std::span(b))), communicator);
+  };
+  std::vector<std::vector<double>> modes;
+  for (double largest = 0; modes.size() < most_modes;) {
+    // A near tie, as between the places of a moving spot, goes to the first on any ranks.
+    double most = 0;
+    const std::vector<double> *chosen = nullptr;
+    for (const std::vector<double> &load : loads)
+      if (const double square = dot(load, load); square > 1.001 * most && std::isfinite(square)) {
+        most = square;
+        chosen = &load;
+      }
+    if (!chosen || most < 1e-6 * (largest = std::max(largest, most)))
+      break;
+    const std::vector<double> &mode = modes.emplace_back(*chosen);
+    for (std::vector<double> &load : loads)
+      as_vector(std::span(load)) -= dot(load, mode) / most * as_vector(std::span(mode));
+  }
+  return modes;
+}
+
+/// Where some data act: the owned cells, or those beside a wall, each with the load for a unit of the data.
+struct Target {
+  const CellList &cells;
+  /// Of those beside a wall, among the owned cells.
+  std::span<const int> places;
+  std::vector<double> gain;
+  std::string subject;
+  bool is_wall = false;
+};
+
+class LoadSorter {
+public:
+  LoadSorter(const Lattice &lattice, const Problem &problem, FieldLoads &model, bool has_holes)
+      : problem(problem), model(model), has_holes(has_holes), steady(lattice.cells.size()),
+        sizes(steady.size()) {}
+
+  /// Returns the products that do not separate. With `only_samples` it adds nothing to the field's rate.
+  Data add(Data source, const Target &target, bool only_samples = false) {
+    source.expand_waves([](const PlaneWave &) { return true; });
+    Data rest{.noises = source.noises};
+    for (const Data::Product &product : source.products) {
+      const double rate =
+          fastest_rate_of(Data{.products = {product}}.variations(problem.axes), problem.end_time);
+      if (!product.profile->is_steady()) {
+        rest.products.push_back(product);
+        sample(*product.profile, target, rate);
+        continue;
+      }
+      const std::vector<double> values = checked_load(product, target);
+      if (only_samples)
+        model.samples.push_back({values, {}, rate});
+      else if (!product.signal)
+        add_steady(1, values);
+      else
+        add_varying({values, product.signal, rate}, target.is_wall);
+    }
+    return rest;
+  }
+
+  std::vector<double> load_of(std::span<const double> data, const Target &target) const {
+    std::vector<double> values(steady.size());
+    for (std::size_t i = 0; i < data.size(); ++i)
+      if (target.gain[i] != 0)
+        values[target.is_wall ? static_cast<std::size_t>(target.places[i]) : i] = target.gain[i] * data[i];
+    return values;
+  }
+
+  void add_steady(double scale, std::span<const double> values) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      steady[i] += scale * values[i];
+      sizes[i] += std::abs(scale * values[i]);
+    }
+  }
+
+  /// What the offset loses through walls and to decay. Where that cancels, rounding must not pass for a load.
+  void finish(const SparseRows &stiffness) {
+    for (std::size_t i = 0; i < steady.size(); ++i) {
+      steady[i] -= model.offset * stiffness.sum_of(i);
+      if (std::abs(steady[i]) < 1e-13 * sizes[i] + 1e-14 * std::abs(model.offset * stiffness.diagonal(i)))
+        steady[i] = 0;
+    }
+    if (!is_zero(steady))
+      model.loads.insert(model.loads.begin(), {std::move(steady)});
+  }
+
+private:
+  bool is_zero(std::span<const double> values) const {
+    return global_range(values, problem.communicator).magnitude() == 0;
+  }
+
+  std::vector<double> checked_load(const Data::Product &product, const Target &target) {
+    std::vector<double> data = target.cells.averages(*product.profile);
+    const bool has_data = has_holes && !is_zero(data);
+    for (std::size_t i = 0; i < data.size(); ++i)
+      data[i] = target.gain[i] != 0 ? product.scale * data[i] : 0;
+    require_each(data, target.cells, problem.communicator, {}, target.subject);
+    if (has_data && product.scale != 0 && is_zero(data))
+      model.warnings.push_back(target.subject + " acts only in holes, and so has no effect");
+    return load_of(data, target);
+  }
+
+  /// A wall's first value joins the steady load, in which the offset may cancel it.
+  void add_varying(Load load, bool is_on_wall) {
+    if (const double first = load.signal(0); is_on_wall && model.offset != 0 && std::isfinite(first)) {
+      add_steady(first, load.values);
+      load.signal = [signal = std::move(load.signal), first](double t) { return signal(t) - first; };
+    }
+    model.loads.push_back(std::move(load));
+  }
+
+  void sample(const Profile &profile, const Target &target, double rate) {
+    constexpr int n_times = 24;
+    std::vector<std::vector<double>> snapshots;
+    snapshots.reserve(n_times);
+    for (int i = 1; i <= n_times; ++i)
+      snapshots.push_back(
+          load_of(target.cells.averages(profile, problem.end_time * std::fmod(0.618034 * i, 1.)), target));
+    for (std::vector<double> &mode : leading_modes(std::move(snapshots), problem.communicator))
+      model.samples.push_back({std::move(mode), {}, rate});
+  }
+
+  const Problem &problem;
+  FieldLoads &model;
+  bool has_holes;
+  std::vector<double> steady, sizes;
+};
+
+/// Of products that came from a formula.
+Formula formula_of(const Data &source) {
+  Formula sum;
+  for (const Data::Product &product : source.products)
+    sum = sum + product.scale * Formula(*product.profile->expression());
+  return sum;
+}
+
+/// The longest few, in which an inflow that depends on the fields is likely to vary.
+std::vector<std::vector<double>> waves_along(const WallFaces &faces) {
+  const std::vector<Axis> &axes = faces.cells.axes;
+  Phases counts{1, 1, 1};
+  std::fill_n(counts.begin(), axes.size(), axes.size() == 2 ? 7 : 3);
+  counts[faces.wall.axis] = 1;
+  std::vector<std::vector<double>> waves;
+  for_each_phase(counts, [&](const Phases &mode) {
+    Formula wave = 1;
+    for (std::size_t a = 0; a < axes.size(); ++a) {
+      // On a periodic axis, the odd modes are sines.
+      const bool is_sine = axes[a].periodic && mode[a] % 2 == 1;
+      const double k =
+          std::numbers::pi * static_cast<double>(mode[a] + (is_sine ? 1 : 0)) / (axes[a].high - axes[a].low);
+      wave = wave * Formula(is_sine ? "sin" : "cos", {k * (Symbol::coordinate(a) - Formula(axes[a].low))});
+    }
+    waves.push_back(faces.cells.averages(wave));
+  });
+  return waves;
+}
+
+/// The reaction of the initial fields, or 0 where that is not finite.
+std::vector<double> first_reaction(const Lattice &lattice, const Problem &problem, const Formula &reaction) {
+  Fields fields(problem.n_fields(), {0, lattice.cells.size()});
+  for (const Symbol &symbol : reaction.field_symbols())
+    std::ranges::copy(lattice.cells.averages(problem.initial[symbol.index], 0), fields[symbol.index]);
+  CellFormulas formulas({reaction}, lattice.cells);
+  formulas.evaluate(0, fields, fields);
+  std::vector<double> values(lattice.cells.size());
+  std::ranges::transform(formulas.result(0), values.begin(),
+                         [](double value) { return std::isfinite(value) ? value : 0; });
+  return values;
+}
+
+} // namespace
+
+FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size_t field,
+                       const MediumEquation &equation, const FieldLattice &matrices)
+    : FieldModel{matrices.pencil, lattice.cells.averages(problem.initial[field], 0)} {
+  const std::string &name = problem.system.fields[field];
+  std::vector<double> in_material;
+  for (std::size_t i = 0; i < initial.size(); ++i)
+    if (matrices.material[i] > 0)
+      in_material.push_back(initial[i]);
+    else if (!std::isfinite(initial[i]))
+      initial[i] = 0;
+  require_each(initial, lattice.cells, problem.communicator, {}, "the initial field " + name);
+  const Interval range = global_range(in_material, problem.communicator);
+  offset = std::clamp(0., range.low, range.high);
+  for (double &value : initial)
+    value = std::abs(value - offset) < 1e-13 * std::abs(offset) ? offset : value;
+
+  LoadSorter sorter(lattice, problem, *this, global_range(matrices.material, problem.communicator).low == 0);
+  const auto inside = [&](const Formula &factor, const std::string &subject) {
+    Target target{lattice.cells, {}, lattice.cells.averages(factor), subject};
+    for (std::size_t i = 0; i < initial.size(); ++i)
+      target.gain[i] =
+          matrices.material[i] > 0 ? target.gain[i] * matrices.material[i] * lattice.volume() : 0;
+    return target;
+  };
+  if (!equation.source.is_zero())
+    source = formula_of(
+        sorter.add(formula_data(equation.source.expression()), inside(1, "the source of " + name)));
+  const Formula &factor = problem.system.forcing_factor;
+  const bool is_fixed = factor.is_given() && !factor.depends_on_time();
+  if (!problem.forcing[field].empty() && !factor.is_zero()) {
+    forcing =
+        sorter.add(problem.forcing[field],
+                   inside(equation.weight * (is_fixed ? factor : 1), "the forcing of " + name), !is_fixed);
+    forcing = is_fixed ? forcing : problem.forcing[field];
+  }
+
+  for (const WallFaces &faces : matrices.walls) {
+    const Target target{faces.cells, faces.places, faces.gain, "the datum " + faces.wall.key, true};
+    Formula datum = faces.wall.on_it(faces.wall.datum, problem.axes);
+    sorter.add(faces.wall.shift, target);
+    if (faces.is_linear) {
+      datum = substituted(datum, Symbol::field(field), 0);
+      wall_data.push_back(datum.is_zero() ? datum
+                                          : formula_of(sorter.add(formula_data(datum.expression()), target)));
+    } else {
+      // The rest is then measured from the offset, where it is small.
+      wall_data.push_back(datum);
+      sorter.add_steady(-offset, sorter.load_of(faces.slope, target));
+      for (const std::vector<double> &wave : waves_along(faces))
+        samples.push_back({sorter.load_of(wave, target)});
+    }
+  }
+  if (!equation.reaction.is_zero())
+    samples.push_back({sorter.load_of(first_reaction(lattice, problem, equation.reaction), inside(1, ""))});
+  sorter.finish(matrices.pencil->stiffness_rows);
+}
+
+} // namespace holistic

@@ -1,0 +1,156 @@
+#include "fine/lattice/lattice.h"
+
+#include "compatibility/format.h"
+#include "grid/places.h"
+#include "parallel/ranks.h"
+
+#include <holistic/errors.h>
+
+#include <limits>
+
+namespace holistic {
+
+namespace {
+
+Grid element_grid(const std::vector<Axis> &axes, const Phases &refinement, MPI_Comm communicator) {
+  double n_cells = 1;
+  for (const Axis &axis : refined(axes, refinement))
+    n_cells *= static_cast<double>(axis.n_elements);
+  if (n_cells > std::numeric_limits<int>::max())
+    throw InputError(
+        fmt::format("a lattice of {} cells is more than the 2^31 that Trilinos can number; use fewer "
+                    "elements, or a smaller scheme.refinement",
+                    describe_elements(refined(axes, refinement))));
+  Grid grid(axes, Form::finite_volume, communicator);
+  grid.form_of_parts = Form::finite_volume;
+  return grid;
+}
+
+} // namespace
+
+std::vector<Axis> refined(std::vector<Axis> axes, const Phases &counts) {
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    axes[axis].n_elements *= static_cast<std::int64_t>(counts[axis]);
+  return axes;
+}
+
+Lattice::Lattice(const std::vector<Axis> &axes, const Phases &refinement, MPI_Comm communicator)
+    : elements(element_grid(axes, refinement, communicator)), refinement(refinement),
+      per_element(refinement[0] * refinement[1] * refinement[2]), cells(parts(refinement)),
+      all(elements.all()), shares(static_cast<std::size_t>(n_ranks_of(communicator))) {
+  for_each_point(elements.owned, [&](const GridPoint &element) {
+    owned_elements.push_back(static_cast<int>(all.offset_of(element)));
+  });
+  MPI_Allgather(&elements.owned, sizeof(Box), MPI_BYTE, shares.data(), sizeof(Box), MPI_BYTE, communicator);
+}
+
+double Lattice::volume() const {
+  double product = 1;
+  for (const Axis &axis : cells.axes)
+    product *= axis.spacing();
+  return product;
+}
+
+Box Lattice::parts_of(Box box, const Phases &counts) {
+  for (std::size_t axis = 0; axis < max_dimension; ++axis)
+    box[axis] = {box[axis].first * static_cast<std::int64_t>(counts[axis]), box[axis].size * counts[axis]};
+  return box;
+}
+
+int Lattice::id_of(GridPoint cell) const {
+  GridPoint element{};
+  std::int64_t within_element = 0;
+  for (std::size_t axis = dimension(); axis-- > 0;) {
+    const auto count = static_cast<std::int64_t>(refinement[axis]);
+    cell[axis] = wrap(cell[axis], cells.axes[axis].n_elements);
+    element[axis] = cell[axis] / count;
+    within_element = within_element * count + cell[axis] % count;
+  }
+  return static_cast<int>(static_cast<std::int64_t>(all.offset_of(element) * per_element) + within_element);
+}
+
+CellList Lattice::parts(const Phases &counts) const {
+  CellList list{refined(elements.axes, counts), parts_of(elements.owned, counts)};
+  list.offsets.reserve(list.box.size());
+  for_each_point(elements.owned, [&](const GridPoint &element) {
+    for_each_point(parts_of(Box({element[0], 1}, {element[1], 1}, {element[2], 1}), counts),
+                   [&](const GridPoint &part) { list.offsets.push_back(list.box.offset_of(part)); });
+  });
+  return list;
+}
+
+// Along an axis, lengths count in 1/(parts × cells) of an element, so that they are whole.
+SparseRows Lattice::overlaps(const Phases &counts) const {
+  const Box own = parts_of(Box({0, 1}), refinement);
+  SparseRows rows;
+  for (std::size_t first = 0; first < cells.size(); first += per_element)
+    for_each_phase(counts, [&](const Phases &part) {
+      Box spanned, touched;
+      for (std::size_t a = 0; a < max_dimension; ++a) {
+        const auto count = static_cast<std::int64_t>(counts[a]);
+        spanned[a] = {static_cast<std::int64_t>(part[a] * refinement[a]), refinement[a]};
+        touched[a] = between(spanned[a].first / count, (spanned[a].end() + count - 1) / count);
+      }
+      for_each_point(touched, [&](const GridPoint &cell) {
+        const Box shared = overlap(spanned, parts_of(Box({cell[0], 1}, {cell[1], 1}, {cell[2], 1}), counts));
+        rows.add(static_cast<int>(first + own.offset_of(cell)),
+                 static_cast<double>(shared.size()) / static_cast<double>(counts[0] * counts[1] * counts[2]));
+      });
+      rows.end_row(static_cast<int>(rows.size()));
+    });
+  return rows;
+}
+
+CellList Lattice::beside(std::size_t axis, bool is_high, std::vector<int> &places) const {
+  CellList list{cells.axes, cells.box};
+  const std::int64_t layer = is_high ? cells.axes[axis].n_elements - 1 : 0;
+  list.box[axis] = overlap(list.box[axis], {layer, 1});
+  places.clear();
+  int place = 0;
+  for_each_cell([&](const GridPoint &cell) {
+    if (cell[axis] == layer) {
+      list.offsets.push_back(list.box.offset_of(cell));
+      places.push_back(place);
+    }
+    ++place;
+  });
+  return list;
+}
+
+GridPoint Lattice::point_of(int element) const {
+  const std::int64_t along_x = all[0].end(), along_y = all[1].end();
+  return {element % along_x, element / along_x % along_y, element / along_x / along_y};
+}
+
+int Lattice::owner_of(int element) const {
+  const GridPoint point = point_of(element);
+  return static_cast<int>(std::ranges::find_if(shares,
+                                               [&](const Box &share) {
+                                                 return contains(share[0], point[0]) &&
+                                                        contains(share[1], point[1]) &&
+                                                        contains(share[2], point[2]);
+                                               }) -
+                          shares.begin());
+}
+
+std::vector<int> Lattice::within(int element, int width) const {
+  const GridPoint centre = point_of(element);
+  Box near;
+  for (std::size_t axis = 0; axis < dimension(); ++axis) {
+    near[axis] = Window{centre[axis], 1}.widened(width);
+    if (!elements.axes[axis].periodic)
+      near[axis] = overlap(near[axis], all[axis]);
+    else if (near[axis].size > all[axis].size)
+      near[axis] = {centre[axis] - all[axis].end() / 2, all[axis].size};
+  }
+  std::vector<int> found;
+  found.reserve(near.size());
+  for_each_point(near, [&](GridPoint point) {
+    for (std::size_t axis = 0; axis < dimension(); ++axis)
+      point[axis] = wrap(point[axis], all[axis].end());
+    found.push_back(static_cast<int>(all.offset_of(point)));
+  });
+  return found;
+}
+
+} // namespace holistic

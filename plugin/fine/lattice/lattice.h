@@ -1,0 +1,64 @@
+#pragma once
+
+#include "fine/cells.h"
+#include "fine/lattice/cell_samples.h"
+#include "solvers/sparse_rows.h"
+
+namespace holistic {
+
+/// The equal cells into which the elements of a box are cut. A rank has those of its own elements, element
+/// after element, and that is the order of the unknowns. To the computed closure, the elements are the cells.
+class Lattice final : public Cells {
+public:
+  /// Collective. Throws InputError if the cells cannot be numbered.
+  Lattice(const std::vector<Axis> &axes, const Phases &refinement, MPI_Comm communicator);
+
+  /// In finite-volume form.
+  const Grid elements;
+  const Phases refinement;
+  const std::size_t per_element;
+  /// The owned ones.
+  const CellList cells;
+
+  std::size_t dimension() const { return elements.dimension(); }
+  double volume() const;
+  double n_cells() const { return static_cast<double>(elements.all().size() * per_element); }
+  /// The global number of a cell, which may lie beyond the end of a periodic axis.
+  int id_of(GridPoint cell) const;
+  /// Calls `visit` with each owned cell, in order.
+  template <typename Visit>
+  void for_each_cell(const Visit &visit) const {
+    for_each_point(elements.owned, [&](const GridPoint &element) {
+      for_each_point(parts_of(Box({element[0], 1}, {element[1], 1}, {element[2], 1}), refinement), visit);
+    });
+  }
+
+  GridPoint point_of(int element) const;
+
+  /// The owned elements, each cut into so many equal parts.
+  CellList parts(const Phases &counts) const;
+  /// For each of those, its share of each owned cell's volume. The columns are places among the owned cells.
+  SparseRows overlaps(const Phases &counts) const;
+  /// The owned cells beside a wall, and their places among all.
+  CellList beside(std::size_t axis, bool is_high, std::vector<int> &places) const;
+
+  const std::vector<int> &owned() const override { return owned_elements; }
+  int owner_of(int element) const override;
+  Window unknowns_of(int element) const override {
+    return {element * static_cast<std::int64_t>(per_element), per_element};
+  }
+  int cell_of(int unknown) const override { return unknown / static_cast<int>(per_element); }
+  std::vector<int> within(int element, int width) const override;
+
+private:
+  static Box parts_of(Box box, const Phases &counts);
+
+  Box all;
+  std::vector<int> owned_elements;
+  std::vector<Box> shares;
+};
+
+/// The axes whose elements are the parts of these.
+std::vector<Axis> refined(std::vector<Axis> axes, const Phases &counts);
+
+} // namespace holistic

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "grid/block.h"
+
+#include <filesystem>
+#include <optional>
+
+namespace holistic {
+
+/// For the computed closure, and for the lattice that it stands for. What is empty is chosen to suit.
+struct MediumOptions {
+  enum class Solver { automatic, multigrid, direct };
+
+  /// Whether the lattice is solved in full.
+  bool is_lattice = false;
+  /// The cells along each side of an element.
+  std::optional<Phases> refinement{};
+  std::optional<int> width{};
+  /// The parts along each side of an element, on whose averages reactions are evaluated.
+  std::optional<int> quadrature_points{};
+  Solver solver = Solver::automatic;
+  /// The directory in which closures are kept, which is empty for the user's cache. Without one, nothing is
+  /// stored.
+  std::optional<std::filesystem::path> store{};
+
+  int width_in(std::size_t dimension) const { return width.value_or(dimension == 3 ? 1 : 2); }
+  bool is_direct_given(bool is_faster) const {
+    return solver == Solver::automatic ? is_faster : solver == Solver::direct;
+  }
+};
+
+} // namespace holistic

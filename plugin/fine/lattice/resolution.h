@@ -1,0 +1,36 @@
+#pragma once
+
+// How finely a medium is cut. Nothing here is collective, and all is the same on every rank.
+
+#include "fine/lattice/options.h"
+#include "problem/problem.h"
+
+namespace holistic {
+
+struct Resolution {
+  /// The cells along each side of an element.
+  Phases refinement{1, 1, 1};
+  /// Whether the lattice is the problem itself, as the user or the rasters set it, and not our approximation.
+  bool is_given = false;
+  /// Whether the estimate should use a lattice twice as fine, so that it covers the error of this one.
+  bool needs_finer_check = false;
+  /// Of what it does not resolve.
+  std::vector<std::string> warnings{};
+
+  /// A thorough estimate takes the finer lattice whatever it costs.
+  bool checks_finer(bool is_thorough) const { return is_thorough ? !is_given : needs_finer_check; }
+};
+
+/// Without a given refinement, it is the rasters', or enough to resolve the formulas.
+Resolution resolution_of(const Problem &problem, const MediumOptions &options);
+
+/// The parts along each side of an element on which the closure evaluates reactions. Each is whole cells.
+Phases reaction_parts(const Problem &problem, const MediumOptions &options, const Phases &refinement);
+
+/// Along x, the cells of the finest raster that the problem holds, or 0.
+std::int64_t raster_cells_of(const Problem &problem);
+
+/// Refuses a diffusivity that is negative where one of its rasters is least. It takes no lattice.
+void check_lowest_cells(const Problem &problem);
+
+} // namespace holistic

@@ -1,0 +1,39 @@
+#include "frontends/run/run.h"
+#include "compatibility/format.h"
+#include "frontends/commands/command.h"
+#include "frontends/run/signals.h"
+
+#include <holistic/errors.h>
+
+namespace holistic {
+
+namespace {
+
+void run_file(const Invocation &invocation) {
+  const bool restart = invocation.options.contains("--restart");
+  const bool overwrite = invocation.options.contains("--overwrite");
+  if (restart && overwrite)
+    throw InputError("--restart continues a run and --overwrite discards it; give only one");
+  const StartMode mode = restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh;
+  end_on_stop_signals();
+  Run run(with_grid_for(mode, invocation.typed_setup(), invocation.communicator), invocation.communicator);
+  catch_stop_signals();
+  try {
+    run.execute(mode);
+  } catch (...) {
+    exit_on_failure([&](const std::string &message) { run.record_failure(message); },
+                    fmt::format("{:g}", run.time()));
+  }
+}
+
+const CommandRegistration run_command({
+    .name = "run",
+    .help = "Run a simulation",
+    .options = {{"--restart", "Resume from the checkpoint in the output directory, if there is one"},
+                {"--overwrite", "Discard an unfinished run in the output directory"}},
+    .run = run_file,
+});
+
+} // namespace
+
+} // namespace holistic

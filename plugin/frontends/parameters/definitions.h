@@ -1,0 +1,15 @@
+#pragma once
+
+#include "frontends/parameters/record.h"
+
+namespace holistic {
+
+/// Reads `definitions`, which then hold for every key that is read later.
+void read_definitions(Parameters &root);
+
+const Definitions &definitions_of(const Parameters &keys);
+
+/// Adds those that the values under `node` use, themselves or through others.
+void add_used_definitions(const YamlNode &node, const Definitions &definitions, std::set<std::string> &used);
+
+} // namespace holistic

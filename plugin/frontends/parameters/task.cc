@@ -1,0 +1,79 @@
+#include "frontends/parameters/task.h"
+
+#include "stepping/explicit_steppers.h"
+
+#include <cmath>
+
+namespace holistic {
+
+namespace {
+
+double fitted_to_output(const Setup &setup, double step) {
+  const auto &interval = setup.output.interval;
+  return interval && *interval <= setup.time.end ? fitted_step(*interval, step) : step;
+}
+
+/// A round step for white noise. It is stable with room to spare, since the forcing may stir the field.
+double step_for_noise(const Setup &setup, Task task, MPI_Comm communicator) {
+  const bool multiplies = !setup.outline.system.forcing_factor.is_given();
+  task.problem = setup.problem(communicator, 0, {});
+  task.stepping.method = &stochastic_method;
+  double step = 0;
+  task.locating([&] {
+    const Trajectory trial(task);
+    const CoefficientBounds terms = trial.scheme().spectral_bounds(0, trial.u).coefficients;
+    // An exponential step has no limit on a field at rest, but the noise must still change as diffusion
+    // crosses an element.
+    const double diffusion_time =
+        std::pow(std::ranges::min(setup.axes(), {}, &Axis::spacing).spacing(), 2) / terms.diffusivity;
+    step = std::min({0.6 * trial.integrator->stability_limit(), task.stepping.pace / terms.reaction_pace,
+                     std::isfinite(diffusion_time) ? diffusion_time / 2 : setup.time.end / 1000});
+  });
+  if (multiplies) {
+    const Problem forced = setup.problem(communicator, 0, [step] { return step; });
+    task.locating([&] {
+      const Discretisation trial(forced, task.construction);
+      step = std::min(step, step_to_follow(task.stepping.pace, trial.dynamics, trial.initial_state()));
+    });
+  }
+  const double decade = std::pow(10., std::floor(std::log10(step)));
+  return fitted_to_output(setup, decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1));
+}
+
+} // namespace
+
+Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
+  setup.scan_rasters();
+  Task task;
+  task.construction = setup.construction();
+  task.stepping = setup.time.stepping;
+  task.interval = setup.output.interval;
+  task.origin = setup.file.string() + ": ";
+  task.origin_of_scheme = setup.scheme.places.contains("") ? setup.scheme.places.at("") + ": " : "";
+  std::optional<double> &step = task.stepping.step;
+  if (step)
+    step = fitted_to_output(setup, *step);
+  task.problem = setup.problem(communicator, member, [&] {
+    return step ? *step : *(step = step_for_noise(setup, task, communicator));
+  });
+  return task;
+}
+
+Ensemble ensemble_of(Setup setup, MPI_Comm communicator) {
+  setup.settle_on(setup.construction());
+  const auto make_task = [&](MPI_Comm ranks, std::uint64_t member) {
+    Task task = task_of(setup, ranks, member);
+    // A step that had to be chosen for the forcing is chosen once.
+    setup.time.stepping.step = task.stepping.step;
+    return task;
+  };
+  return {make_task, setup.n_members.value_or(1), communicator};
+}
+
+double step_to_follow(double pace, const Dynamics &dynamics, std::span<const double> u) {
+  const auto &noise = dynamics.traits.noise;
+  return std::min(pace / dynamics.system.spectral_bounds(0, u).coefficients.reaction_pace,
+                  pace * pace / 4 / (noise ? noise->rate : 0));
+}
+
+} // namespace holistic

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "fine/lattice/medium.h"
+#include "reduction/reduced_system.h"
+#include "schemes/scheme.h"
+
+namespace holistic {
+
+/// A medium's reduced system as a scheme: the lattice itself, or its computed closure. It reports averages
+/// over the elements.
+class MediumScheme final : public Scheme, private ChangingBasis, private FineField {
+public:
+  /// The system is the medium's, and `figures` are for the summary. Collective.
+  MediumScheme(std::shared_ptr<const Medium> medium, std::unique_ptr<ReducedSystem> system,
+               std::map<std::string, double> figures = {});
+
+  StateShape shape() const override;
+  std::string kernel_name() const override;
+  void initialize(std::span<double> u) override;
+  std::vector<double> initial_frame(const Grid &grid) const override;
+  std::vector<Interval> initial_ranges() const override;
+  std::vector<Interval> ranges(double t, std::span<const double> u) const override;
+
+  void evaluate(double t, std::span<const double> u, std::span<double> rate) override {
+    system->evaluate(t, u, rate);
+  }
+  SpectralBounds spectral_bounds(double t, std::span<const double> u) override;
+  void describe(RateTraits &traits) const override;
+  Diagnostics diagnose(double t, std::span<const double> u) override;
+  double halo_size() const override;
+
+  void report(double t, std::span<const double> u, std::span<double> field,
+              std::span<double> amplitude) override;
+  std::vector<double> subgrid_frame(double t, std::span<const double> u, int n_parts) override;
+  std::unique_ptr<FineCheck> fine_check(std::span<const double> u, bool is_thorough) override;
+
+  const std::shared_ptr<const Medium> medium;
+  const std::unique_ptr<ReducedSystem> system;
+
+private:
+  /// Less its offset. At the start it is the initial field itself.
+  std::vector<double> on_lattice(double t, std::span<const double> u, std::size_t field) const;
+  std::vector<double> averages_on_parts(double t, std::span<const double> u, int n_parts) const;
+
+  void archive_field(Archive &archive, std::span<const double> u) override;
+  void archive_shared(Archive &archive, std::span<double> u) override;
+  void match_field(std::span<double> u) override;
+
+  const std::vector<Axis> &fine_axes() const override { return medium->lattice->cells.axes; }
+  std::vector<double> fine_values(double t, std::span<const double> u) const override;
+  std::vector<double> fine_material() const override;
+
+  const Amplitudes &amplitudes = system->amplitudes;
+  std::map<std::string, double> figures;
+  std::vector<PartAverages> element_averages;
+  /// Of each field, between restoring and resuming.
+  std::vector<std::vector<double>> restored;
+};
+
+} // namespace holistic

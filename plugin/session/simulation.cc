@@ -1,0 +1,110 @@
+#include "session/simulation.h"
+
+#include "compatibility/format.h"
+#include "schemes/line/monitor.h"
+#include "session/frames.h"
+#include "support/activity.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+namespace holistic {
+
+namespace {
+
+/// Adds the time until it goes out of scope to a total.
+class Stopwatch {
+public:
+  explicit Stopwatch(double &total) : total(total) {}
+  ~Stopwatch() { total += MPI_Wtime() - start; }
+
+private:
+  double &total;
+  double start = MPI_Wtime();
+};
+
+} // namespace
+
+Simulation::Simulation(Task given) : task(std::move(given)) {
+  const Stopwatch watch(seconds.setup);
+  task.locating([&] { course = std::make_unique<Trajectory>(task); });
+}
+
+void Simulation::watch_error(bool is_thorough) {
+  const Stopwatch watch(seconds.estimate);
+  const Activity activity("Preparing the estimate of the error");
+  if (const auto reason = why_no_estimate(course->discretisation)) {
+    why_unwatched = *reason;
+    return;
+  }
+  if (ClosureError *closure = scheme().offers().closure_error)
+    closure->watch();
+  task.locating([&] {
+    watcher =
+        std::make_unique<ErrorEstimator>(task, course->discretisation, is_thorough ? nullptr : &integrator(),
+                                         scheme().fine_check(state(), is_thorough));
+  });
+}
+
+void Simulation::run(const Observer &observe) {
+  while (!clock().finished())
+    if (advance()) {
+      if (observe)
+        show([&](const Frame &frame) { show_in_full(frame, scheme().shape().grid, {&observe, 1}); });
+      pass_output();
+    }
+}
+
+bool Simulation::advance(double pause) {
+  const double start = MPI_Wtime();
+  const double exchanged = scheme().exchange_seconds();
+  const bool is_there = integrator().advance(watcher ? std::min(pause, watcher->next_look()) : pause);
+  const double exchange = scheme().exchange_seconds() - exchanged;
+  seconds.exchange += exchange;
+  seconds.compute += MPI_Wtime() - start - exchange;
+  if (const Stopwatch watch(seconds.estimate); watcher)
+    watcher->keep_up(clock().time());
+  return is_there;
+}
+
+void Simulation::show(const Observer &observe) {
+  const Stopwatch watch(seconds.output);
+  const Activity activity("Writing a frame");
+  const StateShape shape = scheme().shape();
+  std::vector<double> field(shape.frame_size()), amplitude(field.size());
+  scheme().report(clock().time(), state(), field, amplitude);
+  if (is_at_start())
+    course->discretisation.show_start(shape.grid, field);
+  if (!is_finite_on_all_ranks(field, shape.grid.communicator))
+    integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
+  // Mostly the amplitudes are the state itself, and so is an unforced field. That saves their room.
+  const auto kept = [&](std::vector<double> &values) -> std::span<const double> {
+    if (values.size() != state().size() ||
+        (!values.empty() && std::memcmp(values.data(), state().data(), state().size_bytes()) != 0))
+      return values;
+    values = std::vector<double>();
+    return state();
+  };
+  const std::span<const double> fields = kept(field), amplitudes = kept(amplitude);
+  observe({.index = n_frames(), .time = clock().next_output(), .fields = fields, .amplitudes = amplitudes});
+  if (watcher && !is_at_start() && scheme().offers().closure_error)
+    shown = field.empty() ? std::vector(fields.begin(), fields.end()) : std::move(field);
+}
+
+void Simulation::pass_output() {
+  if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start()) {
+    const std::vector<double> fields = shown ? *std::exchange(shown, std::nullopt) : course->frame();
+    const ClosureError *closure = scheme().offers().closure_error;
+    watcher->judge(clock().next_output(), fields, closure ? closure->unseen_errors() : std::vector<double>{});
+  }
+  integrator().pass_output();
+  ++frames_passed;
+}
+
+void Simulation::archive(Archive &archive) {
+  course->archive(archive);
+  archive.shared("frames", {&frames_passed, 1});
+}
+
+} // namespace holistic

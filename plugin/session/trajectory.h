@@ -1,0 +1,46 @@
+#pragma once
+
+#include "session/discretisation.h"
+
+namespace holistic {
+
+/// All that it takes to solve a problem from its initial field.
+struct Task {
+  Problem problem{};
+  ConstructionPointer construction{};
+  SteppingOptions stepping{};
+
+  /// The time between frames. Without it they are the start and the end.
+  std::optional<double> interval{};
+
+  /// What goes before a message: on the problem, such as a file's name, and on the construction's options.
+  std::string origin{}, origin_of_scheme{};
+
+  Clock clock() const { return {problem.end_time, interval, problem.start_time}; }
+
+  /// Calls `action`, and puts one of those before the message of an InputError.
+  void locating(const std::function<void()> &action) const;
+};
+
+/// A task's state, with the loop that advances it from frame to frame.
+struct Trajectory {
+  /// Makes the scheme, unless it is given. Collective; throws InputError on every rank.
+  explicit Trajectory(const Task &task, std::unique_ptr<Scheme> scheme = nullptr);
+
+  Scheme &scheme() const { return *discretisation.scheme; }
+
+  /// The fields at the owned points, now. Collective, as are the others.
+  std::vector<double> frame() const { return discretisation.frame(integrator->clock().time(), u); }
+
+  /// Saves or restores what a restart needs, and what only saves it time. After restoring both, call
+  /// resume().
+  void archive(Archive &archive);
+  void archive_extras(Archive &archive);
+  void resume();
+
+  Discretisation discretisation;
+  std::vector<double> u;
+  std::optional<Integrator> integrator;
+};
+
+} // namespace holistic

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "problem/problem.h"
+
+namespace holistic {
+
+/// Whether a coefficient of the term varies too much within an element for its samples to stand for it.
+bool is_hidden(const RateTerm &term, const Problem &problem);
+
+/// Warnings of structure that the grid values miss, and that no grid nearby would show. The same on every
+/// rank.
+std::vector<std::string> unresolved_structure(const Problem &problem);
+
+} // namespace holistic
