@@ -17,6 +17,11 @@ holistic_warnings(benchmark_peers)
 
 # benchmarks/NAME.cc is the program benchmark_NAME.
 file(GLOB benchmark_sources CONFIGURE_DEPENDS benchmarks/*.cc)
+find_library(CHOLMOD_LIBRARY cholmod)
+find_file(CHOLMOD_HEADER suitesparse/cholmod.h)
+if(NOT CHOLMOD_LIBRARY OR NOT CHOLMOD_HEADER)
+  list(FILTER benchmark_sources EXCLUDE REGEX "/factorisation.cc$")
+endif()
 foreach(source ${benchmark_sources})
   get_filename_component(name ${source} NAME_WE)
   add_executable(benchmark_${name} ${source})
@@ -25,6 +30,9 @@ foreach(source ${benchmark_sources})
   target_link_libraries(benchmark_${name} PRIVATE benchmark_peers)
   holistic_warnings(benchmark_${name})
 endforeach()
+if(TARGET benchmark_factorisation)
+  target_link_libraries(benchmark_factorisation PRIVATE ${CHOLMOD_LIBRARY})
+endif()
 
 # The examples are projects of their own. Building them here too keeps them under the warnings and the linter.
 if(HOLISTIC_BUILD_TESTS)

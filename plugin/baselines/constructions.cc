@@ -20,10 +20,8 @@ Constructions weno5(WenoWeights weights) {
 }
 
 Constructions spectral(FourierPlans plans) {
-  const auto on_line = [plans](const LineProblem &problem) { return make_spectral_scheme(problem, plans); };
-  const auto on_box = [plans](const Problem &problem) { return make_box_spectral_scheme(problem, plans); };
-  return {std::make_shared<LineConstruction>("spectral", on_line, LineConstruction::Bytes{320, 160}),
-          std::make_shared<BoxConstruction>("spectral", on_box)};
+  return {std::make_shared<BoxConstruction>(
+      "spectral", [plans](const Problem &problem) { return make_spectral_scheme(problem, plans); })};
 }
 
 } // namespace holistic

@@ -29,15 +29,11 @@ std::unique_ptr<LineScheme> make_weno5_scheme(const LineProblem &problem,
 enum class FourierPlans { estimated, measured };
 
 /// Dealiased Fourier–Galerkin, on one rank and a periodic domain.
-std::unique_ptr<LineScheme> make_spectral_scheme(const LineProblem &problem,
-                                                 FourierPlans plans = FourierPlans::estimated);
-/// Likewise for any system on a periodic box.
-std::unique_ptr<BoxScheme> make_box_spectral_scheme(const Problem &problem,
-                                                    FourierPlans plans = FourierPlans::estimated);
-/// Whether this build has FFTW, which those need.
+std::unique_ptr<Scheme> make_spectral_scheme(const Problem &problem,
+                                             FourierPlans plans = FourierPlans::estimated);
+
+/// Whether this build has FFTW, which that needs.
 bool has_spectral_scheme();
-/// Throws InputError unless they can run here.
-void require_spectral_scheme(MPI_Comm communicator, bool is_periodic);
 
 /// Solves without the forcing's short waves, and adds φ/(iω − L(k)) to each frame for each of them. L(k) is
 /// what the equation's derivatives do to the wave at the local state, such as −ν|k|² − ik·c. The domain must

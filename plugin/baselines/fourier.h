@@ -1,63 +1,41 @@
 #pragma once
 
 #include "baselines/factory.h"
-#include "data/line/source.h"
+#include "formulas/expression.h"
+#include "grid/block.h"
 
 #include <complex>
+#include <memory>
+#include <span>
+#include <vector>
 
 struct fftw_plan_s;
 
 namespace holistic {
 
-/// The coefficients c_k of a real field Σ c_k exp 2πik(x − left)/L, from k = 0 on.
-using Modes = std::vector<std::complex<double>>;
+/// The waves that a periodic grid holds but for its shortest, in turns round each axis. Of two opposite ones,
+/// that with a negative number along x is left out.
+std::vector<GridPoint> modes_of(const std::vector<Axis> &axes);
 
-unsigned fftw_flags(FourierPlans plans);
-
-/// Goes between modes and the values on equally spaced points.
+/// Goes between some modes of a real field and its values on a periodic grid that holds them.
 class FourierTransform {
 public:
-  explicit FourierTransform(std::size_t n_points, FourierPlans plans = FourierPlans::estimated);
+  FourierTransform(const std::vector<Axis> &axes, const std::vector<GridPoint> &modes,
+                   FourierPlans plans = FourierPlans::estimated);
 
-  std::size_t n_points() const { return size; }
-  /// `values` is 64-byte aligned. There are at most half as many modes as points, rounded up.
-  void to_values(const Modes &modes, double *values);
-  void to_modes(const double *values, Modes &modes);
+  const Box &points() const { return box; }
+  void to_values(std::span<const std::complex<double>> modes, Block &values);
+  void to_modes(Block &values, std::span<std::complex<double>> modes);
 
 private:
   using Plan = std::unique_ptr<fftw_plan_s, void (*)(fftw_plan_s *)>;
 
-  std::size_t size;
+  Box box;
+  /// The modes come in rows along x. These are the rows' places in the spectrum, and their length in doubles.
+  std::vector<std::size_t> rows;
+  std::size_t length;
   AlignedVector spectrum;
   Plan forward, backward;
-};
-
-/// The lowest modes of a forcing on a periodic domain.
-class FourierForcing {
-public:
-  FourierForcing(const Source &source, const Domain &domain, std::size_t n_modes);
-
-  /// Adds the modes at time t.
-  void add(double t, Modes &modes);
-
-private:
-  struct Harmonic {
-    std::size_t mode;
-    Wave wave;
-  };
-
-  bool take_harmonics(const Source &source, const Domain &domain);
-
-  /// Periodic waves are modes already. Any other forcing is sampled finely and transformed.
-  std::vector<Harmonic> harmonics;
-  std::unique_ptr<ProjectedSource> sampler;
-  std::optional<FourierTransform> transform;
-  Fields samples;
-  AlignedVector interleaved;
-  /// Undoes the blur of the samples, if they have one.
-  Modes sharpening;
-  Modes latest;
-  double latest_time = std::numeric_limits<double>::quiet_NaN();
 };
 
 } // namespace holistic

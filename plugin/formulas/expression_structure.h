@@ -2,8 +2,6 @@
 
 #include "formulas/expression.h"
 
-#include <holistic/wave.h>
-
 #include <optional>
 
 namespace holistic {
@@ -18,9 +16,6 @@ struct PlaneWave {
 
 /// The expression as travelling waves, if it is a polynomial in sines and cosines of linear arguments.
 std::optional<std::vector<PlaneWave>> as_plane_waves(const Expression &expression);
-
-/// Likewise for an expression in x and t.
-std::optional<std::vector<Wave>> as_waves(const Expression &expression);
 
 /// The terms of its outermost sum.
 std::vector<Expression> summands(const Expression &expression);

@@ -128,14 +128,4 @@ std::optional<std::vector<PlaneWave>> as_plane_waves(const Expression &expressio
   return waves;
 }
 
-std::optional<std::vector<Wave>> as_waves(const Expression &expression) {
-  const auto planes = as_plane_waves(expression);
-  if (!planes)
-    return std::nullopt;
-  std::vector<Wave> waves;
-  for (const PlaneWave &wave : *planes)
-    waves.push_back({wave.amplitude, wave.wavevector[0], wave.frequency, wave.phase});
-  return waves;
-}
-
 } // namespace holistic

@@ -20,7 +20,7 @@ struct Message {
 using Owners = std::function<int(int subject)>;
 
 /// Takes each message to the owner of its subject, and returns those for this rank. Collective.
-std::vector<Message> deliver(const std::vector<Message> &letters, const Owners &owner_of,
+std::vector<Message> deliver(const std::vector<Message> &messages, const Owners &owner_of,
                              MPI_Comm communicator);
 
 /// Has the owner of each subject `answer`. Collective.

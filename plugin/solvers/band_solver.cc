@@ -1,14 +1,27 @@
 #include "solvers/band_solver.h"
 
+#include "parallel/messages.h"
+
+#include <Eigen/SparseLU>
+
 #include <algorithm>
 
 namespace holistic {
+
+struct BandSolver::Interface : Eigen::SparseLU<Eigen::SparseMatrix<double>> {};
 
 BandSolver::BandSolver(const Layout &layout, int bandwidth)
     : size(static_cast<std::ptrdiff_t>(layout.owned.size)), reach(bandwidth),
       n_interface(std::min(size, 2 * reach)), spikes(static_cast<std::size_t>(2 * reach * size)),
       interface_values(static_cast<std::size_t>(n_interface)), halo(layout, bandwidth),
-      interface(interface_values.size(), layout.communicator) {}
+      communicator(layout.communicator), interface(std::make_unique<Interface>()) {
+  const std::int64_t own = n_interface;
+  MPI_Allreduce(&own, &n_rows, 1, MPI_INT64_T, MPI_SUM, communicator);
+  MPI_Scan(&own, &first_row, 1, MPI_INT64_T, MPI_SUM, communicator);
+  first_row -= own;
+}
+
+BandSolver::~BandSolver() = default;
 
 std::size_t BandSolver::interface_point(std::ptrdiff_t index) const {
   return static_cast<std::size_t>(index < reach ? index : index + size - n_interface);
@@ -67,18 +80,29 @@ bool BandSolver::factor(const BandMatrix &matrix, double scale) {
     entry(row, row) += 1;
   factor_block();
 
-  std::vector<InterfaceSystem::Entry> entries;
-  entries.reserve(static_cast<std::size_t>(n_interface));
-  for (std::ptrdiff_t row = 0; row < n_interface; ++row)
-    entries.push_back({row, row, 1});
+  std::vector<double> own;
   for (std::ptrdiff_t slot = 0; slot < 2 * reach; ++slot) {
     find_spike(slot);
     // The halo consists of other blocks' interface points, which are numbered in order.
     const std::ptrdiff_t column = slot - reach + (slot < reach ? 0 : n_interface);
     for (std::ptrdiff_t row = 0; row < n_interface; ++row)
-      entries.push_back({row, column, spike(slot)[interface_point(row)]});
+      own.insert(own.end(),
+                 {static_cast<double>(first_row + row), static_cast<double>(wrap(first_row + column, n_rows)),
+                  spike(slot)[interface_point(row)]});
   }
-  return interface.factor(entries);
+  const std::vector<double> all = from_all_ranks(own, communicator);
+  std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(all.size());
+  for (int row = 0; row < n_rows; ++row)
+    entries.emplace_back(row, row, 1);
+  for (std::size_t i = 0; i < all.size(); i += 3)
+    entries.emplace_back(static_cast<int>(all[i]), static_cast<int>(all[i + 1]), all[i + 2]);
+  Eigen::SparseMatrix<double> system(n_rows, n_rows);
+  system.setFromTriplets(entries.begin(), entries.end());
+  if (!system.coeffs().allFinite())
+    return false;
+  interface->compute(system);
+  return interface->info() == Eigen::Success;
 }
 
 void BandSolver::solve(std::span<double> values) {
@@ -89,7 +113,9 @@ void BandSolver::solve(std::span<double> values) {
   solve_block(values);
   for (std::ptrdiff_t i = 0; i < n_interface; ++i)
     interface_values[static_cast<std::size_t>(i)] = values[interface_point(i)];
-  interface.solve(interface_values);
+  const std::vector<double> all = from_all_ranks(interface_values, communicator);
+  const Eigen::VectorXd solution = interface->solve(Eigen::VectorXd::Map(all.data(), n_rows));
+  std::copy_n(solution.data() + first_row, n_interface, interface_values.begin());
   swap_interface();
   halo.exchange(values);
   swap_interface();

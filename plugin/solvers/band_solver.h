@@ -1,7 +1,8 @@
 #pragma once
 
 #include "solvers/band_matrix.h"
-#include "solvers/interface_system.h"
+
+#include <memory>
 
 namespace holistic {
 
@@ -13,6 +14,7 @@ class BandSolver {
 public:
   /// Collective, as is every method.
   BandSolver(const Layout &layout, int bandwidth);
+  ~BandSolver();
 
   /// Returns false on every rank if the matrix is singular. There is no pivoting within a block, which is
   /// safe while scale A is dissipative or small.
@@ -42,7 +44,11 @@ private:
   std::vector<double> spikes;
   std::vector<double> interface_values;
   Halo halo;
-  InterfaceSystem interface;
+  MPI_Comm communicator;
+  /// Every rank solves the whole of that small system. These are its size, and this rank's first row.
+  std::int64_t n_rows = 0, first_row = 0;
+  struct Interface;
+  std::unique_ptr<Interface> interface;
 };
 
 } // namespace holistic

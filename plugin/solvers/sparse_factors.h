@@ -8,7 +8,8 @@
 namespace holistic {
 
 /// A factorisation of a whole matrix on one rank. It does not pivot, which suits a matrix whose symmetric
-/// part is definite. Eigen's solvers work entry by entry, and take several times as long.
+/// part is definite. On a closure's patches it takes 0.3 to 0.45 of the time of CHOLMOD with OpenBLAS, to
+/// factor and solve; see benchmark_factorisation. CHOLMOD wins on a large cube, which takes multigrid here.
 class SparseSolver {
 public:
   /// It orders the unknowns for the first matrix that it factors. Later ones must have the same pattern.

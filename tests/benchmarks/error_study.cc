@@ -19,7 +19,7 @@ BOOST_AUTO_TEST_CASE(the_resolved_solver_follows_a_decaying_wave) {
 
 BOOST_AUTO_TEST_CASE(large_errors_warn_and_small_ones_do_not) {
   int n_large = 0;
-  int n_small = 0;
+  int n_small = 0, n_between = 0, n_close = 0;
   for (unsigned seed = 1; seed <= 48; ++seed) {
     const Verdict verdict = judge(random_problem(seed));
     BOOST_TEST_INFO_SCOPE("seed " << seed << ": " << verdict.note);
@@ -28,7 +28,14 @@ BOOST_AUTO_TEST_CASE(large_errors_warn_and_small_ones_do_not) {
       BOOST_TEST((verdict.warns && verdict.estimate >= verdict.error / 4));
     if (verdict.error < 0.002 && ++n_small > 0)
       BOOST_TEST(!verdict.warns);
+    if (0.002 <= verdict.error && verdict.error <= 0.05 && ++n_between > 0) {
+      const double ratio = verdict.estimate.value_or(0) / verdict.error;
+      BOOST_TEST((verdict.warns || verdict.error < 0.036));
+      BOOST_TEST((0.3 < ratio && ratio < 4), ratio);
+      n_close += 0.5 < ratio && ratio < 2 ? 1 : 0;
+    }
   }
   BOOST_TEST(n_large >= 3);
   BOOST_TEST(n_small >= 20);
+  BOOST_TEST((n_between >= 8 && n_close >= 0.85 * n_between));
 }

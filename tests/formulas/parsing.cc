@@ -113,10 +113,10 @@ BOOST_AUTO_TEST_CASE(random_formulas_keep_their_value_in_every_form) {
     BOOST_TEST(values.front() == expression(x.front(), t));
 
     const double tolerance = 1e-9 * (1 + std::abs(sample.value));
-    if (const auto waves = as_waves(expression)) {
+    if (const auto waves = as_plane_waves(expression)) {
       double sum = 0;
-      for (const Wave &wave : *waves)
-        sum += wave.amplitude * std::sin(wave.wavenumber * x.back() + wave.frequency * t + wave.phase);
+      for (const PlaneWave &wave : *waves)
+        sum += wave.amplitude * std::sin(wave.wavevector[0] * x.back() + wave.frequency * t + wave.phase);
       BOOST_TEST(std::abs(sum - sample.value) < tolerance, sample.text);
       n_waves += waves->size() > 1;
     }

@@ -54,8 +54,13 @@ BOOST_AUTO_TEST_CASE(the_program_passes_on_one_and_two_ranks) {
 BOOST_AUTO_TEST_CASE(the_plugin_works_once_it_is_rebuilt_and_is_refused_until_then) {
   const fs::path directory = scratch_directory("plugin");
   const auto command = [&](const std::string &library) -> std::vector<std::string> {
-    return {program, "run", source_path(release + "/plugin.yaml").string(), "--set", "plugins=" + build_path("tests/" + library).string(),
-            "--set", "output.directory=" + directory.string()};
+    return {program,
+            "run",
+            source_path(release + "/plugin.yaml").string(),
+            "--set",
+            "plugins=" + build_path("tests/" + library).string(),
+            "--set",
+            "output.directory=" + directory.string()};
   };
   Process stale(command("stale_plugin.so"));
   BOOST_TEST(stale.wait() == 2);
@@ -154,4 +159,24 @@ BOOST_AUTO_TEST_CASE(stopped_runs_on_boxes_and_media_keep_their_scheme_and_finis
       }
     }
   BOOST_TEST(n_resumed == 16);
+}
+
+BOOST_AUTO_TEST_CASE(checkpoints_of_version_2_continue_as_a_whole_run_would) {
+  const fs::path samples = copy_of_release("tests/data/checkpoints_version_2");
+  for (const std::string name : {"series", "tensor", "computed"}) {
+    const fs::path run = samples / name;
+    const std::string text = contents_of(run / "case.yaml");
+    BOOST_TEST(holistic::inspect_hdf5(run / "stopped/checkpoint.h5", MPI_COMM_SELF).texts.at("version") ==
+               "2");
+    const std::string log = run_on(1, text, run / "stopped", {"time.end=0.3"}, holistic::StartMode::restart);
+    expect_part(log, "Resuming from the checkpoint at t = 0.2");
+    expect_part(log, "(" + name + ")");
+    run_on(1, text, run / "whole", {"time.end=0.3"});
+    const auto expected = read_csv(run / "whole/solution.csv"),
+               actual = read_csv(run / "stopped/solution.csv");
+    BOOST_TEST_REQUIRE(actual.size() == expected.size());
+    for (std::size_t row = 0; row < actual.size(); ++row)
+      BOOST_TEST(std::abs(std::stod(actual[row].at(name == "tensor" ? 3 : 2)) -
+                          std::stod(expected[row].at(name == "tensor" ? 3 : 2))) < 1e-4);
+  }
 }

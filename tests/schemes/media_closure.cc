@@ -33,7 +33,7 @@ output: {interval: 0.0125}
 } // namespace
 
 BOOST_AUTO_TEST_CASE(the_reference_problems_meet_their_targets) {
-  for (const auto &[name, refinement, bound] : {std::tuple("rough", 12, 0.006), {"wells", 8, 2e-4}}) {
+  for (const auto &[name, refinement, bound] : {std::tuple("rough", 12, 0.003), {"wells", 8, 1.2e-4}}) {
     const MediumRuns runs(medium_file(fmt::format("tests/data/media/{}.yaml", name)), {"time.step=0.001"},
                           refinement);
     expect_below(runs.errors().relative_rms, bound);
@@ -45,7 +45,7 @@ BOOST_AUTO_TEST_CASE(the_reference_problems_meet_their_targets) {
 
 BOOST_AUTO_TEST_CASE(each_example_agrees_with_its_lattice) {
   for (const auto &[name, n_parts, step, bound] :
-       {std::tuple("composite", 12, 0.002, 3e-4), {"wells", 8, 0.0025, 1e-3}, {"block", 4, 0.01, 1e-3}})
+       {std::tuple("composite", 12, 0.002, 9e-5), {"wells", 8, 0.0025, 4e-4}, {"block", 4, 0.01, 5e-4}})
     expect_below(MediumRuns(medium_file(fmt::format("parameters/media/{}.yaml", name)),
                             {fmt::format("time.step={}", step)}, n_parts)
                      .errors()
@@ -75,7 +75,7 @@ initial: {expression: 0.5 + 0.4*sin(2*pi*x)*cos(2*pi*y)}
 time: {end: 1}
 )";
   const MediumRuns runs(text, {}, 12, "{type: lattice, refinement: 12}");
-  expect_below(runs.errors().relative_rms, 2e-3);
+  expect_below(runs.errors().relative_rms, 1.2e-3);
   BOOST_TEST(solve_box(text, {"definitions.a=0", "definitions.b=0"}, 12)
                  .errors(MediumRuns::frames_of(runs.lattice))
                  .relative_rms > 0.3);
@@ -83,24 +83,25 @@ time: {end: 1}
 
 BOOST_AUTO_TEST_CASE(memories_follow_each_kind_of_data_and_the_estimate_follows_the_error) {
   for (const auto &[bound, settings] : std::vector<std::pair<double, std::vector<std::string>>>{
-           {4e-3, {"initial.expression=(x - 0.4)^2 + (y - 0.5)^2 < 0.05"}},
-           {2e-3, {"forcing={type: point, at: [0.5, 0.5], strength: t > 0.02 && t < 0.0249}"}},
-           {3e-3, {"forcing={expression: sin(20*pi*x + 900*t)*cos(11*pi*y)}"}},
+           {2.5e-3, {"initial.expression=(x - 0.4)^2 + (y - 0.5)^2 < 0.05"}},
+           {9e-4, {"forcing={type: point, at: [0.5, 0.5], strength: t > 0.02 && t < 0.0249}"}},
+           {2e-3, {"forcing={expression: sin(20*pi*x + 900*t)*cos(11*pi*y)}"}},
            {2e-2,
             {"forcing={expression: exp(-((x - 0.3 - 8*t)^2 + (y - 0.5)^2)/0.004)}", "time.step=0.00125"}},
-           {1e-3,
+           {2.5e-4,
             {"initial.expression=293", "domain.boundary.left={value: 373}",
              "domain.boundary.right={flux: 5*(293 - u)}"}},
-           {1e-3, {"domain.boundary.bottom={value: sin(90*x*t)}", "domain.boundary.top={gradient: 1}"}},
-           {2e-3, {"initial.expression=900", "domain.boundary.right={flux: 1e-9*(300^4 - u^4)}"}},
-           {2e-3, {"definitions.k=g < 0.5", "initial.expression=x"}},
-           {2e-3, {"definitions.k=g < 0.5 ? 1 : 1e-6", "domain.boundary={all: {value: 1}}"}},
-           {1e-3,
+           {2e-4, {"domain.boundary.bottom={value: sin(90*x*t)}", "domain.boundary.top={gradient: 1}"}},
+           {6e-5, {"initial.expression=900", "domain.boundary.right={flux: 1e-9*(300^4 - u^4)}"}},
+           {1e-3, {"definitions.k=g < 0.5", "initial.expression=x"}},
+           {7e-4, {"definitions.k=g < 0.5 ? 1 : 1e-6", "domain.boundary={all: {value: 1}}"}},
+           {5e-4,
             {"equation.rhs=(k*u_x)_x + 0.05*u_yy - 20*k*u", "equation.capacity=1 + 4*(g > 0)",
              "initial.expression=y"}},
-           {1e-2,
+           // Without mending this front has 6e-3.
+           {3.2e-3,
             {"equation.rhs=0.3*div(k*grad(u)) + 60*u*(1 - u)", "initial.expression=exp(-20*(x^2 + y^2))"}},
-           {2e-3,
+           {1.1e-3,
             {"equation.rhs={u: div(k*grad(u)) - 40*u*v, v: laplace(v) - 40*u*v}",
              "initial.expression={u: x, v: 1 - y}"}}})
     BOOST_TEST_CONTEXT(settings.front()) {

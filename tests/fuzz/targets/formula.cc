@@ -17,7 +17,7 @@ void read_input(const std::string &text) {
   } else {
     const Expression expression(formula);
     expression(0.3, 0.7);
-    as_waves(expression);
+    as_plane_waves(expression);
     separate(expression, 8);
   }
 }

@@ -1,10 +1,8 @@
 #include "frontends/deal_ii/box/box_vectors.h"
 
 #include "grid/ranges.h"
-#include "solvers/sparse_matrix.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace holistic {
 
@@ -14,6 +12,7 @@ BoxVectors::BoxVectors(const BoxMesh &mesh, const StateShape &shape) : shape(sha
     return static_cast<int>(field * grid.all().size() + grid.all().offset_of(point));
   };
   std::vector<int> own, listed;
+  std::vector<std::size_t> duplicates;
   for (std::size_t field = 0; field < shape.fields.size(); ++field)
     for_each_point(grid.owned, [&](const GridPoint &point) { own.push_back(id_of(field, point)); });
   for (const auto &[vertex, field] : mesh.owned) {
@@ -25,28 +24,12 @@ BoxVectors::BoxVectors(const BoxMesh &mesh, const StateShape &shape) : shape(sha
     listed.push_back(id_of(field, point));
   }
 
-  // Redistribution counts the states' entries rank after rank.
-  const auto size = static_cast<std::int64_t>(own.size());
-  std::int64_t end = 0;
-  MPI_Scan(&size, &end, 1, MPI_INT64_T, MPI_SUM, grid.communicator);
-  std::vector<int> wanted = listed;
-  std::ranges::sort(wanted);
-  wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
-  std::vector<double> places(own.size()), found(wanted.size());
-  std::iota(places.begin(), places.end(), static_cast<double>(end - size));
-  Ghosts(own, wanted, grid.communicator).fetch(places, found);
-  std::vector<std::int64_t> points(listed.size());
-  std::ranges::transform(listed, points.begin(), [&](int id) {
-    return static_cast<std::int64_t>(found.begin()[std::ranges::lower_bound(wanted, id) - wanted.begin()]);
-  });
-  redistribution = std::make_unique<Redistribution>(
-      between(end - size, end), static_cast<std::int64_t>(grid.all().size() * shape.fields.size()), points,
-      grid.communicator);
+  redistribution = std::make_unique<Redistribution>(own, listed, duplicates, grid.communicator);
 }
 
 std::vector<double> BoxVectors::read(std::span<const double> vector) {
   std::vector<double> state(shape.size());
-  redistribution->from_list(vector, state, duplicates);
+  redistribution->to_state(vector, state);
   return state;
 }
 
@@ -57,11 +40,12 @@ std::vector<double> BoxVectors::read_state(std::span<const double> vector) {
   std::vector<double> again(vector.size());
   write(state, again);
   const double size = global_range(state, shape.grid.communicator).magnitude();
-  require_on_all(std::ranges::none_of(
-                     duplicates, [&](std::size_t i) { return std::abs(again[i] - vector[i]) > 1e-6 * size; }),
-                 shape.grid.communicator,
-                 "the state differs between the two ends of a periodic axis; call distribute() of the "
-                 "periodicity constraints on it");
+  require_on_all(
+      std::ranges::none_of(redistribution->duplicates,
+                           [&](std::size_t i) { return std::abs(again[i] - vector[i]) > 1e-6 * size; }),
+      shape.grid.communicator,
+      "the state differs between the two ends of a periodic axis; call distribute() of the "
+      "periodicity constraints on it");
   return state;
 }
 

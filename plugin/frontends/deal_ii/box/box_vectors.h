@@ -1,7 +1,7 @@
 #pragma once
 
 #include "frontends/deal_ii/box/box_mesh.h"
-#include "frontends/deal_ii/line/redistribution.h"
+#include "frontends/deal_ii/redistribution.h"
 #include "grid/state.h"
 
 namespace holistic {
@@ -13,7 +13,7 @@ public:
 
   std::vector<double> read(std::span<const double> vector);
   void write(std::span<const double> state, std::span<double> vector) {
-    redistribution->to_list(state, vector);
+    redistribution->to_vector(state, vector);
   }
   /// Likewise, but it throws InputError on every rank if the DoFs of one point differ.
   std::vector<double> read_state(std::span<const double> vector);
@@ -21,8 +21,6 @@ public:
 private:
   StateShape shape;
   std::unique_ptr<Redistribution> redistribution;
-  /// The owned DoFs at the high end of a periodic axis.
-  std::vector<std::size_t> duplicates;
 };
 
 } // namespace holistic

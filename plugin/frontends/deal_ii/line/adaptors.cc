@@ -61,13 +61,9 @@ private:
   PiecewiseField field;
 };
 
-std::vector<std::int64_t> owned_cells(const MacroGrid &grid) {
-  if (const std::optional<UserNumbering> &numbering = grid.description().numbering)
-    return numbering->cells;
-  const Window owned = Layout(grid.domain(), Form::finite_volume, grid.communicator()).owned;
-  std::vector<std::int64_t> cells(owned.size);
-  std::iota(cells.begin(), cells.end(), owned.first);
-  return cells;
+Window owned_cells(const MacroGrid &grid) {
+  const std::optional<UserNumbering> &numbering = grid.description().numbering;
+  return numbering ? numbering->cells : Layout(grid.domain(), Form::finite_volume, grid.communicator()).owned;
 }
 
 class BandJacobian final : public Jacobian::Implementation {

@@ -2,6 +2,8 @@
 
 #include "frontends/deal_ii/mesh_watch.h"
 
+#include "grid/box.h"
+
 #include <holistic/macro_grid.h>
 
 #include <cstdint>
@@ -15,11 +17,12 @@ struct UserNumbering {
   std::uint64_t n_dofs = 0;
   /// The owned DoFs in ascending order, and the point of a Layout that each stands for.
   std::vector<std::uint64_t> dofs;
-  std::vector<std::int64_t> points;
+  std::vector<int> points;
   /// The place in those lists of the periodic end DoF that is written but not read, if this rank has it.
-  std::optional<std::size_t> duplicate;
+  std::vector<std::size_t> duplicates;
   std::vector<std::uint64_t> ghost_dofs;
-  std::vector<std::int64_t> cells;
+  /// The least window that holds this rank's cells.
+  Window cells{};
 };
 
 struct MacroGrid::Description {

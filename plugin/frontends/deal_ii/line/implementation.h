@@ -2,7 +2,7 @@
 
 #include "frontends/deal_ii/line/grid_description.h"
 #include "frontends/deal_ii/line/piecewise_field.h"
-#include "frontends/deal_ii/line/redistribution.h"
+#include "frontends/deal_ii/redistribution.h"
 #include "frontends/deal_ii/starts.h"
 #include "schemes/line/line_scheme.h"
 #include "session/discretisation.h"
@@ -48,7 +48,7 @@ private:
 
   /// Null where the two orders agree.
   std::unique_ptr<Redistribution> redistribution;
-  std::vector<std::size_t> duplicates;
+
   std::vector<double> input, output;
 };
 

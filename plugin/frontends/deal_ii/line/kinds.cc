@@ -2,6 +2,7 @@
 #include "baselines/lattice.h"
 #include "frontends/deal_ii/line/forcing_description.h"
 #include "frontends/deal_ii/line/implementation.h"
+#include "frontends/deal_ii/line/spectral_line.h"
 #include "series/factory.h"
 #include "series/overlapping/scheme.h"
 
@@ -55,10 +56,10 @@ ConstructionPointer baseline_for(const Equation &equation, const BaselineOptions
       throw InputError("a lattice equation has just one baseline, which the default options give");
     return whole_lattice(1);
   }
-  return (options.type == Baseline::finite_difference
-              ? finite_differences({options.order, options.hat_weighted})
-          : options.type == Baseline::weno5 ? weno5()
-                                            : spectral())
+  if (options.type == Baseline::spectral)
+    return spectral_on_line();
+  return (options.type == Baseline::weno5 ? weno5()
+                                          : finite_differences({options.order, options.hat_weighted}))
       .front();
 }
 

@@ -62,6 +62,8 @@ UserNumbering numbering_of(const DoFHandler<1> &dof_handler, const Domain &domai
   UserNumbering numbering;
   numbering.form = form;
   numbering.n_dofs = dof_handler.n_dofs();
+  require(numbering.n_dofs < std::numeric_limits<int>::max(), MPI_COMM_SELF,
+          "the DoFHandler has more than 2³¹ DoFs");
   for (const auto dof : owned)
     numbering.dofs.push_back(dof);
   numbering.points.resize(numbering.dofs.size());
@@ -76,11 +78,12 @@ UserNumbering numbering_of(const DoFHandler<1> &dof_handler, const Domain &domai
     const std::int64_t index = std::min(ends[0], ends[1]);
     uniform = uniform && index >= 0 && std::abs(ends[1] - ends[0]) == 1;
     if (cell->is_locally_owned())
-      numbering.cells.push_back(index);
+      numbering.cells = hull(Box(numbering.cells), Box(Window{index, 1}))[0];
     cell->get_dof_indices(dofs);
     for (std::size_t i = 0; i < dofs.size(); ++i)
       if (owned.is_element(dofs[i]))
-        numbering.points[owned.index_within_set(dofs[i])] = form == Form::grid_value ? ends[i] : index;
+        numbering.points[owned.index_within_set(dofs[i])] =
+            static_cast<int>(form == Form::grid_value ? ends[i] : index);
       else
         numbering.ghost_dofs.push_back(dofs[i]);
   }
@@ -124,7 +127,7 @@ void join_ends(UserNumbering &numbering, std::int64_t n_elements,
       continue;
     if (periodicity ? periodicity->is_constrained(static_cast<types::global_dof_index>(numbering.dofs[i]))
                     : point == n_elements) {
-      numbering.duplicate = i;
+      numbering.duplicates = {i};
       ++n_duplicates;
     }
     numbering.points[i] = 0;

@@ -6,6 +6,7 @@
 #include <holistic/errors.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace holistic {
 
@@ -26,13 +27,11 @@ Operator::Implementation::Implementation(MacroGrid given, Problem problem,
         dofs->form == Form::grid_value
             ? "this operator works on cell averages, which need FE_DGQ(0), but the grid has FE_Q(1)"
             : "this operator works on grid values, which need FE_Q(1), but the grid has FE_DGQ(0)");
-  redistribution = std::make_unique<Redistribution>(scheme->layout(), dofs->points);
-  if (redistribution->is_identity()) {
-    redistribution.reset();
+  std::vector<int> own(scheme->n_local_unknowns());
+  std::iota(own.begin(), own.end(), static_cast<int>(scheme->layout().owned.first));
+  if (max_over_ranks(own == dofs->points ? 0 : 1, grid.communicator()) == 0)
     return;
-  }
-  if (dofs->duplicate)
-    duplicates = {*dofs->duplicate};
+  redistribution = std::make_unique<Redistribution>(own, dofs->points, dofs->duplicates, grid.communicator());
   input.resize(scheme->n_local_unknowns());
   output.resize(input.size());
 }
@@ -99,7 +98,7 @@ std::span<const double> Operator::Implementation::read(std::span<const double> v
   assert(vector.size() == n_local_entries());
   if (!redistribution)
     return vector;
-  redistribution->from_list(vector, input, duplicates);
+  redistribution->to_state(vector, input);
   return input;
 }
 
@@ -108,7 +107,7 @@ void Operator::Implementation::write(std::span<double> vector,
   assert(vector.size() == n_local_entries());
   fill(redistribution ? output : vector);
   if (redistribution)
-    redistribution->to_list(output, vector);
+    redistribution->to_vector(output, vector);
 }
 
 const MacroGrid &Operator::grid() const {

@@ -1,7 +1,7 @@
 #include "frontends/deal_ii/line/piecewise_field.h"
 
 #include "compatibility/format.h"
-#include "frontends/deal_ii/line/redistribution.h"
+#include "grid/transfer.h"
 
 #include <holistic/errors.h>
 
@@ -12,17 +12,6 @@
 namespace holistic {
 
 namespace {
-
-std::vector<std::int64_t> with_neighbours(std::span<const std::int64_t> cells, const Domain &domain) {
-  std::vector<std::int64_t> all;
-  for (const std::int64_t cell : cells)
-    for (const std::int64_t index : {cell - 1, cell, cell + 1})
-      if (const std::int64_t image = wrap(index, domain.n_elements); domain.periodic() || image == index)
-        all.push_back(image);
-  std::sort(all.begin(), all.end());
-  all.erase(std::unique(all.begin(), all.end()), all.end());
-  return all;
-}
 
 /// Node q of n is at cos(angle) on [−1, 1].
 double chebyshev_angle(std::size_t q, std::size_t n) {
@@ -63,27 +52,20 @@ std::array<double, 2> sum_series(std::span<const double> series, double s) {
 } // namespace
 
 PiecewiseField::PiecewiseField(LineScheme &scheme, double t, std::span<const double> u,
-                               FieldSampling sampling, std::span<const std::int64_t> cells)
-    : domain(scheme.layout().domain), sampling(sampling), covered(with_neighbours(cells, domain)) {
+                               FieldSampling sampling, Window cells)
+    : domain(scheme.layout().domain), sampling(sampling), covered(cells.widened(cells.size > 0 ? 1 : 0)) {
   const std::vector<double> fractions = node_fractions(sampling);
   const std::size_t per_cell = fractions.size();
-  std::vector<double> owned(scheme.layout().owned.size);
-  std::vector<double> samples(owned.size() * per_cell);
+  std::vector<double> samples(scheme.layout().owned.size * per_cell), owned(samples.size());
   scheme.reconstruct(t, u, fractions, samples);
 
   const std::size_t n = sampling.n_nodes;
   const std::vector<double> transform = cosine_transform(n);
-  Redistribution redistribution(scheme.layout(), covered);
-  std::vector<double> listed(covered.size());
-  coefficients.resize(covered.size() * per_cell);
-  for (std::size_t term = 0; term < per_cell; ++term) {
-    const double *row = &transform[term % n * n];
-    for (std::size_t i = 0; i < owned.size(); ++i)
-      owned[i] = std::inner_product(row, row + n, &samples[i * per_cell + term / n * n], 0.);
-    redistribution.to_list(owned, listed);
-    for (std::size_t i = 0; i < listed.size(); ++i)
-      coefficients[i * per_cell + term] = listed[i];
-  }
+  for (std::size_t i = 0; i < owned.size(); ++i)
+    owned[i] = std::inner_product(&transform[i % n * n], &transform[i % n * n] + n, &samples[i / n * n], 0.);
+  Transfer transfer(scheme.layout().grid(), {Box(covered)}, 1, per_cell);
+  transfer.exchange(owned);
+  coefficients.assign(transfer.values(0).begin(), transfer.values(0).end());
 }
 
 std::array<double, 2> PiecewiseField::at(double x) const {
@@ -93,16 +75,15 @@ std::array<double, 2> PiecewiseField::at(double x) const {
     place -= n_cells * std::floor(place / n_cells);
   const double cell = std::clamp(std::floor(place), 0., n_cells - 1);
   const double fraction = place - cell;
-  const auto found = std::lower_bound(covered.begin(), covered.end(), cell,
-                                      [](std::int64_t a, double b) { return static_cast<double>(a) < b; });
+  const auto found = static_cast<std::size_t>(
+      wrap(std::llround(cell) - covered.first, domain.n_elements + (domain.periodic() ? 0 : 2)));
   constexpr double slack = 1e-5;
-  if (found == covered.end() || static_cast<double>(*found) != cell || std::abs(fraction - 0.5) > 0.5 + slack)
+  if (found >= covered.size || !(std::abs(fraction - 0.5) <= 0.5 + slack))
     throw InputError(fmt::format("the subgrid field was asked for at x = {}, outside this rank's cells", x));
 
   const auto n_pieces = static_cast<double>(sampling.n_pieces);
   const double piece = std::clamp(std::floor(fraction * n_pieces), 0., n_pieces - 1);
-  const std::size_t index =
-      static_cast<std::size_t>(found - covered.begin()) * sampling.n_pieces + static_cast<std::size_t>(piece);
+  const std::size_t index = found * sampling.n_pieces + static_cast<std::size_t>(piece);
   const auto [value, slope] = sum_series({&coefficients[index * sampling.n_nodes], sampling.n_nodes},
                                          2 * (fraction * n_pieces - piece) - 1);
   return {value, slope * 2 * n_pieces / domain.spacing()};

@@ -16,7 +16,7 @@ class PiecewiseField {
 public:
   /// Covers `cells` and their neighbours. Collective.
   PiecewiseField(LineScheme &scheme, double t, std::span<const double> u, FieldSampling sampling,
-                 std::span<const std::int64_t> cells);
+                 Window cells);
 
   /// The field and its derivative. Throws InputError for an x that is not covered.
   std::array<double, 2> at(double x) const;
@@ -24,7 +24,7 @@ public:
 private:
   Domain domain;
   FieldSampling sampling;
-  std::vector<std::int64_t> covered;
+  Window covered;
   /// For each covered cell and piece, the coefficients of the Chebyshev polynomials.
   std::vector<double> coefficients;
 };

@@ -73,7 +73,7 @@ void Operator::restore_slip(InputVector u, const Slip &slip) const {
   self.require_fit(true, {u});
   on_all_ranks(grid().communicator(), [&] { require_fit(slip, self); });
   if (!is_same_on_all_ranks(static_cast<double>(slip.amplitudes.size()), grid().communicator()))
-    throw InputError("the ranks were given parts of different warnings");
+    throw InputError("the ranks were given parts of different slips");
   if (!slip.scale.empty())
     self.take_scale([&] { return Interval{slip.scale[0], slip.scale[1]}; });
 
