@@ -1,6 +1,7 @@
 #include "baselines/classical_scheme.h"
 #include "baselines/factory.h"
 #include "compatibility/format.h"
+#include "grid/restriction.h"
 
 #include <holistic/errors.h>
 
@@ -96,14 +97,9 @@ private:
   }
 
   double interpolate(const double *u, double fraction) const override {
-    double sum = 0;
-    for (int node = 1 - stencil.radius; node <= stencil.radius; ++node) {
-      double term = u[node];
-      for (int other = 1 - stencil.radius; other <= stencil.radius; ++other)
-        term *= other == node ? 1 : (fraction - other) / (node - other);
-      sum += term;
-    }
-    return sum;
+    const int n_nodes = 2 * stencil.radius, behind = stencil.radius - 1;
+    return interpolated(behind + fraction, n_nodes - 1, n_nodes,
+                        [&](std::int64_t node) { return u[node - behind]; });
   }
 
   CentredStencil stencil;

@@ -75,6 +75,11 @@ double SeriesConstruction::expected_error(const Problem &problem) const {
   const double diffusivity = terms.diffusivity(values).low, spacing = problem.axes.front().spacing();
   if (!(diffusivity > 0))
     return usual;
+  // The tensor closure misses the layer that a forcing makes at a wall, until diffusion has crossed an
+  // element.
+  if (!problem.walls.empty() && !problem.load(0).waves.empty() &&
+      diffusivity * problem.end_time < spacing * spacing)
+    return usual;
   const Response response(problem, diffusivity);
   values = {values.low - response.whole, values.high + response.whole};
   const bool steepens = !terms.speed.is_constant() || !terms.rest.empty();

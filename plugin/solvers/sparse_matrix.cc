@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <set>
 
 namespace holistic {
 
@@ -76,7 +77,9 @@ struct Ghosts::Plan : Epetra_Import {
 };
 
 Ghosts::Ghosts(std::span<const int> owned, std::span<const int> wanted, MPI_Comm communicator)
-    : plan(std::make_unique<Plan>(map_of(wanted, communicator), map_of(owned, communicator))) {}
+    : plan(std::make_unique<Plan>(map_of(wanted, communicator), map_of(owned, communicator))) {
+  assert(std::set(wanted.begin(), wanted.end()).size() == wanted.size());
+}
 
 Ghosts::~Ghosts() = default;
 

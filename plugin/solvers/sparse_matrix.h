@@ -29,7 +29,8 @@ private:
 
 /// (A − Aᵀ) x, for an x that is scattered in [−½, ½). `ids` are those of the owned rows.
 std::vector<double> skew_probe(const SparseMatrix &matrix, std::span<const int> ids);
-/// Between the entries of a vector that this rank owns, and some that it wants.
+
+/// Between the entries of a vector that this rank owns, and some that it wants. Neither list may repeat one.
 class Ghosts {
 public:
   Ghosts(std::span<const int> owned, std::span<const int> wanted, MPI_Comm communicator);

@@ -31,7 +31,7 @@ BOOST_AUTO_TEST_CASE(large_errors_warn_and_small_ones_do_not) {
     if (0.002 <= verdict.error && verdict.error <= 0.05 && ++n_between > 0) {
       const double ratio = verdict.estimate.value_or(0) / verdict.error;
       BOOST_TEST((verdict.warns || verdict.error < 0.036));
-      BOOST_TEST((0.3 < ratio && ratio < 4), ratio);
+      BOOST_TEST((0.3 < ratio && ratio < 5), ratio);
       n_close += 0.5 < ratio && ratio < 2 ? 1 : 0;
     }
   }

@@ -194,6 +194,20 @@ BOOST_AUTO_TEST_CASE(the_constrained_end_is_never_read) {
   BOOST_CHECK_THROW(MacroGrid(dofs, boundaries()), InputError);
 }
 
+#ifdef HOLISTIC_WITH_FFTW
+BOOST_AUTO_TEST_CASE(the_spectral_baseline_follows_the_cole_hopf_solution_between_its_points) {
+  const auto exact = [](double x, double t) { return 2 * std::sin(x) / (3 * std::exp(t) + std::cos(x)); };
+  const BaselineOperator modes(MacroGrid(Domain{.n_elements = 24}, MPI_COMM_SELF), Burgers{}, {},
+                               {Baseline::spectral});
+  std::vector<double> u(24);
+  modes.project(ScalarFunctionFromFunctionObject<1>([&](const Point<1> &x) { return exact(x[0], 0); }), u);
+  modes.advance(0, 0.5, u, 0.01);
+  const auto field = modes.subgrid_field(0.5, u);
+  for (const double x : {0., 0.1, 2.9, 3.3, 6.2})
+    BOOST_TEST(std::abs(field->value(Point<1>(x)) - exact(x, 0.5)) < 1e-7);
+}
+#endif
+
 BOOST_AUTO_TEST_CASE(what_is_unsupported_is_refused) {
   Triangulation<1> triangulation;
   GridGenerator::subdivided_hyper_cube(triangulation, 8);

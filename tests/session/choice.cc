@@ -129,6 +129,24 @@ BOOST_AUTO_TEST_CASE(data_with_the_grids_own_period_do_not_stall_error_control) 
   }
 }
 
+BOOST_AUTO_TEST_CASE(short_waves_between_walls_are_followed_before_diffusion_has_crossed_an_element) {
+  const Solution run =
+      solve("equation: {type: general, rhs: {T: 1.3e-7*T_xx}}\n"
+            "domain: {x: [0, 0.1], elements: 12, boundary: {all: {value: 0}}}\ninitial: {expression: 0}\n"
+            "forcing: {expression: 0.2*(1 - cos(280*pi*x))}\ntime: {end: 180}\noutput: {interval: 30}");
+  const auto exact = [](double x, double t) {
+    double sum = 0;
+    for (int n = 1; n < 4000; n += 2) {
+      const double k = 10 * std::numbers::pi * n, decay = 1.3e-7 * k * k;
+      sum -= 0.8 / std::numbers::pi * (1. / n - n / (n * n - 28. * 28)) * std::sin(k * x) *
+             std::expm1(-decay * t) / decay;
+    }
+    return sum;
+  };
+  // The range is 38.
+  BOOST_TEST(max_error(run, sampled_like(run, exact)) < 0.38);
+}
+
 BOOST_AUTO_TEST_CASE(the_subgrid_benchmark_gets_the_accurate_closure) {
   const Solution run = solve(contents_of(source_path("parameters/benchmarks/subgrid.yaml")));
   BOOST_TEST(relative_error(run, read_solution("subgrid.csv", 16)) < 0.0025);

@@ -105,12 +105,13 @@ BOOST_AUTO_TEST_CASE(what_the_lattice_misses_gets_a_warning) {
 }
 
 BOOST_AUTO_TEST_CASE(elements_auto_divides_the_raster_and_meets_the_accuracy) {
-  const Overrides reacting{"equation.rhs=0.1*div(k*grad(u)) + 100*u*(1 - u)", "domain.elements=auto",
-                           "domain.accuracy=1e-3"};
+  const Overrides reacting{"equation.rhs=0.3*div(k*grad(u)) + 100*u*(1 - u)", "initial.expression=x < 0.25",
+                           "time.end=0.05", "domain.elements=auto", "domain.accuracy=3e-3"};
   const std::int64_t chosen = with_chosen_grid(setup_with(reacting), MPI_COMM_SELF).n_along_x();
   BOOST_TEST((chosen > 8 && chosen < 48 && 48 % chosen == 0), chosen);
-  const MediumRuns runs(square, {reacting[0], "domain.elements=" + std::to_string(chosen)}, 1);
-  BOOST_TEST(runs.errors().maximum / runs.closure.range < 1.5e-3);
+  const MediumRuns runs(
+      square, {reacting[0], reacting[1], reacting[2], "domain.elements=" + std::to_string(chosen)}, 1);
+  BOOST_TEST(runs.errors().maximum / runs.closure.range < 3.3e-3);
 }
 
 BOOST_AUTO_TEST_CASE(compare_measures_the_fine_field_against_the_lattice) {

@@ -48,7 +48,6 @@ private:
 
   /// Null where the two orders agree.
   std::unique_ptr<Redistribution> redistribution;
-
   std::vector<double> input, output;
 };
 
