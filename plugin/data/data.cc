@@ -124,7 +124,7 @@ SpaceTimeFunction Data::along_x(double t) const {
     scaled.insert(scaled.end(), {Formula(product.factor(t)).expression().postfix().front(), Token::of("*")});
     append(sum, Expression::from_postfix(std::move(scaled)));
   }
-  return SpaceTimeFunction(sum.empty() ? Expression("0") : Expression::from_postfix(std::move(sum)));
+  return SpaceTimeFunction(sum.empty() ? Expression("0") : Expression::from_postfix(sum));
 }
 
 void Data::expand_short_waves(const std::vector<Axis> &axes) {

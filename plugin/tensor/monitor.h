@@ -1,6 +1,7 @@
 #pragma once
 
 #include "problem/couplings.h"
+#include "schemes/ode_system.h"
 #include "tensor/held_walls.h"
 #include "tensor/point_formulas.h"
 #include "tensor/tiling.h"

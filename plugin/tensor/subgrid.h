@@ -1,5 +1,6 @@
 #pragma once
 
+#include "schemes/capabilities.h"
 #include "tensor/beats.h"
 #include "tensor/monitor.h"
 #include "tensor/rate_plan.h"

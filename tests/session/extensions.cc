@@ -1,6 +1,7 @@
 // This one file adds a forcing, a construction and a measure of the solution. Each must work on lines, boxes
 // and media.
 
+#include "compatibility/format.h"
 #include "frontends/parameters/recipes.h"
 #include "media/construction.h"
 #include "simulation/runs.h"
@@ -49,9 +50,9 @@ BOOST_AUTO_TEST_CASE(a_forcing_a_construction_and_a_measure_serve_every_kind_of_
            {"computed", "equation: {type: general, rhs: 'div((y < 0.3 ? 9 : 1)*grad(u))'}\n" + square}})
     for (const std::string scheme : {"{store: none}", "cells"}) {
       latest_mean = 0;
-      const std::string log =
-          run_on(1, text + "forcing: ramp\nobservers: mean\ntime: {end: 0.2}\nscheme: " + scheme,
-                 scratch_directory("run"));
+      const std::string log = run_on(
+          1, fmt::format("{}forcing: ramp\nobservers: mean\ntime: {{end: 0.2}}\nscheme: {}", text, scheme),
+          scratch_directory("run"));
       expect_part(log, scheme == "cells" ? "(lattice)" : "(" + construction + ")");
       BOOST_TEST(latest_mean == 0.02, boost::test_tools::tolerance(1e-3));
     }
