@@ -31,8 +31,9 @@ void multiply(const RowProduct &product) {
 
 void WaveBasis::tabulate(const std::vector<Axis> &axes) {
   const std::size_t row_axis = axes.size() > 1 ? 1 : 0;
+  const bool has_one_row = axes.size() == 1 && axes[0].n_elements < side;
   const auto turn_of = [&](const Position &k) {
-    return std::remainder(k[row_axis] * axes[row_axis].spacing(), 2 * std::numbers::pi);
+    return has_one_row ? 0 : std::remainder(k[row_axis] * axes[row_axis].spacing(), 2 * std::numbers::pi);
   };
   for (const Position &k : wavevectors) {
     const bool is_opposite = turn_of(k) < 0;
@@ -75,16 +76,30 @@ void WaveBasis::sum(std::span<const std::complex<double>> coefficients, const Sa
   fill_periodically(points.axes, values, scratch, std::ref(fill));
 }
 
+const std::vector<std::complex<double>> &WaveBasis::members_at(const Position &corner) {
+  constexpr std::size_t most_corners = 16;
+  if (const auto known = at_corners.find(corner); known != at_corners.end())
+    return known->second;
+  std::vector<std::complex<double>> &values =
+      at_corners.size() < most_corners ? at_corners[corner] : at_other_corner;
+  values.resize(members.size());
+  std::ranges::transform(members, values.begin(), [&](const Member &member) {
+    const Position &k = member.wavevector;
+    return std::polar(1., k[0] * corner[0] + k[1] * corner[1] + k[2] * corner[2]);
+  });
+  return values;
+}
+
 void WaveBasis::sum_groups(std::span<const std::complex<double>> coefficients, const Position &corner,
                            Window columns, AlignedVector &sums) {
   sums.resize(2 * ends.size() * pitch + simd_padding);
+  const auto &at_corner = members_at(corner);
   for (std::size_t group = 0, first = 0; group < ends.size(); first = ends[group++]) {
     const std::size_t n_in = 2 * (ends[group] - first);
     for (std::size_t k = 0; k < n_in; k += 2) {
       const auto &[index, is_opposite, wavevector] = members[first + k / 2];
-      const double angle = wavevector[0] * corner[0] + wavevector[1] * corner[1] + wavevector[2] * corner[2];
       const std::complex<double> c =
-          times(is_opposite ? std::conj(coefficients[index]) : coefficients[index], std::polar(1., angle));
+          times(is_opposite ? std::conj(coefficients[index]) : coefficients[index], at_corner[first + k / 2]);
       weights[k] = weights[n_in + k + 1] = c.real();
       weights[k + 1] = -(weights[n_in + k] = c.imag());
     }

@@ -4,6 +4,7 @@
 #include "grid/block.h"
 
 #include <complex>
+#include <map>
 
 namespace holistic {
 
@@ -38,6 +39,8 @@ private:
   void tabulate(const std::vector<Axis> &axes);
   void sum_within(std::span<const std::complex<double>> coefficients, const SamplePoints &points,
                   Block &values);
+  /// Each member's exp(ik·x) there, until the next call.
+  const std::vector<std::complex<double>> &members_at(const Position &corner);
   /// Sums each group along some columns of the patch that has its first point at `corner`.
   void sum_groups(std::span<const std::complex<double>> coefficients, const Position &corner, Window columns,
                   AlignedVector &sums);
@@ -60,6 +63,9 @@ private:
   AlignedVector group_sums;
   /// On a line the same patch serves several tiles, and several stages at one time. The latest is first.
   std::vector<Recent> recent = std::vector<Recent>(8);
+  /// The first few corners, which are all that a small grid has.
+  std::map<Position, std::vector<std::complex<double>>> at_corners;
+  std::vector<std::complex<double>> at_other_corner;
   std::vector<double> weights;
   Block scratch;
 };
