@@ -35,7 +35,9 @@ function(holistic_simd_sources target)
     add_library(${objects} OBJECT ${ARGN})
     target_include_directories(${objects} PRIVATE ${holistic_SOURCE_DIR}/plugin ${holistic_SOURCE_DIR}/include)
     target_compile_definitions(${objects} PRIVATE HOLISTIC_ISA=${isa} HOLISTIC_LANES=${lanes})
-    target_compile_options(${objects} PRIVATE -O2 -ffp-contract=fast -fno-tree-vectorize ${flags_${isa}})
+    # Unless functions start on a cache line, a kernel's speed changes by a seventh with what is linked before it.
+    target_compile_options(${objects} PRIVATE -O2 -ffp-contract=fast -fno-tree-vectorize -falign-functions=64
+                           ${flags_${isa}})
     holistic_warnings(${objects})
     # One entry in the compilation database is enough, or clang-tidy would check each file four times.
     if(NOT isa STREQUAL "avx2")

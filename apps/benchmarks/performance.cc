@@ -219,8 +219,8 @@ void print_steps() {
   for (int w = 0; w < 20; ++w)
     waves += fmt::format("{{wavenumber: {}, frequency: {}}},", 12 + w * 33. / 32, 0.1 * w);
   const std::vector<double> forced =
-      step_seconds({tiled_setup("{}", 8192),
-                    tiled_setup("{}", 8192, 1, {"forcing={type: waves, waves: [" + waves + "]}"})});
+      step_seconds({tiled_setup("{}", 8192), tiled_setup("{construction: series}", 8192, 1,
+                                                         {"forcing={type: waves, waves: [" + waves + "]}"})});
   fmt::print("\nA step forced by 20 waves takes {:.2f} ns a point, {:.2f} times an unforced one.\n",
              1e9 * forced[1], forced[1] / forced[0]);
   fmt::print("\n");
