@@ -33,7 +33,7 @@ std::optional<std::string> periodicity_warning(const std::string &subject, const
   const double low = axes[axis].low, high = axes[axis].high;
   const double length = high - low;
   const double near = 1e-7 * length;
-  std::vector<double> x{low, low + near, high - near, high};
+  std::vector<double> x{low, low + near, high - near, high, low + 2 * near, high - 2 * near};
   for (std::size_t i = 1; i < n_samples; ++i)
     x.push_back(low + length * static_cast<double>(i) / n_samples);
 
@@ -42,7 +42,9 @@ std::optional<std::string> periodicity_warning(const std::string &subject, const
   const double scale = scale_of({*least, *most}, error_resolution);
 
   // A kink may well be meant, but a slight one is the mark of a rounded 2π.
-  const double kink = std::abs((u[1] - u[0]) - (u[3] - u[2])) / near * length / scale;
+  // The slopes are of second order, or the curvature of many periods would pass for one.
+  const double kink =
+      std::abs(2 * (u[1] + u[2]) - 1.5 * (u[0] + u[3]) - 0.5 * (u[4] + u[5])) / near * length / scale;
   if (std::abs(u[3] - u[0]) > 1e-5 * scale)
     return fmt::format(
         "{0} is not periodic: it is {2:.6g} at {1} = {3:g} and {4:.6g} at {1} = {5:g}. For 2π, "

@@ -97,9 +97,11 @@ private:
     // away a reason to be more so.
     double size = scale_of(values, step_resolution);
     largest_sizes[field] = std::max(largest_sizes[field], size);
-    size = std::max({size, 1e-3 * largest_sizes[field], least_scales.empty() ? 0 : least_scales[field]});
+    size = std::max(size, 1e-3 * largest_sizes[field]);
     if (size == 0)
       size = change_from_rest(field, t, step, end, u);
+    if (!least_scales.empty())
+      size = std::max(size, least_scales[field]);
     return {relative, std::max(0.01 * relative, 1e-11) * std::max(size, 1e-100) + slack, size};
   }
 
@@ -333,7 +335,6 @@ const TimeMethod adaptive_method{
 const TimeMethod imex_method{.name = "imex",
                              .start = start_stepper<ImexStepper>,
                              .diffusion = Diffusion::solved,
-
                              .bytes_per_unknown = 800};
 const TimeMethod implicit_method{.name = "implicit",
                                  .start = start_stepper<ImplicitStepper>,

@@ -147,6 +147,17 @@ BOOST_AUTO_TEST_CASE(short_waves_between_walls_are_followed_before_diffusion_has
   BOOST_TEST(max_error(run, sampled_like(run, exact)) < 0.38);
 }
 
+BOOST_AUTO_TEST_CASE(fixed_implicit_steps_start_from_rest_with_either_closure) {
+  const std::string text =
+      "equation: {type: general, rhs: (0.1*(1 + u)*u_x)_x}\ndomain: {x: [0, 1], elements: 400}\n"
+      "forcing: {expression: 2*exp(-((x - 0.45)/0.023)^2)}\ntime: {end: 0.25, method: implicit, step: 0.125}";
+  for (const std::string construction : {"series", "tensor"}) {
+    const std::vector<double> u = solve(text, {"scheme.construction=" + construction}).u.back();
+    BOOST_TEST(std::reduce(u.begin(), u.end()) / 400 == 0.5 * 0.023 * std::sqrt(std::numbers::pi),
+               boost::test_tools::tolerance(1e-4));
+  }
+}
+
 BOOST_AUTO_TEST_CASE(the_subgrid_benchmark_gets_the_accurate_closure) {
   const Solution run = solve(contents_of(source_path("parameters/benchmarks/subgrid.yaml")));
   BOOST_TEST(relative_error(run, read_solution("subgrid.csv", 16)) < 0.0025);
