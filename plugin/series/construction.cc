@@ -77,8 +77,7 @@ double SeriesConstruction::expected_error(const Problem &problem) const {
     return usual;
   // The tensor closure misses the layer that a forcing makes at a wall, until diffusion has crossed an
   // element.
-  if (!problem.walls.empty() && !problem.load(0).waves.empty() &&
-      diffusivity * problem.end_time < spacing * spacing)
+  if (!problem.walls.empty() && diffusivity * problem.end_time < spacing * spacing)
     return usual;
   const Response response(problem, diffusivity);
   values = {values.low - response.whole, values.high + response.whole};

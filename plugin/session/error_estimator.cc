@@ -116,10 +116,12 @@ ErrorEstimator::ErrorEstimator(Task given, const Discretisation &run, const Inte
   if (keeps_finer)
     return;
   // A run that is plainly too long for the finer companion does not start one.
-  const double n_steps =
-      method->diffusion == Diffusion::solved ? 20 : 2 * loop->options().duration / loop->stability_limit();
   const double n_points = n_points_at(shape, 2);
-  if (std::min(work_of(n_points, n_steps, *method), work_of(n_points, 100, imex_method)) > allowance)
+  const double work =
+      method->diffusion == Diffusion::solved
+          ? work_of(n_points, 20, imex_method)
+          : work_of(n_points, 2 * loop->options().duration / loop->stability_limit(), *method);
+  if (std::min(work, work_of(n_points, 100, imex_method)) > allowance)
     hand_over_to_coarser();
 }
 

@@ -117,8 +117,10 @@ BOOST_AUTO_TEST_CASE(likely_slips_get_a_warning_and_nothing_else_does) {
     return run_on(all, heat + "checkpoint: {at_end: false}", scratch_directory("slips"), overrides);
   };
   BOOST_TEST(log({waves_that_fit}).find("warning") == std::string::npos);
-  BOOST_TEST(log({"domain.right=128*pi", "domain.elements=512", "initial.expression=cos(x)"}).find("periodic") == std::string::npos);
-expect_part(log({"domain.right=6.28"}), "initial: the field is not periodic");
+  BOOST_TEST(
+      log({"domain.right=128*pi", "domain.elements=512", "initial.expression=cos(x)"}).find("periodic") ==
+      std::string::npos);
+  expect_part(log({"domain.right=6.28"}), "initial: the field is not periodic");
   expect_part(log({"domain.right=6.28", "initial.expression=cos(x)"}), "not quite periodic");
   for (const char *forcing : {"forcing.expression=sin(3*x)", waves_that_fit})
     expect_part(log({"domain.right=6.28", "initial.expression=0", forcing}), "periodic");
