@@ -43,8 +43,8 @@ std::optional<std::string> periodicity_warning(const std::string &subject, const
 
   // A kink may well be meant, but a slight one is the mark of a rounded 2π.
   // The slopes are of second order, or the curvature of many periods would pass for one.
-  const double kink =
-      std::abs(2 * (u[1] + u[2]) - 1.5 * (u[0] + u[3]) - 0.5 * (u[4] + u[5])) / near * length / scale;
+  const double inwards = (u[1] - u[0]) + (u[2] - u[3]), further = (u[4] - u[0]) + (u[5] - u[3]);
+  const double kink = std::abs(2 * inwards - further / 2) / near * length / scale;
   if (std::abs(u[3] - u[0]) > 1e-5 * scale)
     return fmt::format(
         "{0} is not periodic: it is {2:.6g} at {1} = {3:g} and {4:.6g} at {1} = {5:g}. For 2π, "
