@@ -16,4 +16,11 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// A solution cannot be brought within the accuracy that was asked for. The message says what stands in the
+/// way. The program exits with status 3.
+class AccuracyError : public RunError {
+public:
+  using RunError::RunError;
+};
+
 } // namespace holistic

@@ -21,9 +21,7 @@ ElementMoments::Part ElementMoments::begin(const GridPoint &next) {
 }
 
 double ElementMoments::coordinate_in(const Part &part, std::size_t a, double fraction) const {
-  return a < points.axes.size()
-             ? points.axes[a].low + std::lerp(part[a].low, part[a].high, fraction) * points.axes[a].spacing()
-             : 0;
+  return a < points.axes.size() ? points.axes[a].at(std::lerp(part[a].low, part[a].high, fraction)) : 0;
 }
 
 const std::array<std::vector<double>, max_dimension> &ElementMoments::places_in(const Part &part) {

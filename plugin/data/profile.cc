@@ -28,7 +28,7 @@ public:
       std::array<std::vector<double>, max_dimension> shapes{{{1.}, {1.}, {1.}}};
       for (std::size_t a = 0; a < dimension; ++a) {
         const Axis &axis = points.axes[a];
-        const double place = (at[a] - axis.low) / axis.spacing();
+        const double place = axis.place_of(at[a]);
         auto index = static_cast<std::int64_t>(std::floor(place + ((sides >> a & 1) != 0 ? 1e-7 : -1e-7)));
         index = axis.periodic ? index : std::clamp<std::int64_t>(index, 0, axis.n_elements - 1);
         element[a].first = wrap(index, axis.n_elements);
@@ -36,7 +36,7 @@ public:
         shapes[a].resize(rule.points.size());
         for (std::size_t i = 0; i < shapes[a].size(); ++i)
           shapes[a][i] = lagrange_basis(rule.points, i, place - static_cast<double>(index)) /
-                         (2 * rule.weights[i] * axis.spacing());
+                         (2 * rule.weights[i] * axis.width(index));
       }
       for_each_line(overlap(element, values.elements()), values.phases(),
                     [&](const GridPoint &first, const Phases &phase) {
@@ -57,6 +57,7 @@ public:
 
   bool is_steady() const override { return true; }
   SourcePointer on_line() const override { return delta_source(at[0]); }
+  std::optional<Position> point() const override { return at; }
 
 private:
   Position at;

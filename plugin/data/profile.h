@@ -63,6 +63,8 @@ public:
 
   /// Null unless it is a formula.
   virtual const Expression *expression() const { return nullptr; }
+  /// Its place, if it is a delta function.
+  virtual std::optional<Position> point() const { return std::nullopt; }
   virtual std::vector<Variation> variations(const std::vector<Axis> & /*axes*/) const { return {}; }
 };
 

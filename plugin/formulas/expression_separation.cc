@@ -18,21 +18,6 @@ struct Product {
 
 using Sum = std::vector<Product>;
 
-struct Subformula {
-  std::span<const Token> tokens;
-  bool has_x = false;
-  bool has_t = false;
-  /// For one that has both variables. Empty if it does not separate.
-  Sum products{};
-
-  Sum as_sum() const {
-    if (has_x && has_t)
-      return products;
-    const Postfix whole(tokens.begin(), tokens.end());
-    return {has_x ? Product{whole, {}} : Product{{}, whole}};
-  }
-};
-
 Postfix or_one(Postfix factor) {
   if (factor.empty())
     factor.push_back({.value = 1});
@@ -84,6 +69,44 @@ Sum split_angle(bool sine, const Sum &angle) {
           {applied(sine ? "cos" : "sin", a), sine ? sin_b : applied("~", sin_b)}};
 }
 
+/// Where a test holds and where it fails, as sums of products of which no two are true together.
+struct Outcomes {
+  Sum holds{}, fails{};
+};
+
+/// Each product of `values` where one of `tests` is true, and 0 elsewhere. The values need not be finite
+/// there.
+Sum where(const Sum &tests, const Sum &values) {
+  const auto masked = [](const Postfix &test, const Postfix &value) {
+    if (test.empty())
+      return value;
+    Postfix branches = or_one(value);
+    branches.emplace_back();
+    return applied("if", test, branches);
+  };
+  Sum result;
+  for (const Product &test : tests)
+    for (const Product &value : values)
+      if (value.time.size() != 1 || has_variable(value.time) || value.time.front().value != 0)
+        result.push_back({masked(test.space, value.space), masked(test.time, value.time)});
+  return result;
+}
+
+Sum joined(Sum a, const Sum &b) {
+  a.insert(a.end(), b.begin(), b.end());
+  return a;
+}
+
+Outcomes outcomes_of(const Token &token, const Outcomes &a, const Outcomes &b) {
+  if (a.holds.empty() || b.holds.empty())
+    return {};
+  if (token.is("&&"))
+    return {where(a.holds, b.holds), joined(a.fails, where(a.holds, b.fails))};
+  if (token.is("||"))
+    return {joined(a.holds, where(a.fails, b.holds)), where(a.fails, b.fails)};
+  return {};
+}
+
 Sum expand(const Token &token, Sum a, Sum b) {
   if (a.empty() || b.empty())
     return {};
@@ -100,6 +123,39 @@ Sum expand(const Token &token, Sum a, Sum b) {
     return split_angle(token.is("sin"), a);
   return {};
 }
+
+struct Subformula {
+  std::span<const Token> tokens;
+  bool has_x = false;
+  bool has_t = false;
+  /// For one that has both variables. They are empty if it does not separate.
+  Sum products{};
+  Outcomes outcomes{};
+
+  Sum as_sum() const { return has_x && has_t ? products : alone({tokens.begin(), tokens.end()}); }
+
+  Outcomes as_test() const {
+    if (has_x && has_t)
+      return outcomes;
+    const Postfix whole(tokens.begin(), tokens.end());
+    return {alone(applied("!=", whole, {Token{}})), alone(applied("==", whole, {Token{}}))};
+  }
+
+  Sum alone(const Postfix &factor) const { return {has_x ? Product{factor, {}} : Product{{}, factor}}; }
+
+  void separate(const Token &token, std::span<const Subformula> operands) {
+    if (token.is("&&") || token.is("||")) {
+      outcomes = outcomes_of(token, operands[0].as_test(), operands[1].as_test());
+      products = outcomes.holds;
+    } else if (!token.is("if")) {
+      products = expand(token, operands.front().as_sum(), operands.back().as_sum());
+    } else if (const Sum first = operands[1].as_sum(), second = operands[2].as_sum();
+               !first.empty() && !second.empty()) {
+      const Outcomes test = operands[0].as_test();
+      products = joined(where(test.holds, first), where(test.fails, second));
+    }
+  }
+};
 
 std::size_t n_tokens(const Sum &sum) {
   std::size_t count = 0;
@@ -143,9 +199,11 @@ std::optional<std::vector<SeparatedTerm>> separate(const Expression &expression,
       result.has_t |= operand.has_t;
     }
     if (result.has_x && result.has_t)
-      result.products = expand(token, operands.front().as_sum(), operands.back().as_sum());
+      result.separate(token, operands);
     if (result.products.size() > max_terms || n_tokens(result.products) > max_tokens)
       result.products.clear();
+    if (n_tokens(result.outcomes.holds) + n_tokens(result.outcomes.fails) > max_tokens)
+      result.outcomes = {};
     return result;
   };
   std::vector<SeparatedTerm> terms;

@@ -19,9 +19,7 @@ struct SamplePoints {
   Phases phases() const { return {fractions[0].size(), fractions[1].size(), fractions[2].size()}; }
 
   double position(std::size_t axis, std::int64_t element, std::size_t phase) const {
-    return axis < axes.size() ? axes[axis].low + (static_cast<double>(element) + fractions[axis][phase]) *
-                                                     axes[axis].spacing()
-                              : 0;
+    return axis < axes.size() ? axes[axis].at(static_cast<double>(element) + fractions[axis][phase]) : 0;
   }
 };
 

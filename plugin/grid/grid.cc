@@ -40,6 +40,34 @@ Cuts best_cuts(const Box &all, std::size_t dimension, int n_ranks) {
 
 } // namespace
 
+double Axis::width(std::int64_t element) const {
+  if (!faces)
+    return spacing();
+  const auto i = static_cast<std::size_t>(periodic ? wrap(element, n_elements)
+                                                   : std::clamp<std::int64_t>(element, 0, n_elements - 1));
+  return (*faces)[i + 1] - (*faces)[i];
+}
+
+double Axis::widest(double from, double to) const {
+  double most = width(std::llround(std::floor(from)));
+  for (auto element = std::llround(std::ceil(from)); faces && static_cast<double>(element) < to; ++element)
+    most = std::max(most, width(element));
+  return most;
+}
+
+double Axis::graded_at(double place) const {
+  const double element = std::clamp(std::floor(place), 0., static_cast<double>(n_elements - 1));
+  const auto i = static_cast<std::size_t>(element);
+  return std::lerp((*faces)[i], (*faces)[i + 1], place - element);
+}
+
+double Axis::place_of(double x) const {
+  if (!faces)
+    return (x - low) / spacing();
+  const auto next = std::upper_bound(faces->begin() + 1, faces->end() - 1, x);
+  return static_cast<double>(next - faces->begin() - 1) + (x - next[-1]) / (next[0] - next[-1]);
+}
+
 std::optional<std::int64_t> Axis::point_at(double x) const {
   const double place = (x - low) / spacing(), rounding = 1e-14 * (std::abs(low) + std::abs(high)) / spacing();
   return std::abs(place - std::round(place)) <= 1e-6 + rounding ? std::optional(std::llround(place))

@@ -6,6 +6,7 @@
 
 #include <mpi.h>
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -13,7 +14,7 @@ namespace holistic {
 
 inline constexpr std::array<const char *, max_dimension> axis_names{"x", "y", "z"};
 
-/// An interval that is cut into equal elements.
+/// An interval that is cut into elements. They are equal, but on a graded lattice.
 struct Axis {
   double low = 0;
   double high = 1;
@@ -21,17 +22,28 @@ struct Axis {
   bool periodic = true;
   /// The points that each element has. A grid of unknowns has one.
   int n_parts = 1;
+  /// On a graded lattice, the ends of all elements.
+  std::shared_ptr<const std::vector<double>> faces{};
 
   bool operator==(const Axis &) const = default;
 
+  /// The mean width of an element, that of one, and the greatest between two places.
   double spacing() const { return (high - low) / static_cast<double>(n_elements); }
+  double width(std::int64_t element) const;
+  double widest(double from, double to) const;
+
+  /// From a place that is counted in elements from the low end to its coordinate, and back.
+  double at(double place) const { return faces ? graded_at(place) : low + place * spacing(); }
+  double graded_at(double place) const;
+  double place_of(double x) const;
+
   /// In grid-value form, a bounded axis has one more for its high end.
   std::int64_t n_points(Form form) const {
     return n_elements * n_parts + (form == Form::grid_value && !periodic ? 1 : 0);
   }
   /// Of a grid point, or of a cell's centre.
   double position(std::int64_t point, Form form) const {
-    return low + (static_cast<double>(point) + (form == Form::finite_volume ? 0.5 : 0)) / n_parts * spacing();
+    return at((static_cast<double>(point) + (form == Form::finite_volume ? 0.5 : 0)) / n_parts);
   }
   /// The grid point at a place, but for rounding.
   std::optional<std::int64_t> point_at(double x) const;

@@ -27,10 +27,18 @@ double interpolated(double place, std::int64_t last, int n_nodes, const Node &no
   return sum;
 }
 
-/// A field's values at the owned points of a coarser grid on the same box and ranks, or its averages over
-/// those cells. It is exact where the grids nest, and otherwise interpolates through so many nodes.
-/// Collective.
-std::vector<double> restricted(std::span<const double> values, const Grid &fine, const Grid &coarse,
+/// Stands for a number of nodes: grid values are then averaged with the other grid's hat functions.
+inline constexpr int by_hat_functions = 0;
+
+/// A field's values at the owned points of another grid on the same box and ranks, or its averages over those
+/// cells. It is exact where a coarser grid nests, and otherwise interpolates through so many nodes. With two,
+/// cells count as uniform within, and only then may an axis be graded. Collective.
+std::vector<double> restricted(std::span<const double> values, const Grid &from, const Grid &to,
                                int n_nodes = 4);
+
+/// At the owned points, the first difference towards the next point along an axis, or the centred second one.
+/// It is zero where that would pass a wall. Collective.
+std::vector<double> differences(std::span<const double> values, const Grid &grid, std::size_t axis,
+                                int order);
 
 } // namespace holistic

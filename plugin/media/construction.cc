@@ -44,7 +44,7 @@ std::optional<Obstacle> MediumConstruction::obstacle(const Problem &problem) con
 std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
   try {
     check_lowest_cells(problem);
-    return scheme_for(std::make_shared<const Medium>(problem, options));
+    return scheme_for(std::make_shared<const Medium>(problem, options, problem.avoids_sampling));
   } catch (const InputError &error) {
     throw ProblemError(error.what());
   }
@@ -59,12 +59,13 @@ Work MediumConstruction::work(const Problem &problem) const {
 
 // The matrices, multigrid and the estimate's vectors take about the same for each cell. So do V, each load
 // and each memory.
-Footprint MediumConstruction::footprint(const Problem &problem, bool has_thorough_estimate) const {
+Footprint MediumConstruction::footprint(const Problem &problem) const {
   const Resolution resolution = resolution_of(problem, options);
   const std::size_t dimension = problem.axes.size();
   const double n_cells = product_of(resolution.refinement),
                per_cell = 500 + 150 * static_cast<double>(dimension);
-  const double n_finer = resolution.checks_finer(has_thorough_estimate) ? n_cells * std::exp2(dimension) : 0;
+  // A closure is checked on a finer lattice, and a lattice on two coarser ones.
+  const double n_finer = resolution.is_given ? 0 : n_cells * (options.is_lattice ? 2 : std::exp2(dimension));
   const auto near = [&](int reach) {
     return std::min(std::pow(2 * reach + 1, dimension),
                     static_cast<double>(elements_of(problem.axes).size()));
@@ -94,6 +95,11 @@ std::vector<std::string> MediumConstruction::warnings(const Problem &problem) co
   return resolution_of(problem, options).warnings;
 }
 
+std::vector<std::string> MediumConstruction::lasting_warnings(const Problem &problem) const {
+  const Resolution resolution = resolution_of(problem, options);
+  return options.refinement && resolution.is_given ? resolution.warnings : std::vector<std::string>{};
+}
+
 std::string MediumConstruction::overload_warning(const Problem & /*problem*/, const Diagnostics &found,
                                                  double /*t*/) const {
   return fmt::format(
@@ -120,6 +126,7 @@ ConstructionPointer MediumConstruction::for_trials(const Problem &problem, bool 
   MediumOptions fixed = options;
   fixed.refinement = refinement(problem);
   fixed.store.reset();
+  fixed.graded.reset();
   if (as_on_many_ranks)
     fixed.solver = MediumOptions::Solver::multigrid;
   return std::make_shared<MediumConstruction>(fixed);

@@ -15,9 +15,14 @@ public:
   std::unique_ptr<Scheme> make(const Problem &problem) const override;
   double expected_error(const Problem & /*problem*/) const override { return 0.005; }
   Work work(const Problem &problem) const override;
-  Footprint footprint(const Problem &problem, bool has_thorough_estimate) const override;
+  Footprint footprint(const Problem &problem) const override;
   std::vector<std::string> warnings(const Problem &problem) const override;
+  std::vector<std::string> lasting_warnings(const Problem &problem) const override;
   std::string overload_warning(const Problem &problem, const Diagnostics &found, double t) const override;
+  Level first_level(const Problem &problem) const override;
+  std::optional<Level> next_level(const Problem &problem, Level level,
+                                  const Shortfall &shortfall) const override;
+  Approach at(const Problem &problem, const Level &level) const override;
   std::optional<std::string> advice() const override;
   std::int64_t best_divided(const Problem &problem) const override;
   std::optional<Phases> refinement(const Problem &problem) const override;

@@ -27,7 +27,7 @@ public:
       MediumOptions options = run.medium->options;
       Phases &counts = options.refinement.emplace(run.medium->lattice->refinement);
       for (std::size_t axis = 0; axis < fine->dimension; ++axis)
-        counts[axis] *= 2;
+        counts[axis] *= run.medium->resolution.is_given_along[axis] ? 1U : 2U;
       fine = std::make_shared<const Medium>(run.medium->problem, options, true);
       parents = run.medium->lattice->overlaps(counts).columns;
     }

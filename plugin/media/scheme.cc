@@ -44,9 +44,11 @@ double MediumScheme::halo_size() const {
                                     : 2 * medium->options.width_in(lattice.dimension()) + 1;
 }
 
-std::unique_ptr<FineCheck> MediumScheme::fine_check(std::span<const double> u, bool is_thorough) {
+std::unique_ptr<FineCheck> MediumScheme::fine_check(std::span<const double> u) {
+  if (medium->options.is_lattice && !medium->resolution.is_given)
+    return nullptr;
   try {
-    return lattice_check(*this, u, medium->resolution.checks_finer(is_thorough));
+    return lattice_check(*this, u, !medium->resolution.is_given);
   } catch (const InputError &error) {
     throw ProblemError(error.what());
   }
@@ -93,6 +95,22 @@ std::vector<double> MediumScheme::fine_values(double t, std::span<const double> 
           matrices.material[i] > 0 ? unknowns[i] + loads.offset : loads.initial[i];
   }
   return values;
+}
+
+Grid MediumScheme::fine_grid() const {
+  const CellList &cells = medium->lattice->cells;
+  return {cells.axes, Form::finite_volume, medium->communicator(), cells.box};
+}
+
+void MediumScheme::add_fine(std::span<const double> values, std::span<double> u) const {
+  const CellList &cells = medium->lattice->cells;
+  std::vector<double> change(u.size()), load(cells.size());
+  for (std::size_t f = 0; f < medium->n_fields(); ++f) {
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      load[i] = medium->field(f).pencil->mass_rows.values[i] * values[f * cells.size() + cells.offsets[i]];
+    system->project(f, load, change);
+  }
+  std::ranges::transform(u, change, u.begin(), std::plus{});
 }
 
 std::vector<double> MediumScheme::fine_material() const {

@@ -32,7 +32,7 @@ public:
   void report(double t, std::span<const double> u, std::span<double> field,
               std::span<double> amplitude) override;
   std::vector<double> subgrid_frame(double t, std::span<const double> u, int n_parts) override;
-  std::unique_ptr<FineCheck> fine_check(std::span<const double> u, bool is_thorough) override;
+  std::unique_ptr<FineCheck> fine_check(std::span<const double> u) override;
 
   const std::shared_ptr<const Medium> medium;
   const std::unique_ptr<ReducedSystem> system;
@@ -46,7 +46,9 @@ private:
   void archive_shared(Archive &archive, std::span<double> u) override;
   void match_field(std::span<double> u) override;
 
-  const std::vector<Axis> &fine_axes() const override { return medium->lattice->cells.axes; }
+  Grid fine_grid() const override;
+  std::array<bool, max_dimension> is_given() const override { return medium->resolution.is_given_along; }
+  void add_fine(std::span<const double> values, std::span<double> u) const override;
   std::vector<double> fine_values(double t, std::span<const double> u) const override;
   std::vector<double> fine_material() const override;
 

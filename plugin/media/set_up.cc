@@ -81,7 +81,8 @@ Reduction closures_of(const Medium &medium, double &seconds, double &n_solved) {
 
 std::unique_ptr<MediumScheme> scheme_for(const std::shared_ptr<const Medium> &medium) {
   const std::string lattice =
-      fmt::format("Medium:  a lattice of {} cells", describe_elements(medium->lattice->cells.axes));
+      fmt::format("Medium:  a {}lattice of {} cells", medium->options.graded ? "graded " : "",
+                  describe_elements(medium->lattice->cells.axes));
   // With one cell to an element, V is the identity.
   if (medium->options.is_lattice || medium->lattice->per_element == 1) {
     std::unique_ptr<MediumScheme> scheme = on_whole_lattice(medium);
@@ -95,7 +96,7 @@ std::unique_ptr<MediumScheme> scheme_for(const std::shared_ptr<const Medium> &me
   auto system = std::make_unique<ReducedSystem>(medium, closures_of(*medium, seconds, n_solved));
   // The data's own memories suffice for a linear problem. A trial has no checkpoints, so it must be short
   // beside a long run.
-  if (system->has_rest() && !medium->problem.is_stochastic()) {
+  if ((system->has_rest() || medium->options.always_mends) && !medium->problem.is_stochastic()) {
     const Activity activity("Trying the closure");
     mend(system, 2, {.n_steps = 2000, .n_solves = 32});
   }

@@ -31,7 +31,8 @@ void write_summary(const std::filesystem::path &file, const Summary &summary) {
 
 std::string read_summary(const std::filesystem::path &file, const std::string &key) {
   try {
-    return Json::parse(std::ifstream(file)).at(key);
+    const Json value = Json::parse(std::ifstream(file)).at(key);
+    return value.is_string() ? value.get<std::string>() : value.dump();
   } catch (const std::exception &) {
     return "";
   }

@@ -14,7 +14,7 @@ using Summary =
 /// Replaces the file with the entries as JSON.
 void write_summary(const std::filesystem::path &file, const Summary &summary);
 
-/// A text in such a file; empty if it cannot be read.
+/// An entry of such a file, as text; empty if it cannot be read.
 std::string read_summary(const std::filesystem::path &file, const std::string &key);
 
 } // namespace holistic

@@ -133,18 +133,23 @@ public:
   virtual void match_field(std::span<double> u) = 0;
 };
 
-/// The field on the equal cells of a fine lattice that a state stands for.
+/// The field on the cells of a fine lattice that a state stands for.
 class FineField {
 public:
   virtual ~FineField() = default;
 
-  /// Those whose elements are the cells.
-  virtual const std::vector<Axis> &fine_axes() const = 0;
+  /// Its elements are the cells.
+  virtual Grid fine_grid() const = 0;
+  /// Along each axis, whether the cells are a raster's, and so are the problem itself.
+  virtual std::array<bool, max_dimension> is_given() const = 0;
 
   /// Field after field on this rank's cells, with x running fastest: the values, and the share that is no
   /// hole.
   virtual std::vector<double> fine_values(double t, std::span<const double> u) const = 0;
   virtual std::vector<double> fine_material() const = 0;
+
+  /// Adds such values to a state, as nearly as that can hold them.
+  virtual void add_fine(std::span<const double> values, std::span<double> u) const = 0;
 };
 
 class StiffPart;

@@ -15,6 +15,24 @@ std::string Construction::overload_warning(const Problem &problem, const Diagnos
       describe_elements(problem.axes, found.cell_reynolds / found.cell_reynolds_limit));
 }
 
+std::optional<Level> Construction::next_level(const Problem &problem, Level level,
+                                              const Shortfall &shortfall) const {
+  for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
+    if (double &fineness = level.fineness[axis]; shortfall.factors[axis] > 1)
+      fineness = std::max(std::round(fineness * shortfall.factors[axis] + 0.2), fineness + 1);
+  return level;
+}
+
+Approach Construction::at(const Problem &problem, const Level &level) const {
+  Approach approach{problem.axes};
+  for (std::size_t a = 0; a < problem.axes.size(); ++a) {
+    const double fineness = level.fineness[a] < 1.75 ? level.fineness[a] : std::ceil(level.fineness[a] - 0.5);
+    approach.axes[a].n_elements =
+        std::llround(std::ceil(fineness * static_cast<double>(problem.axes[a].n_elements) - 1e-6));
+  }
+  return approach;
+}
+
 std::variant<std::size_t, Obstacle> choose(std::span<const ConstructionPointer> candidates,
                                            const Problem &problem) {
   assert(!candidates.empty());

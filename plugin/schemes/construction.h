@@ -39,6 +39,36 @@ inline constexpr double bytes_of_kernels = 1.2e6;
 class Construction;
 using ConstructionPointer = std::shared_ptr<const Construction>;
 
+/// How a problem is solved beneath the grid of its frames.
+struct Level {
+  /// Along each axis, how much finer than the construction would be by itself.
+  Position fineness{1, 1, 1};
+  /// How far it has departed from its usual scheme. Each construction has its own two steps, or none.
+  enum Remedy { none, mended, fallback } remedy = none;
+
+  bool operator==(const Level &) const = default;
+};
+
+/// What a run that missed its accuracy has shown.
+struct Shortfall {
+  /// Along each axis, how much finer it should be.
+  Position factors{1, 1, 1};
+  /// Its error over the accuracy.
+  double excess = 1;
+  /// The least over the fields, as in Scales.
+  Position jump_width{};
+  /// Whether those are so thin that no grid is to resolve them.
+  bool has_jumps = false;
+};
+
+/// What is solved at a Level: the problem on these axes, by this construction if it is another.
+struct Approach {
+  std::vector<Axis> axes;
+  ConstructionPointer construction{};
+  /// Whether it is a lattice in full, whose elements are no grid for frames.
+  bool is_lattice = false;
+};
+
 /// A way to discretise problems, with its options. It never changes. Only make() is collective, and the other
 /// methods give the same on every rank.
 class Construction {
@@ -57,13 +87,25 @@ public:
   virtual double expected_error(const Problem & /*problem*/) const { return 0; }
 
   virtual Work work(const Problem &problem) const = 0;
-  virtual Footprint footprint(const Problem &problem, bool has_thorough_estimate) const = 0;
+  virtual Footprint footprint(const Problem &problem) const = 0;
 
   /// Of what it does not resolve.
   virtual std::vector<std::string> warnings(const Problem & /*problem*/) const { return {}; }
 
+  /// Those of them that stand at every Level.
+  virtual std::vector<std::string> lasting_warnings(const Problem & /*problem*/) const { return {}; }
+
   /// For a scheme whose cell Reynolds number has passed its limit by time t.
   virtual std::string overload_warning(const Problem &problem, const Diagnostics &found, double t) const;
+
+  /// The first level that does not miss a feature of the data altogether, and the one to take after a level
+  /// has fallen short. There is none if nothing is left to refine.
+  virtual Level first_level(const Problem & /*problem*/) const { return {}; }
+  virtual std::optional<Level> next_level(const Problem &problem, Level level,
+                                          const Shortfall &shortfall) const;
+
+  /// By default each element is cut into equal parts. A fineness under 2 need not be whole, for a check.
+  virtual Approach at(const Problem &problem, const Level &level) const;
 
   /// What to change for a smaller error, before more elements are tried.
   virtual std::optional<std::string> advice() const { return std::nullopt; }

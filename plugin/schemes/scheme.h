@@ -48,11 +48,8 @@ public:
   /// Why other grids say nothing of this scheme's error, if they do not.
   virtual std::optional<std::string> why_grids_differ() const { return std::nullopt; }
 
-  /// Null if other grids are to judge the error. The scheme and its state must outlive it. A thorough one may
-  /// cost more than the run.
-  virtual std::unique_ptr<FineCheck> fine_check(std::span<const double> /*u*/, bool /*is_thorough*/) {
-    return nullptr;
-  }
+  /// Null if other grids are to judge the error. The scheme and its state must outlive it.
+  virtual std::unique_ptr<FineCheck> fine_check(std::span<const double> /*u*/) { return nullptr; }
 
   /// Saves or restores what the data would otherwise replay from t = 0.
   virtual void archive_data(Archive & /*archive*/) const {}

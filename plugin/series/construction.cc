@@ -95,8 +95,8 @@ double SeriesConstruction::expected_error(const Problem &problem) const {
          (misses_profiles ? from_profiles : 0);
 }
 
-Footprint SeriesConstruction::footprint(const Problem &problem, bool has_thorough_estimate) const {
-  Footprint found = LineConstruction::footprint(problem, has_thorough_estimate);
+Footprint SeriesConstruction::footprint(const Problem &problem) const {
+  Footprint found = LineConstruction::footprint(problem);
   found.fixed = bytes_of_kernels;
   return found;
 }

@@ -17,7 +17,7 @@ public:
   explicit SeriesConstruction(const HolisticOptions &options, bool is_wanted = false);
 
   double expected_error(const Problem &problem) const override;
-  Footprint footprint(const Problem &problem, bool has_thorough_estimate) const override;
+  Footprint footprint(const Problem &problem) const override;
 
   /// With room for the closures of both boundaries.
   std::int64_t least_elements() const override { return 2 * options.total_order.value_or(options.width) + 2; }

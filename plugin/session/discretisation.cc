@@ -3,19 +3,106 @@
 #include "compatibility/format.h"
 #include "grid/huge_pages.h"
 #include "grid/ranges.h"
+#include "grid/restriction.h"
 #include "parallel/logging.h"
 #include "problem/mistakes.h"
 #include "session/problem_dynamics.h"
 
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace holistic {
 
-Discretisation::Discretisation(Problem given, ConstructionPointer maker, std::unique_ptr<Scheme> made)
-    : problem(std::move(given)), construction(std::move(maker)),
+namespace {
+
+Problem on_axes(Problem problem, std::vector<Axis> axes) {
+  problem.axes = std::move(axes);
+  return problem;
+}
+
+Grid grid_to_show(std::vector<Axis> axes, const Scheme &scheme) {
+  const Grid own = scheme.shape().grid;
+  for (std::size_t a = 0; a < axes.size() && !scheme.offers().fine_field; ++a)
+    axes[a].n_elements = std::min(axes[a].n_elements, own.axes[a].n_elements);
+  Grid grid(std::move(axes), own.form, own.communicator);
+  grid.form_of_parts = own.form_of_parts;
+  return grid.axes == own.axes ? own : grid;
+}
+
+std::vector<double> each_restricted(std::span<const double> fields, std::size_t n_fields, const Grid &from,
+                                    const Grid &to, int n_nodes) {
+  std::vector<double> all = restricted(fields.first(from.owned.size()), from, to, n_nodes);
+  for (std::size_t f = 1; f < n_fields; ++f)
+    std::ranges::copy(restricted(fields.subspan(f * from.owned.size(), from.owned.size()), from, to, n_nodes),
+                      std::back_inserter(all));
+  return all;
+}
+
+/// The parts of a scheme's elements whose points include those of `wanted`, unless they would be too many.
+int parts_to_reach(const Grid &own, const Grid &wanted) {
+  std::int64_t exact = 1, near = 1;
+  for (std::size_t a = 0; a < own.dimension(); ++a) {
+    const std::int64_t n_own = own.axes[a].n_elements,
+                       n_wanted = wanted.axes[a].n_elements * wanted.axes[a].n_parts;
+    exact = std::lcm(exact, n_wanted / std::gcd(n_wanted, n_own));
+    near = std::max(near, (2 * n_wanted + n_own - 1) / n_own);
+  }
+  constexpr double most_points = 1e7;
+  const double n_points = static_cast<double>(own.all().size()) * std::pow(exact, own.dimension());
+  return static_cast<int>(n_points > most_points ? std::min(exact, near) : exact);
+}
+
+} // namespace
+
+Discretisation::Discretisation(const Problem &given, const ConstructionPointer &maker,
+                               const std::optional<Level> &level, std::unique_ptr<Scheme> made)
+    : Discretisation(given, maker, level ? maker->at(given, *level) : Approach{given.axes}, std::move(made)) {
+  keeps_grid = !level;
+}
+
+Discretisation::Discretisation(const Problem &given, const ConstructionPointer &maker,
+                               const Approach &approach, std::unique_ptr<Scheme> made)
+    : problem(on_axes(given, approach.axes)),
+      construction(approach.construction ? approach.construction : maker),
       scheme(made ? std::move(made) : construction->make(problem)),
-      dynamics(dynamics_of(problem, *construction, *scheme)) {}
+      dynamics(dynamics_of(problem, *construction, *scheme)), shown(grid_to_show(given.axes, *scheme)) {}
+
+Grid Discretisation::solved_grid() const {
+  const FineField *fine = scheme->offers().fine_field;
+  return fine ? fine->fine_grid() : scheme->shape().grid;
+}
+
+bool Discretisation::is_given() const {
+  const FineField *fine = scheme->offers().fine_field;
+  return fine && std::ranges::count(fine->is_given(), true) == std::ssize(problem.axes);
+}
+
+std::vector<double> Discretisation::resampled(std::span<const double> fields, const Grid &to,
+                                              int n_nodes) const {
+  const auto on_it = [&](std::span<const double> values, int count) {
+    return each_restricted(values, problem.n_fields(), solved_grid(), to, count);
+  };
+  const FineField *fine = scheme->offers().fine_field;
+  if (!fine)
+    return on_it(fields, n_nodes);
+  std::vector<double> weighted = fine->fine_material(), result = on_it(fields, 2);
+  if (global_range(weighted, to.communicator).low == 1)
+    return result;
+  const std::vector<double> material = on_it(weighted, 2);
+  std::ranges::transform(weighted, fields, weighted.begin(), std::multiplies{});
+  weighted = on_it(weighted, 2);
+  for (std::size_t i = 0; i < result.size(); ++i)
+    result[i] = material[i] > 0 ? weighted[i] / material[i] : result[i];
+  return result;
+}
+
+void Discretisation::add(std::span<const double> changes, std::span<double> u) const {
+  if (const FineField *fine = scheme->offers().fine_field)
+    return fine->add_fine(changes, u);
+  for (std::size_t i = 0, per_point = scheme->shape().per_point; i < u.size(); ++i)
+    u[i] += changes[i / per_point];
+}
 
 std::vector<double> Discretisation::initial_state() const {
   std::vector<double> u = zeros_on_huge_pages(scheme->extent().size());
@@ -28,26 +115,42 @@ std::vector<double> Discretisation::initial_state() const {
 }
 
 std::vector<double> Discretisation::frame(double t, std::span<const double> u) const {
+  if (const FineField *fine = scheme->offers().fine_field; fine && !shows_own_grid())
+    return resampled(fine->fine_values(t, u), shown);
   std::vector<double> values(scheme->shape().frame_size()), amplitudes(values.size());
   scheme->report(t, u, values, amplitudes);
-  return values;
+  return shows_own_grid() ? std::move(values) : resampled(values, shown);
 }
 
 std::vector<double> Discretisation::subgrid_frame(double t, std::span<const double> u, int n_parts) const {
-  std::vector<double> values = scheme->subgrid_frame(t, u, n_parts);
+  const Grid own = scheme->shape().grid, parts = shown.subdivided(n_parts);
+  std::vector<double> values;
+  if (shows_own_grid()) {
+    values = scheme->subgrid_frame(t, u, n_parts);
+  } else if (const FineField *fine = scheme->offers().fine_field) {
+    values = resampled(fine->fine_values(t, u), parts);
+  } else {
+    const int n_own = parts_to_reach(own, parts);
+    values = each_restricted(scheme->subgrid_frame(t, u, n_own), problem.n_fields(), own.subdivided(n_own),
+                             parts, 4);
+  }
   if (t == problem.start_time)
-    show_start(scheme->shape().grid.subdivided(n_parts), values);
+    show_start(parts, values);
   return values;
 }
 
-// The scheme's own value stays where the field has none, as at a singularity.
+// The scheme's own value stays where the field has none, as at a singularity. A lattice starts with the
+// fields themselves.
 void Discretisation::show_start(const Grid &grid, std::span<double> fields) const {
+  if (scheme->offers().fine_field && !shows_own_grid())
+    return;
   std::ranges::transform(scheme->initial_frame(grid), fields, fields.begin(),
                          [](double given, double own) { return std::isfinite(given) ? given : own; });
 }
 
 void Discretisation::warn_of_mistakes() const {
-  for (const std::vector<std::string> &some : {warnings_of(problem, *construction), scheme->warnings})
+  for (const std::vector<std::string> &some :
+       {warnings_of(problem, *construction, keeps_grid), scheme->warnings})
     for (const std::string &warning : some)
       warn(problem.communicator, warning);
 }
@@ -55,13 +158,15 @@ void Discretisation::warn_of_mistakes() const {
 void Discretisation::advance(TimeLoop &loop, double from, double to, double horizon,
                              const SteppingOptions &options, std::span<double> u) {
   const Diagnostics found = loop.advance(from, to, horizon, options, u);
-  if (found.cell_reynolds > found.cell_reynolds_limit && !std::exchange(has_warned, true))
+  if (keeps_grid && found.cell_reynolds > found.cell_reynolds_limit && !std::exchange(has_warned, true))
     warn(problem.communicator, construction->overload_warning(problem, found, to));
 }
 
-std::vector<std::string> warnings_of(const Problem &problem, const Construction &construction) {
+std::vector<std::string> warnings_of(const Problem &problem, const Construction &construction,
+                                     bool keeps_grid) {
   std::vector<std::string> warnings = likely_mistakes(problem);
-  std::ranges::move(construction.warnings(problem), std::back_inserter(warnings));
+  std::ranges::move(keeps_grid ? construction.warnings(problem) : construction.lasting_warnings(problem),
+                    std::back_inserter(warnings));
   return warnings;
 }
 

@@ -56,7 +56,7 @@ Ensemble::Ensemble(const TaskMaker &make_task, std::int64_t n_members, MPI_Comm 
         make_task(group_ranks.get(), static_cast<std::uint64_t>(number_of(members.size())))));
     activity.finish_part();
   }
-  const Grid computed = front().scheme().shape().grid;
+  const Grid computed = front().shown();
   points = n_members == 1 ? computed : Grid(computed.axes, computed.form, communicator);
   if (n_members > 1) {
     const Share own{group, computed.owned, points->owned};
@@ -65,9 +65,9 @@ Ensemble::Ensemble(const TaskMaker &make_task, std::int64_t n_members, MPI_Comm 
   }
 }
 
-void Ensemble::watch_error(bool is_thorough) {
+void Ensemble::watch_error() {
   if (group == 0)
-    front().watch_error(is_thorough);
+    front().watch_error();
 }
 
 void Ensemble::advance(double pause) {
@@ -217,7 +217,7 @@ std::vector<CheckpointPart> Ensemble::member_parts() const {
 std::vector<CheckpointPart> Ensemble::companion_parts() const {
   std::vector<CheckpointPart> all;
   if (const ErrorEstimator *estimator = front().estimator())
-    for (const auto &[name, companion] : estimator->companions()) {
+    for (const auto &[name, companion] : estimator->companions.all()) {
       Trajectory &loop = *companion;
       all.push_back(
           {"estimate/" + name, group_ranks.get(), [&loop](Archive &archive) { loop.archive(archive); }});
@@ -246,11 +246,19 @@ void Ensemble::restore(Checkpoints &checkpoints, std::vector<CheckpointPart> oth
   for (const auto &member : members)
     member->trajectory().resume();
   if (estimator)
-    estimator->revive_companions();
+    estimator->companions.revive();
   checkpoints.restore(companion_parts());
   if (estimator)
-    for (const auto &[name, companion] : estimator->companions())
+    for (const auto &[name, companion] : estimator->companions.all())
       companion->resume();
+}
+
+Verdict Ensemble::verdict() const {
+  Verdict found = front().verdict();
+  MPI_Bcast(&found, sizeof found, MPI_BYTE, 0, communicator);
+  found.work *= static_cast<double>(n_members);
+  found.seconds *= std::ceil(static_cast<double>(n_members) / static_cast<double>(n_groups));
+  return found;
 }
 
 bool Ensemble::is_doubtful() {

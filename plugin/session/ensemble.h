@@ -26,7 +26,10 @@ public:
   const Grid &grid() const { return *points; }
 
   /// As Simulation::watch_error(), for the first member.
-  void watch_error(bool is_thorough);
+  void watch_error();
+
+  /// That of the first member, with the work and the seconds of all. Collective.
+  Verdict verdict() const;
 
   /// Advances each member as Simulation::advance() does, unless it has reached `pause`.
   void advance(double pause);

@@ -3,6 +3,7 @@
 #include "compatibility/format.h"
 #include "schemes/line/monitor.h"
 #include "session/frames.h"
+#include "session/work.h"
 #include "support/activity.h"
 
 #include <algorithm>
@@ -41,9 +42,8 @@ void Simulation::watch_error(bool is_thorough) {
   if (ClosureError *closure = scheme().offers().closure_error)
     closure->watch();
   task.locating([&] {
-    watcher =
-        std::make_unique<ErrorEstimator>(task, course->discretisation, is_thorough ? nullptr : &integrator(),
-                                         scheme().fine_check(state(), is_thorough));
+    watcher = std::make_unique<ErrorEstimator>(task, course->discretisation, &integrator(),
+                                               scheme().fine_check(state()), is_thorough);
   });
 }
 
@@ -51,7 +51,7 @@ void Simulation::run(const Observer &observe) {
   while (!clock().finished())
     if (advance()) {
       if (observe)
-        show([&](const Frame &frame) { show_in_full(frame, scheme().shape().grid, {&observe, 1}); });
+        show([&](const Frame &frame) { show_in_full(frame, shown(), {&observe, 1}); });
       pass_output();
     }
 }
@@ -64,19 +64,32 @@ bool Simulation::advance(double pause) {
   seconds.exchange += exchange;
   seconds.compute += MPI_Wtime() - start - exchange;
   if (const Stopwatch watch(seconds.estimate); watcher)
-    watcher->keep_up(clock().time());
+    watcher->keep_up(clock().time(), state());
   return is_there;
 }
 
 void Simulation::show(const Observer &observe) {
   const Stopwatch watch(seconds.output);
   const Activity activity("Writing a frame");
-  const StateShape shape = scheme().shape();
-  std::vector<double> field(shape.frame_size()), amplitude(field.size());
-  scheme().report(clock().time(), state(), field, amplitude);
+  const Discretisation &run = course->discretisation;
+  std::vector<double> field, amplitude;
+  if (scheme().offers().fine_field && !run.shows_own_grid()) {
+    amplitude = field = course->frame();
+  } else {
+    field.resize(scheme().shape().frame_size());
+    amplitude.resize(field.size());
+    scheme().report(clock().time(), state(), field, amplitude);
+  }
+  const bool keeps_report = watcher && !is_at_start() && scheme().offers().closure_error;
+  if (!scheme().offers().fine_field && !run.shows_own_grid()) {
+    if (keeps_report)
+      reported = field;
+    field = run.resampled(field, shown());
+    amplitude = run.resampled(amplitude, shown());
+  }
   if (is_at_start())
-    course->discretisation.show_start(shape.grid, field);
-  if (!is_finite_on_all_ranks(field, shape.grid.communicator))
+    run.show_start(shown(), field);
+  if (!is_finite_on_all_ranks(field, shown().communicator))
     integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
   // Mostly the amplitudes are the state itself, and so is an unforced field. That saves their room.
   const auto kept = [&](std::vector<double> &values) -> std::span<const double> {
@@ -88,18 +101,31 @@ void Simulation::show(const Observer &observe) {
   };
   const std::span<const double> fields = kept(field), amplitudes = kept(amplitude);
   observe({.index = n_frames(), .time = clock().next_output(), .fields = fields, .amplitudes = amplitudes});
-  if (watcher && !is_at_start() && scheme().offers().closure_error)
-    shown = field.empty() ? std::vector(fields.begin(), fields.end()) : std::move(field);
+  if (keeps_report && !reported)
+    reported = field.empty() ? std::vector(fields.begin(), fields.end()) : std::move(field);
 }
 
 void Simulation::pass_output() {
   if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start()) {
-    const std::vector<double> fields = shown ? *std::exchange(shown, std::nullopt) : course->frame();
-    const ClosureError *closure = scheme().offers().closure_error;
-    watcher->judge(clock().next_output(), fields, closure ? closure->unseen_errors() : std::vector<double>{});
+    Snapshot fields(course->discretisation, clock().time(), state(), std::exchange(reported, std::nullopt));
+    std::vector<double> unseen;
+    if (const ClosureError *closure = scheme().offers().closure_error) {
+      fields.values();
+      unseen = closure->unseen_errors();
+    }
+    watcher->judge(clock().next_output(), fields, unseen);
   }
   integrator().pass_output();
   ++frames_passed;
+}
+
+Verdict Simulation::verdict() const {
+  Verdict found = watcher ? watcher->verdict() : Verdict{};
+  found.work = work_to_expect(course->discretisation, integrator());
+  found.seconds =
+      (seconds.stepping() + seconds.estimate) * found.work / work_done(course->discretisation, integrator());
+  found.is_explicit = method().diffusion != Diffusion::solved;
+  return found;
 }
 
 void Simulation::archive(Archive &archive) {

@@ -47,7 +47,11 @@ public:
   void archive(Archive &archive);
 
   const Problem &problem() const { return task.problem; }
-  const Construction &construction() const { return *task.construction; }
+  const Grid &shown() const { return course->discretisation.shown; }
+
+  /// The construction and the axes that it is solved with.
+  const Construction &construction() const { return *course->discretisation.construction; }
+  const std::vector<Axis> &solved_axes() const { return course->discretisation.problem.axes; }
   Trajectory &trajectory() const { return *course; }
   const RateTraits &traits() const { return course->discretisation.dynamics.traits; }
   Scheme &scheme() const { return course->scheme(); }
@@ -73,6 +77,9 @@ public:
     return watcher ? watcher->estimate() : ErrorEstimate{.note = why_unwatched};
   }
 
+  /// Of the run so far.
+  Verdict verdict() const;
+
 private:
   bool is_at_start() const { return frames_passed == 0; }
 
@@ -83,7 +90,7 @@ private:
   double frames_passed = 0;
   std::unique_ptr<ErrorEstimator> watcher;
   /// The frame that is to be judged, where its subgrid field is dear.
-  std::optional<std::vector<double>> shown;
+  std::optional<std::vector<double>> reported;
   std::string why_unwatched = "output.estimate_error is false";
 };
 

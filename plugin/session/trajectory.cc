@@ -12,8 +12,31 @@ void Task::locating(const std::function<void()> &action) const {
   }
 }
 
+// Half the grid takes steps 2.5 times as long, wherever accuracy and not stability limits them.
+Task Task::scaled(double ratio) const {
+  Task other = *this;
+  other.level = level.value_or(Level{});
+  for (double &fineness : other.level->fineness)
+    fineness *= ratio;
+  const double step_ratio = std::pow(ratio, -std::log2(2.5));
+  SteppingOptions &steps = other.stepping;
+  steps.pace *= step_ratio;
+  if (ratio > 1) {
+    steps.method = nullptr;
+    steps.absolute_tolerance = std::nullopt;
+    steps.relative_tolerance = std::max(std::min(steps.relative_tolerance, 1e-5) / 8, 1e-10);
+  } else {
+    steps.relative_tolerance = steps.step ? std::min(1e-4, accuracy.value_or(1) / 100)
+                                          : std::min(steps.relative_tolerance * std::pow(step_ratio, 4), 0.1);
+  }
+  // Longer fixed steps could be just as wrong as the run's, and so agree with them.
+  steps.step = std::nullopt;
+  return other;
+}
+
 Trajectory::Trajectory(const Task &task, std::unique_ptr<Scheme> scheme)
-    : discretisation(task.problem, task.construction, std::move(scheme)), u(discretisation.initial_state()) {
+    : discretisation(task.problem, task.construction, task.level, std::move(scheme)),
+      u(discretisation.initial_state()) {
   try {
     integrator.emplace(discretisation.dynamics, task.stepping, task.clock(), u);
   } catch (const InputError &error) {

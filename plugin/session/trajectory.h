@@ -13,10 +13,21 @@ struct Task {
   /// The time between frames. Without it they are the start and the end.
   std::optional<double> interval{};
 
+  /// How it is solved beneath the problem's grid. Without one it is solved as it stands.
+  std::optional<Level> level{};
+  /// The error that it is to stay within.
+  std::optional<double> accuracy{};
+  /// For a chaotic solution, the time for which an error is followed; otherwise 0.
+  double renewal = 0;
+  /// For each field or for none, the least scale against which its error is taken.
+  std::vector<double> least_scales{};
   /// What goes before a message: on the problem, such as a file's name, and on the construction's options.
   std::string origin{}, origin_of_scheme{};
 
   Clock clock() const { return {problem.end_time, interval, problem.start_time}; }
+
+  /// The same on a grid that is this much finer along every axis, with automatic steps to match.
+  Task scaled(double ratio) const;
 
   /// Calls `action`, and puts one of those before the message of an InputError.
   void locating(const std::function<void()> &action) const;

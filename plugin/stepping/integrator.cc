@@ -119,11 +119,14 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
   double reached = 0;
   try {
     reached = stepping->advance(piece.inner_start, step, piece.inner_end, u);
-  } catch (const StepFailure &) {
-    if (const auto cause = fault_in_problem(problem, u, t, piece.inner_end, t - settings.start))
-      throw RunError(
-          fmt::format("the {} method cannot go on from t = {:g}. {}", stepping->method().name, t, *cause));
-    throw;
+  } catch (const StepFailure &failure) {
+    const auto cause = fault_in_problem(problem, u, t, piece.inner_end, t - settings.start);
+    const std::string message = cause ? fmt::format("the {} method cannot go on from t = {:g}. {}",
+                                                    stepping->method().name, t, *cause)
+                                      : failure.what();
+    if ((settings.step && !cause) || problem.fault_in_data(t, piece.inner_end))
+      throw RunError(message);
+    throw Breakdown(message);
   }
   scheme.impose_boundary_values(reached, u);
   // A field at rest allows a step far too long for the flow that the data make of it.
@@ -305,11 +308,12 @@ void Integrator::fail(const std::string &symptom) {
     cause = fmt::format(
         "The step {:g} is beyond the stability limit {:.3g}: shorten time.step, or set it to auto.",
         *settings.step, *settings.step > initial_stability_limit ? initial_stability_limit : limit);
-  if (!cause)
-    cause = fault_in_problem(problem, u, t, t, t - settings.start);
+  if (cause)
+    throw RunError(fmt::format("{}. {}", symptom, *cause));
+  cause = fault_in_problem(problem, u, t, t, t - settings.start);
   const double reynolds =
       std::max(credible_cell_reynolds, std::min(latest.cell_reynolds, 2 * latest.cell_reynolds_limit));
-  throw RunError(fmt::format(
+  throw Breakdown(fmt::format(
       "{}. {}", symptom,
       cause.value_or(problem.advice(reynolds, latest.cell_reynolds_limit, settings.step.has_value()))));
 }

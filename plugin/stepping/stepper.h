@@ -32,6 +32,12 @@ struct SteppingOptions {
   double most_steps = std::numeric_limits<double>::infinity();
 };
 
+/// The solution has failed for a cause that may lie in the grid: not in the data, nor in a fixed step.
+class Breakdown : public RunError {
+public:
+  using RunError::RunError;
+};
+
 /// A solver or an error controller gave up.
 class StepFailure : public RunError {
 public:

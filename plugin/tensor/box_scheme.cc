@@ -86,7 +86,7 @@ Work BoxConstruction::work(const Problem &problem) const {
   return {per_unknown};
 }
 
-Footprint BoxConstruction::footprint(const Problem &problem, bool /*has_thorough_estimate*/) const {
+Footprint BoxConstruction::footprint(const Problem &problem) const {
   return {.of_member = static_cast<double>(problem.n_fields()) * (problem.is_forced() ? 112 : 88),
           .most_for_stepper = 400,
           .fixed = bytes_of_kernels};
@@ -94,6 +94,10 @@ Footprint BoxConstruction::footprint(const Problem &problem, bool /*has_thorough
 
 std::vector<std::string> BoxConstruction::warnings(const Problem &problem) const {
   return unresolved_structure(problem);
+}
+
+Level BoxConstruction::first_level(const Problem &problem) const {
+  return {fineness_to_see(problem)};
 }
 
 } // namespace holistic

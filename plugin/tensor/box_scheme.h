@@ -31,8 +31,9 @@ public:
   std::unique_ptr<Scheme> make(const Problem &problem) const final { return maker(problem); }
   double expected_error(const Problem & /*problem*/) const override { return 0.002; }
   Work work(const Problem &problem) const final;
-  Footprint footprint(const Problem &problem, bool has_thorough_estimate) const final;
+  Footprint footprint(const Problem &problem) const final;
   std::vector<std::string> warnings(const Problem &problem) const final;
+  Level first_level(const Problem &problem) const final;
 
 private:
   SchemeMaker maker;

@@ -1,5 +1,7 @@
 #include "formulas/calculus.h"
 #include "formulas/raster.h"
+#include "problem/couplings.h"
+#include "problem/scales.h"
 #include "support/infinity.h"
 #include "tensor/factory.h"
 #include "tensor/warnings.h"
@@ -7,6 +9,20 @@
 #include <algorithm>
 
 namespace holistic {
+
+namespace {
+
+/// Whether its coefficients are smooth, and fine all over the box. A finer grid then serves as well as a
+/// lattice.
+bool is_wavy(const Formula &formula, const Problem &problem) {
+  return std::ranges::all_of(given_parts(formula), [&](const Formula &part) {
+    const ProfilePointer profile = formula_profile(part.expression());
+    return !problem.roughness(part) || (!may_jump(part, 0) && !may_jump(part, 1) && !may_jump(part, 2) &&
+                                        is_widespread(*profile, problem.axes));
+  });
+}
+
+} // namespace
 
 std::optional<Obstacle> TensorConstruction::obstacle(const Problem &problem) const {
   if (options.width > 4)
@@ -27,10 +43,34 @@ double TensorConstruction::expected_error(const Problem &problem) const {
       const auto varies = [&](const Symbol &symbol) {
         return total(term.orders + symbol.orders) == 2 && partial(term.value, symbol).depends_on_position();
       };
-      if (is_hidden(term, problem) || std::ranges::any_of(term.value.field_symbols(), varies))
+      if ((is_hidden(term, problem) && (term.order() > 1 || !is_wavy(term.value, problem))) ||
+          std::ranges::any_of(term.value.field_symbols(), varies))
         error = 0.3;
     }
   return error;
+}
+
+// A smooth field in a linear flow stays smooth, and is far better off without the damping.
+std::optional<Level> TensorConstruction::next_level(const Problem &problem, Level level,
+                                                    const Shortfall &shortfall) const {
+  Level next = *BoxConstruction::next_level(problem, level, shortfall);
+  const std::vector<Axis> axes = BoxConstruction::at(problem, next).axes;
+
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    if (const Formula speed = speed_along(problem, axis);
+        !speed.is_zero() && (!speed.is_given() || !axes[axis].periodic || starts_rough(problem, axis)) &&
+        axes[axis].spacing() > 4 * shortfall.jump_width[axis])
+      next.remedy =
+          std::max(next.remedy, shortfall.has_jumps && !speed.is_given() ? Level::fallback : Level::mended);
+  return next;
+}
+
+Approach TensorConstruction::at(const Problem &problem, const Level &level) const {
+  Approach approach = BoxConstruction::at(problem, level);
+  if (level.remedy != Level::none)
+    approach.construction = std::make_shared<TensorConstruction>(
+        TensorOptions{level.remedy == Level::fallback ? 1 : options.width, options.quadrature_points, true});
+  return approach;
 }
 
 } // namespace holistic

@@ -15,6 +15,8 @@ struct TensorOptions {
   int width = 3;
   /// Along each axis of an element, for the nonlinear terms. By default 2 if a reaction is fast, and else 1.
   std::optional<int> quadrature_points{};
+  /// Whether it adds FrontDamping.
+  bool damps_fronts = false;
 };
 
 /// The tensor closure: u = VU + w, and dU/dt = ν G U + P N(u) + P φ, where V, G and P are products or sums of
@@ -30,6 +32,11 @@ public:
 
   std::optional<Obstacle> obstacle(const Problem &problem) const override;
   double expected_error(const Problem &problem) const override;
+
+  /// Its remedies damp fronts: first at its own order, and for jumps at the second, which adds no extremes.
+  std::optional<Level> next_level(const Problem &problem, Level level,
+                                  const Shortfall &shortfall) const override;
+  Approach at(const Problem &problem, const Level &level) const override;
 
   const TensorOptions options;
 };

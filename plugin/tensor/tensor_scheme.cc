@@ -3,6 +3,7 @@
 #include "parallel/ranks.h"
 #include "schemes/cached_code.h"
 #include "tensor/factory.h"
+#include "tensor/front_damping.h"
 #include "tensor/linear_part.h"
 #include "tensor/split.h"
 #include "tensor/subgrid.h"
@@ -24,6 +25,7 @@ struct Design {
   /// Without one it is a scheme of centred differences.
   bool has_subgrid;
   bool hat_weighted = false;
+  bool damps_fronts = false;
 };
 
 /// A reaction that acts within an element before diffusion crosses it makes fronts that alias at the grid
@@ -100,9 +102,18 @@ public:
 
   void evaluate(double t, std::span<const double> u, std::span<double> result) override {
     rate.evaluate(t, u, result);
+    if (damping)
+      damping->add_rate(t, u, result);
   }
   SpectralBounds spectral_bounds(double t, std::span<const double> u) override {
-    return monitor.bounds(t, u);
+    SpectralBounds bounds = monitor.bounds(t, u);
+    // Upwinding damps the shortest wave at twice the rate at which centred differences turn any.
+    if (damping) {
+      const double upwinding = (design.width == 1 ? 2 : 1.5) * bounds.oscillation;
+      bounds.decay += upwinding;
+      bounds.unsolved = {(*bounds.unsolved)[0] + upwinding, bounds.oscillation};
+    }
+    return bounds;
   }
   Diagnostics diagnose(double t, std::span<const double> u) override { return monitor.diagnose(t, u); }
   double exchange_seconds() const override { return rate.exchange_seconds(); }
@@ -144,7 +155,9 @@ private:
       use_cached_code(*kernel, grid.communicator);
       is_compiled = is_compiled && kernel->is_compiled();
     }
-    capabilities = {.fused_step = &rate,
+    if (design.damps_fronts)
+      damping.emplace(problem, grid, walls);
+    capabilities = {.fused_step = damping ? nullptr : &rate,
                     .tangent = &tangent,
                     .stiff_part = &linear_part,
                     .preconditioner = &linear_part,
@@ -198,6 +211,7 @@ private:
   RatePlan plan;
   Rate rate;
   TangentRate tangent;
+  std::optional<FrontDamping> damping;
   bool is_compiled = true;
 };
 
@@ -205,8 +219,8 @@ private:
 
 std::unique_ptr<BoxScheme> make_tensor_scheme(const Problem &problem, const TensorOptions &options) {
   const double start = MPI_Wtime();
-  auto scheme =
-      std::make_unique<TensorScheme>(problem, Design{options.width, options.quadrature_points, true});
+  auto scheme = std::make_unique<TensorScheme>(
+      problem, Design{options.width, options.quadrature_points, true, false, options.damps_fronts});
   scheme->closure_seconds = MPI_Wtime() - start;
   return scheme;
 }

@@ -1,6 +1,7 @@
 #include "tensor/warnings.h"
 
 #include "compatibility/format.h"
+#include "data/features/places_of_features.h"
 #include "formulas/calculus.h"
 #include "problem/couplings.h"
 #include "tensor/subgrid_diffusion.h"
@@ -100,7 +101,88 @@ void warn_of_field(const Problem &problem, std::size_t field, const std::vector<
                     name));
 }
 
+class LeastFineness {
+public:
+  explicit LeastFineness(const Problem &problem) : problem(problem) {}
+
+  /// For what is smooth, the grid must have two points to a wave; and for a layer, one within it.
+  void see(Data source, double end) {
+    source.expand_short_waves(problem.axes);
+    for (const Data::Product &product : source.products) {
+      const Roughness radians = product.roughness(problem.axes, end).value_or(Roughness{});
+      const Expression *formula = product.profile->expression();
+      for (std::size_t axis = 0; formula && axis < problem.axes.size(); ++axis)
+        if (radians[axis] != radians_of_jump && std::isfinite(radians[axis]))
+          raise(axis, radians[axis] / std::numbers::pi);
+        else if (const auto planes = switch_planes(*formula, problem.axes, axis))
+          raise(axis, problem.axes[axis].spacing() / thinnest_layer(*planes));
+    }
+  }
+
+  void see_coefficients(const Formula &formula) {
+    for (const Formula &part : given_parts(formula))
+      if (part.depends_on_position())
+        see({.products = {{formula_profile(part.expression())}}}, problem.end_time);
+  }
+
+  /// A diffusivity is only sampled, so the samples must meet its barriers and its channels, of any shape.
+  void meet_extremes(const Formula &formula) {
+    constexpr std::size_t most_samples = 1 << 22;
+    for (const Formula &part : given_parts(formula)) {
+      if (!problem.roughness(part))
+        continue;
+      const Interval whole = attained_range(part.expression(), problem.axes);
+      for (;; std::ranges::transform(found, found.begin(), [](double count) { return 2 * count; })) {
+        SamplePoints points{problem.axes};
+        points.fractions.fill({0.5});
+        for (std::size_t axis = 0; axis < points.axes.size(); ++axis)
+          points.axes[axis].n_elements *= std::llround(found[axis]);
+        if (elements_of(points.axes).size() > most_samples)
+          break;
+        Block samples(elements_of(points.axes));
+        formula_profile(part.expression())->sample(points, 0, samples);
+        const auto [least, most] = std::ranges::minmax(samples.values());
+        if (!(whole.low >= 0 && (least > 2 * whole.low + 1e-9 * most || most < whole.high / 2)))
+          break;
+      }
+    }
+  }
+
+  Position found{1, 1, 1};
+
+private:
+  void raise(std::size_t axis, double count) {
+    found[axis] = std::max(found[axis], std::ceil(std::min(count, 1e6) - 1e-6));
+  }
+
+  const Problem &problem;
+};
+
 } // namespace
+
+Position fineness_to_see(const Problem &problem) {
+  LeastFineness least(problem);
+  const std::vector<Coupling> couplings = couplings_of(problem);
+  for (std::size_t field = 0; field < problem.n_fields(); ++field) {
+    const bool has_subgrid = diffuses(field, couplings, problem.axes.size());
+    if (!has_subgrid)
+      least.see(problem.initial[field], 0);
+    if (!has_subgrid || has_lost_response(problem, field, couplings))
+      least.see({.products = problem.load(field).products}, problem.end_time);
+    if (!problem.system.forcing_factor.number() &&
+        radians_of(problem.forcing[field], problem, problem.end_time) > radians_of_jump)
+      least.see(problem.forcing[field], problem.end_time);
+    for (const RateTerm &term : problem.system.equations[field].terms)
+      if (is_hidden(term, problem)) {
+        least.see_coefficients(term.value);
+        least.meet_extremes(term.order() > 1 ? term.value : 0);
+      }
+  }
+  for (const Wall &wall : problem.walls)
+    if (wall.kind != Wall::Kind::value && is_too_fine(wall, problem))
+      least.see_coefficients(wall.on_it(wall.datum, problem.axes));
+  return least.found;
+}
 
 bool is_hidden(const RateTerm &term, const Problem &problem) {
   const double radians = std::ranges::max(problem.roughness(term.value).value_or(Roughness{}));

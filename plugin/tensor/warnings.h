@@ -11,4 +11,8 @@ bool is_hidden(const RateTerm &term, const Problem &problem);
 /// rank.
 std::vector<std::string> unresolved_structure(const Problem &problem);
 
+/// Along each axis, the whole number of parts into which each element must be cut, lest a grid twice as fine
+/// miss the same of that structure and so agree with it.
+Position fineness_to_see(const Problem &problem);
+
 } // namespace holistic

@@ -83,8 +83,7 @@ PartBounds Survey::operator()(const std::array<Interval, max_dimension> &part) c
   BoxRegion region{};
   region[time_coordinate] = Interval::point(t);
   for (std::size_t a = 0; a < axes.size(); ++a) {
-    const Interval ends{axes[a].low + part[a].low * axes[a].spacing(),
-                        axes[a].low + part[a].high * axes[a].spacing()};
+    const Interval ends{axes[a].at(part[a].low), axes[a].at(part[a].high)};
     const double margin =
         std::min(1e-14 * (ends.magnitude() + std::abs(axes[a].low) + axes[a].spacing()), ends.width() / 4);
     region[a] = {ends.low + margin, ends.high - margin};
@@ -94,8 +93,9 @@ PartBounds Survey::operator()(const std::array<Interval, max_dimension> &part) c
     if (a == 0 || formula.depends_on(a)) {
       const Enclosure found = enclose.along(a, region);
       bounds.value = found.value;
-      bounds.rate[a] = std::isnan(found.rate[x_axis]) ? std::numeric_limits<double>::infinity()
-                                                      : found.rate[x_axis] * axes[a].spacing();
+      bounds.rate[a] = std::isnan(found.rate[x_axis])
+                           ? std::numeric_limits<double>::infinity()
+                           : found.rate[x_axis] * axes[a].widest(part[a].low, part[a].high);
       bounds.switches[a] = found.switches[x_axis] || found.switch_speed > 0;
     }
   return bounds;

@@ -44,9 +44,7 @@ CellSamples samples_of(const Expression &formula, const std::vector<Axis> &axes,
   CellSamples samples{counts, std::vector<double>(counts[0] * counts[1] * counts[2])};
   const auto position = [&](std::size_t axis, std::size_t i) {
     const double share = (static_cast<double>(i) + 0.5) / static_cast<double>(counts[axis]);
-    return axis < axes.size()
-               ? axes[axis].low + (static_cast<double>(cell[axis]) + share) * axes[axis].spacing()
-               : 0;
+    return axis < axes.size() ? axes[axis].at(static_cast<double>(cell[axis]) + share) : 0;
   };
   thread_local std::vector<double> x;
   thread_local std::vector<Expression::Row> rows;
@@ -83,9 +81,11 @@ public:
         const Enclosure bounds =
             tracer->enclose(axis, corner_of(cells, false, -1e-9), corner_of(cells, true, -1e-9));
         has_switch = has_switch || bounds.switches[x_axis] || bounds.switch_speed > 0;
-        radians = std::isnan(bounds.rate[x_axis])
-                      ? infinity
-                      : std::max(radians, bounds.rate[x_axis] * axes[axis].spacing());
+        radians =
+            std::isnan(bounds.rate[x_axis])
+                ? infinity
+                : std::max(radians, bounds.rate[x_axis] * axes[axis].widest(corner_of(cells, false)[axis],
+                                                                            corner_of(cells, true)[axis]));
         // A polynomial has no rate, and may still dip to a barrier.
         is_steep = visitor.check && bounds.value.high > 16 * bounds.value.low;
       }
@@ -216,12 +216,26 @@ void sample_cells(const Expression &formula, const std::vector<Axis> &axes, doub
   visit_cut_cells(formula, axes, t, centres.elements(), visitor);
 }
 
-Position CellList::centre_of(std::size_t index) const {
-  Position place{};
+GridPoint CellList::point_of(std::size_t index) const {
+  GridPoint cell = box.first();
   for (std::size_t axis = 0, rest = offsets[index]; axis < axes.size(); rest /= box[axis++].size)
-    place[axis] = axes[axis].position(box[axis].first + static_cast<std::int64_t>(rest % box[axis].size),
-                                      Form::finite_volume);
+    cell[axis] += static_cast<std::int64_t>(rest % box[axis].size);
+  return cell;
+}
+
+Position CellList::centre_of(std::size_t index) const {
+  const GridPoint cell = point_of(index);
+  Position place{};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    place[axis] = axes[axis].position(cell[axis], Form::finite_volume);
   return place;
+}
+
+double CellList::volume_at(const GridPoint &cell) const {
+  double product = 1;
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    product *= axes[axis].width(cell[axis]);
+  return product;
 }
 
 std::vector<double> CellList::listed(const Block &values) const {

@@ -43,7 +43,7 @@ void sample_cells(const Expression &formula, const std::vector<Axis> &axes, doub
 /// Whether each of the raster's cells is made of whole cells of these axes.
 bool is_aligned(const Raster &raster, const std::vector<Axis> &axes);
 
-/// Some cells of a uniform grid, in an order of their own.
+/// Some cells of a grid, in an order of their own.
 struct CellList {
   std::vector<Axis> axes;
   Box box = Box();
@@ -51,7 +51,10 @@ struct CellList {
   std::vector<std::size_t> offsets{};
 
   std::size_t size() const { return offsets.size(); }
+  GridPoint point_of(std::size_t index) const;
   Position centre_of(std::size_t index) const;
+  double volume_at(const GridPoint &cell) const;
+  double volume_of(std::size_t index) const { return volume_at(point_of(index)); }
 
   /// Of a coefficient, which may jump in many cells. It is its value at the centre wherever that will do.
   std::vector<double> averages(const Formula &given, double t = 0) const;

@@ -100,8 +100,7 @@ public:
     const auto on_wall = [&](const Formula &formula) {
       return faces.cells.averages(wall.on_it(formula, problem.axes));
     };
-    const double outward = wall.is_high ? 1 : -1, spacing = axes[wall.axis].spacing();
-    const double area = lattice.volume() / spacing, sign = wall.kind == Wall::Kind::gradient ? outward : 1;
+    const double outward = wall.is_high ? 1 : -1, sign = wall.kind == Wall::Kind::gradient ? outward : 1;
     const std::vector<double> carried = on_wall(equation.velocity[wall.axis]),
                               drifting = on_wall(equation.drift[wall.axis]);
     faces.scale = on_wall(wall.kind == Wall::Kind::flux       ? equation.weight
@@ -111,8 +110,10 @@ public:
     bool has_wrong_sign = false;
     for (std::size_t i = 0; i < faces.places.size(); ++i) {
       const auto place = static_cast<std::size_t>(faces.places[i]);
-      const double k =
-          diffusivity[wall.axis].at(cell_at(faces.cells.offsets[i], faces.cells.box), wall.is_high);
+      const GridPoint cell = faces.cells.point_of(i);
+      const double k = diffusivity[wall.axis].at(cell, wall.is_high);
+      const double spacing = axes[wall.axis].width(cell[wall.axis]),
+                   area = lattice.cells.volume_at(cell) / spacing;
       const double open = shares[place] > 0 ? outward * area : 0, outflow = open * (carried[i] + drifting[i]);
       const double g = std::max(2 * k * area / spacing, outflow);
       faces.conductance.push_back(g);
@@ -158,13 +159,6 @@ public:
   }
 
 private:
-  static GridPoint cell_at(std::size_t offset, const Box &box) {
-    GridPoint cell = box.first();
-    for (std::size_t axis = 0; axis < max_dimension; offset /= box[axis++].size)
-      cell[axis] += static_cast<std::int64_t>(offset % box[axis].size);
-    return cell;
-  }
-
   Formula is_material() const {
     return {">", {equation.diffusivity[0] + equation.diffusivity[1] + equation.diffusivity[2], 0}};
   }
@@ -173,9 +167,14 @@ private:
   std::array<double, 2> across_face(const GridPoint &cell, const GridPoint &next, std::size_t axis,
                                     double &cell_peclet) const {
     const bool is_high = next[axis] > cell[axis];
-    const double spacing = axes[axis].spacing(), area = lattice.volume() / spacing;
-    const double g = 2 * area / spacing /
-                     (1 / diffusivity[axis].at(cell, is_high) + 1 / diffusivity[axis].at(next, !is_high));
+    const double width = axes[axis].width(cell[axis]), beyond = axes[axis].width(next[axis]);
+    // Both cells must find the same area, bit for bit.
+    double area = 1;
+    for (std::size_t across = 0; across < axes.size(); ++across)
+      area *= across == axis ? 1 : axes[across].width(cell[across]);
+    const double g =
+        2 * area /
+        (width / diffusivity[axis].at(cell, is_high) + beyond / diffusivity[axis].at(next, !is_high));
     const auto outflow = [&](const Ends &speed) {
       return (is_high ? area : -area) * (speed.at(cell, is_high) + speed.at(next, !is_high)) / 2;
     };
@@ -183,8 +182,10 @@ private:
       return {0, 0};
     const double drifting = outflow(drift[axis]), flow = outflow(velocity[axis]) + drifting;
     cell_peclet = std::max(cell_peclet, g > 0 ? std::abs(flow) / g : 0);
-    const double mixing = std::max(g, std::abs(flow) / 2);
-    return {mixing + flow / 2 - drifting, flow / 2 - mixing};
+    // The face's value lies between those of the centres, in proportion to their distances.
+    const double own = flow * (beyond / (width + beyond)), other = flow * (width / (width + beyond));
+    const double mixing = std::max({g, other, -own});
+    return {mixing + own - drifting, other - mixing};
   }
 
   Ends halves_of_diffusivity(std::size_t axis, CutCells &cuts, bool is_upper_bound) {
@@ -200,9 +201,8 @@ private:
           continue;
         Position place{};
         for (std::size_t a = 0, rest = sample; a < axes.size(); rest /= counts[a++])
-          place[a] = axes[a].low + axes[a].spacing() * (static_cast<double>(cell[a]) +
-                                                        (static_cast<double>(rest % counts[a]) + 0.5) /
-                                                            static_cast<double>(counts[a]));
+          place[a] = axes[a].at(static_cast<double>(cell[a]) + (static_cast<double>(rest % counts[a]) + 0.5) /
+                                                                   static_cast<double>(counts[a]));
         check(values[sample], place);
       }
     };
@@ -326,8 +326,8 @@ FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::
       (equation.weight.number() ? "the capacity of " : "1 over the factor of the diffusion of ") + name,
       equation.capacity, "; it must be positive");
   std::vector<double> diagonal = assembler.integrals(decay, material);
-  for (double &entry : diagonal)
-    entry *= -lattice.volume();
+  for (std::size_t row = 0; row < diagonal.size(); ++row)
+    diagonal[row] *= -lattice.cells.volume_of(row);
   for (const Wall &wall : problem.walls)
     if (wall.field == field)
       walls.push_back(assembler.faces_of(wall, material, diagonal));
@@ -335,7 +335,7 @@ FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::
   SparseRows mass, stiffness = assembler.stiffness(diagonal, cell_peclet);
   cell_peclet = max_over_ranks(cell_peclet, communicator);
   for (std::size_t row = 0; row < stiffness.size(); ++row) {
-    mass.add(stiffness.ids[row], lattice.volume() * capacities[row]);
+    mass.add(stiffness.ids[row], lattice.cells.volume_of(row) * capacities[row]);
     mass.end_row(stiffness.ids[row]);
     diagonal[row] = stiffness.diagonal(row);
   }

@@ -225,7 +225,7 @@ FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size
     Target target{lattice.cells, {}, lattice.cells.averages(factor), subject};
     for (std::size_t i = 0; i < initial.size(); ++i)
       target.gain[i] =
-          matrices.material[i] > 0 ? target.gain[i] * matrices.material[i] * lattice.volume() : 0;
+          matrices.material[i] > 0 ? target.gain[i] * matrices.material[i] * lattice.cells.volume_of(i) : 0;
     return target;
   };
   if (!equation.source.is_zero())

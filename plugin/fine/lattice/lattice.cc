@@ -44,13 +44,6 @@ Lattice::Lattice(const std::vector<Axis> &axes, const Phases &refinement, MPI_Co
   MPI_Allgather(&elements.owned, sizeof(Box), MPI_BYTE, shares.data(), sizeof(Box), MPI_BYTE, communicator);
 }
 
-double Lattice::volume() const {
-  double product = 1;
-  for (const Axis &axis : cells.axes)
-    product *= axis.spacing();
-  return product;
-}
-
 Box Lattice::parts_of(Box box, const Phases &counts) {
   for (std::size_t axis = 0; axis < max_dimension; ++axis)
     box[axis] = {box[axis].first * static_cast<std::int64_t>(counts[axis]), box[axis].size * counts[axis]};

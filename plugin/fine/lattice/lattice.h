@@ -6,8 +6,9 @@
 
 namespace holistic {
 
-/// The equal cells into which the elements of a box are cut. A rank has those of its own elements, element
-/// after element, and that is the order of the unknowns. To the computed closure, the elements are the cells.
+/// The equal cells into which the elements of a box are cut; on graded axes, one for each. A rank has those
+/// of its own elements, element after element, and that is the order of the unknowns. To the computed
+/// closure, the elements are the cells.
 class Lattice final : public Cells {
 public:
   /// Collective. Throws InputError if the cells cannot be numbered.
@@ -21,7 +22,7 @@ public:
   const CellList cells;
 
   std::size_t dimension() const { return elements.dimension(); }
-  double volume() const;
+
   double n_cells() const { return static_cast<double>(elements.all().size() * per_element); }
   /// The global number of a cell, which may lie beyond the end of a periodic axis.
   int id_of(GridPoint cell) const;

@@ -27,7 +27,8 @@ Formula decay_of(const std::vector<MediumEquation> &equations, std::size_t field
 Medium::Medium(Problem given, MediumOptions given_options, bool is_upper_bound)
     : problem(std::move(given)), options(std::move(given_options)),
       resolution(resolution_of(problem, options)),
-      lattice(std::make_shared<Lattice>(problem.axes, resolution.refinement, problem.communicator)) {
+      lattice(std::make_shared<Lattice>(options.graded.value_or(problem.axes), resolution.refinement,
+                                        problem.communicator)) {
   cells = lattice;
   dimension = problem.axes.size();
   times = {0, problem.end_time};
@@ -94,7 +95,8 @@ PartAverages::PartAverages(const Medium &medium, std::size_t field, const Space 
     }
     for (std::size_t k = weights.starts[part]; material > 0 && k < weights.starts[part + 1]; ++k)
       weights.values[k] /= material;
-    volumes.push_back(material * medium.lattice->volume());
+    volumes.push_back(material * medium.lattice->cells.volume_of(
+                                     static_cast<std::size_t>(weights.columns[weights.starts[part]])));
     capacities.push_back(material > 0 ? mass / volumes.back() : 1);
     base.push_back(material > 0 ? loads.offset : initial / whole);
   }

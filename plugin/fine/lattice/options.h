@@ -15,6 +15,10 @@ struct MediumOptions {
   bool is_lattice = false;
   /// The cells along each side of an element.
   std::optional<Phases> refinement{};
+  /// For a whole lattice with one cell to an element, the problem's axes with unequal elements.
+  std::optional<std::vector<Axis>> graded{};
+  /// Whether the closure was asked for by name, and whether a trial mends it even if the problem is linear.
+  bool is_wanted = false, always_mends = false;
   std::optional<int> width{};
   /// The parts along each side of an element, on whose averages reactions are evaluated.
   std::optional<int> quadrature_points{};

@@ -1,7 +1,7 @@
 #include "fine/lattice/resolution.h"
 
 #include "compatibility/format.h"
-#include "data/features/survey.h"
+#include "fine/lattice/demands.h"
 #include "fine/lattice/field_lattice.h"
 #include "formulas/calculus.h"
 #include "grid/places.h"
@@ -12,102 +12,24 @@ namespace holistic {
 
 namespace {
 
-/// The cells that an automatic lattice has along an axis, and along the side of an element.
-struct UsualCells {
-  double when_smooth, with_jumps;
-  double least, usual_most, most;
-};
-constexpr std::array<UsualCells, max_dimension> usual_cells{
-    {{2048, 4096, 16, 512, 4096}, {128, 256, 4, 16, 32}, {32, 48, 2, 4, 8}}};
-
-/// For an error of about 1% in a coefficient's effect, or in the response to a wave.
-constexpr double radians_in_cell = 0.4;
-
-/// A raster with fewer along an axis is a sketch of blocks, which one cell each does not resolve.
+/// A raster with fewer cells along an axis, and fewer than the elements, is a sketch of blocks. One cell for
+/// each would not resolve those.
 constexpr std::int64_t cells_of_image = 32;
 
-/// What a lattice must resolve.
-class Demands {
-public:
-  explicit Demands(const Problem &problem) : problem(problem) {
-    const std::vector<MediumEquation> equations = medium_equations(problem.system);
-    for (const MediumEquation &equation : equations) {
-      for (const Formula &coefficient : equation.coefficients())
-        add(coefficient, true);
-      for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
-        add_flow(equation.velocity[axis] + equation.drift[axis], equation.diffusivity[axis], axis);
-    }
-    coefficients_jump = std::ranges::count(jumps, true) > 0;
-    for (std::size_t field = 0; field < equations.size(); ++field) {
-      add(equations[field].reaction);
-      add(equations[field].source);
-      add(problem.initial[field]);
-      add(problem.forcing[field]);
-    }
-    add(problem.system.forcing_factor);
-    for (const Wall &wall : problem.walls)
-      add(wall.on_it(wall.datum, problem.axes));
+std::int64_t raster_cells_along(std::size_t axis, const Demands &demands, const std::vector<Axis> &axes) {
+  std::int64_t finest = 0, common = 1;
+  for (const Raster *raster : demands.rasters) {
+    finest = std::max(finest, raster->shape()[axis]);
+    common = std::min(std::lcm(common, raster->shape()[axis]), std::int64_t{1} << 31);
   }
+  const std::int64_t n_cells = common <= 4 * finest ? common : finest, n_elements = axes[axis].n_elements;
+  const bool is_image = finest >= std::clamp<std::int64_t>(n_elements, 2, cells_of_image);
+  const bool has_finer_formula = demands.radians[axis] * static_cast<double>(n_elements) >
+                                 3 * radians_in_cell * static_cast<double>(n_cells);
+  return is_image && !demands.has_formulas_alone && !has_finer_formula ? n_cells : 0;
+}
 
-  std::vector<const Raster *> rasters;
-  /// In an element, of what is smooth; and the Péclet number of one.
-  Roughness radians{}, peclet{};
-  std::array<bool, max_dimension> jumps{};
-  bool coefficients_jump = false;
-
-private:
-  void add(const Formula &formula, bool is_coefficient = false) {
-    for (const Formula &part : given_parts(formula))
-      if (part.depends_on_position())
-        add(Data{.products = {{formula_profile(part.expression())}}}, is_coefficient);
-  }
-
-  /// Whether a smooth profile changes sharply in few cells, and faster than any lattice of ours could follow.
-  bool is_thin_layer(const Profile &profile, const Roughness &found) const {
-    const double most = usual_cells[problem.axes.size() - 1].most;
-    const auto count = static_cast<std::size_t>(most);
-    return std::ranges::max(found) > most * 2 * radians_in_cell &&
-           !is_widespread(profile, refined(problem.axes, {count, count, count}));
-  }
-
-  void add(const Data &source, bool is_coefficient = false) {
-    for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
-      for (const PlaneWave &wave : source.waves)
-        radians[axis] =
-            std::max(radians[axis], std::abs(wave.wavevector[axis]) * problem.axes[axis].spacing());
-    for (const Data::Product &product : source.products) {
-      if (const Expression *formula = product.profile->expression())
-        for (const Raster *raster : rasters_in(*formula))
-          if (std::ranges::count(rasters, raster) == 0)
-            rasters.push_back(raster);
-      const Roughness found = product.roughness(problem.axes, problem.end_time).value_or(Roughness{});
-      const bool is_thin = is_coefficient && is_thin_layer(*product.profile, found);
-      for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
-        if ((is_thin && found[axis] > 0) || is_singular(found[axis]) || std::isinf(found[axis]))
-          jumps[axis] = true;
-        else
-          radians[axis] = std::max(radians[axis], found[axis]);
-    }
-  }
-
-  Interval bounds_of(const Formula &formula) const {
-    const Expression expression = formula.expression();
-    return Survey(expression, problem.axes, 0)(elements_of(problem.axes)).value;
-  }
-
-  void add_flow(const Formula &speed, const Formula &diffusivity, std::size_t axis) {
-    const double number =
-        bounds_of(speed).magnitude() * problem.axes[axis].spacing() / bounds_of(diffusivity).low;
-    if (std::isfinite(number))
-      peclet[axis] = std::max(peclet[axis], number);
-  }
-
-  const Problem &problem;
-};
-
-/// Returns whether it is just that of an image.
-bool choose_along(std::size_t axis, const Demands &demands, const std::vector<Axis> &axes,
-                  std::size_t &refinement) {
+std::size_t choose_along(std::size_t axis, const Demands &demands, const std::vector<Axis> &axes) {
   const UsualCells &cells = usual_cells[axes.size() - 1];
   const std::int64_t n_elements = axes[axis].n_elements;
   // The least refinement that fits every raster, and the least that is as fine as each.
@@ -130,8 +52,7 @@ bool choose_along(std::size_t axis, const Demands &demands, const std::vector<Ax
   wanted = std::max(std::min(std::ceil(wanted), cells.most), as_fine);
   const bool fits = !demands.rasters.empty() && fitting <= std::min(2 * wanted, std::max(wanted, cells.most));
   const double step = fits && fitting > 1 ? fitting : wanted > 4 && !is_detailed ? 4 : 1;
-  refinement = static_cast<std::size_t>(step * std::ceil(wanted / step));
-  return is_detailed && most_cells >= cells_of_image && fits && static_cast<double>(refinement) == fitting;
+  return static_cast<std::size_t>(step * std::ceil(wanted / step));
 }
 
 std::string misfit_of(const Raster &raster, const std::vector<Axis> &elements,
@@ -169,11 +90,18 @@ bool is_linear_in_coefficients(const Formula &reaction) {
 Resolution resolution_of(const Problem &problem, const MediumOptions &options) {
   const Demands demands(problem);
   Resolution resolution{.is_given = true};
-  if (options.refinement)
-    resolution.refinement = *options.refinement;
-  for (std::size_t axis = 0; !options.refinement && axis < problem.axes.size(); ++axis)
-    resolution.is_given &= choose_along(axis, demands, problem.axes, resolution.refinement[axis]);
-
+  for (std::size_t axis = 0; axis < problem.axes.size(); ++axis) {
+    const std::size_t count =
+        options.refinement ? (*options.refinement)[axis] : choose_along(axis, demands, problem.axes);
+    resolution.refinement[axis] = count;
+    resolution.radians[axis] = demands.radians[axis] / static_cast<double>(count);
+    const std::int64_t own = resolution.raster_cells[axis] = raster_cells_along(axis, demands, problem.axes);
+    // A user who averages or divides a raster means that lattice.
+    resolution.is_given_along[axis] =
+        own > 0 &&
+        (options.refinement || own == static_cast<std::int64_t>(count) * problem.axes[axis].n_elements);
+    resolution.is_given = resolution.is_given && resolution.is_given_along[axis];
+  }
   const std::vector<Axis> cells = refined(problem.axes, resolution.refinement);
   for (const Raster *raster : demands.rasters)
     if (!is_aligned(*raster, cells))
@@ -185,22 +113,13 @@ Resolution resolution_of(const Problem &problem, const MediumOptions &options) {
         fmt::format("domain.elements: with {:g} cells along an element's side the closure is slow to "
                     "compute; about {} elements would be faster, and more accurate",
                     side, describe_elements(problem.axes, side / usual_cells[cells.size() - 1].usual_most)));
-  double worst = 0;
-  for (std::size_t axis = 0; axis < cells.size(); ++axis)
-    worst = std::max(worst, demands.radians[axis] / static_cast<double>(resolution.refinement[axis]));
+  const double worst = std::ranges::max(resolution.radians);
   if (constexpr double bearable = 2; worst > bearable)
     resolution.warnings.push_back(
         fmt::format("scheme.refinement: a coefficient or some data vary within a cell of the lattice of {}, "
                     "so the result may be "
                     "wrong; more elements or a larger refinement, for about {} cells, would resolve them",
                     describe_elements(cells), describe_elements(cells, worst)));
-  // Where all is smooth and resolved, the lattice's error is small, and a large check would not be worth its
-  // cost.
-  constexpr double most_cheap_cells = 3e5;
-  resolution.needs_finer_check =
-      !resolution.is_given && (demands.coefficients_jump || worst > 1.5 * radians_in_cell ||
-                               std::ldexp(static_cast<double>(elements_of(cells).size()),
-                                          static_cast<int>(cells.size())) <= most_cheap_cells);
   return resolution;
 }
 

@@ -10,15 +10,17 @@ namespace holistic {
 struct Resolution {
   /// The cells along each side of an element.
   Phases refinement{1, 1, 1};
-  /// Whether the lattice is the problem itself, as the user or the rasters set it, and not our approximation.
+  /// Along each axis, the cells of the raster that is its own lattice there, or 0; and whether these are
+  /// they.
+  std::array<std::int64_t, max_dimension> raster_cells{};
+  std::array<bool, max_dimension> is_given_along{};
+  /// Whether the lattice is the problem itself along every axis, and not our approximation.
   bool is_given = false;
-  /// Whether the estimate should use a lattice twice as fine, so that it covers the error of this one.
-  bool needs_finer_check = false;
+  /// Along each axis, the radians by which what is smooth changes in a cell.
+  Roughness radians{};
+
   /// Of what it does not resolve.
   std::vector<std::string> warnings{};
-
-  /// A thorough estimate takes the finer lattice whatever it costs.
-  bool checks_finer(bool is_thorough) const { return is_thorough ? !is_given : needs_finer_check; }
 };
 
 /// Without a given refinement, it is the rasters', or enough to resolve the formulas.

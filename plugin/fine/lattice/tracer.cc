@@ -277,7 +277,7 @@ Tracer::Tracer(Expression given, std::vector<Axis> given_axes, double t, Check c
 Position Tracer::place_of(const Position &cells) const {
   Position place{};
   for (std::size_t axis = 0; axis < axes.size(); ++axis)
-    place[axis] = axes[axis].low + cells[axis] * axes[axis].spacing();
+    place[axis] = axes[axis].at(cells[axis]);
   return place;
 }
 

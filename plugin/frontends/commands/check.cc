@@ -5,10 +5,13 @@
 #include "frontends/parameters/task.h"
 #include "frontends/run/footprint.h"
 #include "frontends/run/progress.h"
+#include "frontends/run/refinement.h"
+#include "frontends/run/trials.h"
 #include "frontends/run/warnings.h"
 #include "output/directory.h"
 #include "parallel/logging.h"
 #include "parallel/ranks.h"
+#include "session/work.h"
 
 #include <holistic/errors.h>
 
@@ -71,20 +74,46 @@ std::string describe_steps(const Setup &setup, const Simulation &trial) {
                      trial.fixed_step() ? "" : ", if the first step holds");
 }
 
+/// The grid and the construction that it is solved with, as if they had been typed.
+Setup as_solved(Setup setup) {
+  if (const auto level = level_of(setup)) {
+    const Approach approach = setup.construction()->at(setup.problem(), *level);
+    setup.time.stepping = task_of(setup, MPI_COMM_SELF).stepping;
+    setup.record_elements(approach.axes);
+    setup.scheme.candidates = {approach.construction ? approach.construction : setup.construction()};
+    setup.plan.reset();
+  }
+  return setup;
+}
+
+/// A login node has a few seconds for trials.
+Choice choice_for(Setup setup, MPI_Comm communicator) {
+  if (ram_shortage(setup, communicator)) {
+    setup.settle_on(setup.construction());
+    return {setup};
+  }
+  setup = with_first_plan(std::move(setup), communicator);
+  try {
+    return searched(setup, communicator, 2 * work_in_second);
+  } catch (const RunError &error) {
+    return {setup, std::nullopt, fmt::format("a trial failed: {}", error.what())};
+  }
+}
+
 void check_file(const Invocation &invocation) {
   MPI_Comm communicator = invocation.communicator;
-  Setup setup = invocation.setup();
-  setup.settle_on(setup.construction());
+  const auto [setup, error, obstacle] = choice_for(invocation.typed_setup(), communicator);
   setup.scan_rasters();
-  on_first_rank(communicator, [&] { require_writable(setup.output.directory); });
+  on_first_rank(communicator, [&directory = setup.output.directory] { require_writable(directory); });
   const double output_bytes = output_size(setup);
-  const std::optional<Phases> refinement = setup.construction()->refinement(setup.problem());
-  const Setup part = trial_of(setup, refinement);
+  const Setup solved = as_solved(setup);
+  const std::optional<Phases> refinement = solved.construction()->refinement(solved.problem());
+  const Setup part = trial_of(solved, refinement);
   const Simulation trial(task_of(part, communicator));
 
   std::vector<std::string> warnings = likely_mistakes(setup, trial);
   for (const auto &warning : {cell_reynolds_warning(setup, trial, trial.diagnostics().cell_reynolds),
-                              ram_shortage(setup, communicator)})
+                              ram_shortage(setup, communicator), obstacle})
     if (warning)
       warnings.push_back(*warning);
   const std::string steps = describe_steps(setup, trial);
@@ -93,13 +122,18 @@ void check_file(const Invocation &invocation) {
   say(communicator, emit_yaml(setup.resolved));
   say(communicator,
       fmt::format("# {} is valid{}.", setup.file.string(),
-                  part.n_along_x() < setup.n_along_x()
+                  part.n_along_x() < solved.n_along_x()
                       ? fmt::format(", as tried on {} of its elements", describe_elements(part.axes()))
                       : ""));
+  if (setup.plan)
+    say(communicator, fmt::format("# solved: on {}{}", describe_grid(setup),
+                                  error      ? fmt::format(", with an estimated error of {:.2g}", *error)
+                                  : obstacle ? ""
+                                             : ", or finer if the run finds that too coarse"));
   say(communicator, "# kernel: " + trial.scheme().kernel_name());
   if (refinement)
     say(communicator,
-        fmt::format("# lattice: {} cells", describe_elements(refined(setup.axes(), *refinement))));
+        fmt::format("# lattice: {} cells", describe_elements(refined(solved.axes(), *refinement))));
   say(communicator, "# steps:  " + steps);
   say(communicator, fmt::format("# memory: about {} over all ranks, beside the program's own",
                                 describe_bytes(ram_needed(setup, n_ranks_of(communicator)))));

@@ -1,6 +1,6 @@
 #include "frontends/commands/command.h"
 
-#include "frontends/run/accuracy.h"
+#include "frontends/run/trials.h"
 
 namespace holistic {
 
@@ -14,7 +14,11 @@ std::map<std::string, Command> &registered_commands() {
 } // namespace
 
 Setup Invocation::setup() const {
-  return with_chosen_grid(typed_setup(), communicator);
+  Setup fixed = typed_setup();
+  if (fixed.elements == Setup::Elements::fewest)
+    fixed = with_chosen_grid(std::move(fixed), communicator);
+  fixed.plan.reset();
+  return fixed;
 }
 
 CommandRegistration::CommandRegistration(Command command) {

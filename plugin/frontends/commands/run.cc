@@ -1,6 +1,6 @@
-#include "frontends/run/run.h"
 #include "compatibility/format.h"
 #include "frontends/commands/command.h"
+#include "frontends/run/attempts.h"
 #include "frontends/run/signals.h"
 
 #include <holistic/errors.h>
@@ -16,14 +16,11 @@ void run_file(const Invocation &invocation) {
     throw InputError("--restart continues a run and --overwrite discards it; give only one");
   const StartMode mode = restart ? StartMode::restart : overwrite ? StartMode::overwrite : StartMode::fresh;
   end_on_stop_signals();
-  Run run(with_grid_for(mode, invocation.typed_setup(), invocation.communicator), invocation.communicator);
-  catch_stop_signals();
-  try {
-    run.execute(mode);
-  } catch (...) {
+  const auto fail = [](const Run &run) {
     exit_on_failure([&](const std::string &message) { run.record_failure(message); },
                     fmt::format("{:g}", run.time()));
-  }
+  };
+  run_to_accuracy(invocation.typed_setup(), mode, invocation.communicator, {catch_stop_signals, fail});
 }
 
 const CommandRegistration run_command({

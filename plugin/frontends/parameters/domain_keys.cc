@@ -45,12 +45,15 @@ std::string read_ends(Parameters &keys, std::size_t axis, Axis &ends) {
 
 void read_elements(Parameters &keys, std::vector<Axis> &axes, Setup &setup) {
   const YamlNode *given = keys.record().find("elements");
-  const std::string help = "The number of grid spacings H along every axis, or a list with one for each; or "
-                           "`auto`, for about the fewest "
-                           "that give the `accuracy`.";
-  setup.chooses_elements = given && match_name(given->text, {"auto"});
+  const std::string help = "The grid of the output, and the coarsest that is tried: the number of spacings H "
+                           "along every axis, or a list with one for each. "
+                           "Left out, the run chooses a multiple of 16. With `auto` it takes about the "
+                           "fewest that give the `accuracy`.";
+  setup.elements = !given                              ? Setup::Elements::left_out
+                   : match_name(given->text, {"auto"}) ? Setup::Elements::fewest
+                                                       : Setup::Elements::typed;
   std::vector<std::int64_t> counts(axes.size(), Domain().n_elements);
-  if (setup.chooses_elements) {
+  if (setup.elements == Setup::Elements::fewest) {
     keys.optional_integer("elements", "auto", help);
   } else if (!given || given->type != YamlNode::Type::list) {
     counts.assign(axes.size(), keys.integer("elements", counts.front(), help, {1}));
@@ -61,12 +64,22 @@ void read_elements(Parameters &keys, std::vector<Axis> &axes, Setup &setup) {
   }
   for (std::size_t axis = 0; axis < axes.size(); ++axis)
     axes[axis].n_elements = counts[axis];
-  // A number of elements may stand beside it, as in the parameters that a run records.
-  if (setup.chooses_elements || keys.has("accuracy") || keys.record().reading->describing)
-    setup.accuracy = keys.number(
-        "accuracy", 1e-3,
-        "For `elements: auto`, the largest error over the solution's range. Automatic steps follow it too.",
-        {1e-9, 0.5});
+}
+
+void read_accuracy(Parameters &keys, Setup &setup, bool is_fixed_model) {
+  const std::string help = "The largest error, over the solution's range, with which a run may end. It "
+                           "refines until it is within that, or exits with status 3. "
+                           "With `none` it keeps its grid, and only warns. The default is 0.001 with "
+                           "`elements: auto`, and `none` with a `scheme.preset`.";
+  const Range range{1e-9, 0.5};
+  const bool is_fewest = setup.elements == Setup::Elements::fewest;
+  const YamlNode *given = keys.record().find("accuracy");
+  if (given ? match_name(given->text, {"none"}).has_value() : is_fixed_model && !is_fewest)
+    keys.optional_number("accuracy", "none", help, range);
+  else
+    setup.accuracy = keys.number("accuracy", is_fewest ? 1e-3 : 1e-2, help, range);
+  if (is_fewest && !setup.accuracy)
+    keys.refuse("accuracy", "`elements: auto` needs a number here");
 }
 
 void check_axis(Parameters &keys, const Axis &axis, const std::string &key) {
@@ -101,7 +114,7 @@ void look_ahead(Parameters &root) {
     }
 }
 
-void read_domain(Parameters keys, Setup &setup) {
+void read_domain(Parameters keys, Setup &setup, bool is_fixed_model) {
   Reading &reading = *keys.record().reading;
   std::vector<Axis> axes(reading.describing ? max_dimension : reading.dimension());
   std::vector<std::string> blamed;
@@ -110,6 +123,7 @@ void read_domain(Parameters keys, Setup &setup) {
     blamed.push_back(read_ends(keys, axis, axes[axis]));
   axes.resize(reading.dimension());
   read_elements(keys, axes, setup);
+  read_accuracy(keys, setup, is_fixed_model);
 
   double n_elements = 1;
   for (std::size_t axis = 0; axis < axes.size(); ++axis) {
@@ -126,7 +140,7 @@ void read_domain(Parameters keys, Setup &setup) {
   // Chosen elements are about square, unless the box is so thin that its axes must differ in kind.
   for (const Axis &axis : axes)
     setup.proportions.push_back(
-        setup.chooses_elements
+        setup.elements == Setup::Elements::fewest
             ? std::clamp((axis.high - axis.low) / (axes[0].high - axes[0].low), 0.25, 4.)
             : static_cast<double>(axis.n_elements) / static_cast<double>(axes[0].n_elements));
   setup.outline.axes = reading.axes = axes;

@@ -8,8 +8,9 @@ namespace holistic {
 /// key.
 void look_ahead(Parameters &root);
 
-/// The box, its grid and its walls. The equation must have been read.
-void read_domain(Parameters keys, Setup &setup);
+/// The box, its grid and its walls. The equation must have been read. One of the paper's models is fixed: it
+/// belongs to its grid.
+void read_domain(Parameters keys, Setup &setup, bool is_fixed_model);
 
 /// Reads `boundary`, once the axes are known.
 void read_boundary(Parameters &domain, Setup &setup);

@@ -96,9 +96,9 @@ OutputSettings read_output(Parameters keys, double end) {
       "subgrid_points", 0,
       "Also writes the subgrid field, at this many equally spaced points along each axis of an element.",
       {0, most_subgrid_points}));
-  output.estimates_error =
-      keys.flag("estimate_error", true,
-                "Checks the run against runs on other grids, and warns if the error is over 2%.");
+  output.estimates_error = keys.flag("estimate_error", true,
+                                     "Checks the run against runs on other grids. Without that it keeps its "
+                                     "grid, whatever the `domain.accuracy`.");
   const auto scattered = std::ranges::find_if(
       output.formats, [](const std::string &name) { return formats().at(name).has_file_per_frame; });
   const bool has_many_files = scattered != output.formats.end();
@@ -201,7 +201,9 @@ Setup read_keys(Parameters &root) {
   setup.definitions = definitions_of(root);
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
   setup.outline.system = read_kind<EquationSystem>(equation, "burgers");
-  read_domain(root.section("domain", "The interval, rectangle or box, with its grid and its walls."), setup);
+  const YamlNode *scheme = root.record().find("scheme"), *preset = scheme ? scheme->find("preset") : nullptr;
+  read_domain(root.section("domain", "The interval, rectangle or box, with its grid and its walls."), setup,
+              preset && !match_name(preset->text, {"none"}));
   place_rasters(reading);
 
   setup.scheme = read_scheme(root.section("scheme", "The discretisation in space."));

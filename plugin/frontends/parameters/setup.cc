@@ -67,6 +67,21 @@ void Setup::set_elements(std::int64_t n_along_x) {
             : std::max<std::int64_t>(std::llround(proportions[axis] * static_cast<double>(n_along_x)), 1);
 }
 
+void Setup::record_elements(const std::vector<Axis> &counted) {
+  YamlNode list{YamlNode::Type::list, "elements"};
+  for (std::size_t axis = 0; axis < counted.size(); ++axis) {
+    outline.axes[axis].n_elements = counted[axis].n_elements;
+    proportions[axis] =
+        static_cast<double>(counted[axis].n_elements) / static_cast<double>(counted[0].n_elements);
+    list.children.push_back(YamlNode::scalar(std::to_string(counted[axis].n_elements)));
+  }
+  for (YamlNode &section : resolved.children)
+    for (YamlNode &entry : section.children)
+      if (section.key == "domain" && entry.key == "elements")
+        entry = counted.size() > 1 ? list
+                                   : YamlNode{YamlNode::Type::scalar, entry.key, list.children.front().text};
+}
+
 double Setup::n_elements() const {
   double total = 1;
   for (const Axis &axis : axes())

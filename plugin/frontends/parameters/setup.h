@@ -1,5 +1,6 @@
 #pragma once
 
+#include "frontends/parameters/plan.h"
 #include "frontends/parameters/recipes.h"
 #include "frontends/parameters/record.h"
 #include "stepping/stepper.h"
@@ -47,9 +48,11 @@ struct Setup {
   /// For each axis, its elements over those along x. Other grids keep these.
   std::vector<double> proportions;
 
-  /// Whether the domain's elements are yet to be chosen, and the error that they are chosen for.
-  bool chooses_elements = false;
+  /// Whether the domain's elements were typed, left out, or are to be the fewest that will do.
+  enum class Elements { typed, left_out, fewest } elements = Elements::typed;
   std::optional<double> accuracy;
+  /// Without one it is solved as it stands.
+  std::optional<Plan> plan;
   SchemeRecipe scheme;
   TimeSettings time;
   OutputSettings output;
@@ -89,6 +92,9 @@ struct Setup {
 
   std::int64_t n_along_x() const { return axes().front().n_elements; }
   void set_elements(std::int64_t n_along_x);
+
+  /// Likewise for each axis, and records them as if they had been typed.
+  void record_elements(const std::vector<Axis> &counted);
   double n_elements() const;
   /// Along x, for about so many elements in all.
   std::int64_t elements_for(double total) const;

@@ -40,7 +40,36 @@ double step_for_noise(const Setup &setup, Task task, MPI_Comm communicator) {
   return fitted_to_output(setup, decade * (step >= 5 * decade ? 5 : step >= 2 * decade ? 2 : 1));
 }
 
+void follow_plan(const Setup &setup, Task &task) {
+  const Plan &plan = *setup.plan;
+  task.level = plan.level;
+  for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
+    if (static_cast<double>(setup.axes()[axis].n_elements) != plan.elements[axis])
+      task.level->fineness[axis] = 1;
+  task.accuracy = setup.accuracy;
+  task.renewal = plan.renewal;
+  task.least_scales = plan.least_scales;
+  SteppingOptions &steps = task.stepping;
+  // A lattice that stands in for a closure need be no reference.
+  if (plan.level.remedy == Level::fallback && task.construction->name == "computed" &&
+      setup.defaults.contains("time.relative_tolerance"))
+    steps.relative_tolerance = std::max(steps.relative_tolerance, setup.accuracy.value_or(0) / 1000);
+  const double error_share = std::pow(plan.step_share, 4);
+  steps.pace *= plan.step_share;
+  steps.relative_tolerance =
+      std::max(steps.relative_tolerance * error_share, std::min(steps.relative_tolerance, 1e-12));
+  if (steps.absolute_tolerance)
+    *steps.absolute_tolerance *= error_share;
+}
+
 } // namespace
+
+std::optional<Level> level_of(const Setup &setup) {
+  Task task{.construction = setup.construction()};
+  if (setup.plan)
+    follow_plan(setup, task);
+  return task.level;
+}
 
 Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
   setup.scan_rasters();
@@ -50,6 +79,8 @@ Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
   task.interval = setup.output.interval;
   task.origin = setup.file.string() + ": ";
   task.origin_of_scheme = setup.scheme.places.contains("") ? setup.scheme.places.at("") + ": " : "";
+  if (setup.plan)
+    follow_plan(setup, task);
   std::optional<double> &step = task.stepping.step;
   if (step)
     step = fitted_to_output(setup, *step);

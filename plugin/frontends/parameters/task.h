@@ -9,6 +9,9 @@ namespace holistic {
 /// on the grid, unless that step has to be chosen. Collective; throws InputError on every rank.
 Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member = 0);
 
+/// That task's level.
+std::optional<Level> level_of(const Setup &setup);
+
 /// Its members, or its one run. Collective.
 Ensemble ensemble_of(Setup setup, MPI_Comm communicator);
 

@@ -148,6 +148,10 @@ std::optional<History> subgrid_history(const std::filesystem::path &directory, c
     constexpr std::size_t max_bytes = 1 << 24;
     const std::filesystem::path file = directory / "parameters.yaml";
     Setup setup = parse_setup(read_bytes(file, max_bytes), file, {"plugins=null", "observers=null"});
+    // The amplitudes of a finer grid do not give this one's subgrid field.
+    if (const std::string solved = read_summary(directory / "summary.json", "solved_elements");
+        !solved.empty() && solved != std::to_string(setup.n_along_x()))
+      return std::nullopt;
     // Earlier releases recorded their choice only in the summary, and the first had only the series.
     const std::string chosen = read_summary(directory / "summary.json", "construction");
     for (const ConstructionPointer &one : std::vector(setup.scheme.candidates))

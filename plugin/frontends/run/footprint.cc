@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "formulas/raster.h"
+#include "frontends/parameters/task.h"
 #include "frontends/run/progress.h"
 #include "frontends/run/recorder.h"
 #include "parallel/ram.h"
@@ -16,15 +17,25 @@ namespace holistic {
 namespace {
 
 double ram_of_elements(const Setup &setup) {
-  const Problem problem = setup.problem();
-  const Footprint bytes = setup.scheme.choice_for(problem)->footprint(problem, setup.accuracy.has_value());
+  Problem problem = setup.problem();
+  ConstructionPointer construction = setup.scheme.choice_for(problem);
+  if (const auto level = level_of(setup)) {
+    const Approach approach = construction->at(problem, *level);
+    problem.axes = approach.axes;
+    construction = approach.construction ? approach.construction : construction;
+  }
+  double n_elements = 1;
+  for (const Axis &axis : problem.axes)
+    n_elements *= static_cast<double>(axis.n_elements);
+  const Footprint bytes = construction->footprint(problem);
   const double stepper = setup.time.stepping.method ? setup.time.stepping.method->bytes_per_unknown : 0;
-  const double of_fields = static_cast<double>(problem.n_fields()) *
-                           (std::min(stepper, bytes.most_for_stepper) +
-                            8 * std::pow(setup.output.subgrid_points, setup.axes().size()));
-  return setup.n_elements() * (bytes.shared + (setup.output.estimates_error ? bytes.of_estimate : 0)) +
+  const double of_fields =
+      static_cast<double>(problem.n_fields()) *
+      (std::min(stepper, bytes.most_for_stepper) * n_elements +
+       8 * std::pow(setup.output.subgrid_points, setup.axes().size()) * setup.n_elements());
+  return n_elements * (bytes.shared + (setup.output.estimates_error ? bytes.of_estimate : 0)) +
          static_cast<double>(setup.n_members.value_or(1)) *
-             ((bytes.of_member + of_fields) * setup.n_elements() + bytes.fixed);
+             (bytes.of_member * n_elements + of_fields + bytes.fixed);
 }
 
 /// The raster that sets the size of a medium's lattice, if one does.

@@ -6,6 +6,8 @@
 
 #include <holistic/errors.h>
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <sstream>
 
@@ -21,8 +23,8 @@ std::string fingerprint(const std::filesystem::path &path) {
 }
 
 void flatten(const Setup &setup, const YamlNode &node, const std::string &name, std::string &lines) {
-  // Where a closure is kept changes nothing.
-  if (node.type == YamlNode::Type::scalar && name != "scheme.store") {
+  // Where a closure is kept changes nothing, and the accuracy only what is still to be chosen.
+  if (node.type == YamlNode::Type::scalar && name != "scheme.store" && name != "domain.accuracy") {
     std::string value = setup.files.contains(name) ? fingerprint(setup.files.at(name)) : node.text;
     std::replace(value.begin(), value.end(), '\n', ' ');
     lines += fmt::format("{} = {}\n", name, value);
@@ -43,7 +45,44 @@ Values parse_values(const std::string &text) {
   return values;
 }
 
+/// Calls `visit` with the name and the numbers of each part, which it may change.
+template <typename Visit>
+void for_each_part(Plan &plan, const Visit &visit) {
+  std::array choices{static_cast<double>(plan.level.remedy), plan.shows_solved ? 1. : 0.};
+  visit("plan.elements", plan.elements);
+  visit("plan.fineness", plan.level.fineness);
+  visit("plan.choices", choices);
+  visit("plan.least_scales", plan.least_scales);
+  for (const auto &[name, value] : {std::pair("plan.step_share", &plan.step_share),
+                                    {"plan.renewal", &plan.renewal},
+                                    {"plan.error", &plan.error},
+                                    {"plan.fell_short", &plan.fell_short},
+                                    {"plan.broke_down", &plan.broke_down},
+                                    {"plan.stalls", &plan.n_stalls},
+                                    {"plan.first_work", &plan.first_work}})
+    visit(name, {value, 1});
+  plan.level.remedy =
+      static_cast<Level::Remedy>(std::clamp<double>(choices[0], Level::none, Level::fallback));
+  plan.shows_solved = choices[1] != 0;
+}
+
 } // namespace
+
+std::optional<Plan> plan_in(const std::string &identity) {
+  Values values = parse_values(identity);
+  if (!values.contains("plan.elements"))
+    return std::nullopt;
+  Plan plan;
+  plan.least_scales.resize(static_cast<std::size_t>(std::ranges::count(values["plan.least_scales"], ' ')) +
+                           1);
+  for_each_part(plan, [&](const char *name, std::span<double> numbers) {
+    std::istringstream words(values[name]);
+    for (double &number : numbers)
+      if (std::string word; words >> word)
+        number = std::stod(word);
+  });
+  return plan;
+}
 
 std::string identity_of(const Setup &setup, const Simulation &simulation) {
   std::string lines;
@@ -61,6 +100,10 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
     // The members of an ensemble may be at different times, and must head for the same frame.
     if (key != "interval" || setup.n_members)
       flatten(setup, *output.find(key), "output." + key, lines);
+  if (std::optional<Plan> plan = setup.plan)
+    for_each_part(*plan, [&](const char *name, std::span<double> numbers) {
+      lines += fmt::format("{} = {}\n", name, fmt::join(numbers, " "));
+    });
   // The noise is keyed by the step.
   if (simulation.problem().is_stochastic())
     lines += fmt::format("time.step = {}\n", simulation.fixed_step().value_or(0));
@@ -85,6 +128,7 @@ void require_same_identity(const std::string &saved, const std::string &current,
                            const std::set<std::string> &defaults) {
   Values before = parse_values(saved);
   Values now = parse_values(current);
+  before.erase("domain.accuracy");
   // A key that a later release has added is no change, as long as it has its default.
   std::erase_if(now, [&](const auto &entry) {
     return !before.contains(entry.first) && defaults.contains(entry.first);

@@ -11,6 +11,9 @@ std::string identity_of(const Setup &setup, const Simulation &simulation);
 /// The number of elements that an identity records.
 std::int64_t elements_in(const std::string &identity);
 
+/// The plan that it records, unless the run was to keep its grid.
+std::optional<Plan> plan_in(const std::string &identity);
+
 /// The construction that it records, or nothing.
 std::string construction_in(const std::string &identity);
 

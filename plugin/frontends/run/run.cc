@@ -6,9 +6,11 @@
 #include "frontends/run/footprint.h"
 #include "frontends/run/identity.h"
 #include "frontends/run/signals.h"
+#include "frontends/run/trials.h"
 #include "frontends/run/warnings.h"
 #include "output/summary.h"
 #include "parallel/logging.h"
+#include "session/work.h"
 #include "support/activity.h"
 #include "support/infinity.h"
 #include "support/version.h"
@@ -23,6 +25,7 @@ namespace {
 
 constexpr const char *summary_name = "summary.json";
 constexpr const char *parameters_name = "parameters.yaml";
+constexpr const char *by_wall_limit = "time.wall_limit";
 
 double next_multiple(double time, std::optional<double> interval) {
   // The margin outweighs the rounding that a clock forgives, however short the interval.
@@ -32,38 +35,11 @@ double next_multiple(double time, std::optional<double> interval) {
 
 } // namespace
 
-Setup with_grid_for(StartMode mode, Setup setup, MPI_Comm communicator) {
-  std::string saved;
-  if (mode == StartMode::restart) {
-    OutputDirectory directory(setup.output.directory, communicator);
-    if (Checkpoints checkpoints(directory); checkpoints.exist())
-      saved = checkpoints.open(false);
-    broadcast(saved, communicator);
-  }
-  if (!setup.time.stepping.step && setup.problem().multiplies_forcing())
-    setup.time.stepping.step = step_in(saved);
-  if (setup.chooses_elements) {
-    setup = saved.empty() ? with_chosen_grid(std::move(setup), communicator)
-                          : with_elements(std::move(setup), elements_in(saved));
-    say(communicator,
-        fmt::format("Grid:    {} elements, {}", describe_elements(setup.axes()),
-                    saved.empty() ? fmt::format("chosen for an accuracy of {:g}", *setup.accuracy)
-                                  : "as in the checkpoint"));
-  }
-  const auto is_saved = [&](const ConstructionPointer &one) {
-    return one->name == construction_in(saved) && !one->obstacle(setup.problem());
-  };
-  const auto found = std::ranges::find_if(setup.scheme.candidates, is_saved);
-  setup.settle_on(found != setup.scheme.candidates.end() ? ConstructionPointer(*found)
-                                                         : setup.construction());
-  return setup;
-}
-
-Run::Run(Setup given, MPI_Comm communicator)
-    : setup(within_ram(std::move(given), communicator)), communicator(communicator),
+Run::Run(Setup given, MPI_Comm communicator, double wall_start)
+    : wall_start(wall_start), setup(within_ram(std::move(given), communicator)), communicator(communicator),
       ensemble(ensemble_of(setup, communicator)), recorder(setup, ensemble) {
   if (setup.output.estimates_error)
-    ensemble.watch_error(setup.accuracy.has_value());
+    ensemble.watch_error();
   on_first_rank(communicator, [&] { identity = identity_of(setup, ensemble.front()); });
 }
 
@@ -79,7 +55,7 @@ void Run::announce() const {
   say(communicator,
       fmt::format("Scheme:  {} on {} elements, kernel {}, {} rank{}{}",
                   setup.scheme.type + (construction != setup.scheme.type ? " (" + construction + ")" : ""),
-                  describe_elements(setup.axes()), simulation.scheme().kernel_name(), n_ranks,
+                  describe_elements(simulation.solved_axes()), simulation.scheme().kernel_name(), n_ranks,
                   n_ranks > 1 ? "s" : "",
                   setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
   if (!simulation.scheme().description.empty())
@@ -89,8 +65,32 @@ void Run::announce() const {
       fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.method().name,
                   step ? fmt::format("step {:g}", *step) : "an automatic step",
                   typed && typed != step ? " (shortened to divide output.interval)" : "", setup.time.end));
-  for (const std::string &warning : likely_mistakes(setup, simulation))
+}
+
+void Run::warn_of_mistakes() const {
+  for (const std::string &warning : likely_mistakes(setup, ensemble.front()))
     warn(communicator, warning);
+}
+
+Sequel Run::foresee(bool scouts) const {
+  const Verdict verdict = ensemble.verdict();
+  if (!verdict.is_sound())
+    return sequel_of(setup, verdict, communicator);
+  if (!scouts || verdict.work < 3 * work_in_second)
+    return {};
+  // A trial has no checkpoints.
+  const double seconds = std::min(300., setup.time.wall_limit.value_or(infinity) / 8);
+  return {scouted(setup, verdict.work, communicator, seconds * work_in_second * n_ranks_of(communicator)),
+          "a trial on a coarser grid has shown the need"};
+}
+
+// A run that would not end within the wall limit on this grid either is one of several jobs.
+void Run::decide(Verdict verdict) {
+  if (sequel || verdict.is_sound())
+    return;
+  const double left = setup.time.wall_limit.value_or(infinity) - poll().elapsed;
+  const bool must_fit = !is_chained && verdict.seconds * (1 - poll().time / setup.time.end) < left;
+  sequel = sequel_of(setup, verdict, communicator, must_fit ? left : infinity);
 }
 
 void Run::start_afresh(StartMode mode) {
@@ -100,7 +100,9 @@ void Run::start_afresh(StartMode mode) {
         fmt::format("There is no checkpoint in {} to resume, so the run starts afresh.", place));
   if (mode == StartMode::fresh && checkpoints->exist())
     on_first_rank(communicator, [&] {
-      if (read_summary(directory->path() / summary_name, "status") != "finished")
+      const auto summary = directory->path() / summary_name;
+      if (const std::string status = read_summary(summary, "status");
+          status != "finished" && (status != "inaccurate" || !read_summary(summary, "stopped_by").empty()))
         throw InputError(
             fmt::format("{} holds an unfinished run with a checkpoint; continue it with --restart, or "
                         "discard it with --overwrite",
@@ -122,7 +124,8 @@ void Run::resume() {
   say(communicator, fmt::format("Resuming from the checkpoint at t = {:g}.", time()));
 }
 
-void Run::execute(StartMode mode) {
+Sequel Run::execute(StartMode mode, bool chained) {
+  is_chained = chained;
   announce();
   directory.emplace(setup.output.directory, communicator);
   checkpoints.emplace(*directory);
@@ -143,36 +146,89 @@ void Run::execute(StartMode mode) {
                  fmt::format("# Resolved by holistic {}\n{}", version(), emit_yaml(setup.resolved)));
   });
   recorder.open(*directory);
-  std::string reason;
+  std::string stop;
   try {
-    reason = step_to_end();
+    stop = step_to_end();
+  } catch (const Breakdown &breakdown) {
+    recorder.dismiss_observers();
+    return after_breakdown(breakdown);
   } catch (...) {
     recorder.dismiss_observers();
     throw;
   }
   recorder.dismiss_observers();
-  on_first_rank(communicator, [&] { write_summary(reason.empty() ? "finished" : "stopped", reason); });
-
-  const std::string totals = fmt::format("t = {:g} after {} steps, in {}", time(), ensemble.front().n_steps(),
-                                         describe_seconds(MPI_Wtime() - wall_start));
-  say(communicator, reason.empty()
-                        ? fmt::format("Finished at {}.", totals)
-                        : fmt::format("Stopped by {} at {}. Continue with --restart.", reason, totals));
-  report_error();
-  say(communicator, fmt::format("Results are in {}", directory->path().string()));
+  if (stop.empty())
+    decide(ensemble.verdict());
+  if (sequel && sequel->setup)
+    return *sequel;
+  finish(stop);
+  return {};
 }
 
-void Run::report_error() const {
-  say(communicator, describe(ensemble.front().error_estimate()));
-  if (const auto warning = error_warning(setup, ensemble.front()))
+Sequel Run::after_breakdown(const Breakdown &breakdown) {
+  if (!ensemble.front().estimator() || !setup.plan || !setup.accuracy)
+    throw RunError(fmt::format(
+        "{}{}", breakdown.what(),
+        why_no_estimate(ensemble.front().trajectory().discretisation)
+            ? ""
+            : " Only a finer grid can tell whether this one is to blame, and this run keeps its own."));
+  Verdict verdict = ensemble.verdict();
+  verdict.broke_down = time();
+  if (confirms_breakdown(setup, verdict))
+    throw RunError(fmt::format("{} A coarser grid agreed on the time.", breakdown.what()));
+  Sequel next = sequel_of(setup, verdict, communicator);
+  if (!next.setup)
+    throw RunError(fmt::format("{} No finer grid could confirm that: {}.", breakdown.what(), next.reason));
+  return next;
+}
+
+void Run::finish(const std::string &stop) {
+  const Simulation &simulation = ensemble.front();
+  const Verdict verdict = ensemble.verdict();
+  // What a signal or one of several jobs leaves undone is for the restart to mend.
+  if (!sequel && !verdict.is_sound() && stop == by_wall_limit && !is_chained)
+    sequel = {std::nullopt, fmt::format("on {} the run is not within domain.accuracy, and time.wall_limit "
+                                        "leaves no time for a finer grid. Go on with --restart",
+                                        describe_grid(setup))};
+  const bool is_inaccurate = sequel.has_value();
+  on_first_rank(communicator, [&] {
+    is_inaccurate ? write_summary("inaccurate", sequel->reason, stop)
+                  : write_summary(stop.empty() ? "finished" : "stopped", stop);
+  });
+  const std::string totals = fmt::format("t = {:g} after {} steps, in {}", time(), simulation.n_steps(),
+                                         describe_seconds(MPI_Wtime() - wall_start));
+  say(communicator, stop.empty()
+                        ? fmt::format("Finished at {}.", totals)
+                        : fmt::format("Stopped by {} at {}. Continue with --restart.", stop, totals));
+  say(communicator, describe(simulation.error_estimate()));
+  if (const auto until = pointwise_until())
+    say(communicator, fmt::format("The solution is chaotic. That error is the most that is made in a time of "
+                                  "{:.3g}, and the frames are right point by point until t = {:.3g}.",
+                                  setup.plan->renewal, *until));
+  if (const auto warning = setup.plan && setup.accuracy ? std::nullopt : error_warning(setup, simulation))
     warn(communicator, *warning);
+  say(communicator, fmt::format("Results are in {}", directory->path().string()));
+  if (is_inaccurate)
+    throw AccuracyError(sequel->reason + '.');
+}
+
+std::optional<double> Run::pointwise_until() const {
+  const ErrorEstimator *estimator = ensemble.front().estimator();
+  return estimator && setup.plan && setup.plan->renewal > 0
+             ? std::optional(estimator->companions.agreed_until)
+             : std::nullopt;
 }
 
 Run::Poll Run::poll() const {
-  std::array values{-ensemble.least_time(), MPI_Wtime() - wall_start, ensemble.cell_reynolds(),
-                    ensemble.at_output() ? 0. : 1., static_cast<double>(stop_signal())};
+  const ErrorEstimator *estimator = ensemble.front().estimator();
+  std::array values{-ensemble.least_time(),
+                    MPI_Wtime() - wall_start,
+                    ensemble.cell_reynolds(),
+                    ensemble.at_output() ? 0. : 1.,
+                    static_cast<double>(stop_signal()),
+                    estimator && estimator->has_seen_enough() ? 1. : 0.};
   MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_MAX, communicator);
-  return {-values[0], values[1], values[2], values[3] == 0, static_cast<int>(values[4])};
+  return {-values[0], values[1], values[2], values[3] == 0, static_cast<int>(values[4]), values[5] > 0};
 }
 
 std::string Run::step_to_end() {
@@ -201,6 +257,11 @@ std::string Run::step_to_end() {
     }
     if (state.at_output)
       recorder.record();
+    if (setup.plan && !sequel && (state.at_output ? poll() : state).has_seen_enough) {
+      decide(ensemble.verdict());
+      if (sequel->setup)
+        break;
+    }
     if (simulation.clock().finished()) {
       setup.checkpoint.at_end ? save_checkpoint() : recorder.secure();
       break;
@@ -216,7 +277,7 @@ std::string Run::step_to_end() {
       pause = next_multiple(state.time, setup.checkpoint.interval);
     }
     if (must_stop)
-      return state.signal != 0 ? name_of_signal(state.signal) : "time.wall_limit";
+      return state.signal != 0 ? name_of_signal(state.signal) : by_wall_limit;
     if (rank_of(communicator) == 0)
       progress.update(state.time, simulation.n_steps());
   }
@@ -239,21 +300,23 @@ void Run::save_checkpoint() {
   checkpoints->save(parts, identity);
 }
 
-void Run::write_summary(const std::string &status, const std::string &reason) const {
+void Run::write_summary(const std::string &status, const std::string &reason, const std::string &stop) const {
   const Simulation &simulation = ensemble.front();
-  Summary summary{{"version", version()},
-                  {"status", status},
-                  {"time", time()},
-                  {"steps", simulation.n_steps()},
-                  {"frames", simulation.n_frames()},
-                  {"ranks", std::int64_t{n_ranks_of(communicator)}},
-                  {"elements", static_cast<std::int64_t>(setup.n_elements())},
-                  {"scheme", setup.scheme.type},
-                  {"kernel", simulation.scheme().kernel_name()},
-                  {"method", simulation.method().name},
-                  {"stepping_seconds", earlier_seconds + ensemble.stepping_seconds()},
-                  {"wall_seconds", MPI_Wtime() - wall_start},
-                  {"max_cell_reynolds", std::max(cell_reynolds, ensemble.cell_reynolds())}};
+  Summary summary{
+      {"version", version()},
+      {"status", status},
+      {"time", time()},
+      {"steps", simulation.n_steps()},
+      {"frames", simulation.n_frames()},
+      {"ranks", std::int64_t{n_ranks_of(communicator)}},
+      {"elements", static_cast<std::int64_t>(setup.n_elements())},
+      {"solved_elements", static_cast<std::int64_t>(elements_of(simulation.solved_axes()).size())},
+      {"scheme", setup.scheme.type},
+      {"kernel", simulation.scheme().kernel_name()},
+      {"method", simulation.method().name},
+      {"stepping_seconds", earlier_seconds + ensemble.stepping_seconds()},
+      {"wall_seconds", MPI_Wtime() - wall_start},
+      {"max_cell_reynolds", std::max(cell_reynolds, ensemble.cell_reynolds())}};
   const ErrorEstimate estimate = simulation.error_estimate();
   summary.emplace_back("estimated_error", nullptr);
   if (estimate.relative) {
@@ -265,12 +328,17 @@ void Run::write_summary(const std::string &status, const std::string &reason) co
     if (setup.fields().size() > 1)
       summary.emplace_back("estimated_error_field", estimate.field);
   }
+  if (const auto until = pointwise_until())
+    summary.emplace_back("pointwise_until", *until);
+  if (setup.scheme.type == "holistic")
+    summary.emplace_back("construction", simulation.construction().name);
   if (const auto &seconds = simulation.scheme().closure_seconds)
-    summary.insert(summary.end(),
-                   {{"construction", simulation.construction().name}, {"closure_seconds", *seconds}});
+    summary.emplace_back("closure_seconds", *seconds);
   summary.emplace_back("estimate_seconds", simulation.timings().estimate);
   if (!reason.empty())
     summary.emplace_back("reason", reason);
+  if (!stop.empty())
+    summary.emplace_back("stopped_by", stop);
   if (simulation.fixed_step())
     summary.emplace_back("step", *simulation.fixed_step());
   if (setup.n_members)

@@ -1,7 +1,7 @@
 #include "compatibility/format.h"
 #include "frontends/parameters/task.h"
-#include "frontends/run/accuracy.h"
 #include "frontends/run/footprint.h"
+#include "frontends/run/trials.h"
 #include "parallel/ranks.h"
 
 #include <holistic/session.h>
@@ -13,14 +13,15 @@ struct Session::Implementation {
   explicit Implementation(const std::function<Setup()> &read, MPI_Comm communicator) {
     require_mpi();
     const WarningCollector collector(warnings);
-    const Task task = task_of(within_ram(with_chosen_grid(read(), communicator), communicator), communicator);
-    stepping = task.stepping;
-    task.locating([&] { initial_state = core.emplace(task.problem, task.construction).initial_state(); });
+    task = task_of(within_ram(with_chosen_grid(read(), communicator), communicator), communicator);
+
+    task.locating(
+        [&] { initial_state = core.emplace(task.problem, task.construction, task.level).initial_state(); });
     core->warn_of_mistakes();
   }
 
   std::vector<std::string> warnings;
-  SteppingOptions stepping;
+  Task task;
   std::optional<Discretisation> core;
   std::vector<double> initial_state;
 };
@@ -76,7 +77,7 @@ State Session::start() const {
 }
 
 void Session::advance(State &state, double to) const {
-  const SteppingOptions &given = implementation->stepping;
+  const SteppingOptions &given = implementation->task.stepping;
   advance_with(state, to,
                {given.method ? given.method->name : "auto", given.step, given.relative_tolerance,
                 given.absolute_tolerance});
@@ -85,7 +86,7 @@ void Session::advance(State &state, double to) const {
 void Session::advance_with(State &state, double to, const TimeOptions &options) const {
   require_own(state);
   SteppingOptions stepping = stepping_options(options, state.now, to);
-  stepping.pace = implementation->stepping.pace;
+  stepping.pace = implementation->task.stepping.pace;
   if (to > end_time() * (1 + 1e-12))
     throw InputError(fmt::format("the session was made for times up to {:g}, and not {:g}; raise time.end",
                                  end_time(), to));
@@ -107,7 +108,7 @@ FieldValues Session::field(const State &state, const std::string &name, int n_pa
   if (n_parts < 1 || n_parts > most_subgrid_points)
     throw InputError(fmt::format("n_parts must be from 1 to {}, not {}", most_subgrid_points, n_parts));
   const Discretisation &core = *implementation->core;
-  Grid grid = core.scheme->shape().grid;
+  Grid grid = core.shown;
   std::vector<double> all = n_parts > 1 ? core.subgrid_frame(state.now, state.values, n_parts)
                                         : core.frame(state.now, state.values);
   if (n_parts > 1)
@@ -127,7 +128,7 @@ FieldValues Session::field(const State &state, const std::string &name, int n_pa
 ErrorEstimate Session::estimate_error(const State &state) const {
   require_own(state);
   const WarningCollector collector(implementation->warnings);
-  return holistic::estimate_error(*implementation->core, state.now, state.values);
+  return holistic::estimate_error(implementation->task, *implementation->core, state.now, state.values);
 }
 
 } // namespace holistic

@@ -42,6 +42,8 @@ std::pair<int, std::string> describe_exception() {
     throw;
   } catch (const InputError &error) {
     return {2, error.what()};
+  } catch (const AccuracyError &error) {
+    return {3, error.what()};
   } catch (const std::bad_alloc &) {
     return {1, "out of memory; use fewer elements or more nodes"};
   } catch (const std::exception &error) {

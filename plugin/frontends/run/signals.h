@@ -9,8 +9,8 @@ namespace holistic {
 void prepare_for_failure();
 
 /// Ends every rank because of the exception that is being handled, whether one rank caught it or all. One
-/// rank prints its message and then passes it to `last_words`. The status is 2 for an InputError, and
-/// otherwise 1. `time` tells when it happened, for a message that does not.
+/// rank prints its message and then passes it to `last_words`. The status is 2 for an InputError, 3 for an
+/// AccuracyError, and otherwise 1. `time` tells when it happened, for a message that does not.
 [[noreturn]] void exit_on_failure(const std::function<void(const std::string &)> &last_words = {},
                                   const std::string &time = "");
 

@@ -41,8 +41,8 @@ std::vector<std::string> multiplied_noise_warnings(const Setup &setup, const Sim
 std::vector<std::string> likely_mistakes(const Setup &setup, const Simulation &simulation) {
   const Problem &problem = simulation.problem();
   const bool is_whole = problem.axes == setup.axes();
-  std::vector<std::string> warnings = warnings_of(
-      is_whole ? problem : setup.problem(), is_whole ? simulation.construction() : *setup.construction());
+  std::vector<std::string> warnings =
+      warnings_of(is_whole ? problem : setup.problem(), *setup.construction(), !setup.plan);
   if (is_whole)
     std::ranges::copy(simulation.scheme().warnings, std::back_inserter(warnings));
   if (setup.n_members && !problem.is_forced())
@@ -69,7 +69,9 @@ std::vector<std::string> likely_mistakes(const Setup &setup, const Simulation &s
 std::optional<std::string> cell_reynolds_warning(const Setup &setup, const Simulation &simulation,
                                                  double reynolds) {
   const Diagnostics found{reynolds, simulation.diagnostics().cell_reynolds_limit};
-  if (reynolds <= found.cell_reynolds_limit)
+  // An estimate covers it, unless the lattice is the problem itself.
+  if (reynolds <= found.cell_reynolds_limit ||
+      (setup.plan && simulation.estimator() && !simulation.trajectory().discretisation.is_given()))
     return std::nullopt;
   return simulation.construction().overload_warning(setup.outline, found, simulation.clock().time());
 }

@@ -73,9 +73,9 @@ LatticeTruth::LatticeTruth(Setup setup, const ConstructionPointer &lattice) {
     frames.times.push_back(frame.time);
     frames.values.push_back(fine.fine_values(frame.time, simulation.state()));
   });
-  description = fmt::format("the lattice of {} cells", describe_elements(fine.fine_axes()));
-  truth = [frames = std::move(frames), material = fine.fine_material(), axes = fine.fine_axes(),
-           size = elements_of(fine.fine_axes()).size()](const Grid &grid, double t) {
+  description = fmt::format("the lattice of {} cells", describe_elements(fine.fine_grid().axes));
+  truth = [frames = std::move(frames), material = fine.fine_material(), axes = fine.fine_grid().axes,
+           size = elements_of(fine.fine_grid().axes).size()](const Grid &grid, double t) {
     const std::span<const double> values = frames.at(t);
     std::vector<double> fields;
     for (std::size_t first = 0; first < values.size(); first += size)

@@ -71,7 +71,7 @@ Work LineConstruction::work(const Problem &problem) const {
                                            : 300.};
 }
 
-Footprint LineConstruction::footprint(const Problem &problem, bool /*has_thorough_estimate*/) const {
+Footprint LineConstruction::footprint(const Problem &problem) const {
   return {bytes.unforced + (problem.all_forcing(0).empty() ? 0 : bytes.of_forcing)};
 }
 

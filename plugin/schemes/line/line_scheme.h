@@ -61,7 +61,7 @@ public:
   std::optional<Obstacle> obstacle(const Problem &problem) const override;
   std::unique_ptr<Scheme> make(const Problem &problem) const override { return maker(on_line(problem)); }
   Work work(const Problem &problem) const final;
-  Footprint footprint(const Problem &problem, bool has_thorough_estimate) const override;
+  Footprint footprint(const Problem &problem) const override;
   std::vector<std::string> warnings(const Problem &problem) const final;
 
 private:

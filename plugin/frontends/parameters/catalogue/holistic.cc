@@ -119,6 +119,7 @@ SchemeRecipe read_holistic(Parameters &keys) {
   MediumOptions medium = read_lattice_options(keys);
   medium.store = read_store(keys);
   medium.width = width;
+  medium.is_wanted = construction == "computed";
   medium.quadrature_points = n_points;
   series.width = width.value_or(series.width);
   series.refinement = static_cast<int>(points_of_lattice(medium));

@@ -1,0 +1,138 @@
+#include "fine/lattice/grading.h"
+
+#include "data/features/places_of_features.h"
+#include "fine/lattice/demands.h"
+#include "fine/lattice/medium_equation.h"
+#include "support/infinity.h"
+
+#include <numeric>
+
+namespace holistic {
+
+namespace {
+
+/// By the number of axes: the cells along one before grading, how much wider each may be than the last, and
+/// the least share of the widest that a boundary layer asks for. A thin layer of material asks for its own.
+struct UsualGrading {
+  double n_cells, growth, least_share;
+};
+constexpr std::array<UsualGrading, max_dimension> usual_gradings{
+    {{256, 0.1, 1. / 256}, {48, 0.4, 1. / 16}, {16, 0.6, 1. / 4}}};
+
+std::optional<std::vector<double>> planes_along(std::size_t axis, const Demands &demands,
+                                                const std::vector<Axis> &axes) {
+  std::vector<double> all;
+  for (const ProfilePointer &profile : demands.profiles) {
+    if (const auto place = profile->point()) {
+      all.push_back((*place)[axis]);
+      continue;
+    }
+    const Expression *formula = profile->expression();
+    if (formula && !profile->is_steady())
+      continue;
+    const auto planes = formula ? switch_planes(*formula, axes, axis) : std::nullopt;
+    if (!planes)
+      return std::nullopt;
+    all.insert(all.end(), planes->begin(), planes->end());
+  }
+  const Interval ends{axes[axis].low, axes[axis].high};
+  const double apart = 1e-10 * ends.width() + 1e-14 * ends.magnitude();
+  std::erase_if(all, [&](double x) { return x < ends.low + apart || x > ends.high - apart; });
+  std::ranges::sort(all);
+  all.erase(std::unique(all.begin(), all.end(), [&](double a, double b) { return b - a < apart; }),
+            all.end());
+  return all;
+}
+
+/// How far the slowest diffusion gets by the first frame.
+double diffusion_length(std::size_t axis, const Demands &demands, const Problem &problem) {
+  double least = infinity;
+  for (const MediumEquation &equation : medium_equations(problem.system)) {
+    const Interval conduction = demands.bounds_of(equation.diffusivity[axis]);
+    if (const double diffusivity = (conduction.low > 0 ? conduction.low : conduction.high) /
+                                   demands.bounds_of(equation.capacity).high;
+        diffusivity > 0)
+      least = std::min(least, diffusivity);
+  }
+  return std::sqrt(least * problem.frame_interval);
+}
+
+} // namespace
+
+std::optional<Grading> Grading::of(const Problem &problem) {
+  const Demands demands(problem);
+  if (!demands.rasters.empty())
+    return std::nullopt;
+  const UsualGrading &usual = usual_gradings[problem.axes.size() - 1];
+  Grading grading;
+  for (std::size_t a = 0; a < problem.axes.size(); ++a) {
+    const Axis &axis = problem.axes[a];
+    std::optional<std::vector<double>> planes = planes_along(a, demands, problem.axes);
+    if (!planes)
+      return std::nullopt;
+    const double for_data = std::min(std::max(demands.radians[a] / radians_in_cell, demands.peclet[a]),
+                                     usual_cells[problem.axes.size() - 1].most);
+    const double widest =
+        axis.spacing() / std::max({2., usual.n_cells / static_cast<double>(axis.n_elements), for_data});
+    const double finest = std::clamp(diffusion_length(a, demands, problem) / 4, usual.least_share * widest,
+                                     std::max(usual.least_share, 1. / 8) * widest);
+
+    planes->insert(planes->begin(), axis.low);
+    planes->push_back(axis.high);
+    Line line{axis, widest, usual.growth, thinnest_layer(*planes), {}, *planes};
+    for (auto plane = planes->begin() + 1; plane + 1 != planes->end(); ++plane)
+      line.fine.emplace_back(*plane,
+                             std::min({finest, (plane[0] - plane[-1]) / 2, (plane[1] - plane[0]) / 2}));
+    for (const Wall &wall : problem.walls)
+      if (wall.axis == a && (wall.kind == Wall::Kind::value || !wall.datum.is_zero()))
+        line.fine.emplace_back(wall.is_high ? axis.high : axis.low, finest);
+    // A face that all but lies on a plane would leave a sliver.
+    for (std::int64_t face = 1; face < axis.n_elements; ++face) {
+      const double x = axis.position(face, Form::grid_value), near = line.width_at(x) / 16;
+      if (std::ranges::none_of(*planes, [&](double plane) { return std::abs(plane - x) < near; }))
+        line.breaks.push_back(x);
+    }
+    std::ranges::sort(line.breaks);
+    grading.lines.push_back(std::move(line));
+  }
+  return grading;
+}
+
+double Grading::Line::width_at(double x) const {
+  double width = widest;
+  for (const auto &[place, least] : fine)
+    width = std::min(width, least + growth * std::abs(x - place));
+  return width;
+}
+
+// The faces divide ∫ dx/width evenly. Their usual number is even, so that a check can halve it everywhere.
+void Grading::Line::cut(double from, double to, double fineness, std::vector<double> &faces) const {
+  constexpr double step = 1. / 16;
+  std::vector<double> marks{from};
+  while (marks.back() < to)
+    marks.push_back(marks.back() + step * width_at(marks.back()));
+  const auto n_steps = static_cast<std::int64_t>(marks.size() - 1);
+  const Axis marked{
+      from, marks.back(), n_steps, false, 1, std::make_shared<const std::vector<double>>(std::move(marks))};
+  const double length = marked.place_of(to);
+  const auto n_cells =
+      std::llround(std::ceil(2 * fineness * std::max(std::round(length * step / 2), 1.) - 1e-6));
+  for (std::int64_t cell = 1; cell < n_cells; ++cell)
+    faces.push_back(marked.at(length * static_cast<double>(cell) / static_cast<double>(n_cells)));
+  faces.push_back(to);
+}
+
+std::vector<Axis> Grading::axes(const Position &fineness) const {
+  std::vector<Axis> all;
+  for (const Line &line : lines) {
+    std::vector<double> faces{line.elements.low};
+    for (std::size_t i = 1; i < line.breaks.size(); ++i)
+      line.cut(line.breaks[i - 1], line.breaks[i], fineness[all.size()], faces);
+    Axis &axis = all.emplace_back(line.elements);
+    axis.n_elements = std::ssize(faces) - 1;
+    axis.faces = std::make_shared<const std::vector<double>>(std::move(faces));
+  }
+  return all;
+}
+
+} // namespace holistic
