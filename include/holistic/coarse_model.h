@@ -21,7 +21,8 @@ namespace holistic {
 class CoarseModel {
 public:
   /// Finds the memories, which takes a few fine solves for each load, and tries the model; see
-  /// ModelData::most_trials. It warns on standard error if that is still off by more than 2%. Collective.
+  /// ModelData::most_trials. Throws AccuracyError on every rank if that is not within ModelData::accuracy.
+  /// Collective.
   CoarseModel(const MeshClosure &closure, const ModelData &data);
 
   /// The entries of a state, on all ranks.

@@ -43,7 +43,7 @@ public:
   void add_reaction(Reaction reaction, InputVector weights);
 
   /// When the run is to end. By default it lasts for the closure's duration. A model that is advanced further
-  /// is tried that far too, and warns on standard error if it no longer serves.
+  /// is tried that far too, against the same accuracy.
   std::optional<double> end_time{};
   /// The shortest time after the start, or after a jump of the data, by which the solution must be right. By
   /// default it is a hundredth of the run.
@@ -52,8 +52,12 @@ public:
   /// those are fewer.
   unsigned int parts_per_cell = 64;
   /// The model is tried over the run, with about 8 fine solves. If it is off by more than 0.2%, it gets
-  /// memories for that and is tried again, up to so many times in all. With 0 nothing checks it.
+  /// memories for that and is tried again, up to so many times in all; and up to three times as many while it
+  /// is not within the accuracy. With 0 nothing checks it.
   unsigned int most_trials = 4;
+  /// The largest error, over the solution's range, that the last trial may show. Beyond it the model throws
+  /// AccuracyError. Without one it only warns, above 2%.
+  std::optional<double> accuracy = 0.01;
   /// Matrices that were assembled with the Dirichlet constraints have lost the columns through which boundary
   /// values act. Set this if the loads make up for that, as they do when `distribute_local_to_global()` is
   /// given a cell's stiffness matrix with its right side. Otherwise such values are refused.

@@ -77,7 +77,7 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
   const Level last = level;
   for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
     if (usual.raster_cells[axis] == 0 && shortfall.factors[axis] > 1)
-      level.fineness[axis] = std::ceil(2 * level.fineness[axis] * shortfall.factors[axis] - 0.2) / 2;
+      level.fineness[axis] = std::ceil(4 * level.fineness[axis] * shortfall.factors[axis] - 0.2) / 4;
   return level == last ? std::nullopt : std::optional(level);
 }
 

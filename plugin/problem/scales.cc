@@ -207,7 +207,7 @@ bool starts_rough(const Problem &problem, std::size_t axis) {
   return std::ranges::any_of(problem.initial, [&](Data field) {
     field.expand_short_waves(problem.axes);
     return std::ranges::any_of(field.products, [&](const Data::Product &product) {
-      return product.roughness(problem.axes, 0).value_or(Roughness{})[axis] > resolved_radians / 2;
+      return product.roughness(problem.axes, 0).value_or(Roughness{})[axis] > resolved_radians;
     });
   });
 }

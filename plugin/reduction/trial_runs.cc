@@ -89,16 +89,20 @@ Trial trial_of(ReducedSystem &system, double end, unsigned int round, TrialLimit
   return trial;
 }
 
+void remember_errors(std::unique_ptr<ReducedSystem> &system, const Trial &trial) {
+  Reduction larger = system->reduction;
+  for (std::size_t field = 0; field < trial.errors.size(); ++field)
+    if (!trial.errors[field].empty())
+      larger.spaces[field] = with_memories(system->space(field), trial.errors[field]);
+  system = std::make_unique<ReducedSystem>(system->model, std::move(larger));
+}
+
 std::optional<Trial> mend(std::unique_ptr<ReducedSystem> &system, unsigned int n_rounds, TrialLimits limits) {
   for (unsigned int round = 0; round < n_rounds; ++round) {
     Trial trial = trial_of(*system, system->model->times.high, round, limits);
     if (trial.worst <= worth_mending)
       return trial;
-    Reduction larger = system->reduction;
-    for (std::size_t field = 0; field < trial.errors.size(); ++field)
-      if (!trial.errors[field].empty())
-        larger.spaces[field] = with_memories(system->space(field), trial.errors[field]);
-    system = std::make_unique<ReducedSystem>(system->model, std::move(larger));
+    remember_errors(system, trial);
   }
   return std::nullopt;
 }

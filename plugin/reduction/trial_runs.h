@@ -46,6 +46,9 @@ struct Trial {
 /// Collective. Each `round` looks at other times, so that none is judged where the last was mended.
 Trial trial_of(ReducedSystem &system, double end, unsigned int round, TrialLimits limits = {});
 
+/// Replaces a system by one with memories for the errors of its trial. Collective.
+void remember_errors(std::unique_ptr<ReducedSystem> &system, const Trial &trial);
+
 /// The memories of the data cannot foresee what a reaction makes of them. So this tries a system on computed
 /// closures over its model's run, and replaces it by one that remembers the errors, up to so many times. It
 /// returns the trial that found nothing to mend, if one did. Collective.

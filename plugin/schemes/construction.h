@@ -46,6 +46,10 @@ struct Level {
   /// How far it has departed from its usual scheme. Each construction has its own two steps, or none.
   enum Remedy { none, mended, fallback } remedy = none;
 
+  /// Whether the grid was chosen for the accuracy, so that a scheme need not spend work to get by on a coarse
+  /// one.
+  bool is_chosen = false;
+
   bool operator==(const Level &) const = default;
 };
 

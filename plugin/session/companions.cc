@@ -35,7 +35,9 @@ Companions::Companions(Task given, const Discretisation &run, const Integrator *
       judged(task.problem.start_time) {
   first.ratio = !check ? 2 : needs_check_of_steps() ? 1 : 0;
   // A run that is plainly too long for the finer companion does not start one.
-  if (!keeps_finer && std::min(work_to_expect(run, *loop, 2), work_of(run, imex_method, 100, 2)) > free_work)
+  if (!keeps_finer &&
+      std::min(work_to_expect(run, *loop, 2),
+               work_of(run, cost_of_step(imex_method, *run.scheme, run.dynamics.traits), 100, 2)) > free_work)
     hand_over_to_coarser(task.renewal > 0 ? near_ratio : 0.5);
   if (task.renewal > 0) {
     keeps_finer = true;
@@ -52,7 +54,7 @@ bool Companions::needs_check_of_steps() const {
   const std::vector<double> u = run.initial_state();
   return loop->stepper().controls_error() ||
          loop->stability_limit() * run.scheme->spectral_bounds(judged, u).coefficients.reaction_pace >
-             task.stepping.pace / 2;
+             task.stepping.pace;
 }
 
 std::unique_ptr<Trajectory> Companions::make(double ratio) const {
@@ -60,7 +62,8 @@ std::unique_ptr<Trajectory> Companions::make(double ratio) const {
     return nullptr;
   if (check) {
     Task own = task;
-    own.stepping = {.relative_tolerance =
+    own.stepping = {.method = task.stepping.step ? nullptr : &loop->stepper().method(),
+                    .relative_tolerance =
                         std::min(40 * task.stepping.relative_tolerance, task.stepping.step ? 1e-4 : 1e-2),
                     .pace = task.stepping.pace * (task.stepping.step ? 1 : longer_steps)};
     return std::make_unique<Trajectory>(own, check->twin());
@@ -173,7 +176,7 @@ void Companions::keep_up(double t) {
 }
 
 void Companions::ask_second(double t) {
-  if (stage == finer && work_of(run, imex_method, 0, 4) > free_work)
+  if (stage == finer && work_of(run, 0, 0, 4) > free_work)
     return drop_second();
   second.ratio = stage == finer ? 4 : near_ratio;
   opinion = running;
@@ -224,11 +227,13 @@ Companions::Findings Companions::judge(Snapshot &fields, double t, const std::ve
   const std::vector<Peak> by_second = has_both ? differences_from(second) : std::vector<Peak>{};
   judged = task.renewal > 0 ? judged : t;
 
-  const double most_order = run.scheme->offers().fine_field ? 2 : 3;
+  // The order may fall on finer grids, so less is believed than the best schemes have: 6, and 4 between
+  // walls.
+  const double most_order = run.scheme->offers().fine_field ? 2 : run.problem.walls.empty() ? 5 : 3.5;
   for (double worst = -1; Peak & error : found.errors) {
     const std::size_t f = static_cast<std::size_t>(&error - found.errors.data());
     const double difference = error.size;
-    error.size /= share_at(lead, first.ratio == near_ratio ? most_order : 2);
+    error.size /= share_at(lead, first.ratio == near_ratio ? std::min(most_order, 3.) : 2);
     if (!has_both || (stage == coarser && difference <= bearable[f] * share_at(lead, 1)))
       continue;
     const double other_lead = lead_over(second);

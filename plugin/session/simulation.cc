@@ -124,7 +124,7 @@ Verdict Simulation::verdict() const {
   found.work = work_to_expect(course->discretisation, integrator());
   found.seconds =
       (seconds.stepping() + seconds.estimate) * found.work / work_done(course->discretisation, integrator());
-  found.is_explicit = method().diffusion != Diffusion::solved;
+  found.is_explicit = !stepper().controls_error();
   return found;
 }
 

@@ -1,6 +1,7 @@
 #include "stepping/method_choice.h"
 
 #include "stepping/arkode_steppers.h"
+#include "stepping/chebyshev_stepper.h"
 #include "stepping/explicit_steppers.h"
 
 #include <algorithm>
@@ -34,8 +35,8 @@ bool gmres_is_cheaper(OdeSystem &system, const RateTraits &traits, const Steppin
                             cost_of_step(implicit_method, system, traits) * explicit_step;
 }
 
-const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
-                                   const SteppingOptions &options, std::span<const double> u) {
+const TimeMethod &usual_method(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
+                               std::span<const double> u) {
   if (traits.noise)
     return stochastic_method;
   // A linear part with constant coefficients is no match for a diffusivity that varies, or a stiff reaction.
@@ -46,6 +47,21 @@ const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
     return plain_method(system);
   // D(u) changes within a step by as much as the wall does, which imex would leave to its explicit part.
   return traits.walls_move_stiff_part && system.offers().derivatives ? implicit_method : imex_method;
+}
+
+const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
+                                   const SteppingOptions &options, std::span<const double> u) {
+  const TimeMethod &usual = usual_method(system, traits, options, u);
+  if (!options.may_be_rough || options.step || traits.noise || traits.has_mass_matrix ||
+      !system.offers().preconditioner)
+    return usual;
+  const double limit = usual.start(system, traits, options)->stability_limit(options.start, u);
+  const double step =
+      usual.diffusion == Diffusion::solved ? std::min(limit, usual_controlled_step(traits, options)) : limit;
+  const double cost = cost_of_step(usual, system, traits) * options.duration / step;
+  return 2 * cost_of_chebyshev_run(system.spectral_bounds(options.start, u), traits, options) < cost
+             ? chebyshev_method
+             : usual;
 }
 
 } // namespace

@@ -28,6 +28,8 @@ struct SteppingOptions {
   double start = 0;
   double duration = 1;
 
+  /// Whether the automatic method may be of second order, since an estimate watches its error.
+  bool may_be_rough = false;
   /// A trial gives up after so many steps.
   double most_steps = std::numeric_limits<double>::infinity();
 };
@@ -52,6 +54,9 @@ public:
   virtual const TimeMethod &method() const = 0;
   /// Whether it chooses an automatic step by an estimate of its error.
   virtual bool controls_error() const { return false; }
+
+  /// For a method whose stages vary in number, their mean over that of Runge–Kutta.
+  virtual double cost_of_step() const { return 0; }
 
   /// The step to try from here: the fixed one, a stable one, or the error controller's.
   virtual double proposed_step(double t, std::span<const double> u) = 0;

@@ -67,9 +67,12 @@ std::optional<Level> TensorConstruction::next_level(const Problem &problem, Leve
 
 Approach TensorConstruction::at(const Problem &problem, const Level &level) const {
   Approach approach = BoxConstruction::at(problem, level);
-  if (level.remedy != Level::none)
-    approach.construction = std::make_shared<TensorConstruction>(
-        TensorOptions{level.remedy == Level::fallback ? 1 : options.width, options.quadrature_points, true});
+  TensorOptions own{level.remedy == Level::fallback ? 1 : options.width, options.quadrature_points,
+                    level.remedy != Level::none};
+  // More points cost five times as much, and gain less than a slightly finer grid.
+  if (level.is_chosen && !own.quadrature_points)
+    own.quadrature_points = 1;
+  approach.construction = std::make_shared<TensorConstruction>(own);
   return approach;
 }
 

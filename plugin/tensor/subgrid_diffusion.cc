@@ -18,7 +18,9 @@ bool has_plain_diffusion(std::size_t field, const std::vector<Coupling> &couplin
   for (const Coupling &coupling : couplings) {
     if (coupling.field != field || !coupling.is_own())
       continue;
-    if (coupling.order() > 2)
+    // Diffusion along directions that turn, as along lines of force, is far from any along the axes.
+    if (coupling.order() > 2 || (coupling.order() == 2 && std::ranges::max(coupling.of.orders) == 1 &&
+                                 coupling.value.depends_on_position()))
       return false;
     if (const double value = rest.value_of(coupling.value);
         std::ranges::count(coupling.of.orders, 2) == 1 && value > 0 && std::isfinite(value))

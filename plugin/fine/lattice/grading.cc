@@ -17,7 +17,7 @@ struct UsualGrading {
   double n_cells, growth, least_share;
 };
 constexpr std::array<UsualGrading, max_dimension> usual_gradings{
-    {{256, 0.1, 1. / 256}, {48, 0.4, 1. / 16}, {16, 0.6, 1. / 4}}};
+    {{256, 0.1, 1. / 256}, {48, 0.4, 1. / 16}, {16, 0.4, 1. / 8}}};
 
 std::optional<std::vector<double>> planes_along(std::size_t axis, const Demands &demands,
                                                 const std::vector<Axis> &axes) {
@@ -106,7 +106,8 @@ double Grading::Line::width_at(double x) const {
 }
 
 // The faces divide ∫ dx/width evenly. Their usual number is even, so that a check can halve it everywhere.
-void Grading::Line::cut(double from, double to, double fineness, std::vector<double> &faces) const {
+void Grading::Line::cut(double from, double to, double fineness, double &owed,
+                        std::vector<double> &faces) const {
   constexpr double step = 1. / 16;
   std::vector<double> marks{from};
   while (marks.back() < to)
@@ -115,8 +116,9 @@ void Grading::Line::cut(double from, double to, double fineness, std::vector<dou
   const Axis marked{
       from, marks.back(), n_steps, false, 1, std::make_shared<const std::vector<double>>(std::move(marks))};
   const double length = marked.place_of(to);
-  const auto n_cells =
-      std::llround(std::ceil(2 * fineness * std::max(std::round(length * step / 2), 1.) - 1e-6));
+  owed += 2 * fineness * std::max(std::round(length * step / 2), 1.);
+  const std::int64_t n_cells = std::max<std::int64_t>(std::llround(owed - 1e-6), 1);
+  owed -= static_cast<double>(n_cells);
   for (std::int64_t cell = 1; cell < n_cells; ++cell)
     faces.push_back(marked.at(length * static_cast<double>(cell) / static_cast<double>(n_cells)));
   faces.push_back(to);
@@ -126,8 +128,9 @@ std::vector<Axis> Grading::axes(const Position &fineness) const {
   std::vector<Axis> all;
   for (const Line &line : lines) {
     std::vector<double> faces{line.elements.low};
+    double owed = 0;
     for (std::size_t i = 1; i < line.breaks.size(); ++i)
-      line.cut(line.breaks[i - 1], line.breaks[i], fineness[all.size()], faces);
+      line.cut(line.breaks[i - 1], line.breaks[i], fineness[all.size()], owed, faces);
     Axis &axis = all.emplace_back(line.elements);
     axis.n_elements = std::ssize(faces) - 1;
     axis.faces = std::make_shared<const std::vector<double>>(std::move(faces));

@@ -28,7 +28,8 @@ private:
     std::vector<double> breaks{};
 
     double width_at(double x) const;
-    void cut(double from, double to, double fineness, std::vector<double> &faces) const;
+    /// `owed` is the part of a cell that rounding has left over from the stretches before.
+    void cut(double from, double to, double fineness, double &owed, std::vector<double> &faces) const;
   };
 
   std::vector<Line> lines;

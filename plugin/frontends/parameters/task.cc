@@ -1,5 +1,7 @@
 #include "frontends/parameters/task.h"
 
+#include "problem/couplings.h"
+#include "problem/scales.h"
 #include "stepping/explicit_steppers.h"
 
 #include <cmath>
@@ -42,19 +44,23 @@ double step_for_noise(const Setup &setup, Task task, MPI_Comm communicator) {
 
 void follow_plan(const Setup &setup, Task &task) {
   const Plan &plan = *setup.plan;
-  task.level = plan.level;
-  for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
-    if (static_cast<double>(setup.axes()[axis].n_elements) != plan.elements[axis])
-      task.level->fineness[axis] = 1;
+  task.level = level_of(setup);
   task.accuracy = setup.accuracy;
   task.renewal = plan.renewal;
   task.least_scales = plan.least_scales;
   SteppingOptions &steps = task.stepping;
-  // A lattice that stands in for a closure need be no reference.
-  if (plan.level.remedy == Level::fallback && task.construction->name == "computed" &&
-      setup.defaults.contains("time.relative_tolerance"))
+  // Beneath the grid that was given, the steps need only serve the accuracy.
+  const bool is_refined = task.level->is_chosen;
+  if (is_refined && setup.defaults.contains("time.relative_tolerance"))
     steps.relative_tolerance = std::max(steps.relative_tolerance, setup.accuracy.value_or(0) / 1000);
   const double error_share = std::pow(plan.step_share, 4);
+  const Problem &outline = setup.outline;
+  bool is_carried = false;
+  for (std::size_t axis = 0; axis < outline.axes.size(); ++axis)
+    is_carried = is_carried || !speed_along(outline, axis).is_zero();
+  // A lattice has no bound on how fast its flow turns a wave.
+  steps.may_be_rough = !(is_carried && task.construction->refinement(setup.problem())) &&
+                       (is_refined || stiff_part_varies(couplings_of(outline), outline.axes));
   steps.pace *= plan.step_share;
   steps.relative_tolerance =
       std::max(steps.relative_tolerance * error_share, std::min(steps.relative_tolerance, 1e-12));
@@ -65,10 +71,14 @@ void follow_plan(const Setup &setup, Task &task) {
 } // namespace
 
 std::optional<Level> level_of(const Setup &setup) {
-  Task task{.construction = setup.construction()};
-  if (setup.plan)
-    follow_plan(setup, task);
-  return task.level;
+  if (!setup.plan)
+    return std::nullopt;
+  Level level = setup.plan->level;
+  level.is_chosen = level != Level{};
+  for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
+    if (static_cast<double>(setup.axes()[axis].n_elements) != setup.plan->elements[axis])
+      level.fineness[axis] = 1;
+  return level;
 }
 
 Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {

@@ -76,7 +76,8 @@ void run_to_accuracy(Setup setup, StartMode mode, MPI_Comm communicator, const R
   for (bool resumes = !saved.empty(), is_first = true;; resumes = false) {
     Run run(std::move(setup), communicator, wall_start);
     Sequel sequel = resumes ? Sequel{} : run.foresee(is_first);
-    if (!sequel.setup) {
+    const bool has_run = !sequel.setup;
+    if (has_run) {
       if (std::exchange(is_first, false)) {
         run.warn_of_mistakes();
         hooks.on_start();
@@ -93,7 +94,8 @@ void run_to_accuracy(Setup setup, StartMode mode, MPI_Comm communicator, const R
     if (!sequel.setup)
       return;
     setup = std::move(*sequel.setup);
-    say(communicator, fmt::format("Begins again on {}, as {}.", describe_grid(setup), sequel.reason));
+    if (has_run)
+      say(communicator, fmt::format("Begins again on {}, as {}.", describe_grid(setup), sequel.reason));
   }
 }
 

@@ -15,8 +15,11 @@ namespace holistic {
 
 namespace {
 
-/// By the number of axes: the elements along x on which a run with jumps is shown, if it chooses them.
-constexpr std::array<double, max_dimension> elements_with_jumps{256, 64, 16};
+/// Averages round a jump need about so many parts of an element.
+constexpr double parts_at_jumps = 8;
+
+/// By the number of axes: the elements along x from which a run that chooses its own takes that to heart.
+constexpr std::array<double, max_dimension> elements_with_jumps{1024, 64, 32};
 
 /// Likewise, the fewest on which a breakdown is believed.
 constexpr std::array<std::int64_t, max_dimension> elements_to_blame{512, 96, 32};
@@ -137,7 +140,7 @@ private:
 
   /// Errors mostly fall faster on a finer grid than they have so far, unless the solution is rough.
   double order() const {
-    const double usual = solved_axes(setup).second ? 2 : 4;
+    const double usual = solved_axes(setup).second ? 2 : std::clamp(verdict.order, 4., 6.);
     return verdict.has_jumps ? std::clamp(verdict.order, 1.5, 2.)
            : verdict.order > 0 && verdict.order < 1.5 && verdict.error < 0.1 ? 1.5
                                                                              : usual;
@@ -150,11 +153,15 @@ private:
 
   /// An axis along which the field is smoother is refined less.
   Position factors() const {
-    if (verdict.is_blind() && std::isinf(verdict.broke_down))
-      return verdict.unseen;
+    // A grid that resolves the data may do, long before it has the equation's least length.
+    if (Position all = verdict.unseen; verdict.is_blind() && std::isinf(verdict.broke_down)) {
+      for (double &factor : all)
+        factor = std::min(factor, verdict.fell_short == 0 ? 1.5 : 3);
+      return all;
+    }
     const double most = verdict.work * std::pow(4, dimension + 1) < 10 * free_work ? 4 : 2;
     const double factor =
-        has_error() ? std::clamp(std::pow(2 * verdict.error / accuracy, 1 / order()), 1.25, most) : 2;
+        has_error() ? std::clamp(std::pow(1.6 * verdict.error / accuracy, 1 / order()), 1.25, most) : 2;
     const double roughest = std::ranges::max(verdict.roughness);
     Position all{1, 1, 1};
     for (std::size_t axis = 0; axis < dimension; ++axis) {
@@ -182,7 +189,7 @@ private:
     if (plan.shows_solved && !solved_axes(setup).second && last.level.fineness[0] >= parts && has_error() &&
         (verdict.has_jumps ? verdict.error > 0.4 * last.error : plan.n_stalls > 0 && verdict.error < 0.1)) {
       for (std::size_t axis = 0; axis < dimension; ++axis) {
-        const double shown = std::min(parts, plan.level.fineness[axis]);
+        const double shown = std::max(std::floor(plan.level.fineness[axis] / parts_at_jumps), 1.);
         plan.elements[axis] *= shown;
         plan.level.fineness[axis] = std::ceil(plan.level.fineness[axis] / shown);
       }

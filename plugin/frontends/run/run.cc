@@ -80,8 +80,7 @@ Sequel Run::foresee(bool scouts) const {
     return {};
   // A trial has no checkpoints.
   const double seconds = std::min(300., setup.time.wall_limit.value_or(infinity) / 8);
-  return {scouted(setup, verdict.work, communicator, seconds * work_in_second * n_ranks_of(communicator)),
-          "a trial on a coarser grid has shown the need"};
+  return {scouted(setup, verdict.work, communicator, seconds * work_in_second * n_ranks_of(communicator))};
 }
 
 // A run that would not end within the wall limit on this grid either is one of several jobs.

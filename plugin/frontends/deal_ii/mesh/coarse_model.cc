@@ -12,7 +12,8 @@ namespace {
 
 std::unique_ptr<ReducedSystem> tried_system(const std::shared_ptr<const MeshModel> &model,
                                             const std::shared_ptr<const ComputedClosure> &closure,
-                                            unsigned int most_trials) {
+                                            const ModelData &data) {
+  const unsigned int most_trials = data.most_trials;
   auto system = std::make_unique<ReducedSystem>(
       model, Reduction{.spaces = {closure_space(closure, Stimuli(*model, 0).all, model->factors_for(4),
                                                 model->field(0).needs_constants)},
@@ -22,9 +23,14 @@ std::unique_ptr<ReducedSystem> tried_system(const std::shared_ptr<const MeshMode
   std::optional<Trial> last = mend(system, most_trials - 1);
   if (!last)
     last = trial_of(*system, model->times.high, most_trials - 1);
-  warns_of(*last, *model, model->times.high,
-           system->has_rest() ? "use smaller macroscale cells, or more parts_per_cell"
-                              : "use smaller macroscale cells");
+  for (unsigned int round = most_trials;
+       data.accuracy && last->worst > *data.accuracy && round < 3 * most_trials; ++round) {
+    remember_errors(system, *last);
+    last = trial_of(*system, model->times.high, round);
+  }
+  judge(*last, *model, model->times.high, data.accuracy,
+        system->has_rest() ? "use smaller macroscale cells, or more parts_per_cell"
+                           : "use smaller macroscale cells");
   model->calls->forget();
   return system;
 }
@@ -35,8 +41,8 @@ struct CoarseModel::Implementation {
   Implementation(std::shared_ptr<const MeshClosure::Implementation> given, const ModelData &data)
       : closure(std::move(given)), dofs(closure->fine->unknowns.dofs),
         model(std::make_shared<MeshModel>(closure->fine, data, closure->duration)),
-        system(tried_system(model, closure->computed, data.most_trials)),
-        vectors(*closure->computed, system->space(0)), is_watched(data.most_trials > 0) {}
+        system(tried_system(model, closure->computed, data)), vectors(*closure->computed, system->space(0)),
+        accuracy(data.accuracy), is_watched(data.most_trials > 0) {}
 
   ProgramDofs::Argument coarse(const char *name, std::span<const double> vector) const {
     return {name, vector.size(), vectors.entries.owned.size()};
@@ -62,9 +68,10 @@ struct CoarseModel::Implementation {
     const auto [start, end] = model->times;
     if (!is_watched || to - start <= 1.05 * tried)
       return;
-    tried = std::max(to - start, 2 * tried);
-    is_watched = !warns_of(trial_of(*system, start + tried, 0), *model, start + tried,
-                           fmt::format("it was made for one until {:g}, so set ModelData::end_time", end));
+    const double length = std::max(to - start, 2 * tried);
+    is_watched = judge(trial_of(*system, start + length, 0), *model, start + length, accuracy,
+                       fmt::format("it was made for one until {:g}, so set ModelData::end_time", end));
+    tried = length;
   }
 
   std::shared_ptr<const MeshClosure::Implementation> closure;
@@ -75,6 +82,7 @@ struct CoarseModel::Implementation {
   std::optional<ReducedLoop> loop;
   /// The length of run that has been tried.
   double tried = model->times.width();
+  std::optional<double> accuracy;
   /// Whether a longer run is to be tried too.
   bool is_watched;
 };

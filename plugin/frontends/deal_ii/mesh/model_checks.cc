@@ -8,16 +8,20 @@
 
 namespace holistic {
 
-bool warns_of(const Trial &trial, const MeshModel &model, double end, const std::string &advice) {
-  if (trial.worst > warning_level)
-    warn(model.communicator(),
-         fmt::format("in a trial run until t = {:g} the CoarseModel was wrong by up to {:.0f}% "
-                     "of the solution's range; {}",
-                     end, 100 * trial.worst, advice));
+bool judge(const Trial &trial, const MeshModel &model, double end, std::optional<double> accuracy,
+           const std::string &advice) {
+  if (trial.worst > accuracy.value_or(warning_level)) {
+    const std::string finding = fmt::format("in a trial run until t = {:g} the CoarseModel was wrong by up "
+                                            "to {:.2g}% of the solution's range; {}",
+                                            end, std::min(100 * trial.worst, 99.), advice);
+    if (accuracy)
+      throw AccuracyError(finding + ", or raise ModelData::accuracy");
+    warn(model.communicator(), finding);
+  }
   if (trial.failure)
     warn(model.communicator(),
          fmt::format("a trial run of the CoarseModel until t = {:g} failed: {}", end, *trial.failure));
-  return trial.worst > warning_level || trial.failure;
+  return trial.worst <= accuracy.value_or(warning_level) && !trial.failure;
 }
 
 ErrorEstimate residual_estimate(ReducedSystem &system, const MeshModel &model, double end,
