@@ -63,11 +63,13 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
                                                     const Shortfall &shortfall) const {
   const Resolution usual = resolution_of(problem, options);
   if (!options.is_lattice && level.remedy != Level::fallback) {
-    // A second closure costs less than the lattice only if that is large, and mends only a small error.
+    // A second closure costs less than the lattice only if that is large. It mends only a small error, and
+    // none of
+    // the lattice's own.
     constexpr double most_cheap_cells = 3e4, most_excess = 5;
     const auto n_cells = static_cast<double>(elements_of(refined(problem.axes, usual.refinement)).size());
     if (level.remedy == Level::mended || shortfall.excess > most_excess ||
-        (n_cells < most_cheap_cells && !options.is_wanted))
+        ((n_cells < most_cheap_cells || !usual.is_given) && !options.is_wanted))
       return Level{level.remedy == Level::mended ? first_level(problem).fineness : level.fineness,
                    Level::fallback};
     for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)

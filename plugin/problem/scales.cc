@@ -185,11 +185,15 @@ std::vector<Interval> ranges_with_seeds(const Problem &problem) {
   std::vector<Interval> ranges = problem.typical_ranges();
   for (std::size_t field = 0; field < problem.initial.size(); ++field) {
     Interval sum;
+    for (const PlaneWave &wave : problem.initial[field].waves)
+      sum = sum + (wave.wavevector == Position{} ? Interval::point(coefficient_of(wave, 0).real())
+                                                 : Interval::between(-wave.amplitude, wave.amplitude));
+    Interval peaks;
     for (const Data::Product &product : problem.initial[field].products)
       if (const Expression *formula = product.profile->expression())
-        sum = sum + product.factor(0) * attained_range(*formula, problem.axes);
-    if (sum.width() > 0)
-      ranges[field] = hull(ranges[field], sum);
+        peaks = peaks + product.factor(0) * attained_range(*formula, problem.axes);
+    if (peaks.width() > 0)
+      ranges[field] = hull(ranges[field], sum + peaks);
   }
   return ranges;
 }

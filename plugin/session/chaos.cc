@@ -24,7 +24,7 @@ public:
 
   std::vector<double> fields() const {
     Snapshot now(plain.discretisation, time, plain.u);
-    return {now.values().begin(), now.values().end()};
+    return {now.outline().begin(), now.outline().end()};
   }
 
   /// It moves the fields only where they have moved since `earlier`, so that it sows nothing ahead of a
@@ -48,7 +48,7 @@ public:
     std::vector<double> gaps = fields();
     for (std::size_t f = 0; f < sizes.size(); ++f)
       sizes[f] = std::max(sizes[f], mean_deviation(field_of(std::span(gaps), f, grid), grid));
-    std::ranges::transform(gaps, Snapshot(nudged.discretisation, time, nudged.u).values(), gaps.begin(),
+    std::ranges::transform(gaps, Snapshot(nudged.discretisation, time, nudged.u).outline(), gaps.begin(),
                            std::minus{});
     double largest = 0;
     for (std::size_t f = 0; f < sizes.size(); ++f)
@@ -89,7 +89,11 @@ std::optional<double> growth_time(Twins &twins, double start, double suspect, do
 } // namespace
 
 std::optional<double> lyapunov_time(const Task &task, double suspect) {
-  if (is_linear(task.problem))
+  // One field of second order keeps the order of any two solutions, which rules chaos out.
+  const auto is_of_high_order = [](const RateTerm &term) { return term.order() > 2; };
+  if (is_linear(task.problem) ||
+      (task.problem.n_fields() == 1 &&
+       std::ranges::none_of(task.problem.system.equations.front().terms, is_of_high_order)))
     return std::nullopt;
   const Activity activity("Looking for chaos");
   try {

@@ -70,13 +70,11 @@ void ScaleWatch::demand(const Position &lengths, double most_in_element,
                                      (most_in_element * lengths[a]));
 }
 
-// The state stands in for the fields where it can, as a frame's subgrid field may be dear.
 void ScaleWatch::look(double t, std::span<const double> u) {
-  const FineField *lattice = run.scheme->offers().fine_field;
   if (is_linear || run.is_given())
     return;
   Snapshot now(run, t, u);
-  const std::span<const double> fields = lattice || run.scheme->shape().per_point > 1 ? now.values() : u;
+  const std::span<const double> fields = now.outline();
   std::vector<Interval> ranges;
   bool has_moved = false;
   for (const Interval old : measured) {

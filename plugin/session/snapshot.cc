@@ -25,6 +25,10 @@ std::span<const double> Snapshot::values() {
   return lattice ? *fine : report();
 }
 
+std::span<const double> Snapshot::outline() {
+  return run.scheme->offers().fine_field || run.scheme->shape().per_point > 1 ? values() : u;
+}
+
 std::span<const double> Snapshot::on(const Grid &other) {
   if (other.axes == run.scheme->shape().grid.axes)
     return report();

@@ -15,6 +15,9 @@ public:
   /// On the solved grid.
   std::span<const double> values();
 
+  /// Likewise, but without the subgrid field if the state can stand for them so. That may be far cheaper.
+  std::span<const double> outline();
+
   /// On another. It lasts until the next call.
   std::span<const double> on(const Grid &other);
 

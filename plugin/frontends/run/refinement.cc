@@ -179,10 +179,11 @@ private:
         problem_of(setup, plan), plan.level,
         {finer, verdict.error / accuracy, verdict.jump_width, verdict.has_jumps});
     plan.level = level.value_or(plan.level);
-    if (!level || plan.n_stalls > 0)
-      plan.step_share /= 2;
-    else if (has_error())
-      plan.step_share /= std::cbrt(std::ranges::max(finer));
+    // A field that is this smooth on its grid may owe its error to the steps.
+    constexpr double smooth_share = 0.02;
+    if (const double roughest = std::ranges::max(verdict.roughness);
+        !level || plan.n_stalls > 0 || (roughest > 0 && roughest < smooth_share))
+      plan.step_share *= level && plan.n_stalls == 0 ? 0.7 : 0.5;
 
     // At a jump or a singular corner, no grid is within the accuracy on its own points.
     const double parts = std::ceil(elements_with_jumps[dimension - 1] / plan.elements[0]);
