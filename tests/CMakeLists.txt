@@ -107,5 +107,13 @@ set_target_properties(released_plugin stale_plugin PROPERTIES PREFIX "" SUFFIX .
 # A program's own copy of Eigen may allocate otherwise than ours.
 add_test(NAME exports COMMAND sh -c "nm -D --defined-only \"$0\" | awk '/ _ZN8holistic/ { ours++ } / _ZNK?5Eigen/ { eigen++ } END { exit !ours || eigen }'" $<TARGET_FILE:holistic>)
 
+# Debian's own Python has scipy. These seeds are among the quickest of each family.
+find_program(PYTHON_PROGRAM python3 HINTS /usr/bin)
+execute_process(COMMAND ${PYTHON_PROGRAM} -c "import scipy" RESULT_VARIABLE lacks_scipy ERROR_QUIET)
+add_test(NAME accuracy_study COMMAND ${PYTHON_PROGRAM} -B ${PROJECT_SOURCE_DIR}/apps/benchmarks/accuracy_study/study.py
+         $<TARGET_FILE:holistic_program> --seeds 0 1 2 3 4 6 8 9 12 14 16 17 18 19 21 22 24 29 30 35)
+set_tests_properties(accuracy_study PROPERTIES ENVIRONMENT "${test_environment};OPENBLAS_NUM_THREADS=1" PROCESSORS 2
+                     TIMEOUT ${time_limit} DISABLED $<BOOL:${lacks_scipy}>)
+
 add_test(NAME package COMMAND ${PROJECT_SOURCE_DIR}/scripts/check_package prefix)
 set_tests_properties(package PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)

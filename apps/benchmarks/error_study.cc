@@ -28,7 +28,7 @@ int main(int argc, char **argv) try {
     const RandomProblem problem = random_problem(seed);
     if (count == 1)
       fmt::print("{}", problem.parameters);
-    const Verdict verdict = judge(problem, overrides);
+    const Outcome verdict = judge(problem, overrides);
     const bool is_missed = verdict.error > 0.05 && !(verdict.warns && verdict.estimate >= verdict.error / 4);
     const bool is_false_alarm = verdict.error < 0.002 && verdict.warns;
     n_stopped += verdict.has_stopped ? 1 : 0;

@@ -1,5 +1,7 @@
 #include "series/factory.h"
 
+#include "tensor/factory.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -47,6 +49,20 @@ bool has_narrow_peak(const Problem &problem) {
   });
 }
 
+/// Whether the equation's powers of u nearly cancel, as for a temperature in kelvin. Their products in the
+/// series would lose every digit.
+bool has_large_offset(const Problem &problem) {
+  const Coefficients terms(make_pde(problem.system));
+  const Interval values = problem.typical_ranges().front();
+  const double margin = values.width() + values.magnitude() / 1000;
+  return values.least_magnitude() > 4 * margin &&
+         std::ranges::any_of(
+             std::array{&terms.diffusivity, &terms.speed, &terms.reaction_rate}, [&](const Univariate *one) {
+               return std::abs((*one)(0.)) > 4 * std::max(std::abs((*one)(values.low - margin)),
+                                                          std::abs((*one)(values.high + margin)));
+             });
+}
+
 } // namespace
 
 SeriesConstruction::SeriesConstruction(const HolisticOptions &options, bool is_wanted)
@@ -66,6 +82,8 @@ double SeriesConstruction::expected_error(const Problem &problem) const {
   };
   if (is_wanted || problem.system.is_lattice)
     return 0;
+  if (constexpr double from_rounding = 0.1; has_large_offset(problem))
+    return from_rounding;
   if (const Data load = problem.load(0);
       load.empty() || !load.noises.empty() || !std::ranges::all_of(load.products, is_formula))
     return usual;
@@ -93,6 +111,24 @@ double SeriesConstruction::expected_error(const Problem &problem) const {
   return usual +
          (response.of_short_waves > 0 ? from_short_waves * 2 * response.of_short_waves / values.width() : 0) +
          (misses_profiles ? from_profiles : 0);
+}
+
+// The series of a nonlinear reaction has thousands of terms, which gain nothing on a finer grid.
+std::optional<Level> SeriesConstruction::next_level(const Problem &problem, Level level,
+                                                    const Shortfall &shortfall) const {
+  const Coefficients terms(make_pde(problem.system));
+  const TensorConstruction tensor({options.width});
+  if (!is_wanted && options.form != Form::finite_volume && terms.speed.is_constant() && terms.rest.empty() &&
+      !terms.reaction_rate.is_constant() && !tensor.obstacle(problem) &&
+      !(tensor.first_level(problem).fineness[0] > level.fineness[0]))
+    level.remedy = Level::fallback;
+  return LineConstruction::next_level(problem, level, shortfall);
+}
+
+Approach SeriesConstruction::at(const Problem &problem, const Level &level) const {
+  return level.remedy == Level::none
+             ? LineConstruction::at(problem, level)
+             : TensorConstruction({options.width}).at(problem, {level.fineness, Level::none, true});
 }
 
 Footprint SeriesConstruction::footprint(const Problem &problem) const {

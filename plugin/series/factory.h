@@ -19,6 +19,11 @@ public:
   double expected_error(const Problem &problem) const override;
   Footprint footprint(const Problem &problem) const override;
 
+  /// Its fallback is the tensor closure.
+  std::optional<Level> next_level(const Problem &problem, Level level,
+                                  const Shortfall &shortfall) const override;
+  Approach at(const Problem &problem, const Level &level) const override;
+
   /// With room for the closures of both boundaries.
   std::int64_t least_elements() const override { return 2 * options.total_order.value_or(options.width) + 2; }
 

@@ -66,6 +66,8 @@ public:
     for (std::vector<double> *room : {&start_rate, &rate, &before})
       room->resize(u.size());
     system.evaluate(t, start, start_rate);
+    if (std::ranges::count(largest_sizes, 0.) > 0)
+      find_first_sizes(t);
     for (double length = step;;) {
       const double reached = length == step ? end : t + length;
       take_stages(t, length, reached, u);
@@ -82,7 +84,7 @@ public:
       length *= factor;
       if (length < 1e-13 * std::abs(t) || length < 1e-30 * options.duration)
         throw StepFailure(fmt::format(
-            "the chebyshev method cannot meet its tolerances at t = {:g}, however short the step", t));
+            "the chebyshev method cannot meet its tolerances at t = {:g}, however short the step.", t));
     }
   }
 
@@ -95,6 +97,19 @@ public:
   }
 
 private:
+  /// A field at rest takes its scale from what the data will soon do to it. Its own first values may be
+  /// rounding.
+  void find_first_sizes(double t) {
+    const double soon = std::min(options.duration / 1000, options.start + options.duration - t);
+    system.evaluate(t + soon, start, rate);
+    for (std::size_t field = 0; field < extent.n_fields; ++field)
+      if (const double size =
+              global_range(extent.field(field, std::span(rate)), extent.communicator).magnitude() *
+              std::min(soon, 1 / bounds.decay);
+          largest_sizes[field] == 0 && std::isfinite(size))
+        largest_sizes[field] = size;
+  }
+
   /// Stage j is a + b Tⱼ(w₀ + w₁z) for du/dt = zu, and so follows from the two before it. The stages are kept
   /// as changes from the start, lest rounding move a large offset.
   void take_stages(double t, double step, double end, std::span<double> u) {

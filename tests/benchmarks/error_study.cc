@@ -21,7 +21,7 @@ BOOST_AUTO_TEST_CASE(large_errors_warn_and_small_ones_do_not) {
   int n_large = 0;
   int n_small = 0, n_between = 0, n_close = 0;
   for (unsigned seed = 1; seed <= 48; ++seed) {
-    const Verdict verdict = judge(random_problem(seed));
+    const Outcome verdict = judge(random_problem(seed));
     BOOST_TEST_INFO_SCOPE("seed " << seed << ": " << verdict.note);
     BOOST_TEST(!verdict.has_stopped);
     if (verdict.error > 0.05 && ++n_large > 0)

@@ -1,4 +1,4 @@
-#include "frontends/run/accuracy.h"
+#include "frontends/run/trials.h"
 #include "simulation/runs.h"
 #include "support/data.h"
 #include "support/solutions.h"
@@ -43,7 +43,7 @@ BOOST_AUTO_TEST_CASE(the_estimate_is_near_the_true_error_in_space_and_in_time) {
                               {"domain.elements=32", "scheme=finite-difference"},
                               {"domain.elements=128", "time={end: 1, step: 0.25, method: implicit}"},
                               {"domain.elements=1501", "scheme=finite-difference", "time.method=rk4"}}) {
-    run_on(all(), burgers, directory, overrides);
+    run_as_typed(all(), burgers, directory, overrides);
     const double ratio = summary_of(directory)["estimated_error"].get<double>() / true_error(overrides);
     BOOST_TEST((0.7 < ratio && ratio < 2), overrides.back()
                                                << ": the estimate is " << ratio << " of the error");
@@ -53,39 +53,40 @@ BOOST_AUTO_TEST_CASE(the_estimate_is_near_the_true_error_in_space_and_in_time) {
 BOOST_AUTO_TEST_CASE(a_large_error_warns_with_advice_that_works) {
   const fs::path directory = scratch_directory("warns");
   const std::string log =
-      run_on(all(), burgers, directory, {"domain.elements=12", "scheme=finite-difference"});
+      run_as_typed(all(), burgers, directory, {"domain.elements=12", "scheme=finite-difference"});
   expect_part(log, "warning: the estimated error is");
   BOOST_TEST(std::abs(summary_of(directory)["estimated_error_x"].get<double>() - std::numbers::pi) < 0.6);
   const Overrides advised{"domain.elements=" +
                               std::to_string(std::stoi(log.substr(log.find("use about ") + 10))),
                           "scheme=finite-difference"};
-  BOOST_TEST(run_on(all(), burgers, directory, advised).find("warning") == std::string::npos);
+  BOOST_TEST(run_as_typed(all(), burgers, directory, advised).find("warning") == std::string::npos);
   BOOST_TEST(true_error(advised) < 0.02);
 }
 
 BOOST_AUTO_TEST_CASE(a_warning_says_when_it_rests_on_a_coarser_grid) {
   const Overrides long_run{"domain.elements=1501", "scheme=finite-difference",
                            "time={end: 0.25, method: rk4}", "forcing.expression=1e5*cos(400*x)"};
-  expect_part(run_on(all(), burgers, scratch_directory("coarser"), long_run), "may be too cautious");
-  BOOST_TEST(
-      run_on(all(), burgers, scratch_directory("finer"), {"domain.elements=12", "scheme=finite-difference"})
-          .find("cautious") == std::string::npos);
+  expect_part(run_as_typed(all(), burgers, scratch_directory("coarser"), long_run), "may be too cautious");
+  BOOST_TEST(run_as_typed(all(), burgers, scratch_directory("finer"),
+                          {"domain.elements=12", "scheme=finite-difference"})
+                 .find("cautious") == std::string::npos);
 }
 
 BOOST_AUTO_TEST_CASE(a_forcing_that_differences_alias_on_both_grids_is_noticed) {
   expect_part(
-      run_on(all(),
-             "{scheme: finite-difference, initial: {expression: sin(x)}, forcing: {expression: cos(64*x)}}",
-             scratch_directory("alias")),
+      run_as_typed(
+          all(),
+          "{scheme: finite-difference, initial: {expression: sin(x)}, forcing: {expression: cos(64*x)}}",
+          scratch_directory("alias")),
       "warning: the estimated error is");
 }
 
 // The exact peak is 89 at the end, and this grid gives 34. Both are as nothing beside the first frame's.
 BOOST_AUTO_TEST_CASE(an_initial_spike_on_a_grid_point_does_not_hide_a_later_error) {
-  expect_part(run_on(all(),
-                     "equation: {type: general, rhs: 0.02*u_xx - u_x}\ndomain: {left: -10, right: 10}\n"
-                     "initial: {expression: '1e4*max(0, 1 - abs(x)/0.01)'}\ntime: {end: 5}",
-                     scratch_directory("spike"), {"domain.elements=32"}),
+  expect_part(run_as_typed(all(),
+                           "equation: {type: general, rhs: 0.02*u_xx - u_x}\ndomain: {left: -10, right: 10}\n"
+                           "initial: {expression: '1e4*max(0, 1 - abs(x)/0.01)'}\ntime: {end: 5}",
+                           scratch_directory("spike"), {"domain.elements=32"}),
               "warning: the estimated error is");
 }
 
@@ -95,7 +96,7 @@ BOOST_AUTO_TEST_CASE(without_an_estimate_it_is_null_and_the_log_says_why) {
        {std::pair("output.estimate_error=false", "output.estimate_error is false"),
         {"forcing.type=white-noise", "white noise"},
         {"scheme.coupling=0.5", "a coupling"}}) {
-    expect_part(run_on(all(), "initial: {expression: sin(x)}", directory, {setting}),
+    expect_part(run_as_typed(all(), "initial: {expression: sin(x)}", directory, {setting}),
                 std::string("none, since ") + reason);
     BOOST_TEST(summary_of(directory).at("estimated_error").is_null());
   }
@@ -103,14 +104,15 @@ BOOST_AUTO_TEST_CASE(without_an_estimate_it_is_null_and_the_log_says_why) {
 
 BOOST_AUTO_TEST_CASE(neither_ranks_nor_restarts_nor_the_estimate_change_a_result) {
   const fs::path directory = scratch_directory("same");
-  run_on(1, switched, directory / "alone");
-  run_on(all(), switched, directory / "shared", {"checkpoint.interval=0.031"});
-  run_on(all(), switched, directory / "unchecked", {"output.estimate_error=false"});
+  run_as_typed(1, switched, directory / "alone");
+  run_as_typed(all(), switched, directory / "shared", {"checkpoint.interval=0.031"});
+  run_as_typed(all(), switched, directory / "unchecked", {"output.estimate_error=false"});
   // A wall limit of no time stops it after every few steps.
   for (int round = 0; round < 4; ++round)
-    expect_part(run_on(all(), switched, directory / "resumed", {"time.wall_limit=1e-9"}, StartMode::restart),
-                "Stopped");
-  run_on(1, switched, directory / "resumed", {}, StartMode::restart);
+    expect_part(
+        run_as_typed(all(), switched, directory / "resumed", {"time.wall_limit=1e-9"}, StartMode::restart),
+        "Stopped");
+  run_as_typed(1, switched, directory / "resumed", {}, StartMode::restart);
   for (const char *other : {"shared", "unchecked", "resumed"})
     expect_same_frames(directory / "alone", directory / other);
   for (const char *other : {"shared", "resumed"})
@@ -145,9 +147,9 @@ time: {end: 2, method: implicit, step: 1}
     with_chosen_grid(parse_setup(text, "case.yaml", {}), MPI_COMM_WORLD);
     BOOST_ERROR("a grid was chosen");
   } catch (const RunError &error) {
-    expect_part(error.what(), "set time.step to auto");
+    expect_part(error.what(), "That comes from time.step");
     const std::string message = error.what();
-    BOOST_TEST(std::stoi(message.substr(message.find("% on ") + 5)) <= 256);
+    BOOST_TEST(std::stoi(message.substr(message.find(": on ") + 5)) <= 256);
   }
 }
 
@@ -158,7 +160,9 @@ BOOST_AUTO_TEST_CASE(a_restart_keeps_the_chosen_grid) {
   const int chosen = summary_of(directory)["elements"];
   expect_part(contents_of(directory / "parameters.yaml"), "elements: " + std::to_string(chosen));
   // The front has steepened by then, so a new choice would be finer.
-  expect_part(run_on(all(), text, directory, {}, StartMode::restart), "as in the checkpoint");
+  BOOST_CHECK_THROW(run_on(all(), text, directory, {}, StartMode::restart), RunError);
+  expect_part(summary_of(directory)["reason"], "A restart keeps the grid");
+  BOOST_TEST(summary_of(directory)["time"] == 1);
   BOOST_TEST(summary_of(directory)["elements"] == chosen);
   BOOST_TEST(summary_of(directory)["estimated_error"].get<double>() > 1e-4);
 }

@@ -2,8 +2,8 @@
 
 #include "frontends/parameters/task.h"
 #include "frontends/plots/figures.h"
-#include "frontends/run/accuracy.h"
 #include "frontends/run/footprint.h"
+#include "frontends/run/trials.h"
 #include "frontends/studies/comparison.h"
 #include "frontends/studies/scaling.h"
 #include "runs.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "frontends/run/run.h"
+#include "frontends/run/attempts.h"
 #include "support/program.h"
 #include "support/refusals.h"
 
@@ -27,13 +27,18 @@ inline std::string run_on(int n_ranks, const std::string &text, const std::files
     };
     const std::array captured{capture(std::cout), capture(std::cerr)};
     if (ranks.get() != MPI_COMM_NULL)
-      Run(with_grid_for(mode, parse_setup(text, directory / "case.yaml", overrides), ranks.get()),
-          ranks.get())
-          .execute(mode);
+      run_to_accuracy(parse_setup(text, directory / "case.yaml", overrides), mode, ranks.get());
   });
   std::string log = printed.str();
   broadcast(log, MPI_COMM_WORLD);
   return log;
+}
+
+/// Likewise with `accuracy: none`.
+inline std::string run_as_typed(int n_ranks, const std::string &text, const std::filesystem::path &directory,
+                                Overrides overrides = {}, StartMode mode = StartMode::fresh) {
+  overrides.emplace_back("domain.accuracy=none");
+  return run_on(n_ranks, text, directory, std::move(overrides), mode);
 }
 
 /// Expects the same frames, byte for byte, in every format.

@@ -42,15 +42,16 @@ class Dice(Random):
         return f"{rate}*" + self.choice(["u*(1 - u)", "4*u*(1 - u)*(u - 0.2)", "2*u*(1 - u)*(2*u - 1)"])
 
 
-def on_line(case: Case) -> Problem:
-    faces = graded_faces(case.planes[0], 1 / 2500, 0.03)
+def on_line(case: Case, widest: float = 1 / 2500) -> Problem:
+    faces = graded_faces(case.planes[0], widest, 0.03)
     return case, lambda: Profile(faces, solve_line(case, faces))
 
 
 def front(dice: Dice, least_diffusivity: float = 1e-5) -> Problem:
-    case = Case(1, [str(dice.spread(least_diffusivity, 3e-3))], [], [dice.growth(dice.spread(5, 40))])
+    diffusivity, rate = dice.spread(least_diffusivity, 3e-3), dice.spread(5, 40)
+    case = Case(1, [str(diffusivity)], [], [dice.growth(rate)])
     case.initial = [f"{dice.choice([1, 1, 0.3])}*{dice.spot(case, 0.005, 0.15)}"]
-    return on_line(case)
+    return on_line(case, min(1 / 2500, (diffusivity / rate)**0.5 / 25))
 
 
 def shock(dice: Dice, least_diffusivity: float = 6e-4) -> Problem:
@@ -195,7 +196,8 @@ def capsule(dice: Dice) -> Problem:
     """A grain in a shell, which gives off what it holds."""
     radius, shell, diffusivity = dice.between(0.1, 0.2), dice.spread(1e-4, 0.03), dice.spread(1e-3, 3e-3)
     inside = f"(X < {radius})"
-    factor = f"(1 + ({dice.spread(0.3, 30)} - 1)*{inside})*(1 + ({dice.spread(3, 30) * shell} - 1)*(abs(X - {radius}) < {shell / 2}))"
+    factor = f"(1 + ({dice.spread(0.3, 30)} - 1)*{inside})"
+    factor += f"*(1 + ({dice.spread(3, 30) * shell} - 1)*(abs(X - {radius}) < {shell / 2}))"
     line = Case(1, [f"{diffusivity}*{factor}"], [f"exp(-(X/{radius / 2})**2)"],
                 planes=[[radius - shell / 2, radius, radius + shell / 2]])
     return round_middle(line, 2)

@@ -60,12 +60,20 @@ def solve_line(case: Case, faces: Array, power: int = 0) -> Array:
         return np.stack(rates, axis=1).ravel()
 
     neighbours = sparse.diags([1] * 5, [1 - len(x), -1, 0, 1, len(x) - 1], (len(x), len(x)))
-    pattern = sparse.kron(neighbours, np.ones((n, n)))
+    rows, columns = sparse.kron(neighbours, np.ones((n, n))).nonzero()
+    # Unknowns of one colour share no row, even round a ring.
+    colours = (np.append(np.arange(len(x) - 2) % 3, [3, 4])[:, None] * n + np.arange(n)).ravel()
+
+    def jacobian(t: float, state: Array) -> Any:
+        changes = np.array([rate(t, state + 1e-6 * (colours == colour)) for colour in range(5 * n)]) - rate(t, state)
+        return sparse.csc_matrix((changes[colours[columns], rows] / 1e-6, (rows, columns)))
+
     state = np.stack([ones * evaluate(start, X=x) for start in case.initial], axis=1).ravel()
     frames, stops = [], sorted({0.0, *case.events, *TIMES})
     for start, stop in zip(stops, stops[1:]):
-        state = solve_ivp(lambda t, y: rate(min(max(t, start + 1e-12), stop - 1e-12), y), (start, stop), state,
-                          "BDF", [stop], rtol=1e-6, atol=1e-11, jac_sparsity=pattern).y[:, -1]
+        state = solve_ivp(lambda t, y: rate(start + min(max(t, 1e-12), stop - start - 1e-12), y), (0, stop - start), state,
+                          "BDF", [stop - start], rtol=1e-6 if n == 1 else 1e-10, atol=1e-11,
+                          jac=lambda t, y: jacobian(start + t, y)).y[:, -1]
         if stop in TIMES:
             frames.append(state.reshape(-1, n).T)
     return np.array(frames)

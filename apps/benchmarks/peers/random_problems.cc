@@ -3,6 +3,7 @@
 #include "compatibility/format.h"
 #include "frontends/parameters/task.h"
 #include "frontends/run/accuracy.h"
+#include "frontends/run/trials.h"
 
 #include <cmath>
 #include <numeric>
@@ -217,15 +218,16 @@ RandomProblem random_problem(unsigned seed) {
   return result;
 }
 
-Verdict judge(const RandomProblem &problem, const std::vector<std::string> &overrides) {
+Outcome judge(const RandomProblem &problem, std::vector<std::string> overrides) {
+  overrides.insert(overrides.begin(), "domain.accuracy=none");
   std::vector<std::vector<double>> frames;
-  Verdict verdict;
+  Outcome verdict;
   Form form{};
   try {
     const Setup setup =
         with_chosen_grid(parse_setup(problem.parameters, "study.yaml", overrides), MPI_COMM_SELF);
     Simulation simulation(task_of(setup, MPI_COMM_SELF));
-    simulation.watch_error(setup.accuracy.has_value());
+    simulation.watch_error();
     simulation.run([&](const Frame &frame) { frames.emplace_back(frame.u.begin(), frame.u.end()); });
     const ErrorEstimate estimate = simulation.error_estimate();
     verdict = {0,     estimate.relative, error_warning(setup, simulation).has_value(), estimate.note,
@@ -238,17 +240,24 @@ Verdict judge(const RandomProblem &problem, const std::vector<std::string> &over
   const auto n_elements = static_cast<std::size_t>(verdict.n_elements);
   const std::size_t ratio = std::max<std::size_t>(2400 / n_elements, 4);
   const auto resolved = solve_resolved(problem.scaled, n_elements * ratio, {0.25, 0.5, 0.75, 1});
-  Interval range = Interval::between(std::ranges::min(frames[0]) / problem.size,
-                                     std::ranges::max(frames[0]) / problem.size);
-  for (std::size_t n = 0; n < resolved.size(); ++n)
+  const Interval first = Interval::between(std::ranges::min(frames[0]) / problem.size,
+                                           std::ranges::max(frames[0]) / problem.size);
+  double widest = first.width();
+  for (std::size_t n = 0; n < resolved.size(); ++n) {
+    Interval range{infinity, -infinity};
+    double error = 0;
     for (std::size_t i = 0; i < frames[0].size(); ++i) {
       const double truth = resolved_value(resolved[n], i, ratio, form);
       range = hull(range, Interval::point(truth));
       // At the instant of a jump, a wall has either value.
       if (!(i == 0 && form == Form::grid_value && problem.scaled.ends && (*problem.scaled.ends)[0].is_value))
-        verdict.error = std::max(verdict.error, std::abs(frames[n + 1][i] / problem.size - truth));
+        error = std::max(error, std::abs(frames[n + 1][i] / problem.size - truth));
     }
-  verdict.error /= range.width();
+    widest = std::max(widest, range.width());
+    // The resolved solver is no better than this.
+    constexpr double least_scale = 1e-3;
+    verdict.error = std::max(verdict.error, error / std::max({range.width(), widest / 10, least_scale}));
+  }
   return verdict;
 }
 

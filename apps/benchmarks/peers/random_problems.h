@@ -21,8 +21,8 @@ struct RandomProblem {
 RandomProblem random_problem(unsigned seed);
 
 /// What a run of such a problem got wrong, and what it said of that.
-struct Verdict {
-  /// The largest error in any frame, over the range of the resolved solution in those frames.
+struct Outcome {
+  /// The largest error in any frame, over that frame's true range, down to a tenth of the widest so far.
   double error = 0;
   std::optional<double> estimate{};
   bool warns = false;
@@ -32,7 +32,7 @@ struct Verdict {
   std::int64_t n_elements = 0;
 };
 
-/// Runs it as the program would, with overrides such as `domain.elements=auto`.
-Verdict judge(const RandomProblem &problem, const std::vector<std::string> &overrides = {});
+/// Runs it on its own grid, unless the overrides give a `domain.accuracy`.
+Outcome judge(const RandomProblem &problem, std::vector<std::string> overrides = {});
 
 } // namespace holistic::peers

@@ -19,6 +19,9 @@ struct Plan {
   double renewal = 0;
   std::vector<double> least_scales{};
 
+  /// The end of the run that it was made for. A restart that goes further keeps it all the same.
+  double end = infinity;
+
   /// What the last attempt showed, as in Verdict.
   double error = infinity, fell_short = 0, broke_down = infinity;
   /// How many in a row have gained nothing on the one before, and the work of the first.

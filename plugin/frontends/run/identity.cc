@@ -55,6 +55,7 @@ void for_each_part(Plan &plan, const Visit &visit) {
   visit("plan.least_scales", plan.least_scales);
   for (const auto &[name, value] : {std::pair("plan.step_share", &plan.step_share),
                                     {"plan.renewal", &plan.renewal},
+                                    {"plan.end", &plan.end},
                                     {"plan.error", &plan.error},
                                     {"plan.fell_short", &plan.fell_short},
                                     {"plan.broke_down", &plan.broke_down},

@@ -68,6 +68,10 @@ public:
   }
 
   Sequel sequel(double seconds_left) {
+    if (setup.time.end > last.end)
+      return {std::nullopt, fmt::format("{}. A restart keeps the grid that was chosen for a run until t = "
+                                        "{:g}; for a finer one, start again with --overwrite",
+                                        finding(), last.end)};
     if (has_error()) {
       if (raises_scale())
         return {with_plan(setup, plan), fmt::format("{} was still too small to be judged by its own range",
@@ -156,7 +160,9 @@ private:
     // A grid that resolves the data may do, long before it has the equation's least length.
     if (Position all = verdict.unseen; verdict.is_blind() && std::isinf(verdict.broke_down)) {
       for (double &factor : all)
-        factor = std::min(factor, verdict.fell_short == 0 ? 1.5 : 3);
+        factor = factor <= 1               ? 1
+                 : verdict.fell_short == 0 ? std::min(factor, 1.5)
+                                           : std::min(1.25 * factor, 4.);
       return all;
     }
     const double most = verdict.work * std::pow(4, dimension + 1) < 10 * free_work ? 4 : 2;
@@ -289,7 +295,8 @@ Setup with_first_plan(Setup setup, MPI_Comm communicator) {
     setup.set_elements(has_lattice ? 8 : 4);
 
   Plan plan{.shows_solved = setup.elements != Setup::Elements::typed,
-            .least_scales = std::vector<double>(setup.fields().size())};
+            .least_scales = std::vector<double>(setup.fields().size()),
+            .end = setup.time.end};
   for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
     plan.elements[axis] = static_cast<double>(setup.axes()[axis].n_elements);
   // A raster that is too large to be held is refused before it is read.

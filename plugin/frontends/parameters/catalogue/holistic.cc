@@ -146,7 +146,8 @@ SchemeRecipe read_holistic(Parameters &keys) {
     recipe.meanings[one] = std::move(meanings);
   };
   const std::pair refinement{"refinement", std::to_string(series.refinement)};
-  allow(std::make_shared<SeriesConstruction>(series, wants_series), series.width, {refinement});
+  allow(std::make_shared<SeriesConstruction>(series, wants_series || construction == "series"), series.width,
+        {refinement});
   allow(std::make_shared<TensorConstruction>(TensorOptions{series.width, n_points}), series.width,
         {refinement, {"form", "grid-value"}});
   allow(std::make_shared<MediumConstruction>(medium), medium.width_in(keys.record().reading->dimension()),
