@@ -7,9 +7,6 @@ domain:
   left: 0
   right: 2*pi
   elements: 16
-scheme:
-  type: holistic
-  highest_mode: 4
 initial:
   expression: 1 + sin(x)
 forcing:

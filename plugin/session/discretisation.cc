@@ -66,7 +66,9 @@ Discretisation::Discretisation(const Problem &given, const ConstructionPointer &
     : problem(on_axes(given, approach.axes)),
       construction(approach.construction ? approach.construction : maker),
       scheme(made ? std::move(made) : construction->make(problem)),
-      dynamics(dynamics_of(problem, *construction, *scheme)), shown(grid_to_show(given.axes, *scheme)) {}
+      dynamics(dynamics_of(problem, *construction, *scheme)),
+      shown(approach.axes == given.axes && !approach.is_lattice ? scheme->shape().grid
+                                                                : grid_to_show(given.axes, *scheme)) {}
 
 Grid Discretisation::solved_grid() const {
   const FineField *fine = scheme->offers().fine_field;

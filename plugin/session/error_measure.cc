@@ -92,8 +92,8 @@ std::vector<double> difference_on(const Grid &grid, Snapshot &a, Snapshot &b) {
 } // namespace
 
 double ErrorScale::note(Interval shown, Interval solved) {
-  all = hull(all, hull(shown, solved));
-  widest = std::max(widest, shown.width());
+  all = hull(all, shown);
+  widest = std::max({widest, shown.width(), solved.width() / 100});
   return std::max({shown.width(), widest / 10, all.width() / 100,
                    scale_of(Interval::point(all.magnitude()), error_resolution)});
 }

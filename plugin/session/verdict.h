@@ -29,6 +29,10 @@ struct Verdict {
   bool is_explicit = true;
 
   bool is_sound() const { return std::isinf(fell_short) && std::isinf(broke_down); }
+  /// The most that finer grids can be hoped to show. A small error already falls at about its final order.
+  double best_order() const {
+    return order > 0 && error < 0.05 && order < 2.5 ? std::max(order + 0.5, 2.) : 6;
+  }
   bool is_blind() const { return std::ranges::max(unseen) > 1; }
 };
 

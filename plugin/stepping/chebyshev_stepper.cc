@@ -84,7 +84,7 @@ public:
       length *= factor;
       if (length < 1e-13 * std::abs(t) || length < 1e-30 * options.duration)
         throw StepFailure(fmt::format(
-            "the chebyshev method cannot meet its tolerances at t = {:g}, however short the step.", t));
+            "the chebyshev method cannot meet its tolerances at t = {:g}, however short the step", t));
     }
   }
 

@@ -124,7 +124,7 @@ bool Integrator::try_step(const Schedule::Piece &piece, bool checks) {
     const std::string message = cause ? fmt::format("the {} method cannot go on from t = {:g}. {}",
                                                     stepping->method().name, t, *cause)
                                       : failure.what();
-    if ((settings.step && !cause) || problem.fault_in_data(t, piece.inner_end))
+    if (problem.fault_in_data(t, piece.inner_end))
       throw RunError(message);
     throw Breakdown(message);
   }

@@ -23,7 +23,7 @@ std::vector<double> averages_of(Data data, const Grid &grid, double t) {
 std::vector<double> BoxScheme::initial_frame(const Grid &grid) const {
   std::vector<double> frame;
   frame.reserve(problem.n_fields() * grid.owned.size());
-  for (const Data &field : problem.initial) {
+  for (const Data &field : whole_initial) {
     const Block values = field.sample(grid, 0);
     frame.insert(frame.end(), values.values().begin(), values.values().end());
   }
@@ -33,7 +33,7 @@ std::vector<double> BoxScheme::initial_frame(const Grid &grid) const {
 std::vector<Interval> BoxScheme::initial_ranges() const {
   const Grid grid = shape().grid;
   std::vector<Interval> all;
-  for (const Data &field : problem.initial) {
+  for (const Data &field : whole_initial) {
     const Block samples = field.sample(grid, 0);
     all.push_back(
         without_spikes(finite_range({samples.values().begin(), samples.values().end()}, grid.communicator),

@@ -7,7 +7,7 @@ namespace holistic {
 /// A scheme whose unknowns are the grid values of any fields.
 class BoxScheme : public Scheme {
 public:
-  explicit BoxScheme(Problem problem) : problem(std::move(problem)) {}
+  explicit BoxScheme(Problem given) : problem(std::move(given)), whole_initial(problem.initial) {}
 
   std::vector<double> initial_frame(const Grid &grid) const final;
   std::vector<Interval> initial_ranges() const final;
@@ -19,6 +19,8 @@ public:
 
 protected:
   const Problem problem;
+  /// A closure may keep some waves of the initial fields off the grid, and out of its problem.
+  std::vector<Data> whole_initial;
 };
 
 /// Makes one kind of those schemes.

@@ -16,9 +16,15 @@ namespace {
 /// lattice.
 bool is_wavy(const Formula &formula, const Problem &problem) {
   return std::ranges::all_of(given_parts(formula), [&](const Formula &part) {
-    const ProfilePointer profile = formula_profile(part.expression());
-    return !problem.roughness(part) || (!may_jump(part, 0) && !may_jump(part, 1) && !may_jump(part, 2) &&
-                                        is_widespread(*profile, problem.axes));
+    // The tails of a peak are rough too, but not on elements that nearly resolve it.
+    std::vector<Axis> axes = problem.axes;
+    const std::optional<Roughness> radians = problem.roughness(part);
+    for (std::size_t axis = 0; radians && axis < axes.size(); ++axis) {
+      if (may_jump(part, axis) || (*radians)[axis] > 1e4)
+        return false;
+      axes[axis].n_elements *= std::llround(std::ceil(((*radians)[axis] + 1) / radians_of_jump));
+    }
+    return !radians || is_widespread(*formula_profile(part.expression()), axes);
   });
 }
 

@@ -155,6 +155,7 @@ private:
       use_cached_code(*kernel, grid.communicator);
       is_compiled = is_compiled && kernel->is_compiled();
     }
+    whole_initial = whole.initial;
     if (design.damps_fronts)
       damping.emplace(problem, grid, walls);
     capabilities = {.fused_step = damping ? nullptr : &rate,

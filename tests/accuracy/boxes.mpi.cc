@@ -102,7 +102,9 @@ BOOST_AUTO_TEST_CASE(grids_that_lose_a_seed_or_pin_a_front_do_not_pass) {
       return std::abs(p[0] - 0.53) < 0.004 + 40 * 0.005 ? 1 : 0;
     }) < 0.01);
   }
-  expect_part(Results(text, {"initial.expression=abs(x - 0.53) < 0.004", "domain.accuracy=none"}).log,
+  expect_part(Results(text, {"initial.expression=abs(x - 0.53) < 0.004", "domain.accuracy=none",
+                             "scheme.construction=tensor"})
+                  .log,
               "seeds, fronts or patterns");
 }
 
@@ -157,8 +159,8 @@ time: {end: 0.5}
 }
 
 BOOST_AUTO_TEST_CASE(a_breakdown_of_the_scheme_is_a_reason_to_refine) {
-  const std::string text = "{equation: {viscosity: 0.01}, scheme: {shock_blend: false}, initial: "
-                           "{expression: sin(x)}, time: {end: 3}}";
+  const std::string text =
+      "{equation: {viscosity: 0.05}, scheme: {shock_blend: false}, initial: {expression: 1 + 4*sin(x)}}";
   const Results run(text, {"domain.elements=16"});
   expect_part(run.log, "broke down");
   BOOST_TEST(run.summary["status"] == "finished");
@@ -174,6 +176,16 @@ BOOST_AUTO_TEST_CASE(the_equation_is_blamed_once_finer_grids_agree_on_the_time) 
     expect_part(error.what(), "t = 0.499");
     expect_part(error.what(), "A coarser grid agreed on the time");
   }
+}
+
+BOOST_AUTO_TEST_CASE(the_first_frame_has_the_waves_that_are_short_for_the_grid) {
+  const Results run(
+      "{equation: {type: general, rhs: laplace(u)}, domain: {x: [0, 2*pi], y: [0, pi], elements: 8}, "
+      "initial: {expression: sin(3*x)*cos(2*y)}, time: {end: 0.05}}");
+  for (const double t : {0., 0.05})
+    BOOST_TEST(run.error(t, 2, [t](const Position &p) {
+      return std::exp(-13 * t) * std::sin(3 * p[0]) * std::cos(2 * p[1]);
+    }) < 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(chaos_is_not_chased) {

@@ -8,34 +8,17 @@ using namespace holistic::testing;
 
 namespace {
 
-const std::string stud = R"(
+const std::string stud = R"yaml(
 definitions:
-  steel: "x > 0.057 && x < 0.157 && y > 0.28 && (y < 0.281 || (y < 0.32 && (x < 0.058 || x > 0.156)))" k
-    : "x < 0.045 ? 0.8 : x < 0.057 ? 0.13 : x > 0.157 ? 0.21 : steel ? 50 : 0.035" c
-    : "x < 0.045 ? 1.5e6 : x < 0.057 ? 1e6 : x > 0.157 ? 8e5 : steel ? 3.6e6 : 3e4" equation : {
-type:
-  general, capacity : c, rhs : {
-  T:
-    div(k * grad(T))
-  }
-}
-domain : {
-x:
-  [ 0, 0.17 ], y : [ 0, 0.6 ], boundary : {
-  left : {
-  flux:
-    25 * (0 - T)
-  }
-    , right : {flux : 7.7 * (20 - T)}, all : {
-    flux:
-      0
-    }
-  }
-}
+  steel: "x > 0.057 && x < 0.157 && y > 0.28 && (y < 0.281 || (y < 0.32 && (x < 0.058 || x > 0.156)))"
+  k: "x < 0.045 ? 0.8 : x < 0.057 ? 0.13 : x > 0.157 ? 0.21 : steel ? 50 : 0.035"
+  c: "x < 0.045 ? 1.5e6 : x < 0.057 ? 1e6 : x > 0.157 ? 8e5 : steel ? 3.6e6 : 3e4"
+equation: {type: general, capacity: c, rhs: {T: div(k*grad(T))}}
+domain: {x: [0, 0.17], y: [0, 0.6], boundary: {left: {flux: 25*(0 - T)}, right: {flux: 7.7*(20 - T)}, all: {flux: 0}}}
 initial: {expression: 10}
 time: {end: 3e6}
 output: {subgrid_points: 32}
-)";
+)yaml";
 
 /// Columns of cells, each of one conductivity, which are the same along y.
 std::vector<double> write_columns(const std::filesystem::path &file, std::size_t n_cells) {

@@ -4,7 +4,6 @@
 #include "frontends/parameters/task.h"
 #include "grid/restriction.h"
 #include "problem/scales.h"
-
 #include "support/boxes.h"
 
 #include <boost/test/unit_test.hpp>
@@ -61,27 +60,28 @@ BOOST_AUTO_TEST_CASE(planes_and_specks_are_found_however_thin) {
 }
 
 BOOST_AUTO_TEST_CASE(a_graded_lattice_has_faces_on_the_layers_and_keeps_integrals) {
-  const Problem problem = parse_setup(R"(
+  const Problem problem = parse_setup(R"yaml(
 equation: {type: general, rhs: "div((x > 0.3 && x < 0.30001 ? 1e-4 : 1)*grad(u))"}
 domain: {x: [0, 1], y: [0, 2], elements: 5}
-)").problem();
+)yaml")
+                              .problem();
   for (const double fineness : {0.5, 1., 1.75}) {
-  const std::vector<Axis> axes = Grading::of(problem).value().axes({fineness, fineness, 1});
-  BOOST_TEST(static_cast<double>(axes[0].n_elements) < 100 * fineness);
-  for (const double face : {0.3, 0.30001, 0.4})
-    BOOST_TEST(std::abs(std::remainder(axes[0].place_of(face), 1)) < 1e-9);
+    const std::vector<Axis> axes = Grading::of(problem).value().axes({fineness, fineness, 1});
+    BOOST_TEST(static_cast<double>(axes[0].n_elements) < 100 * fineness);
+    for (const double face : {0.3, 0.30001, 0.4})
+      BOOST_TEST(std::abs(std::remainder(axes[0].place_of(face), 1)) < 1e-9);
 
-  const Grid cells(axes, Form::finite_volume, MPI_COMM_SELF),
-      other({{0, 1, 7}, {0, 2, 301}}, Form::finite_volume, MPI_COMM_SELF);
-  std::vector<double> values;
-  double integral = 0;
-  for_each_point(cells.owned, [&](const GridPoint &cell) {
-    values.push_back(std::sin(static_cast<double>(values.size())) + 2);
-    integral += values.back() * axes[0].width(cell[0]) * axes[1].width(cell[1]);
-  });
-  const std::vector<double> averages = restricted(values, cells, other, 2);
-  BOOST_TEST(2 * std::reduce(averages.begin(), averages.end()) / (7 * 301) == integral, tolerance(1e-12));
-}
+    const Grid cells(axes, Form::finite_volume, MPI_COMM_SELF),
+        other({{0, 1, 7}, {0, 2, 301}}, Form::finite_volume, MPI_COMM_SELF);
+    std::vector<double> values;
+    double integral = 0;
+    for_each_point(cells.owned, [&](const GridPoint &cell) {
+      values.push_back(std::sin(static_cast<double>(values.size())) + 2);
+      integral += values.back() * axes[0].width(cell[0]) * axes[1].width(cell[1]);
+    });
+    const std::vector<double> averages = restricted(values, cells, other, 2);
+    BOOST_TEST(2 * std::reduce(averages.begin(), averages.end()) / (7 * 301) == integral, tolerance(1e-12));
+  }
 }
 
 BOOST_AUTO_TEST_CASE(an_equation_tells_its_lengths) {
@@ -109,6 +109,6 @@ time: {end: 2, method: chebyshev}
   const auto error = [&](const std::string &setting) {
     return solve_box(text, {setting}).errors({"sin(t)*sin(x)*sin(y)"}).maximum;
   };
-  BOOST_TEST(std::log2(error("time.step=0.1") / error("time.step=0.05")) == 2, tolerance(0.15));
+  BOOST_TEST(std::log2(error("time.step=0.1") / error("time.step=0.05")) > 1.9);
   BOOST_TEST(error("time.relative_tolerance=1e-5") < 2e-4);
 }

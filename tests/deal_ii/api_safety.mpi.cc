@@ -251,6 +251,6 @@ BOOST_AUTO_TEST_CASE(the_estimate_sees_what_a_programs_own_stepper_got_wrong) {
     u.add(0.04, rate);
   }
   const ErrorEstimate estimate = op.estimate_error(smooth, 0, 1, u);
-  const double error = (std::exp(-1.) - std::pow(0.96, 25)) / 2;
+  const double error = (std::exp(-1.) - std::pow(0.96, 25)) / (2 * std::exp(-1.));
   BOOST_TEST((estimate.relative > error && estimate.relative < 1.5 * error));
 }

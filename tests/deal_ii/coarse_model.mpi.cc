@@ -256,7 +256,8 @@ BOOST_AUTO_TEST_CASE(a_field_with_a_reaction_rests_at_zero_until_it_is_heated) {
                                  plate.heat.solution(drive)) < 2e-3);
 }
 
-BOOST_AUTO_TEST_CASE(a_blob_that_a_flow_carries_past_the_trial_is_warned_of_and_its_error_is_known) {
+BOOST_AUTO_TEST_CASE(
+    a_blob_that_a_flow_carries_past_the_trial_is_refused_or_else_warned_of_and_its_error_is_known) {
   const Plate plate({.conductivity = [](const Point<2> &) { return 0.01; },
                      .flow = Point<2>(2, 0),
                      .held = {2},
@@ -268,8 +269,14 @@ BOOST_AUTO_TEST_CASE(a_blob_that_a_flow_carries_past_the_trial_is_warned_of_and_
                                  },
                              .end = 0.6,
                              .n_steps = 600};
-  const CoarseModel model(plate.closure(), plate.heat.data_of(drive));
+  ModelData data = plate.heat.data_of(drive);
   VectorType state, u = plate.heat.zeros();
+  const CoarseModel strict(plate.closure(), data);
+  strict.initialize_state(state);
+  BOOST_CHECK_THROW(strict.advance(0, drive.end, state), AccuracyError);
+
+  data.accuracy = std::nullopt;
+  const CoarseModel model(plate.closure(), data);
   model.initialize_state(state);
   std::ostringstream warnings;
   std::streambuf *const usual = std::cerr.rdbuf(warnings.rdbuf());

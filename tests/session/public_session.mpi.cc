@@ -95,7 +95,9 @@ BOOST_AUTO_TEST_CASE(mistakes_are_refused_and_leave_the_state_as_it_was) {
   expect_refusal([&] { Session::from_file("no_such.yaml"); }, "no_such.yaml");
   BOOST_TEST((state.time() == 0.5 && error_of(session, state) < 2e-4));
 
-  const Session blowing = session_of("equation: {type: general, rhs: {T: T_xx + 50*T^2}}");
+  const std::string runaway = "equation: {type: general, rhs: {T: T_xx + 50*T^2}}";
+  BOOST_CHECK_THROW(session_of(runaway), RunError);
+  const Session blowing = session_of(runaway + "\noutput: {estimate_error: false}");
   State doomed = blowing.start();
   BOOST_CHECK_THROW(blowing.advance(doomed, 1), RunError);
   BOOST_TEST(doomed.time() == 0);

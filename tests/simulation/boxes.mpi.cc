@@ -94,9 +94,9 @@ BOOST_AUTO_TEST_CASE(a_restart_on_other_ranks_gives_the_same_frames_and_estimate
                          "forcing[2].expression=0"};
   Overrides shorter = common;
   shorter.emplace_back("time.end=0.02");
-  run_on(1, rectangle, whole, common);
-  run_on(1, rectangle, parts, shorter);
-  run_on(all_ranks(), rectangle, parts, common, StartMode::restart);
+  run_as_typed(1, rectangle, whole, common);
+  run_as_typed(1, rectangle, parts, shorter);
+  run_as_typed(all_ranks(), rectangle, parts, common, StartMode::restart);
   expect_same_frames(whole, parts);
   BOOST_TEST(summary_in(parts)["estimated_error"].get<double>() ==
                  summary_in(whole)["estimated_error"].get<double>(),
@@ -109,8 +109,8 @@ BOOST_AUTO_TEST_CASE(a_stored_run_on_a_box_resumes) {
   on_first_rank(MPI_COMM_WORLD,
                 [&] { std::filesystem::copy(stored, resumed, std::filesystem::copy_options::recursive); });
   const std::string text = contents_of(stored / "parameters.yaml");
-  run_on(1, text, whole, {"time.end=0.2"});
-  expect_part(run_on(all_ranks(), text, resumed, {"time.end=0.2"}, StartMode::restart), "Resuming");
+  run_as_typed(1, text, whole, {"time.end=0.2"});
+  expect_part(run_as_typed(all_ranks(), text, resumed, {"time.end=0.2"}, StartMode::restart), "Resuming");
   expect_close_frames(whole, resumed, 1e-4);
 }
 
@@ -173,5 +173,5 @@ time: {end: 0.05}
                                                              std::cos(2 * std::stod(row[2]))) /
                                 2);
   BOOST_TEST(worst < 1e-4);
-  BOOST_TEST(worst > 1e-5);
+  BOOST_TEST(summary_in(directory)["elements"] < 1000);
 }

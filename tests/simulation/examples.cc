@@ -22,7 +22,7 @@ BOOST_AUTO_TEST_CASE(every_shipped_file_runs) {
       BOOST_TEST(Simulation(task_of(setup, MPI_COMM_WORLD)).stability_limit() >=
                  task_of(setup, MPI_COMM_WORLD).stepping.step.value_or(0));
       setup.time.wall_limit = MPI_Wtime() - start + 2;
-      Run(setup, MPI_COMM_WORLD).execute(StartMode::fresh);
+      run_to_accuracy(setup, StartMode::restart, MPI_COMM_WORLD);
       const std::string status = read_summary(directory / "summary.json", "status");
       BOOST_TEST((status == "finished" || status == "stopped"));
     }

@@ -141,8 +141,8 @@ BOOST_AUTO_TEST_CASE(elements_that_are_alike_are_solved_once) {
                            "initial.expression=sin(2*pi*x)"};
   BOOST_TEST(store.run(all_ranks(), periodic) == all_ranks());
   const fs::path once = store.output;
-  run_on(1, plate, store.output = scratch_directory("lattice"),
-         {periodic[0], periodic[1], periodic[2], "scheme.type=lattice"});
+  run_as_typed(1, plate, store.output = scratch_directory("lattice"),
+               {periodic[0], periodic[1], periodic[2], "scheme.type=lattice"});
   BOOST_TEST(difference(store.output, once, "solution.csv") < 1e-4);
 }
 
@@ -176,9 +176,10 @@ BOOST_AUTO_TEST_CASE(a_stored_closure_and_checkpoint_of_version_1_open) {
   const auto whole = scratch_directory("whole"), resumed = scratch_directory("resumed");
   on_first_rank(MPI_COMM_WORLD, [&] { fs::copy(stored, resumed, fs::copy_options::recursive); });
   const std::string text = contents_of(stored / "case.yaml");
-  run_on(1, text, whole, {"time.end=0.02"});
-  expect_part(run_on(all_ranks(), text, resumed,
-                     {"time.end=0.02", "scheme.store=" + (resumed / "store").string()}, StartMode::restart),
+  run_as_typed(1, text, whole, {"time.end=0.02"});
+  expect_part(run_as_typed(all_ranks(), text, resumed,
+                           {"time.end=0.02", "scheme.store=" + (resumed / "store").string()},
+                           StartMode::restart),
               "Resuming from the checkpoint at t = 0.015");
   BOOST_TEST(summary_in(resumed)["elements_solved"] == 0);
   BOOST_TEST(difference(whole, resumed, "solution.csv") < 1e-3);

@@ -3,6 +3,7 @@
 #include "frontends/parameters/task.h"
 #include "frontends/plots/figures.h"
 #include "frontends/run/footprint.h"
+#include "frontends/run/refinement.h"
 #include "frontends/run/trials.h"
 #include "frontends/studies/comparison.h"
 #include "frontends/studies/scaling.h"
@@ -104,14 +105,17 @@ BOOST_AUTO_TEST_CASE(what_the_lattice_misses_gets_a_warning) {
               "its advection is upwind");
 }
 
-BOOST_AUTO_TEST_CASE(elements_auto_divides_the_raster_and_meets_the_accuracy) {
+BOOST_AUTO_TEST_CASE(a_front_takes_the_rasters_lattice_unless_the_closure_is_asked_for) {
   const Overrides reacting{"equation.rhs=0.3*div(k*grad(u)) + 100*u*(1 - u)", "initial.expression=x < 0.25",
                            "time.end=0.05", "domain.elements=auto", "domain.accuracy=3e-3"};
-  const std::int64_t chosen = with_chosen_grid(setup_with(reacting), MPI_COMM_SELF).n_along_x();
-  BOOST_TEST((chosen > 8 && chosen < 48 && 48 % chosen == 0), chosen);
-  const MediumRuns runs(
-      square, {reacting[0], reacting[1], reacting[2], "domain.elements=" + std::to_string(chosen)}, 1);
-  BOOST_TEST(runs.errors().maximum / runs.closure.range < 3.3e-3);
+  BOOST_TEST(describe_grid(with_chosen_grid(setup_with(reacting), MPI_COMM_SELF)) ==
+             "a lattice of 48 x 48 cells");
+  Overrides asked = reacting;
+  asked.emplace_back("scheme.construction=computed");
+  const Setup chosen = with_chosen_grid(setup_with(asked), MPI_COMM_SELF);
+  BOOST_TEST(describe_grid(chosen) == "16 x 16 elements");
+  const MediumRuns runs(square, {reacting[0], reacting[1], reacting[2], "domain.elements=16"}, 1);
+  BOOST_TEST(runs.errors().maximum / runs.closure.range < 3e-3);
 }
 
 BOOST_AUTO_TEST_CASE(compare_measures_the_fine_field_against_the_lattice) {

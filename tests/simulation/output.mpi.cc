@@ -125,7 +125,8 @@ BOOST_AUTO_TEST_CASE(likely_slips_get_a_warning_and_nothing_else_does) {
   for (const char *forcing : {"forcing.expression=sin(3*x)", waves_that_fit})
     expect_part(log({"domain.right=6.28", "initial.expression=0", forcing}), "periodic");
   expect_part(log({"time.step=0.05", "time.method=rk4"}), "beyond the stability limit");
-  expect_part(log({"equation={viscosity: 0.01}", "scheme.shock_blend=false"}), "cell Reynolds number");
+  expect_part(log({"equation={viscosity: 0.01}", "scheme.shock_blend=false", "domain.accuracy=none"}),
+              "cell Reynolds number");
 }
 
 BOOST_AUTO_TEST_CASE(the_automatic_step_keeps_up_with_a_flow_that_surges) {
@@ -152,7 +153,8 @@ BOOST_AUTO_TEST_CASE(a_mistake_that_the_forcing_comes_upon_has_only_its_own_plac
 BOOST_AUTO_TEST_CASE(a_blow_up_says_when_and_what_would_do) {
   expect_part(failure_of(heat, {"time={end: 100, step: 0.05, method: rk4}", "output={formats: []}"}),
               "beyond the stability limit");
-  const std::string viscous = "{equation: {viscosity: 0.05}, scheme: {shock_blend: false}, time: {end: 1}}";
+  const std::string viscous =
+      "{equation: {viscosity: 0.05}, scheme: {shock_blend: false}, time: {end: 1}, domain: {accuracy: none}}";
   // A forcing goes on to steepen the flow after the first failure, so its advice may take two rounds.
   for (const auto &[cause, n_rounds] :
        {std::pair("initial.expression=1 + 4*sin(x)", 1), {"forcing.expression=8*sin(x + 0.2)", 2}}) {

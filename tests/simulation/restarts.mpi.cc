@@ -184,7 +184,7 @@ BOOST_AUTO_TEST_CASE(a_run_stored_in_the_first_formats_still_resumes) {
   edit([&] { fs::copy(sample, directory / "resumed"); });
   const std::string text = contents_of(sample / "parameters.yaml");
   expect_part(run_on(all, text, directory / "resumed", {"time.end=0.2"}, StartMode::restart), "at t = 0.1.");
-  run_on(all, text, directory / "fresh", {"time.end=0.2"});
+  run_as_typed(all, text, directory / "fresh", {"time.end=0.2"});
   // The sample may come from another instruction set, so it agrees only to rounding.
   const auto expected = read_csv(directory / "fresh/solution.csv");
   const auto actual = read_csv(directory / "resumed/solution.csv");
@@ -192,7 +192,7 @@ BOOST_AUTO_TEST_CASE(a_run_stored_in_the_first_formats_still_resumes) {
   BOOST_TEST(std::abs(std::stod(actual.back()[2]) - std::stod(expected.back()[2])) < 1e-12);
 
   edit([&] { fs::copy(sample, directory / "replaced"); });
-  run_on(all, base, directory / "replaced");
+  run_as_typed(all, base, directory / "replaced");
   BOOST_TEST(!fs::exists(directory / "replaced/solution.h5"));
 }
 

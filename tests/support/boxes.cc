@@ -14,8 +14,8 @@ namespace holistic::testing {
 BoxRun solve_box(const std::string &parameters, const std::vector<std::string> &overrides, int n_parts) {
   const Setup setup = parse_setup(parameters, "case.yaml", overrides);
   Simulation simulation(task_of(setup, MPI_COMM_SELF));
-  if (std::ranges::any_of(overrides,
-                          [](const std::string &one) { return one.starts_with("domain.accuracy"); }))
+  const auto asks = [](const std::string &text) { return text.find("accuracy") != std::string::npos; };
+  if (asks(parameters) || std::ranges::any_of(overrides, asks))
     simulation.watch_error(true);
   BoxRun run{simulation.scheme().shape().grid.subdivided(n_parts)};
   Interval values{1e300, -1e300};

@@ -34,7 +34,7 @@ struct BoxRun {
   Truth truth() const;
 };
 
-/// It estimates its error only if the overrides set `domain.accuracy`. With `n_parts` its frames
+/// It estimates its error only if the text or the overrides set `domain.accuracy`. With `n_parts` its frames
 /// are those of the subgrid field.
 BoxRun solve_box(const std::string &parameters, const std::vector<std::string> &overrides = {},
                  int n_parts = 1);

@@ -34,7 +34,10 @@ class Outcome:
 
 
 def error_of(rows: Array, case: Case, units: Units, truth: Truth) -> float:
-    """Each frame against its own range, down to a tenth of the largest so far."""
+    """Each frame against its own range, down to a tenth of the largest so far.
+
+    Points that miss the field altogether take a thousandth of its whole range.
+    """
     points = [np.unique(rows[:, 1 + axis]) / units.length for axis in range(case.dimension)]
     shape = (len(TIMES) + 1, *(len(along) for along in points[::-1]), -1)
     columns = rows[:, 1 + case.dimension:][:, :len(case.fields)].reshape(shape)
@@ -43,7 +46,9 @@ def error_of(rows: Array, case: Case, units: Units, truth: Truth) -> float:
     ranges = np.nanmax(right, axis=2) - np.nanmin(right, axis=2)
     largest = np.maximum(np.maximum.accumulate(ranges), np.ptp(frames[0].reshape(len(case.fields), -1), axis=1))
     errors = np.nanmax(np.abs(frames[1:].reshape(right.shape) - right), axis=2)
-    return float((errors / np.maximum(np.maximum(ranges, largest / 10), 1e-9)).max())
+    whole = truth.on([(np.arange(64) + 0.5) / 64] * case.dimension, points[0][0] > 0).reshape(*ranges.shape, -1)
+    least = (np.nanmax(whole, axis=2) - np.nanmin(whole, axis=2)) / 1000 + 1e-9
+    return float((errors / np.maximum(np.maximum(ranges, largest / 10), least)).max())
 
 
 def run(program: Path, keep: Path, seed: int) -> Outcome:

@@ -74,7 +74,10 @@ std::optional<Level> level_of(const Setup &setup) {
   if (!setup.plan)
     return std::nullopt;
   Level level = setup.plan->level;
-  level.is_chosen = level != Level{};
+  // The fewest elements are solved as they would be if they had been typed.
+  level.is_chosen = setup.elements == Setup::Elements::fewest && setup.plan->shows_solved
+                        ? level.remedy != Level::none
+                        : level != Level{};
   for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
     if (static_cast<double>(setup.axes()[axis].n_elements) != setup.plan->elements[axis])
       level.fineness[axis] = 1;

@@ -213,10 +213,12 @@ private:
          ++axis)
       ratios[axis] = static_cast<double>(then[axis].n_elements) / static_cast<double>(now[axis].n_elements);
     // What the accuracy would take if all went well, which may be several attempts away.
-    const double further =
-        has_error() && verdict.error < 0.1
-            ? std::max(std::pow(verdict.error / accuracy, 1 / (order() + 2)) / std::ranges::max(ratios), 1.)
-            : 1;
+    const double further = has_error() && verdict.error < 0.1
+                               ? std::max(std::pow(verdict.error / accuracy,
+                                                   1 / (verdict.error < 0.01 ? verdict.best_order() : 6)) /
+                                              std::ranges::max(ratios),
+                                          1.)
+                               : 1;
     Position whole = ratios;
     for (std::size_t axis = 0; axis < dimension; ++axis)
       whole[axis] *= ratios[axis] > 1 ? further : 1;

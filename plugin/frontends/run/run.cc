@@ -165,19 +165,21 @@ Sequel Run::execute(StartMode mode, bool chained) {
 }
 
 Sequel Run::after_breakdown(const Breakdown &breakdown) {
+  std::string symptom = breakdown.what();
+  symptom += symptom.ends_with('.') ? "" : ".";
   if (!ensemble.front().estimator() || !setup.plan || !setup.accuracy)
     throw RunError(fmt::format(
-        "{}{}", breakdown.what(),
+        "{}{}", symptom,
         why_no_estimate(ensemble.front().trajectory().discretisation)
             ? ""
             : " Only a finer grid can tell whether this one is to blame, and this run keeps its own."));
   Verdict verdict = ensemble.verdict();
   verdict.broke_down = time();
   if (confirms_breakdown(setup, verdict))
-    throw RunError(fmt::format("{} A coarser grid agreed on the time.", breakdown.what()));
+    throw RunError(fmt::format("{} A coarser grid agreed on the time.", symptom));
   Sequel next = sequel_of(setup, verdict, communicator);
   if (!next.setup)
-    throw RunError(fmt::format("{} No finer grid could confirm that: {}.", breakdown.what(), next.reason));
+    throw RunError(fmt::format("{} No finer grid could confirm that: {}.", symptom, next.reason));
   return next;
 }
 

@@ -126,7 +126,7 @@ std::optional<Setup> scouted(const Setup &setup, double work, MPI_Comm communica
       plan.renewal = std::clamp(problem.frame_interval, *time, 3 * *time);
       return with_plan(setup, plan);
     }
-    const double order = verdict.order > 0 && verdict.order < 1.5 ? 2 : 6;
+    const double order = verdict.best_order();
     const double error =
         verdict.error < 0.2 && !verdict.is_blind() ? verdict.error * std::pow(ratio, order) : 0;
     Shortfall shortfall{{1, 1, 1}, error / *setup.accuracy, verdict.jump_width, verdict.has_jumps};

@@ -10,9 +10,10 @@ namespace holistic {
 
 namespace {
 
+/// `tried` becomes the length of run that it has been tried for.
 std::unique_ptr<ReducedSystem> tried_system(const std::shared_ptr<const MeshModel> &model,
                                             const std::shared_ptr<const ComputedClosure> &closure,
-                                            const ModelData &data) {
+                                            const ModelData &data, double &tried) {
   const unsigned int most_trials = data.most_trials;
   auto system = std::make_unique<ReducedSystem>(
       model, Reduction{.spaces = {closure_space(closure, Stimuli(*model, 0).all, model->factors_for(4),
@@ -24,13 +25,14 @@ std::unique_ptr<ReducedSystem> tried_system(const std::shared_ptr<const MeshMode
   if (!last)
     last = trial_of(*system, model->times.high, most_trials - 1);
   for (unsigned int round = most_trials;
-       data.accuracy && last->worst > *data.accuracy && round < 3 * most_trials; ++round) {
+       data.accuracy && last->worst > *data.accuracy && !last->failure && round < 3 * most_trials; ++round) {
     remember_errors(system, *last);
     last = trial_of(*system, model->times.high, round);
   }
   judge(*last, *model, model->times.high, data.accuracy,
         system->has_rest() ? "use smaller macroscale cells, or more parts_per_cell"
                            : "use smaller macroscale cells");
+  tried = last->failure && data.accuracy ? 0 : model->times.width();
   model->calls->forget();
   return system;
 }
@@ -41,8 +43,9 @@ struct CoarseModel::Implementation {
   Implementation(std::shared_ptr<const MeshClosure::Implementation> given, const ModelData &data)
       : closure(std::move(given)), dofs(closure->fine->unknowns.dofs),
         model(std::make_shared<MeshModel>(closure->fine, data, closure->duration)),
-        system(tried_system(model, closure->computed, data)), vectors(*closure->computed, system->space(0)),
-        accuracy(data.accuracy), is_watched(data.most_trials > 0) {}
+        system(tried_system(model, closure->computed, data, tried)),
+        vectors(*closure->computed, system->space(0)), accuracy(data.accuracy),
+        is_watched(data.most_trials > 0) {}
 
   ProgramDofs::Argument coarse(const char *name, std::span<const double> vector) const {
     return {name, vector.size(), vectors.entries.owned.size()};
@@ -77,11 +80,12 @@ struct CoarseModel::Implementation {
   std::shared_ptr<const MeshClosure::Implementation> closure;
   const ProgramDofs &dofs;
   std::shared_ptr<const MeshModel> model;
+  /// The length of run that has been tried.
+  double tried = 0;
   std::unique_ptr<ReducedSystem> system;
   CoarseVectors vectors;
   std::optional<ReducedLoop> loop;
-  /// The length of run that has been tried.
-  double tried = model->times.width();
+
   std::optional<double> accuracy;
   /// Whether a longer run is to be tried too.
   bool is_watched;

@@ -14,7 +14,7 @@ bool judge(const Trial &trial, const MeshModel &model, double end, std::optional
     const std::string finding = fmt::format("in a trial run until t = {:g} the CoarseModel was wrong by up "
                                             "to {:.2g}% of the solution's range; {}",
                                             end, std::min(100 * trial.worst, 99.), advice);
-    if (accuracy)
+    if (accuracy && !trial.failure)
       throw AccuracyError(finding + ", or raise ModelData::accuracy");
     warn(model.communicator(), finding);
   }
