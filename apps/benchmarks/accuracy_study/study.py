@@ -62,7 +62,7 @@ def run(program: Path, keep: Path, seed: int) -> Outcome:
     file = write_parameters(case, units, elements, directory)
     try:
         done = subprocess.run([program, "run", file, "--overwrite", "--set", "scheme.store=none"], capture_output=True,
-                              text=True, timeout=40)
+                              text=True, timeout=120)
     except subprocess.TimeoutExpired:
         return Outcome(seed, -1, note="timed out")
     (directory / "log").write_text(done.stdout + done.stderr)
