@@ -39,6 +39,12 @@ public:
         moments(points) {
     const double largest = survey(elements_of(points.axes)).value.magnitude();
     negligible = std::isfinite(largest) ? 1e-30 * largest : 0;
+    // On a fine grid the elements have cut the edge into many pieces already.
+    const std::int64_t n_elements = std::ranges::max(points.axes, {}, &Axis::n_elements).n_elements;
+    max_switching = points.axes.size() == 1
+                        ? 48
+                        : static_cast<std::size_t>(std::clamp<std::int64_t>(3072 / n_elements, 12, 48));
+    max_switching *= points.axes.size() == 3 ? 2U : 1U;
   }
 
   void cover(const Box &elements) {
@@ -83,7 +89,7 @@ private:
   // Only the parts of one generation count against the limit. So a jump is followed down to its own scale,
   // however small that is, and then until its edge has been cut in many pieces.
   void integrate(const GridPoint &element) {
-    const std::size_t max_switching = points.axes.size() == 3 ? 96 : 48;
+
     constexpr std::size_t max_parts = 2048;
     std::vector<Part> parts{moments.begin(element)};
     for (std::size_t n_switching = 0; !parts.empty();) {
@@ -124,6 +130,7 @@ private:
   Block &values;
   ElementMoments moments;
   double negligible;
+  std::size_t max_switching;
 };
 
 class FormulaProfile final : public Profile {

@@ -140,7 +140,6 @@ Scales scales_at(const Problem &problem, const std::vector<Coupling> &couplings,
       const double speed =
           problem.system.capacities.empty() ? value_for(speed_along(problem, axis), fields, place) : 0;
       for (std::size_t field = 0; field < fields.size(); ++field) {
-
         if (const double diffusivity = middle.own(field, along(axis, 2));
             diffusivity > 0 && growth * problem.end_time > 1)
           found.of_growth[axis] = std::min(found.of_growth[axis], std::sqrt(diffusivity / growth));
@@ -246,6 +245,13 @@ Formula speed_along(const Problem &problem, std::size_t axis) {
         mutual = mutual + Formula("sqrt", {Formula("abs", {flow.value * back.value})});
   }
   return own + mutual;
+}
+
+bool is_carried(const Problem &problem) {
+  for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
+    if (!speed_along(problem, axis).is_zero())
+      return true;
+  return false;
 }
 
 } // namespace holistic

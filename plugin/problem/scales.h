@@ -37,4 +37,7 @@ double reach_of_narrow_sources(const Problem &problem, std::size_t field);
 /// A bound on the speed at which the fields are carried along an axis. It is zero if none is.
 Formula speed_along(const Problem &problem, std::size_t axis);
 
+/// Whether any is, along any axis.
+bool is_carried(const Problem &problem);
+
 } // namespace holistic

@@ -34,10 +34,12 @@ Companions::Companions(Task given, const Discretisation &run, const Integrator *
     : task(std::move(given)), run(run), loop(loop), check(check), keeps_finer(loop == nullptr || check),
       judged(task.problem.start_time) {
   first.ratio = !check ? 2 : needs_check_of_steps() ? 1 : 0;
-  // A run that is plainly too long for the finer companion does not start one.
+  // A run that is plainly too long for the finer companion does not start one. Nor does a chaotic run, whose
+  // companions could not be exchanged on the way.
   if (!keeps_finer &&
-      std::min(work_to_expect(run, *loop, 2),
-               work_of(run, cost_of_step(imex_method, *run.scheme, run.dynamics.traits), 100, 2)) > free_work)
+      (task.renewal > 0 || std::min(work_to_expect(run, *loop, 2),
+                                    work_of(run, cost_of_step(imex_method, *run.scheme, run.dynamics.traits),
+                                            100, 2)) > free_work))
     hand_over_to_coarser(task.renewal > 0 ? near_ratio : 0.5);
   if (task.renewal > 0) {
     keeps_finer = true;
@@ -193,7 +195,6 @@ double Companions::lead_over(const Companion &companion) const {
 // otherwise. A difference that would be too large at first order asks for the second.
 Companions::Findings Companions::judge(Snapshot &fields, double t, const std::vector<double> &bearable,
                                        const std::vector<bool> &may_jump) {
-
   if (stage < failed) {
     keep_first_up(t);
     keep_second_up(t);

@@ -70,16 +70,20 @@ std::vector<double> steepness_of(std::span<const double> field, const Grid &grid
   return restricted(squares, grid, to, by_hat_functions);
 }
 
-void average_at_jumps(Snapshot &a, Snapshot &b, std::size_t field, const Grid &grid, std::span<double> gaps) {
+/// Returns the mean difference of the averages, round all points.
+double average_at_jumps(Snapshot &a, Snapshot &b, std::size_t field, const Grid &grid,
+                        std::span<double> gaps) {
   const double ratio = fineness_ratio(a.grid, b.grid);
   const std::span<const double> first = field_of(a.values(), field, a.grid),
                                 second = field_of(b.values(), field, b.grid);
   const std::array steepness{steepness_of(first, a.grid, grid), steepness_of(second, b.grid, grid)};
-  const std::array averages{restricted(first, a.grid, grid, by_hat_functions),
-                            restricted(second, b.grid, grid, by_hat_functions)};
+  std::vector<double> averaged = restricted(first, a.grid, grid, by_hat_functions);
+  std::ranges::transform(averaged, restricted(second, b.grid, grid, by_hat_functions), averaged.begin(),
+                         std::minus{});
   for (std::size_t i = 0; i < gaps.size(); ++i)
     if (std::log(steepness[0][i] / steepness[1][i]) / std::log(ratio) > 0.25)
-      gaps[i] = averages[0][i] - averages[1][i];
+      gaps[i] = averaged[i];
+  return mean_distance(averaged, 0, grid);
 }
 
 std::vector<double> difference_on(const Grid &grid, Snapshot &a, Snapshot &b) {
@@ -136,21 +140,23 @@ std::vector<Peak> differences_between(Snapshot &run, Snapshot &other, const std:
       common_grid(run.run.shown, other.run.scheme->offers().fine_field ? other.run.shown : other.grid,
                   has_short_waves(other.run.problem));
   std::vector<double> gaps = difference_on(grid, run, other);
+  const bool differ = run.grid.axes != other.grid.axes,
+             is_beneath = differ && run.grid.axes != run.run.shown.axes;
+  const Grid everywhere = is_beneath ? common_grid(run.grid, other.grid, true) : grid;
+  const std::vector<double> all_gaps =
+      is_beneath ? difference_on(everywhere, run, other) : std::vector<double>{};
   std::vector<Peak> peaks;
   for (std::size_t f = 0; f < run.run.problem.n_fields(); ++f) {
     const std::span<double> own = field_of(std::span(gaps), f, grid);
-    if (may_jump[f] && grid.form == Form::grid_value && run.grid.axes != other.grid.axes)
-      average_at_jumps(run, other, f, grid, own);
+    double mean = 0;
+    if (may_jump[f] && grid.form == Form::grid_value && differ)
+      mean = average_at_jumps(run, other, f, grid, own);
+    else if (is_beneath)
+      mean = mean_distance(field_of(std::span(all_gaps), f, everywhere), 0, everywhere);
     for_each_singular_point(run.run, f, grid, [&](std::size_t offset) { own[offset] = 0; });
-    peaks.push_back(largest_of(own, grid));
+    Peak &peak = peaks.emplace_back(largest_of(own, grid));
+    peak.size = std::max(peak.size, mean);
   }
-  if (run.grid.axes == run.run.shown.axes || run.grid.axes == other.grid.axes)
-    return peaks;
-  const Grid everywhere = common_grid(run.grid, other.grid, true);
-  gaps = difference_on(everywhere, run, other);
-  for (std::size_t f = 0; f < peaks.size(); ++f)
-    peaks[f].size =
-        std::max(peaks[f].size, mean_distance(field_of(std::span(gaps), f, everywhere), 0, everywhere));
   return peaks;
 }
 

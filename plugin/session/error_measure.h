@@ -26,7 +26,8 @@ std::vector<Interval> ranges_on(const Grid &grid, Snapshot &fields);
 
 /// For each field, the largest difference between two solutions on the points that both show, but for those
 /// same points. Where a field `may_jump` and the finer solution is the steeper, its averages round the point
-/// are compared. If the solutions are finer than they show, their mean difference everywhere counts too.
+/// are compared. If the solutions are finer than they show, their mean difference everywhere counts too; or
+/// that of the averages, for a field that may jump.
 std::vector<Peak> differences_between(Snapshot &run, Snapshot &other, const std::vector<bool> &may_jump);
 
 /// How much finer the first is, along the axis on which it is least so but not the same. It is 1 for one

@@ -4,6 +4,7 @@
 #include "problem/scales.h"
 #include "support/infinity.h"
 #include "tensor/factory.h"
+#include "tensor/oblique_diffusion.h"
 #include "tensor/warnings.h"
 
 #include <algorithm>
@@ -61,7 +62,9 @@ std::optional<Level> TensorConstruction::next_level(const Problem &problem, Leve
                                                     const Shortfall &shortfall) const {
   Level next = *BoxConstruction::next_level(problem, level, shortfall);
   const std::vector<Axis> axes = BoxConstruction::at(problem, next).axes;
-
+  for (std::size_t field = 0; field < problem.n_fields(); ++field)
+    if (shortfall.has_jumps && diffuses_obliquely(problem, field))
+      next.remedy = std::max(next.remedy, Level::mended);
   for (std::size_t axis = 0; axis < axes.size(); ++axis)
     if (const Formula speed = speed_along(problem, axis);
         !speed.is_zero() && (!speed.is_given() || !axes[axis].periodic || starts_rough(problem, axis)) &&

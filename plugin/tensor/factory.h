@@ -15,7 +15,7 @@ struct TensorOptions {
   int width = 3;
   /// Along each axis of an element, for the nonlinear terms. By default 2 if a reaction is fast, and else 1.
   std::optional<int> quadrature_points{};
-  /// Whether it adds FrontDamping.
+  /// Whether it keeps thin fronts from ringing, in a flow or across an oblique diffusion.
   bool damps_fronts = false;
 };
 

@@ -1,13 +1,14 @@
 #include "tensor/rate_plan.h"
 
 #include "formulas/calculus.h"
+#include "tensor/oblique_diffusion.h"
 
 #include <algorithm>
 
 namespace holistic {
 
 RatePlan::RatePlan(const Problem &problem, const TensorGrid &grid, std::size_t n_points, Load::Rule rule,
-                   Inputs &inputs)
+                   Inputs &inputs, bool expects_jumps)
     : problem(problem), grid(grid), resolves_coefficients(n_points > 0) {
   for (std::size_t field = 0; field < problem.n_fields(); ++field) {
     const FieldEquation &equation = problem.system.equations[field];
@@ -15,8 +16,18 @@ RatePlan::RatePlan(const Problem &problem, const TensorGrid &grid, std::size_t n
     const bool keeps_reaction_whole = std::ranges::any_of(equation.terms, [](const RateTerm &term) {
       return term.order() == 0 && !linear_coefficient(term.value);
     });
+    const bool is_oblique = expects_jumps && diffuses_obliquely(problem, field);
     for (const RateTerm &term : equation.terms)
-      add_term(field, term, keeps_reaction_whole, std::max<std::size_t>(n_points, 1));
+      if (const auto axis = term.gradient_flux_axis(); !axis) {
+        add_term(field, term, keeps_reaction_whole, std::max<std::size_t>(n_points, 1));
+      } else if (is_oblique) {
+        add(field, term.orders, (1 - share_at_midpoints) * term.value);
+        add_flux(field, *axis, share_at_midpoints * term.value);
+      } else {
+        add_flux(field, *axis, term.value);
+      }
+    for (std::size_t axis = 0; is_oblique && axis < grid.dimension(); ++axis)
+      add_flux(field, axis, blurring_flux(problem, field, axis));
 
     if (Data forcing = problem.forcing[field]; !forcing.empty() && !problem.system.forcing_factor.number()) {
       forcing.expand_short_waves(grid.axes);
@@ -43,14 +54,15 @@ TensorProduct RatePlan::projection(const Phases &counts, const Orders &orders) c
   });
 }
 
+void RatePlan::add_flux(std::size_t field, std::size_t axis, const Formula &flux) {
+  TensorProduct divergence;
+  divergence.factors[axis] = grid.factors(axis).midpoint_divergence();
+  add(Stations::midpoints(axis), std::nullopt, flux, {field, divergence});
+}
+
 // P V damps the grid's shortest wave, so a term that must damp it itself is not projected.
 void RatePlan::add_term(std::size_t field, const RateTerm &term, bool keeps_reaction_whole,
                         std::size_t n_points) {
-  if (const auto axis = term.gradient_flux_axis()) {
-    TensorProduct divergence;
-    divergence.factors[*axis] = grid.factors(*axis).midpoint_divergence();
-    return add(Stations::midpoints(*axis), std::nullopt, term.value, {field, divergence});
-  }
   const bool is_reaction = term.order() == 0 && keeps_reaction_whole;
   if (const auto coefficient = linear_coefficient(term.value); coefficient && !is_reaction) {
     const Symbol symbol = term.value.field_symbols().front();

@@ -32,9 +32,10 @@ public:
   };
 
   /// Terms with at most one derivative are evaluated at `n_points` along each axis, or at more if their
-  /// coefficients are rough. With 0 they are always evaluated at the grid points.
+  /// coefficients are rough. With 0 they are always evaluated at the grid points. If it `expects_jumps`, an
+  /// oblique diffusion is kept from ringing at them.
   RatePlan(const Problem &problem, const TensorGrid &grid, std::size_t n_points, Load::Rule rule,
-           Inputs &inputs);
+           Inputs &inputs, bool expects_jumps);
 
   /// Adds a derivative of a formula, which is evaluated at equally spaced stations and then projected.
   void add(std::size_t field, const Orders &orders, const Formula &formula, const Stations &stations = {});
@@ -44,6 +45,7 @@ public:
 
 private:
   void add_term(std::size_t field, const RateTerm &term, bool keeps_reaction_whole, std::size_t n_points);
+  void add_flux(std::size_t field, std::size_t axis, const Formula &flux);
   void add_inflow(const Wall &wall, Load::Rule rule, Inputs &inputs);
   void add(const Stations &stations, const std::optional<Wall> &wall, const Formula &formula, const Use &use);
   Stations stations_for(const Formula &formula, std::size_t n_points,

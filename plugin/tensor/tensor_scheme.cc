@@ -1,6 +1,7 @@
 #include "formulas/calculus.h"
 #include "kernels/isa.h"
 #include "parallel/ranks.h"
+#include "problem/scales.h"
 #include "schemes/cached_code.h"
 #include "tensor/factory.h"
 #include "tensor/front_damping.h"
@@ -156,7 +157,7 @@ private:
       is_compiled = is_compiled && kernel->is_compiled();
     }
     whole_initial = whole.initial;
-    if (design.damps_fronts)
+    if (design.damps_fronts && is_carried(problem))
       damping.emplace(problem, grid, walls);
     capabilities = {.fused_step = damping ? nullptr : &rate,
                     .tangent = &tangent,
@@ -194,7 +195,7 @@ private:
     RatePlan made(problem, grid,
                   design.n_points ? static_cast<std::size_t>(*design.n_points)
                                   : usual_points(problem, split.rest, monitor.couplings),
-                  rule(), inputs);
+                  rule(), inputs, design.damps_fronts);
     subgrid.feed_back(split.rest, made, inputs);
     return made;
   }

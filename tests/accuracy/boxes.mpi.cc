@@ -102,7 +102,7 @@ BOOST_AUTO_TEST_CASE(grids_that_lose_a_seed_or_pin_a_front_do_not_pass) {
       return std::abs(p[0] - 0.53) < 0.004 + 40 * 0.005 ? 1 : 0;
     }) < 0.01);
   }
-  expect_part(Results(text, {"initial.expression=abs(x - 0.53) < 0.004", "domain.accuracy=none",
+  expect_part(Results(text, {"initial.expression=abs(x - 0.53) < 0.001", "domain.accuracy=none",
                              "scheme.construction=tensor"})
                   .log,
               "seeds, fronts or patterns");
@@ -155,6 +155,24 @@ time: {end: 0.5}
 )");
   BOOST_TEST(run.error(0.5, 1, [](const Position &p) {
     return p[0] > 0.5 * 1.33557 ? 1 : std::clamp(std::pow(2 * std::sqrt(2) - p[0] / 0.5, 2) / 9, 1.45384, 2.);
+  }) < 0.015);
+}
+
+// Each circle diffuses by itself, so a hot arc spreads round its ring, and never across.
+BOOST_AUTO_TEST_CASE(heat_that_follows_circles_does_not_ring_at_their_edges) {
+  const Results run(R"(
+definitions: {r2: x^2 + y^2 + 1e-12, along: (x*u_y - y*u_x)/r2}
+equation: {type: general, rhs: (-y*along)_x + (x*along)_y}
+domain: {x: [-1, 1], y: [-1, 1], elements: 8, boundary: {all: {value: 0}}}
+initial: {expression: r2 > 0.16 && r2 < 0.42 && x > 0}
+time: {end: 0.1}
+)");
+  BOOST_TEST(run.error(0.1, 2, [](const Position &p) {
+    const double r = std::hypot(p[0], p[1]), angle = std::atan2(p[1], p[0]), scale = r / 2 / std::sqrt(0.1);
+    double sum = 0;
+    for (const double turn : {-2 * pi, 0., 2 * pi})
+      sum += (std::erf(scale * (angle + turn + pi / 2)) - std::erf(scale * (angle + turn - pi / 2))) / 2;
+    return r * r > 0.16 && r * r < 0.42 ? sum : 0;
   }) < 0.015);
 }
 

@@ -19,7 +19,14 @@ output: {interval: 0.5}
 struct Ending {
   Ending(const std::string &command, const std::string &text, const Overrides &overrides, int n_ranks = 1) {
     write_file(directory / "case.yaml", text);
-    std::vector<std::string> words{build_path("holistic"), command, directory / "case.yaml", "--set",
+    // Every machine then has too little memory for the same runs.
+    std::vector<std::string> words{"sh",
+                                   "-c",
+                                   R"(ulimit -v 4000000 && exec "$0" "$@")",
+                                   build_path("holistic"),
+                                   command,
+                                   directory / "case.yaml",
+                                   "--set",
                                    "output.directory=" + (directory / "out").string()};
     for (const std::string &one : overrides)
       words.insert(words.end(), {"--set", one});
@@ -57,9 +64,9 @@ BOOST_AUTO_TEST_CASE(so_do_the_memory_and_the_wall_limit) {
   const std::string cube = R"(
 equation: {type: general, rhs: laplace(u)}
 scheme: finite-difference
-domain: {x: [0, 1], y: [0, 1], z: [0, 1], elements: 16}
-initial: {expression: sin(2*pi*(x + y + z))}
-time: {end: 0.01}
+domain: {x: [0, 1], y: [0, 1], z: [0, 1], elements: 32}
+initial: {expression: sin(4*pi*(x + y + z))}
+time: {end: 0.0025}
 )";
   Ending("run", cube, {"domain.accuracy=1e-9"}).expect_inaccurate("of memory", 2);
   Ending("run", cube, {"domain.accuracy=1e-5", "time.wall_limit=5"}).expect_inaccurate("time.wall_limit", 2);

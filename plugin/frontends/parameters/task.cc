@@ -55,11 +55,8 @@ void follow_plan(const Setup &setup, Task &task) {
     steps.relative_tolerance = std::max(steps.relative_tolerance, setup.accuracy.value_or(0) / 1000);
   const double error_share = std::pow(plan.step_share, 4);
   const Problem &outline = setup.outline;
-  bool is_carried = false;
-  for (std::size_t axis = 0; axis < outline.axes.size(); ++axis)
-    is_carried = is_carried || !speed_along(outline, axis).is_zero();
   // A lattice has no bound on how fast its flow turns a wave.
-  steps.may_be_rough = !(is_carried && task.construction->refinement(setup.problem())) &&
+  steps.may_be_rough = !(is_carried(outline) && task.construction->refinement(setup.problem())) &&
                        (is_refined || stiff_part_varies(couplings_of(outline), outline.axes));
   steps.pace *= plan.step_share;
   steps.relative_tolerance =

@@ -15,8 +15,11 @@ namespace holistic {
 
 namespace {
 
-/// Averages round a jump need about so many parts of an element.
-constexpr double parts_at_jumps = 8;
+/// Averages round a jump need about so many parts of an element. One that does not steepen itself is spread
+/// wider.
+double parts_at_jumps(const Level &level) {
+  return level.remedy == Level::mended ? 16 : 8;
+}
 
 /// By the number of axes: the elements along x from which a run that chooses its own takes that to heart.
 constexpr std::array<double, max_dimension> elements_with_jumps{1024, 64, 32};
@@ -185,18 +188,13 @@ private:
         problem_of(setup, plan), plan.level,
         {finer, verdict.error / accuracy, verdict.jump_width, verdict.has_jumps});
     plan.level = level.value_or(plan.level);
-    // A field that is this smooth on its grid may owe its error to the steps.
-    constexpr double smooth_share = 0.02;
-    if (const double roughest = std::ranges::max(verdict.roughness);
-        !level || plan.n_stalls > 0 || (roughest > 0 && roughest < smooth_share))
-      plan.step_share *= level && plan.n_stalls == 0 ? 0.7 : 0.5;
 
     // At a jump or a singular corner, no grid is within the accuracy on its own points.
     const double parts = std::ceil(elements_with_jumps[dimension - 1] / plan.elements[0]);
     if (plan.shows_solved && !solved_axes(setup).second && last.level.fineness[0] >= parts && has_error() &&
         (verdict.has_jumps ? verdict.error > 0.4 * last.error : plan.n_stalls > 0 && verdict.error < 0.1)) {
       for (std::size_t axis = 0; axis < dimension; ++axis) {
-        const double shown = std::max(std::floor(plan.level.fineness[axis] / parts_at_jumps), 1.);
+        const double shown = std::max(std::floor(plan.level.fineness[axis] / parts_at_jumps(plan.level)), 1.);
         plan.elements[axis] *= shown;
         plan.level.fineness[axis] = std::ceil(plan.level.fineness[axis] / shown);
       }
@@ -204,6 +202,11 @@ private:
       plan.error = infinity;
       plan.n_stalls = 0;
     }
+    // A field that is this smooth on its grid may owe its error to the steps.
+    constexpr double smooth_share = 0.02;
+    if (const double roughest = std::ranges::max(verdict.roughness);
+        !level || plan.n_stalls > 0 || (roughest > 0 && roughest < smooth_share))
+      plan.step_share *= level && plan.n_stalls == 0 ? 0.7 : 0.5;
   }
 
   std::optional<std::string> obstacle_to(const Setup &next, double seconds_left) const {
@@ -242,10 +245,13 @@ private:
       return fmt::format("It has not fallen in {} refinements, so the problem may have no smooth solution. "
                          "Ask for less, or set domain.accuracy to none",
                          plan.n_stalls);
-    if (2 * verdict.seconds * growth > seconds_left)
+    // The time of a short run is mostly fixed cost, and foretells little.
+    if (const double seconds =
+            2 * std::min(verdict.seconds, 2 * verdict.work / work_in_second / n_ranks) * growth;
+        seconds > seconds_left)
       return fmt::format("{}, and about {}, which time.wall_limit does not leave. Raise that, or go on in "
                          "several jobs with --restart",
-                         need, describe_seconds(2 * verdict.seconds * growth));
+                         need, describe_seconds(seconds));
     if (!setup.time.wall_limit &&
         verdict.work * growth > std::max(most_work * n_ranks, 100 * plan.first_work))
       return fmt::format("{}, and roughly {}. To allow that, give a time.wall_limit", need,
