@@ -275,10 +275,7 @@ void Companions::renew(Snapshot &fields) {
   Snapshot theirs(first.course->discretisation, fields.time, first.course->u);
   // The gap is small, so that little is lost by carrying it between the grids.
   const bool is_finer = first.ratio > 1;
-  const Grid &coarse = is_finer ? fields.grid : theirs.grid;
-  const std::span<const double> wanted = fields.on(coarse);
-  std::vector<double> gaps(wanted.size());
-  std::ranges::transform(wanted, theirs.on(coarse), gaps.begin(), std::minus{});
+  const std::vector<double> gaps = fields.less(theirs, is_finer ? fields.grid : theirs.grid);
   theirs.run.add(is_finer ? run.resampled(gaps, theirs.grid) : gaps, first.course->u);
 }
 

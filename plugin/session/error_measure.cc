@@ -86,13 +86,6 @@ double average_at_jumps(Snapshot &a, Snapshot &b, std::size_t field, const Grid 
   return mean_distance(averaged, 0, grid);
 }
 
-std::vector<double> difference_on(const Grid &grid, Snapshot &a, Snapshot &b) {
-  const std::span<const double> first = a.on(grid);
-  std::vector<double> gaps(first.size());
-  std::ranges::transform(first, b.on(grid), gaps.begin(), std::minus{});
-  return gaps;
-}
-
 } // namespace
 
 double ErrorScale::note(Interval shown, Interval solved) {
@@ -139,12 +132,11 @@ std::vector<Peak> differences_between(Snapshot &run, Snapshot &other, const std:
   const Grid grid =
       common_grid(run.run.shown, other.run.scheme->offers().fine_field ? other.run.shown : other.grid,
                   has_short_waves(other.run.problem));
-  std::vector<double> gaps = difference_on(grid, run, other);
+  std::vector<double> gaps = run.less(other, grid);
   const bool differ = run.grid.axes != other.grid.axes,
              is_beneath = differ && run.grid.axes != run.run.shown.axes;
   const Grid everywhere = is_beneath ? common_grid(run.grid, other.grid, true) : grid;
-  const std::vector<double> all_gaps =
-      is_beneath ? difference_on(everywhere, run, other) : std::vector<double>{};
+  const std::vector<double> all_gaps = is_beneath ? run.less(other, everywhere) : std::vector<double>{};
   std::vector<Peak> peaks;
   for (std::size_t f = 0; f < run.run.problem.n_fields(); ++f) {
     const std::span<double> own = field_of(std::span(gaps), f, grid);

@@ -87,10 +87,6 @@ void Simulation::show(const Observer &observe) {
     field = run.resampled(field, shown());
     amplitude = run.resampled(amplitude, shown());
   }
-  if (is_at_start())
-    run.show_start(shown(), field);
-  if (!is_finite_on_all_ranks(field, shown().communicator))
-    integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
   // Mostly the amplitudes are the state itself, and so is an unforced field. That saves their room.
   const auto kept = [&](std::vector<double> &values) -> std::span<const double> {
     if (values.size() != state().size() ||
@@ -99,7 +95,12 @@ void Simulation::show(const Observer &observe) {
     values = std::vector<double>();
     return state();
   };
-  const std::span<const double> fields = kept(field), amplitudes = kept(amplitude);
+  const std::span<const double> amplitudes = kept(amplitude);
+  if (is_at_start())
+    run.show_start(shown(), field);
+  if (!is_finite_on_all_ranks(field, shown().communicator))
+    integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
+  const std::span<const double> fields = kept(field);
   observe({.index = n_frames(), .time = clock().next_output(), .fields = fields, .amplitudes = amplitudes});
   if (keeps_report && !reported)
     reported = field.empty() ? std::vector(fields.begin(), fields.end()) : std::move(field);

@@ -3,6 +3,7 @@
 #include "parallel/messages.h"
 
 #include <numeric>
+#include <utility>
 
 namespace holistic {
 
@@ -35,6 +36,14 @@ std::span<const double> Snapshot::on(const Grid &other) {
   if (other.axes == grid.axes)
     return values();
   return resampled = run.resampled(values(), other);
+}
+
+std::vector<double> Snapshot::less(Snapshot &other, const Grid &common) {
+  const std::span<const double> theirs = other.on(common), own = on(common);
+  std::vector<double> gaps =
+      own.data() == resampled.data() ? std::exchange(resampled, {}) : std::vector(own.begin(), own.end());
+  std::ranges::transform(gaps, theirs, gaps.begin(), std::minus{});
+  return gaps;
 }
 
 double mean_distance(std::span<const double> values, double centre, const Grid &grid) {

@@ -21,6 +21,9 @@ public:
   /// On another. It lasts until the next call.
   std::span<const double> on(const Grid &other);
 
+  /// Its fields less those of another, on any grid.
+  std::vector<double> less(Snapshot &other, const Grid &common);
+
   const Discretisation &run;
   const Grid grid;
   const double time;
