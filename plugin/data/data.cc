@@ -180,6 +180,8 @@ Data::Product modulated(ProfilePointer profile, const TimeFunction &signal) {
 }
 
 Data::Product modulated(ProfilePointer profile, const Expression &signal) {
+  if (!signal.depends_on_t())
+    return {std::move(profile), signal(0, 0)};
   return modulated(std::move(profile), TimeFunction(TimeFormula{signal}));
 }
 

@@ -98,10 +98,17 @@ double ErrorScale::note(Interval shown, Interval solved) {
 std::vector<ErrorScale> initial_scales(const Discretisation &run) {
   const Grid grid = run.scheme->shape().grid;
   const std::vector<double> fields = run.scheme->initial_frame(grid);
+  const bool may_miss = !run.shows_own_grid() && !run.scheme->offers().fine_field;
+  const std::vector<double> shown = may_miss ? run.scheme->initial_frame(run.shown) : std::vector<double>{};
   std::vector<ErrorScale> scales;
   for (Interval range : run.scheme->initial_ranges()) {
-    const double width =
+    double width =
         std::min(range.width(), 32 * mean_deviation(field_of(std::span(fields), scales.size(), grid), grid));
+    if (may_miss) {
+      const std::span<const double> own = field_of(std::span(shown), scales.size(), run.shown);
+      width =
+          std::clamp(finite_range({own.begin(), own.end()}, grid.communicator).width(), width / 100, width);
+    }
     // What is left of a spike lies at the end that is nearer to zero.
     range = std::abs(range.low) <= std::abs(range.high) ? Interval{range.low, range.low + width}
                                                         : Interval{range.high - width, range.high};
