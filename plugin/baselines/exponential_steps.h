@@ -1,6 +1,7 @@
 #pragma once
 
 #include "schemes/capabilities.h"
+#include "support/exponential_weights.h"
 
 #include <complex>
 #include <functional>
@@ -19,13 +20,7 @@ public:
                Modes &state);
 
 private:
-  /// For a mode that decays by exp(z) over the step.
-  struct Weights {
-    Weights(double z, double step);
-    double half_decay, decay, half_step, first, middle, last;
-  };
-
-  std::vector<Weights> weights;
+  std::vector<ExponentialWeights> weights;
   double weights_step = 0;
   Modes stage, first_stage, rate_now, first_rate, middle_rates;
 };

@@ -14,6 +14,23 @@ public:
   virtual void add_load(std::span<const double> sources, std::span<double> load) const = 0;
 };
 
+/// A Sampler of the fine unknowns themselves.
+std::unique_ptr<Sampler> plain_sampler(SparseRows weights);
+
+/// What a space can tell if each of its amplitudes decays by itself. Each stands for a field with a mean
+/// square of 1.
+class Modes {
+public:
+  virtual ~Modes() = default;
+
+  /// Of those that make the field.
+  virtual std::size_t count() const = 0;
+  /// M⁻¹K there, for each amplitude.
+  virtual std::span<const double> rates() const = 0;
+  /// The amplitudes of about a solution's error. They are NaN if that is unknown.
+  virtual std::vector<double> error_of(std::span<const double> amplitudes) const = 0;
+};
+
 /// The fields u = B a on which a fine system is solved, so that (BᵀMB) a′ = −(BᵀKB) a + Bᵀ(loads). A rank has
 /// its own amplitudes, and then those of the memories, which every rank has. Every method is collective.
 class Space {
@@ -38,6 +55,8 @@ public:
 
   /// About the largest magnitude of an eigenvalue of M⁻¹K there.
   virtual double fastest_rate() const = 0;
+
+  virtual const Modes *modes() const { return nullptr; }
 };
 
 /// One for each field.

@@ -60,7 +60,7 @@ public:
 
   std::unique_ptr<Inverse> inverse() const override { return inverse_of(*fine, is_direct, tolerance); }
   std::unique_ptr<Sampler> sampler(SparseRows weights) const override {
-    return std::make_unique<PlainSampler>(std::move(weights));
+    return plain_sampler(std::move(weights));
   }
 
   // Gershgorin's bound.
@@ -83,6 +83,10 @@ private:
 };
 
 } // namespace
+
+std::unique_ptr<Sampler> plain_sampler(SparseRows weights) {
+  return std::make_unique<PlainSampler>(std::move(weights));
+}
 
 std::shared_ptr<const Space> whole_space(std::shared_ptr<const Pencil> fine, bool is_direct,
                                          double tolerance) {

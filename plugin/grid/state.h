@@ -31,7 +31,10 @@ struct StateShape {
   std::size_t per_point = 1;
   std::size_t n_shared = 0;
 
+  /// If all its unknowns are shared, the steppers take them for each rank's own.
   StateExtent extent() const {
+    if (per_point == 0)
+      return {grid.communicator, fields.size(), n_shared};
     return {grid.communicator, fields.size(), grid.owned.size() * per_point, n_shared};
   }
   std::size_t size() const { return extent().size(); }
@@ -47,7 +50,7 @@ struct StateShape {
   /// Saves or restores a state, but for what is shared. A lone field is stored as `unknowns`, and one of
   /// several as `unknowns/NAME`.
   void archive(Archive &archive, std::span<double> state) const {
-    for (std::size_t f = 0; f < fields.size(); ++f)
+    for (std::size_t f = 0; f < fields.size() && per_point > 0; ++f)
       archive.distributed(fields.size() == 1 ? "unknowns" : "unknowns/" + fields[f], grid, per_point,
                           field(f, state));
   }

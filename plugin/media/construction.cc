@@ -1,6 +1,7 @@
 #include "media/construction.h"
 
 #include "compatibility/format.h"
+#include "media/mode_count.h"
 #include "media/set_up.h"
 #include "reduction/computed/closure_space.h"
 
@@ -9,19 +10,6 @@
 namespace holistic {
 
 namespace {
-
-/// The profiles of a field's data that a medium keeps, each with a value for every cell.
-double n_loads_of(const Problem &problem, const MediumEquation &equation, std::size_t field) {
-  Data data = problem.forcing[field];
-  if (!equation.source.is_zero())
-    data.add(1, formula_data(equation.source.expression()));
-  data.expand_waves([](const PlaneWave &) { return true; });
-  constexpr double shapes_of_moving_source = 16;
-  double count = 1;
-  for (const Data::Product &product : data.products)
-    count += !product.profile->is_steady() ? shapes_of_moving_source : product.signal ? 1 : 0;
-  return count;
-}
 
 double product_of(const Phases &counts) {
   return static_cast<double>(counts[0] * counts[1] * counts[2]);
@@ -53,6 +41,8 @@ std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
 // A closure's stencil is that of VᵀKV.
 Work MediumConstruction::work(const Problem &problem) const {
   const std::size_t dimension = problem.axes.size();
+  if (constexpr double of_cell = 300, of_solve = 50; options.tolerance_of_modes)
+    return {.set_up = product_of(*refinement(problem)) * (of_cell + of_solve * n_modes_of(problem))};
   return {options.is_lattice ? static_cast<double>(dimension)
                              : std::pow(4 * options.width_in(dimension) + 3, dimension)};
 }
@@ -73,11 +63,12 @@ Footprint MediumConstruction::footprint(const Problem &problem) const {
   const int width = options.width_in(dimension);
   Footprint found{.most_for_stepper = 0, .fixed = 0};
   for (std::size_t field = 0; const MediumEquation &equation : medium_equations(problem.system)) {
-    const double n_loads = n_loads_of(problem, equation, field++);
+    const double n_loads = n_loads_of(problem, field++);
     found.shared += n_cells * per_cell;
     found.of_estimate += n_finer > 0 ? (n_finer - 0.6 * n_cells) * per_cell + 8 * n_loads * n_finer : 0;
     if (options.is_lattice) {
-      found.of_member += n_cells * (700 + 16 * n_loads);
+      found.of_member += n_cells * (options.tolerance_of_modes ? 8 * (n_loads + 1.5 * n_modes_of(problem))
+                                                               : 700 + 16 * n_loads);
       continue;
     }
     // A trial's errors are held, and then become memories.

@@ -5,11 +5,12 @@
 
 namespace holistic {
 
-/// The computed closure of a problem's fine lattice, or that lattice in full.
+/// The computed closure of a problem's fine lattice, that lattice's global modes, or the lattice in full.
 class MediumConstruction final : public Construction {
 public:
   explicit MediumConstruction(MediumOptions given)
-      : Construction(given.is_lattice ? "lattice" : "computed"), options(std::move(given)) {}
+      : Construction(given.is_lattice && !given.tolerance_of_modes ? "lattice" : "computed"),
+        options(std::move(given)) {}
 
   std::optional<Obstacle> obstacle(const Problem &problem) const override;
   std::unique_ptr<Scheme> make(const Problem &problem) const override;

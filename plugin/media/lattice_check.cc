@@ -56,9 +56,10 @@ public:
 
   std::string describe() const override {
     const std::string cells = describe_elements(fine->lattice->cells.axes);
-    return refines ? fmt::format("against a finer lattice, of {} cells", cells)
-           : check ? fmt::format("against its lattice of {} cells", cells)
-                   : fmt::format("in time alone, on its lattice of {} cells", cells);
+    return refines                        ? fmt::format("against a finer lattice, of {} cells", cells)
+           : check                        ? fmt::format("against its lattice of {} cells", cells)
+           : run.system->space(0).modes() ? fmt::format("from fewer modes of its lattice of {} cells", cells)
+                                          : fmt::format("in time alone, on its lattice of {} cells", cells);
   }
 
   void archive(Archive &archive) override {

@@ -1,10 +1,12 @@
 // A medium's way up: its closure, then that with more memories on smaller elements, and at last its lattice.
+// A linear problem with few loads starts on its lattice's global modes instead.
 
 #include "fine/lattice/demands.h"
 #include "fine/lattice/grading.h"
 #include "fine/lattice/medium.h"
 #include "formulas/calculus.h"
 #include "media/construction.h"
+#include "media/mode_count.h"
 #include "problem/scales.h"
 
 namespace holistic {
@@ -40,6 +42,14 @@ bool defeats_closure(const Problem &problem) {
   });
 }
 
+/// The closure takes as long as some hundreds of fine solves, and a mode takes one. Options of the closure's
+/// own are a wish for it.
+bool prefers_modes(const Problem &problem, const MediumOptions &options) {
+  constexpr double solves_for_closure = 300;
+  return !options.is_lattice && !options.is_wanted && !options.width && options.store.value_or("").empty() &&
+         n_modes_of(problem) <= solves_for_closure;
+}
+
 } // namespace
 
 Level MediumConstruction::first_level(const Problem &problem) const {
@@ -55,17 +65,27 @@ Level MediumConstruction::first_level(const Problem &problem) const {
     if (constexpr double bearable = 2; usual.radians[axis] > bearable && !usual.is_given_along[axis])
       level.fineness[axis] = std::ceil(usual.radians[axis] / bearable);
   }
-  level.remedy = takes_lattice && !options.is_wanted ? Level::fallback : Level::none;
+  level.remedy = prefers_modes(problem, options)       ? Level::modal
+                 : takes_lattice && !options.is_wanted ? Level::fallback
+                                                       : Level::none;
   return level;
 }
 
 std::optional<Level> MediumConstruction::next_level(const Problem &problem, Level level,
                                                     const Shortfall &shortfall) const {
   const Resolution usual = resolution_of(problem, options);
-  if (!options.is_lattice && level.remedy != Level::fallback) {
+  if (level.remedy == Level::modal) {
+    // A raster has no finer lattice, so there the fineness only tightens the modes, and only once.
+    const bool is_raster = std::ranges::count(usual.raster_cells, 0) ==
+                           std::ssize(usual.raster_cells) - std::ssize(problem.axes);
+    if (std::isinf(shortfall.excess) || (is_raster && level.fineness[0] > 1))
+      return Level{level.fineness, Level::fallback};
+    level.fineness[0] *= is_raster ? 5 : 1;
+    if (is_raster)
+      return level;
+  } else if (!options.is_lattice && level.remedy != Level::fallback) {
     // A second closure costs less than the lattice only if that is large. It mends only a small error, and
-    // none of
-    // the lattice's own.
+    // none of the lattice's own.
     constexpr double most_cheap_cells = 3e4, most_excess = 5;
     const auto n_cells = static_cast<double>(elements_of(refined(problem.axes, usual.refinement)).size());
     if (level.remedy == Level::mended || shortfall.excess > most_excess ||
@@ -85,11 +105,14 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
 
 Approach MediumConstruction::at(const Problem &problem, const Level &level) const {
   MediumOptions own = options;
-  own.is_lattice = options.is_lattice || level.remedy == Level::fallback;
+  const bool is_whole = level.remedy >= Level::fallback;
+  own.is_lattice = options.is_lattice || is_whole;
+  if (level.remedy == Level::modal)
+    own.tolerance_of_modes =
+        0.3 * level.accuracy / std::pow(std::max(std::ranges::max(level.fineness), 1.), 2);
   own.always_mends = level.remedy == Level::mended;
   Approach approach{problem.axes, nullptr, own.is_lattice};
-  if (const auto grading =
-          level.remedy == Level::fallback && !options.refinement ? Grading::of(problem) : std::nullopt) {
+  if (const auto grading = is_whole && !options.refinement ? Grading::of(problem) : std::nullopt) {
     own.graded = grading->axes(level.fineness);
     own.refinement = Phases{1, 1, 1};
     for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)

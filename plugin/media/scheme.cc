@@ -3,6 +3,7 @@
 #include "grid/ranges.h"
 #include "kernels/isa.h"
 #include "media/lattice_check.h"
+#include "support/dense.h"
 
 #include <utility>
 
@@ -12,7 +13,8 @@ MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, std::unique_ptr<
                            std::map<std::string, double> own_figures)
     : medium(std::move(given)), system(std::move(reduced)), figures(std::move(own_figures)) {
   capabilities = system->offers();
-  capabilities.basis = medium->options.is_lattice ? nullptr : this;
+  capabilities.basis = medium->options.is_lattice && !is_modal ? nullptr : this;
+  capabilities.closure_error = is_modal ? this : nullptr;
   capabilities.fine_field = this;
   figures["lattice_cells"] = medium->lattice->n_cells();
   for (std::size_t field = 0; field < medium->n_fields(); ++field) {
@@ -23,7 +25,10 @@ MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, std::unique_ptr<
 
 StateShape MediumScheme::shape() const {
   return {medium->lattice->elements, medium->problem.system.fields,
-          system->reduction.is_whole ? medium->lattice->per_element : 1, amplitudes.extent.n_shared};
+          system->reduction.is_whole ? medium->lattice->per_element
+          : is_modal                 ? 0
+                                     : 1,
+          amplitudes.extent.n_shared};
 }
 
 std::string MediumScheme::kernel_name() const {
@@ -86,6 +91,8 @@ std::vector<Interval> MediumScheme::ranges(double t, std::span<const double> u) 
 
 std::vector<double> MediumScheme::fine_values(double t, std::span<const double> u) const {
   const CellList &cells = medium->lattice->cells;
+  if (is_modal)
+    latest.assign(u.begin(), u.end());
   std::vector<double> values(medium->n_fields() * cells.size());
   for (std::size_t f = 0; f < medium->n_fields(); ++f) {
     const auto &[equation, matrices, loads] = medium->fields[f];
@@ -95,6 +102,21 @@ std::vector<double> MediumScheme::fine_values(double t, std::span<const double> 
           matrices.material[i] > 0 ? unknowns[i] + loads.offset : loads.initial[i];
   }
   return values;
+}
+
+// As for a closure, it is the largest error of an average, or the RMS error if that is more.
+std::vector<double> MediumScheme::unseen_errors() const {
+  std::vector<double> sizes, averages(medium->lattice->elements.owned.size()), base(averages.size());
+  for (std::size_t f = 0; f < medium->n_fields(); ++f) {
+    const std::vector<double> error =
+        system->space(f).modes()->error_of(amplitudes.of(f, std::span(std::as_const(latest))));
+    element_averages[f].read(error, averages);
+    element_averages[f].read(std::vector(error.size(), 0.), base);
+    add_multiple(-1, base, averages);
+    sizes.push_back(std::max(as_vector(std::span(error)).norm(),
+                             global_range(averages, medium->communicator()).magnitude()));
+  }
+  return sizes;
 }
 
 Grid MediumScheme::fine_grid() const {
@@ -177,8 +199,9 @@ void MediumScheme::report(double t, std::span<const double> u, std::span<double>
     if (t != 0)
       element_averages[f].read(amplitudes.of(f, u), field.subspan(f * size, size));
     for (std::size_t i = 0; i < size; ++i)
-      amplitude[f * size + i] =
-          capabilities.basis ? amplitudes.of(f, u)[i] + medium->fields[f].loads.offset : field[f * size + i];
+      amplitude[f * size + i] = capabilities.basis && !is_modal
+                                    ? amplitudes.of(f, u)[i] + medium->fields[f].loads.offset
+                                    : field[f * size + i];
   }
 }
 

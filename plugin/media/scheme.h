@@ -6,9 +6,9 @@
 
 namespace holistic {
 
-/// A medium's reduced system as a scheme: the lattice itself, or its computed closure. It reports averages
-/// over the elements.
-class MediumScheme final : public Scheme, private ChangingBasis, private FineField {
+/// A medium's reduced system as a scheme: the lattice itself, its global modes, or its computed closure. It
+/// reports averages over the elements.
+class MediumScheme final : public Scheme, private ChangingBasis, private FineField, private ClosureError {
 public:
   /// The system is the medium's, and `figures` are for the summary. Collective.
   MediumScheme(std::shared_ptr<const Medium> medium, std::unique_ptr<ReducedSystem> system,
@@ -52,7 +52,13 @@ private:
   std::vector<double> fine_values(double t, std::span<const double> u) const override;
   std::vector<double> fine_material() const override;
 
+  void watch() override {}
+  std::vector<double> unseen_errors() const override;
+
   const Amplitudes &amplitudes = system->amplitudes;
+  const bool is_modal = system->space(0).modes() != nullptr;
+  /// On modes, the state whose fine values were asked for last.
+  mutable std::vector<double> latest;
   std::map<std::string, double> figures;
   std::vector<PartAverages> element_averages;
   /// Of each field, between restoring and resuming.

@@ -4,6 +4,7 @@
 #include "parallel/ranks.h"
 #include "reduction/computed/closure_space.h"
 #include "reduction/computed/closure_store.h"
+#include "reduction/global_modes.h"
 #include "reduction/trial_runs.h"
 #include "support/activity.h"
 #include "support/hash.h"
@@ -48,6 +49,26 @@ std::unique_ptr<MediumScheme> on_whole_lattice(const std::shared_ptr<const Mediu
                   medium, Reduction{whole_spaces(*medium, is_direct, tolerance), true, is_direct}));
 }
 
+std::unique_ptr<MediumScheme> on_global_modes(const std::shared_ptr<const Medium> &medium,
+                                              const std::string &lattice) {
+  const double start = MPI_Wtime();
+  const ModeOptions options{*medium->options.tolerance_of_modes, medium->problem.frame_interval,
+                            medium->options.is_direct_given(medium->factors_for(8))};
+  Reduction reduction;
+  double n_modes = 0;
+  for (std::size_t field = 0; field < medium->n_fields(); ++field)
+    n_modes += static_cast<double>(
+        reduction.spaces.emplace_back(global_modes(*medium, field, options))->modes()->count());
+  const double seconds = max_over_ranks(MPI_Wtime() - start, medium->communicator());
+  auto scheme = std::make_unique<MediumScheme>(
+      medium, std::make_unique<ReducedSystem>(medium, std::move(reduction)),
+      std::map<std::string, double>{{"memories", n_modes}, {"memory_seconds", seconds}});
+  scheme->description = fmt::format(
+      "{}, on {} global modes, found in {:.2g} s; for a linear problem with few loads they cost least",
+      lattice, n_modes, seconds);
+  return scheme;
+}
+
 /// Its closures are loaded from the store or computed, and their time is added to `seconds`.
 Reduction closures_of(const Medium &medium, double &seconds, double &n_solved) {
   const Lattice &lattice = *medium.lattice;
@@ -83,6 +104,9 @@ std::unique_ptr<MediumScheme> scheme_for(const std::shared_ptr<const Medium> &me
   const std::string lattice =
       fmt::format("Medium:  a {}lattice of {} cells", medium->options.graded ? "graded " : "",
                   describe_elements(medium->lattice->cells.axes));
+  if (medium->options.tolerance_of_modes &&
+      medium->terms_on(Amplitudes(whole_spaces(*medium, false, 1)), true).empty())
+    return on_global_modes(medium, lattice);
   // With one cell to an element, V is the identity.
   if (medium->options.is_lattice || medium->lattice->per_element == 1) {
     std::unique_ptr<MediumScheme> scheme = on_whole_lattice(medium);

@@ -13,6 +13,8 @@ ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction sp
       terms(model->terms_on(amplitudes, reduction.is_whole)), scratch(amplitudes.extent.size()) {
   capabilities.stiff_part = capabilities.preconditioner = this;
   capabilities.split = this;
+  if (terms.empty() && std::ranges::all_of(reduction.spaces, &Space::modes))
+    capabilities.exponential_step = this;
   for (const auto &term : terms)
     (term->needs_fields() ? rest : given).push_back(term.get());
   for (std::size_t field = 0; field < model->n_fields(); ++field) {
@@ -20,7 +22,9 @@ ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction sp
     fastest_rate = std::max(fastest_rate, space(field).fastest_rate());
     settling_time = std::max(settling_time, slowest_diffusion_time(pencil, model->dimension));
     flows = flows || !pencil.is_symmetric;
-    balances.push_back(is_conservative(pencil) ? std::optional(MassBalance(space(field))) : std::nullopt);
+    balances.push_back(!space(field).modes() && is_conservative(pencil)
+                           ? std::optional(MassBalance(space(field)))
+                           : std::nullopt);
     for (const FieldModel::Load &load : model->field(field).loads) {
       Separated &one = separated.emplace_back(Separated{field, load.signal});
       one.load.resize(space(field).size());
@@ -187,6 +191,29 @@ void ReducedSystem::stiff_rate(double t, std::span<const double> u, std::span<do
     }
     std::ranges::copy(diffusion_rate, rate.begin());
   }
+  add_separated_rates(t, rate);
+}
+
+void ReducedSystem::exponential_step(const StageTimes &times, double step, std::span<double> u) {
+  if (std::exchange(weighted_step, step) != step) {
+    weights.clear();
+    for (const auto &one : reduction.spaces) {
+      const std::span<const double> rates = one->modes()->rates();
+      for (std::size_t k = 0; k < amplitudes.extent.stride(); ++k)
+        weights.emplace_back(k < rates.size() ? -rates[k] * step : 0, step);
+    }
+  }
+  for (std::size_t i = 0; i < u.size(); ++i)
+    u[i] *= weights[i].decay;
+  for (std::size_t stage = 0; stage < times.size(); ++stage) {
+    std::ranges::fill(scratch, 0.);
+    add_separated_rates(times[stage], scratch);
+    for (std::size_t i = 0; i < u.size(); ++i)
+      u[i] += std::array{weights[i].first, 2 * weights[i].middle, weights[i].last}[stage] * scratch[i];
+  }
+}
+
+void ReducedSystem::add_separated_rates(double t, std::span<double> rate) {
   for (Separated &one : separated) {
     if (!one.rate)
       amplitudes.spaces[one.field]->divide_by_mass(one.rate.emplace(one.load));

@@ -3,6 +3,7 @@
 #include "fine/model.h"
 #include "reduction/mass_balance.h"
 #include "schemes/stiff_part.h"
+#include "support/exponential_weights.h"
 #include "support/infinity.h"
 
 namespace holistic {
@@ -20,7 +21,7 @@ struct Reduction {
 ///
 /// A load's g′ c has no meaning where g jumps. So the state is not a, but b = a − Σ g e with e = (BᵀMB)⁻¹ Bᵀ
 /// c. It is the projection of the whole field, and stays continuous.
-class ReducedSystem final : public OdeSystem, private StiffPart, public ExactSplit {
+class ReducedSystem final : public OdeSystem, private StiffPart, private ExponentialStep, public ExactSplit {
 public:
   ReducedSystem(std::shared_ptr<const FineModel> model, Reduction reduction);
 
@@ -81,6 +82,9 @@ private:
   void linearise(double /*t*/, std::span<const double> /*u*/) override {}
   bool factor(double scale) override;
   void apply_inverse(std::span<double> values) override;
+  void add_separated_rates(double t, std::span<double> rate);
+  /// On modes without point terms. It is exact for signals that are parabolas in the step.
+  void exponential_step(const StageTimes &times, double step, std::span<double> u) override;
 
   /// Whether this is the state that was noted last, which it then becomes. A step asks the same more than
   /// once.
@@ -98,6 +102,10 @@ private:
   /// For each field whose mass K conserves.
   std::vector<std::optional<MassBalance>> balances;
   double factored = 0;
+
+  /// Laid out as a state, for the latest step.
+  std::vector<ExponentialWeights> weights;
+  double weighted_step = 0;
 
   std::vector<double> scratch, diffusion_rate;
   std::optional<std::vector<double>> diffused, bounded;

@@ -20,6 +20,8 @@ inline constexpr const char *only_for_pdes =
 struct Work {
   double per_unknown = 1;
   double overhead = 300;
+  /// Once, for each element, beyond what is usual.
+  double set_up = 0;
 };
 
 /// About the bytes that a run takes for each element.
@@ -43,12 +45,16 @@ using ConstructionPointer = std::shared_ptr<const Construction>;
 struct Level {
   /// Along each axis, how much finer than the construction would be by itself.
   Position fineness{1, 1, 1};
-  /// How far it has departed from its usual scheme. Each construction has its own two steps, or none.
-  enum Remedy { none, mended, fallback } remedy = none;
+  /// How far it has departed from its usual scheme. Each construction has its own two steps, or none. A
+  /// medium may also take the global modes of its lattice.
+  enum Remedy { none, mended, fallback, modal } remedy = none;
 
   /// Whether the grid was chosen for the accuracy, so that a scheme need not spend work to get by on a coarse
   /// one.
   bool is_chosen = false;
+
+  /// The run's, for a scheme that can grow until it has that.
+  double accuracy = 0.01;
 
   bool operator==(const Level &) const = default;
 };

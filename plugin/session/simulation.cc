@@ -80,7 +80,8 @@ void Simulation::show(const Observer &observe) {
     amplitude.resize(field.size());
     scheme().report(clock().time(), state(), field, amplitude);
   }
-  const bool keeps_report = watcher && !is_at_start() && scheme().offers().closure_error;
+  const bool keeps_report =
+      watcher && !is_at_start() && scheme().offers().closure_error && !scheme().offers().fine_field;
   if (!scheme().offers().fine_field && !run.shows_own_grid()) {
     if (keeps_report)
       reported = field;

@@ -16,10 +16,11 @@ double work_of(const Discretisation &run, double cost, double n_steps, double ra
   constexpr double steps_for_setup = 100;
   const StateShape shape = run.scheme->shape();
   const Work each = run.construction->work(run.problem);
-  const double n_unknowns =
-      std::pow(ratio, shape.grid.dimension()) *
-      static_cast<double>(shape.grid.all().size() * shape.fields.size() * shape.per_point);
-  return (n_unknowns + each.overhead) * (each.per_unknown * cost * n_steps + steps_for_setup);
+  const double n_elements =
+      std::pow(ratio, shape.grid.dimension()) * static_cast<double>(shape.grid.all().size());
+  const double n_unknowns = n_elements * static_cast<double>(shape.fields.size() * shape.per_point);
+  return (n_unknowns + each.overhead) * (each.per_unknown * cost * n_steps + steps_for_setup) +
+         n_elements * each.set_up;
 }
 
 double work_done(const Discretisation &run, const Integrator &loop) {

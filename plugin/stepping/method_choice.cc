@@ -39,6 +39,9 @@ const TimeMethod &usual_method(OdeSystem &system, const RateTraits &traits, cons
                                std::span<const double> u) {
   if (traits.noise)
     return stochastic_method;
+  if (const Capabilities &offers = system.offers();
+      offers.exponential_step && offers.split && !offers.split->has_rest())
+    return exponential_method;
   // A linear part with constant coefficients is no match for a diffusivity that varies, or a stiff reaction.
   if (system.offers().preconditioner &&
       (traits.stiff_part_varies || !imex_is_cheaper(system, traits, options, u)))

@@ -19,6 +19,12 @@ ViewOf<Number, Eigen::VectorXd> as_vector(std::span<Number> values) {
   return {values.data(), std::ssize(values)};
 }
 
+/// The other way round, for a vector or a matrix.
+template <typename Dense>
+auto entries(Dense &dense) -> std::span<std::remove_pointer_t<decltype(dense.data())>> {
+  return {dense.data(), static_cast<std::size_t>(dense.size())};
+}
+
 inline void add_multiple(double scale, std::span<const double> values, std::span<double> sum) {
   as_vector(sum) += scale * as_vector(values);
 }

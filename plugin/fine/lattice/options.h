@@ -13,6 +13,8 @@ struct MediumOptions {
 
   /// Whether the lattice is solved in full.
   bool is_lattice = false;
+  /// If that is on its global modes, their tolerance.
+  std::optional<double> tolerance_of_modes{};
   /// The cells along each side of an element.
   std::optional<Phases> refinement{};
   /// For a whole lattice with one cell to an element, the problem's axes with unequal elements.

@@ -78,6 +78,7 @@ std::optional<Level> level_of(const Setup &setup) {
   for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
     if (static_cast<double>(setup.axes()[axis].n_elements) != setup.plan->elements[axis])
       level.fineness[axis] = 1;
+  level.accuracy = setup.accuracy.value_or(level.accuracy);
   return level;
 }
 

@@ -62,8 +62,7 @@ void for_each_part(Plan &plan, const Visit &visit) {
                                     {"plan.stalls", &plan.n_stalls},
                                     {"plan.first_work", &plan.first_work}})
     visit(name, {value, 1});
-  plan.level.remedy =
-      static_cast<Level::Remedy>(std::clamp<double>(choices[0], Level::none, Level::fallback));
+  plan.level.remedy = static_cast<Level::Remedy>(std::clamp<double>(choices[0], Level::none, Level::modal));
   plan.shows_solved = choices[1] != 0;
 }
 

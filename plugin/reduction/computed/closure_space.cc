@@ -26,11 +26,6 @@ constexpr double worthwhile = 1e-3, large = 0.01;
 constexpr double ratio_of_rates = 8;
 constexpr int most_rates = 9, most_moments = 4;
 
-template <typename Dense>
-std::span<double> entries(Dense &dense) {
-  return {dense.data(), static_cast<std::size_t>(dense.size())};
-}
-
 class ClosureSpace final : public Space {
 public:
   explicit ClosureSpace(std::shared_ptr<const ComputedClosure> given)
