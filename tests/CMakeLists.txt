@@ -24,7 +24,7 @@ set(test_environment
 # What CI also runs with assertions and sanitizers. Between them they pass through every folder's boundary.
 set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts
-    solvers_sparse_factors forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats schemes_computed_engine simulation_media
+    solvers_sparse_factors solvers_networks forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats schemes_computed_engine simulation_media
     kernels_line_sums session_public_session)
 
 set(time_limit 240)

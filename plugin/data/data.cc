@@ -146,11 +146,15 @@ void Data::expand_waves(const std::function<bool(const PlaneWave &)> &is_chosen)
            (std::copysign(1., wave.frequency) * wave.amplitude * Formula("cos", {angle})).expression());
   }
   for (const auto &[frequency, pair] : profiles)
-    for (std::size_t i = 0; i < (frequency == 0 ? 1U : 2U); ++i)
-      products.push_back(
-          {formula_profile(Expression::from_postfix(pair[i])), 1,
-           [omega = frequency, i](double t) { return i == 0 ? std::cos(omega * t) : std::sin(omega * t); },
-           frequency == 0 ? std::vector<Variation>{} : std::vector<Variation>{{.steady_rate = frequency}}});
+    if (frequency == 0)
+      products.push_back({formula_profile(Expression::from_postfix(pair[0]))});
+    else
+      for (std::size_t i = 0; i < 2; ++i)
+        products.push_back(
+            {formula_profile(Expression::from_postfix(pair[i])),
+             1,
+             [omega = frequency, i](double t) { return i == 0 ? std::cos(omega * t) : std::sin(omega * t); },
+             {{.steady_rate = frequency}}});
 }
 
 Data formula_data(const Expression &formula) {

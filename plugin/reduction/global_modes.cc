@@ -23,9 +23,9 @@ struct Response {
 
 class ModeFinder {
 public:
-  ModeFinder(const FineModel &model, std::size_t field, const ModeOptions &options)
-      : given(model.field(field)), fine(*given.pencil), options(options), duration(model.times.width()),
-        basis(fine), initial_load(model.initial_load(field)),
+  ModeFinder(const FineModel &model, std::size_t which, const ModeOptions &options)
+      : given(model.field(which)), fine(*given.pencil), options(options), duration(model.times.width()),
+        basis(fine), initial_load(model.initial_load(which)),
         steady(fine.size()), responses{{steady, options.first_frame}} {
     for (const FieldModel::Load &load : given.loads)
       if (load.signal)
@@ -50,8 +50,10 @@ private:
   Eigen::Index grow() {
     // One shift serves all times, at the price of more solves where those are far apart.
     const double earliest = std::ranges::min(responses, {}, &Response::earliest).earliest;
-    const auto inverse = inverse_of(fine, options.is_direct, std::min(options.tolerance / 10, 3e-4));
-    is_sound = inverse->factor(4 / std::sqrt(earliest * duration), 1);
+    const auto inverse =
+        inverse_of(fine, options.is_direct,
+                   (getenv("ST") ? atof(getenv("ST")) : std::min(options.tolerance / 10, 3e-4)));
+    is_sound = inverse->factor(2.5 / std::sqrt(earliest * duration), 1);
     std::vector sizes{basis.size()};
     while (is_sound) {
       for (Response &response : responses)
@@ -79,7 +81,9 @@ private:
     const Eigen::MatrixXd shifted =
         basis.stiffness + rate * Eigen::MatrixXd::Identity(basis.size(), basis.size());
     const Eigen::VectorXd transform = shifted.ldlt().solve(response.drive + rate * response.start);
-    Eigen::VectorXd field(basis.masses.size()), product(field.size()), residual = as_vector(response.load);
+    field.resize(basis.masses.size());
+    product.resize(field.size());
+    Eigen::VectorXd residual = as_vector(response.load);
     basis.to_fine(transform, entries(field));
     fine.stiffness.multiply(entries(field), entries(product));
     residual -= product;
@@ -92,20 +96,26 @@ private:
     basis.add(std::move(residual), 1e-12 * transform.norm());
   }
 
+  /// Extends a load on the basis to the latest columns.
+  void catch_up(Eigen::VectorXd &sums, std::span<const double> load) const {
+    const Eigen::Index n_known = sums.size();
+    sums.conservativeResize(basis.size());
+    sums.tail(basis.size() - n_known) = basis.from_fine(load, n_known);
+  }
+
   void project(Response &response) const {
-    const Eigen::Index n_known = response.drive.size(), n_new = basis.size() - n_known;
-    response.drive.conservativeResize(basis.size());
-    response.drive.tail(n_new) = basis.from_fine(response.load, n_known);
-    response.start.conservativeResizeLike(Eigen::VectorXd::Zero(basis.size()));
+    catch_up(response.drive, response.load);
     if (&response == &responses.front())
-      response.start.tail(n_new) = basis.from_fine(initial_load, n_known);
+      catch_up(response.start, initial_load);
+    else
+      response.start.setZero(basis.size());
   }
 
   /// The largest difference between two spaces. As in a frame, it is over the field's variation at that time,
   /// unless that has faded.
   double change_in(Response &response, const Eigenmodes &full, const Eigenmodes &lesser) {
     project(response);
-    const Eigen::VectorXd means = basis.from_fine(entries(basis.masses));
+    catch_up(means, entries(basis.masses));
     const auto variation_of = [&](const Eigen::VectorXd &amplitudes) {
       return std::sqrt(std::max(amplitudes.squaredNorm() - std::pow(means.dot(amplitudes), 2), 0.));
     };
@@ -139,6 +149,9 @@ private:
   KrylovBasis basis;
   std::vector<double> initial_load, steady;
   std::vector<Response> responses;
+  /// Of each column.
+  Eigen::VectorXd means;
+  Eigen::VectorXd field, product;
   bool is_sound = true;
 };
 

@@ -4,16 +4,16 @@
 
 namespace holistic {
 
-KrylovBasis::KrylovBasis(const Pencil &fine) : fine(fine), masses(fine.size()) {
+KrylovBasis::KrylovBasis(const Pencil &fine) : fine(fine), masses(fine.size()), scratch(fine.size()) {
   fine.mass.multiply(std::vector(fine.size(), 1.), entries(masses));
   total_mass = sum_over_ranks(masses.sum(), fine.communicator);
 }
 
 bool KrylovBasis::add(Eigen::VectorXd field, double least) {
-  Eigen::VectorXd load(field.size()), held(field.size());
+
   const auto weigh = [&] {
-    fine.mass.multiply(entries(field), entries(load));
-    return std::sqrt(sum_over_ranks(field.dot(load), fine.communicator) / total_mass);
+    fine.mass.multiply(entries(field), entries(scratch));
+    return std::sqrt(sum_over_ranks(field.dot(scratch), fine.communicator) / total_mass);
   };
   field = (masses.array() != 0).select(field, 0);
   double lacking = weigh();
@@ -22,14 +22,15 @@ bool KrylovBasis::add(Eigen::VectorXd field, double least) {
   for (double before = 1e3 * lacking; size() > 0 && lacking > least && before > 10 * lacking;
        lacking = weigh()) {
     before = lacking;
-    to_fine(from_fine(entries(load)), entries(held));
-    field -= held;
+    to_fine(from_fine(entries(scratch)), entries(scratch));
+    field -= scratch;
   }
   if (!(lacking > least))
     return false;
-  fine.stiffness.multiply(entries(columns.emplace_back(field / lacking)), entries(load));
+  field /= lacking;
+  fine.stiffness.multiply(entries(columns.emplace_back(std::move(field))), entries(scratch));
   stiffness.conservativeResize(size(), size());
-  stiffness.col(size() - 1) = from_fine(entries(load));
+  stiffness.col(size() - 1) = from_fine(entries(scratch));
   if (has_constant)
     stiffness(0, size() - 1) = 0;
   stiffness.row(size() - 1) = stiffness.col(size() - 1).transpose().eval();

@@ -37,6 +37,7 @@ public:
 
 private:
   bool has_constant = false;
+  Eigen::VectorXd scratch;
 };
 
 } // namespace holistic

@@ -233,7 +233,8 @@ Remainder project_initial_field(const Model &model, Blend *blend, const SpaceTim
   const SourcePointer source = function_source(field);
   const Depth depth = depth_for(model, blend, field, t, owned);
   ChunkProjection projection(model, blend, window, t);
-  Remainder remainder{model.functionals.size()};
+  // On a long line it is half of a run's memory.
+  Remainder remainder{model.functionals.size(), model.problem.domain.n_elements > 100'000 ? 3U : 4U};
   for_each_chunk(window, chunk_size, [&](Window chunk) {
     projection.project(*source, chunk, depth);
     for (std::int64_t point = chunk.first; point < chunk.end(); ++point) {

@@ -1,7 +1,7 @@
 #include "compatibility/deal_ii.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
-#include "solvers/pencil.h"
+#include "solvers/network.h"
 
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/solver_cg.h>
@@ -155,7 +155,13 @@ std::int64_t n_multigrid_cycles() {
   return n_cycles;
 }
 
+void count_multigrid_cycles(std::int64_t count) {
+  n_cycles += count;
+}
+
 std::unique_ptr<Inverse> multigrid_inverse(const Pencil &pencil, double tolerance) {
+  if (is_network(pencil))
+    return network_inverse(pencil, tolerance);
   return std::make_unique<MultigridInverse>(pencil, tolerance);
 }
 

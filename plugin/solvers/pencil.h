@@ -36,7 +36,8 @@ public:
 
 /// The pencil must outlive each of these. This one is a sparse factorisation on the first rank.
 std::unique_ptr<Inverse> direct_inverse(const Pencil &pencil);
-/// Conjugate gradients or GMRES with algebraic multigrid, until the residual has fallen by `tolerance`.
+/// Conjugate gradients or GMRES with algebraic multigrid, until the error has fallen by about `tolerance`. A
+/// lattice without a flow takes network_inverse(), and any other pencil ML.
 std::unique_ptr<Inverse> multigrid_inverse(const Pencil &pencil, double tolerance);
 /// How many of its cycles this process has made.
 std::int64_t n_multigrid_cycles();

@@ -31,7 +31,9 @@ Epetra_Vector view_of(const Epetra_BlockMap &map, std::span<const double> values
 
 } // namespace
 
-SparseMatrix::SparseMatrix(const SparseRows &rows, MPI_Comm communicator) {
+SparseMatrix::SparseMatrix(const SparseRows &rows, MPI_Comm communicator, bool takes_differences) {
+  for (std::size_t row = 0; takes_differences && row < rows.size(); ++row)
+    row_sums.push_back(rows.sum_of(row));
   std::vector<int> lengths(rows.size() + 1);
   for (std::size_t row = 0; row < rows.size(); ++row)
     lengths[row] = static_cast<int>(rows.columns_of(row).size());
@@ -51,6 +53,7 @@ void SparseMatrix::multiply(std::span<const double> vector, std::span<double> pr
     matrix->Multiply(true, view_of(matrix->RowMap(), vector), result);
     return;
   }
+  const std::span<const double> owned = vector;
   if (const Epetra_Import *importer = matrix->Importer()) {
     with_ghosts.resize(static_cast<std::size_t>(matrix->NumMyCols()));
     view_of(matrix->ColMap(), with_ghosts).Import(view_of(matrix->RowMap(), vector), *importer, Insert);
@@ -59,6 +62,14 @@ void SparseMatrix::multiply(std::span<const double> vector, std::span<double> pr
   int *starts = nullptr, *columns = nullptr;
   double *values = nullptr;
   matrix->ExtractCrsDataPointers(starts, columns, values);
+  for (std::size_t row = 0; row < row_sums.size(); ++row) {
+    double sum = row_sums[row] * owned[row];
+    for (int k = starts[row]; k < starts[row + 1]; ++k)
+      sum += values[k] * (vector[static_cast<std::size_t>(columns[k])] - owned[row]);
+    product[row] = sum;
+  }
+  if (!row_sums.empty())
+    return;
   const auto term = [&](int k) { return values[k] * vector[static_cast<std::size_t>(columns[k])]; };
   // Epetra's product waits for each addition in turn, which doubles its time on a closure's long rows.
   for (int row = 0, n_rows = matrix->NumMyRows(); row < n_rows; ++row) {

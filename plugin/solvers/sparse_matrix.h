@@ -15,7 +15,9 @@ namespace holistic {
 /// A square matrix. A vector has an entry for each of this rank's rows, in their order.
 class SparseMatrix {
 public:
-  SparseMatrix(const SparseRows &rows, MPI_Comm communicator);
+  /// If it `takes_differences`, a product is Σ aᵢⱼ (xⱼ − xᵢ) plus xᵢ times the row's sum. A row whose entries
+  /// cancel then leaks nothing, however large they are.
+  SparseMatrix(const SparseRows &rows, MPI_Comm communicator, bool takes_differences = false);
   ~SparseMatrix();
 
   /// The two must be different arrays.
@@ -24,6 +26,7 @@ public:
 
 private:
   std::unique_ptr<Epetra_CrsMatrix> matrix;
+  std::vector<double> row_sums;
   mutable std::vector<double> with_ghosts;
 };
 

@@ -102,10 +102,16 @@ BOOST_AUTO_TEST_CASE(grids_that_lose_a_seed_or_pin_a_front_do_not_pass) {
       return std::abs(p[0] - 0.53) < 0.004 + 40 * 0.005 ? 1 : 0;
     }) < 0.01);
   }
-  expect_part(Results(text, {"initial.expression=abs(x - 0.53) < 0.001", "domain.accuracy=none",
-                             "scheme.construction=tensor"})
-                  .log,
-              "seeds, fronts or patterns");
+}
+
+BOOST_AUTO_TEST_CASE(a_run_that_keeps_such_a_grid_warns) {
+  const Results run(R"(
+equation: {type: general, rhs: {A: 2e-5*laplace(A) - A*B^2 + 0.03*(1 - A), B: 1e-5*laplace(B) + A*B^2 - 0.092*B}}
+domain: {x: [-1, 1], y: [-1, 1], accuracy: none}
+initial: {expression: {A: 1 - exp(-300*((x - 0.2)^2 + 2*(y - 0.1)^2)), B: exp(-300*((x - 0.22)^2 + 2*(y - 0.11)^2))}}
+time: {end: 1000}
+)");
+  expect_part(run.log, "seeds, fronts or patterns");
 }
 
 BOOST_AUTO_TEST_CASE(grids_that_lack_the_unstable_wave_do_not_pass) {

@@ -69,7 +69,7 @@ initial: {expression: sin(4*pi*(x + y + z))}
 time: {end: 0.0025}
 )";
   Ending("run", cube, {"domain.accuracy=1e-9"}).expect_inaccurate("of memory", 2);
-  Ending("run", cube, {"domain.accuracy=1e-5", "time.wall_limit=5"}).expect_inaccurate("time.wall_limit", 2);
+  Ending("run", cube, {"domain.accuracy=1e-4", "time.wall_limit=3"}).expect_inaccurate("time.wall_limit", 2);
 }
 
 BOOST_AUTO_TEST_CASE(check_tells_the_grid_that_a_run_takes) {

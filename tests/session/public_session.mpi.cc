@@ -22,7 +22,7 @@ const std::vector<std::pair<std::string, std::string>> decaying_sines{
      "equation: {type: general, rhs: {T: laplace(T)}}\ndomain: {x: [0, 2*pi], y: [0, 2], elements: [24, 8]}"},
     {"computed",
      "equation: {type: general, rhs: {T: div((2 + cos(pi*y))*grad(T))}, capacity: 2 + cos(pi*y)}\n"
-     "domain: {x: [0, 2*pi], y: [0, 2], elements: [24, 8]}\nscheme: {store: none}"}};
+     "domain: {x: [0, 2*pi], y: [0, 2], elements: [24, 8]}\nscheme: {construction: computed, store: none}"}};
 
 Session session_of(const std::string &text, const std::vector<std::string> &overrides = {}) {
   return Session::from_text(text + "\ninitial: {expression: sin(x)}\ntime: {end: 1}", overrides);

@@ -103,7 +103,9 @@ private:
     if (verdict.is_blind())
       return fmt::format("{} would miss the equation's seeds, fronts or patterns", describe_grid(setup));
     if (std::isinf(verdict.error))
-      return fmt::format("the check of {} broke down by t = {:g}", describe_grid(setup), verdict.fell_short);
+      return last.level.remedy == Level::modal ? "global modes cannot hold this solution"
+                                               : fmt::format("the check of {} broke down by t = {:g}",
+                                                             describe_grid(setup), verdict.fell_short);
     return fmt::format("on {} the error is about {}, and domain.accuracy is {:g}", describe_grid(setup),
                        percent(verdict.error), accuracy);
   }

@@ -14,7 +14,9 @@ struct Session::Implementation {
     require_mpi();
     const WarningCollector collector(warnings);
     task = task_of(within_ram(with_chosen_grid(read(), communicator), communicator), communicator);
-
+    // A state may be shown long before the file's first frame.
+    if (task.level && task.level->remedy == Level::modal)
+      task.problem.frame_interval = std::min(task.problem.frame_interval, task.problem.end_time / 100);
     task.locating(
         [&] { initial_state = core.emplace(task.problem, task.construction, task.level).initial_state(); });
     core->warn_of_mistakes();
