@@ -1,6 +1,5 @@
 // One steady solve on the lattice of each parameter file that is named, by our multigrid and by hypre's
-// BoomerAMG, set-up included. The load is that of the file's first field. It runs on any number of ranks, if
-// each has whole layers of elements.
+// BoomerAMG, on one rank and with their set-up. The load is the steady one of the file's first field.
 
 #include "compatibility/format.h"
 #include "fine/lattice/medium.h"
@@ -98,7 +97,7 @@ void time_solvers(const std::string &file) {
     solve(values);
     const double seconds = MPI_Wtime() - start;
     add_multiple(-1, right, values);
-    say(MPI_COMM_SELF, fmt::format("| {} | {:.3g} | {} | {:.2f} | {:.1e} | ", file, medium.lattice->n_cells(),
+    say(MPI_COMM_SELF, fmt::format("| {} | {:.3g} | {} | {:.2f} | {:.1e} |", file, medium.lattice->n_cells(),
                                    name, seconds, size_of(values) / size_of(right)));
   };
   time("ours", [&](std::span<double> values) { solve_by(multigrid_inverse(pencil, tolerance), values); });

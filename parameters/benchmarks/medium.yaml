@@ -1,4 +1,4 @@
-# A single run on a large medium, which the lattice wins. See docs/performance.md.
+# A single run on a large medium. See docs/performance.md.
 definitions: {noise: {random: gaussian, cells: 512, correlation: 3}}
 equation: {type: general, rhs: div(exp(noise)*grad(u)) + 10*sin(2*pi*x)*cos(30*t)}
 domain: {x: [0, 1], y: [0, 1], elements: 32, boundary: {all: {value: 0}}}

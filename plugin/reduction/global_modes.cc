@@ -48,11 +48,11 @@ public:
 private:
   /// Returns the size of the lesser space that the last test took.
   Eigen::Index grow() {
-    // One shift serves all times, at the price of more solves where those are far apart.
+
     const double earliest = std::ranges::min(responses, {}, &Response::earliest).earliest;
-    const auto inverse =
-        inverse_of(fine, options.is_direct,
-                   (getenv("ST") ? atof(getenv("ST")) : std::min(options.tolerance / 10, 3e-4)));
+    // Rougher solves would leave an error that the lesser space shares, and so hides.
+    const auto inverse = inverse_of(fine, options.is_direct, std::min(options.tolerance / 6, 1e-3));
+    // One shift serves all times, at the price of more solves where those are far apart.
     is_sound = inverse->factor(2.5 / std::sqrt(earliest * duration), 1);
     std::vector sizes{basis.size()};
     while (is_sound) {

@@ -217,21 +217,21 @@ BOOST_AUTO_TEST_CASE(chaos_is_not_chased) {
 equation: {type: general, rhs: -u_xx - u_xxxx - u*u_x}
 domain: {x: [0, 32*pi], elements: 256}
 initial: {expression: cos(x/16)*(1 + sin(x/16)) + 0.1*sin(5*x/16 + 1)}
-time: {end: 400}
+time: {end: 300, relative_tolerance: 1e-4}
 output: {interval: 10}
 )";
   const Results run(text),
-      finer(text, {"scheme=spectral", "domain.accuracy=none", "time.step=0.02"}, "finer");
+      finer(text, {"scheme=spectral", "domain.accuracy=none", "time.step=0.02"}, "finer", 1);
   BOOST_TEST(run.summary["solved_elements"] <= 512);
   const double until = std::floor(run.summary.at("pointwise_until").get<double>() / 10) * 10;
-  BOOST_TEST((until >= 30 && until < 300), until);
+  BOOST_TEST((until >= 30 && until < 250), until);
   const auto error_at = [&](double t) {
     return run.error(t, 1, [rows = finer.frame(t)](const Position &p) {
       return rows[static_cast<std::size_t>(std::lround(p[0] * 8 / pi))][1];
     });
   };
   BOOST_TEST(error_at(until) < 0.02);
-  BOOST_TEST(error_at(400) > 0.1);
+  BOOST_TEST(error_at(300) > 0.1);
   BOOST_TEST(!Results(text, {"time.end=40"}).summary.contains("pointwise_until"));
 }
 

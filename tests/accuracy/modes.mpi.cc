@@ -94,8 +94,12 @@ BOOST_AUTO_TEST_CASE(closed_walls_keep_the_mass_however_long_the_run) {
 BOOST_AUTO_TEST_CASE(rates_that_rounding_would_hide_end_on_the_lattice) {
   const Results run(rock, {"definitions.k=abs(x - 0.5) < 1/48 ? 1e-13 : exp(noise)", "time.end=2e11",
                            "output.interval=none", "equation.capacity=1"});
-  // The far side fills through the barrier alone.
-  const double filled = 1 - std::exp(-0.48 / (23. / 48));
+  // The far side fills through the barrier alone. Its slowest mode has μ tan μ = h, the ratio of their
+  // volumes.
+  constexpr double h = 2. / 23, mu = 0.29068;
+  const double filled = 1 - 2 * (mu * mu + h * h) * std::sin(mu) / (mu * (mu * mu + h * h + h)) *
+                                std::exp(-mu * mu * 0.02 * 24 * 24);
+  expect_part(run.log, "global modes cannot hold");
   BOOST_TEST(run.frame(2e11).back()[2] - 300 == filled, boost::test_tools::tolerance(0.01));
 }
 

@@ -10,9 +10,9 @@ namespace holistic::testing {
 
 /// What a run with default settings has written.
 struct Results {
-  Results(const std::string &text, const Overrides &overrides = {}, const std::string &name = "run")
-      : directory(scratch_directory(name)),
-        log(run_on(n_ranks_of(MPI_COMM_WORLD), text, directory, overrides)),
+  Results(const std::string &text, const Overrides &overrides = {}, const std::string &name = "run",
+          int n_ranks = n_ranks_of(MPI_COMM_WORLD))
+      : directory(scratch_directory(name)), log(run_on(n_ranks, text, directory, overrides)),
         summary(nlohmann::json::parse(contents_of(directory / "summary.json"))) {}
 
   /// The rows of one frame, without their time.

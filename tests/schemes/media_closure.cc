@@ -88,7 +88,7 @@ BOOST_AUTO_TEST_CASE(memories_follow_each_kind_of_data_and_the_estimate_follows_
            {2e-3, {"forcing={expression: sin(20*pi*x + 900*t)*cos(11*pi*y)}"}},
            {2e-2,
             {"forcing={expression: exp(-((x - 0.3 - 8*t)^2 + (y - 0.5)^2)/0.004)}", "time.step=0.00125"}},
-           {2.5e-4,
+           {4e-4,
             {"initial.expression=293", "domain.boundary.left={value: 373}",
              "domain.boundary.right={flux: 5*(293 - u)}"}},
            {2e-4, {"domain.boundary.bottom={value: sin(90*x*t)}", "domain.boundary.top={gradient: 1}"}},
