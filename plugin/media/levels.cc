@@ -109,7 +109,7 @@ Approach MediumConstruction::at(const Problem &problem, const Level &level) cons
   own.is_lattice = options.is_lattice || is_whole;
   if (level.remedy == Level::modal)
     own.tolerance_of_modes =
-        0.6 * level.accuracy / std::pow(std::max(std::ranges::max(level.fineness), 1.), 2);
+        0.4 * level.accuracy / std::pow(std::max(std::ranges::max(level.fineness), 1.), 2);
   own.always_mends = level.remedy == Level::mended;
   Approach approach{problem.axes, nullptr, own.is_lattice};
   if (const auto grading = is_whole && !options.refinement ? Grading::of(problem) : std::nullopt) {

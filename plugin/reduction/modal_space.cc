@@ -123,13 +123,13 @@ private:
   std::size_t count() const override { return basis.columns.size(); }
   std::span<const double> rates() const override { return entries(all_rates); }
 
-  // The columns that the lesser space lacks cut its error to well under a half.
+  // Mostly the error is far less than this, but a few columns may gain little.
   std::vector<double> error_of(std::span<const double> amplitudes) const override {
     const Eigen::Index n_lesser = lesser.rates.size();
     std::vector<double> error(amplitudes.size(), n_lesser > 0 ? 0 : std::nan(""));
     Eigen::VectorXd gaps = of_columns(amplitudes);
     gaps.head(n_lesser) -= lesser.shapes * as_vector(amplitudes).tail(n_lesser);
-    as_vector(std::span(error)).head(basis.size()) += full.shapes.transpose() * gaps / 2;
+    as_vector(std::span(error)).head(basis.size()) += full.shapes.transpose() * gaps;
     return error;
   }
 
