@@ -53,7 +53,7 @@ std::unique_ptr<MediumScheme> on_global_modes(const std::shared_ptr<const Medium
                                               const std::string &lattice) {
   const double start = MPI_Wtime();
   const ModeOptions options{*medium->options.tolerance_of_modes, medium->problem.frame_interval,
-                            medium->options.is_direct_given(medium->factors_for(8))};
+                            medium->factors_for(8)};
   Reduction reduction;
   double n_modes = 0;
   for (std::size_t field = 0; field < medium->n_fields(); ++field)

@@ -51,7 +51,7 @@ private:
 
     const double earliest = std::ranges::min(responses, {}, &Response::earliest).earliest;
     // Rougher solves would leave an error that the lesser space shares, and so hides.
-    const auto inverse = inverse_of(fine, options.is_direct, std::min(options.tolerance / 2, 2e-3));
+    const auto inverse = inverse_of(fine, options.is_direct, std::min(options.tolerance / 10, 4e-4));
     // One shift serves all times, at the price of more solves where those are far apart.
     is_sound = inverse->factor(2.5 / std::sqrt(earliest * duration), 1);
     std::vector sizes{basis.size()};

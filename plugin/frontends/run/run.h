@@ -21,9 +21,8 @@ public:
   /// A better plan, if the data or a cheap trial show that this one will not do. Collective.
   Sequel foresee(bool scouts) const;
 
-  /// Runs to the end, to an orderly stop, or until it is clear that it must begin again. A run that is
-  /// `chained`
-  /// may take several jobs. Collective.
+  /// Runs to the end, to an orderly stop, or until it is clear that it must begin again. A run that
+  /// `is_chained` may take several jobs. Collective.
   Sequel execute(StartMode mode, bool is_chained);
 
   /// Notes a failure in the summary, if the run had begun. Any one rank may call it.
