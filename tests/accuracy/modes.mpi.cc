@@ -129,6 +129,11 @@ BOOST_AUTO_TEST_CASE(a_run_is_extended_on_other_modes_and_ranks) {
     BOOST_TEST(std::abs(std::stod(found[row][3]) - std::stod(expected[row][3])) < 3e-3);
 }
 
+BOOST_AUTO_TEST_CASE(the_recorded_parameters_repeat_the_run) {
+  const Results run(rock), again(contents_of(run.directory / "parameters.yaml"), {}, "again");
+  expect_same_frames(run.directory, again.directory);
+}
+
 BOOST_AUTO_TEST_CASE(a_session_is_right_long_before_the_first_frame) {
   const auto early = [](const Overrides &change) {
     const Session session = Session::from_text(rock, change);

@@ -119,7 +119,7 @@ void check_file(const Invocation &invocation) {
   const std::string steps = describe_steps(setup, trial);
 
   // The notes are comments, so that the output is itself a parameter file.
-  say(communicator, emit_yaml(setup.resolved));
+  say(communicator, resolved_text(setup));
   say(communicator,
       fmt::format("# {} is valid{}.", setup.file.string(),
                   part.n_along_x() < solved.n_along_x()

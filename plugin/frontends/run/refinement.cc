@@ -326,6 +326,17 @@ std::string describe_grid(const Setup &setup) {
                     : describe_elements(axes) + " elements";
 }
 
+// To name the closure or its width would be to ask for it in place of the modes.
+std::string resolved_text(const Setup &setup) {
+  YamlNode all = setup.resolved;
+  for (YamlNode &section : all.children)
+    for (YamlNode &entry : section.children)
+      if (setup.plan && setup.plan->level.remedy == Level::modal && section.key == "scheme" &&
+          (entry.key == "construction" || entry.key == "width"))
+        entry.text = "auto";
+  return emit_yaml(all);
+}
+
 Sequel sequel_of(const Setup &setup, const Verdict &verdict, MPI_Comm communicator, double seconds_left) {
   return Planner(setup, verdict, communicator).sequel(seconds_left);
 }

@@ -16,6 +16,9 @@ Setup with_plan(Setup setup, const Plan &plan);
 /// Such as "64 x 64 elements" or "a lattice of 128 x 128 cells".
 std::string describe_grid(const Setup &setup);
 
+/// A parameter file that repeats the run.
+std::string resolved_text(const Setup &setup);
+
 /// What follows an attempt that has fallen short.
 struct Sequel {
   std::optional<Setup> setup{};

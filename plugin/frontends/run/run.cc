@@ -141,8 +141,7 @@ Sequel Run::execute(StartMode mode, bool chained) {
   const auto parameters = directory->claim(parameters_name);
   on_first_rank(communicator, [&] {
     write_summary("running", "");
-    replace_file(parameters,
-                 fmt::format("# Resolved by holistic {}\n{}", version(), emit_yaml(setup.resolved)));
+    replace_file(parameters, fmt::format("# Resolved by holistic {}\n{}", version(), resolved_text(setup)));
   });
   recorder.open(*directory);
   std::string stop;
