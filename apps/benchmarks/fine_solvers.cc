@@ -110,7 +110,7 @@ void time_solvers(const std::string &file) {
 int main(int argc, char **argv) try {
   MPI_Init(&argc, &argv);
   HYPRE_Init();
-  say(MPI_COMM_SELF, "| File | Cells | Solver | Seconds | Relative RMS error  |");
+  say(MPI_COMM_SELF, "| File | Cells | Solver | Seconds | Relative RMS error |");
   std::for_each(argv + 1, argv + argc, time_solvers);
   HYPRE_Finalize();
   MPI_Finalize();

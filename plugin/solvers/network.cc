@@ -33,7 +33,8 @@ void end_node(Network &network, std::vector<std::pair<std::uint32_t, double>> &l
 Network merged(const Network &fine, std::span<const int> parents, std::size_t n_parents) {
   std::vector<std::uint32_t> firsts(n_parents + 2), children(fine.size());
   for (const int parent : parents.first(fine.size()))
-    firsts[static_cast<std::size_t>(parent + 2)] += parent >= 0 ? 1U : 0U;
+    if (parent >= 0)
+      ++firsts[static_cast<std::size_t>(parent) + 2];
   std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
   for (std::uint32_t node = 0; node < fine.size(); ++node)
     if (parents[node] >= 0)

@@ -134,9 +134,8 @@ std::optional<Setup> scouted(const Setup &setup, double work, MPI_Comm communica
       shortfall.factors[axis] =
           std::max({1., ratio * verdict.unseen[axis], std::pow(shortfall.excess, 1 / order)});
     plan.level = task.construction->next_level(problem, plan.level, shortfall).value_or(plan.level);
-    if (const Setup finer = with_plan(setup, plan); std::ranges::max(shortfall.factors) > 1 &&
-                                                    !setup.time.stepping.step &&
-                                                    !ram_shortage(finer, communicator))
+    if (Setup finer = with_plan(setup, plan); std::ranges::max(shortfall.factors) > 1 &&
+                                              !setup.time.stepping.step && !ram_shortage(finer, communicator))
       return finer;
     break;
   }

@@ -14,7 +14,7 @@ namespace holistic {
 /// A scheme, and the way between its vectors and the user's.
 struct Operator::Implementation {
   /// Throws InputError if the scheme's form is not that of the grid's finite element.
-  Implementation(MacroGrid grid, Problem problem, const ConstructionPointer &construction,
+  Implementation(MacroGrid grid, const Problem &problem, const ConstructionPointer &construction,
                  FieldSampling sampling);
 
   /// The user's DoFs, if vectors are in their numbering.
@@ -44,7 +44,7 @@ struct Operator::Implementation {
   Starts<Start> starts;
 
 private:
-  void discretise(Problem problem, ConstructionPointer construction);
+  void discretise(const Problem &problem, const ConstructionPointer &construction);
 
   /// Null where the two orders agree.
   std::unique_ptr<Redistribution> redistribution;

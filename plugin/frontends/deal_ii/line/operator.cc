@@ -10,13 +10,13 @@
 
 namespace holistic {
 
-Operator::Implementation::Implementation(MacroGrid given, Problem problem,
+Operator::Implementation::Implementation(MacroGrid given, const Problem &problem,
                                          const ConstructionPointer &construction, FieldSampling sampling)
     : grid(std::move(given)), sampling(sampling),
       starts(grid.communicator(), static_cast<double>(grid.domain().n_elements)) {
   if (const auto obstacle = construction->obstacle(problem))
     throw InputError(obstacle->cause);
-  discretise(std::move(problem), construction);
+  discretise(problem, construction);
   core->warn_of_mistakes();
   require_fit(true);
   const UserNumbering *dofs = numbering();
@@ -36,8 +36,8 @@ Operator::Implementation::Implementation(MacroGrid given, Problem problem,
   output.resize(input.size());
 }
 
-void Operator::Implementation::discretise(Problem problem, ConstructionPointer construction) {
-  core = std::make_unique<Discretisation>(std::move(problem), std::move(construction));
+void Operator::Implementation::discretise(const Problem &problem, const ConstructionPointer &construction) {
+  core = std::make_unique<Discretisation>(problem, construction);
   scheme = &dynamic_cast<LineScheme &>(*core->scheme);
 }
 
@@ -82,7 +82,7 @@ void Operator::Implementation::take_scale(const std::function<Interval()> &range
     return;
   Problem scaled = core->problem;
   scaled.initial_range = range();
-  discretise(std::move(scaled), core->construction);
+  discretise(scaled, core->construction);
 }
 
 const UserNumbering *Operator::Implementation::numbering() const {

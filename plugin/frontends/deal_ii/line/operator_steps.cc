@@ -46,7 +46,7 @@ ErrorEstimate Operator::estimate_error(const dealii::Function<1> &initial, doubl
   Problem problem = self.core->problem;
   problem.initial = {{.products = {{line_profile(field_at_time(initial, from, features), true)}}}};
   problem.start_time = from;
-  return holistic::estimate_error(Discretisation(std::move(problem), self.core->construction), to, {},
+  return holistic::estimate_error(Discretisation(problem, self.core->construction), to, {},
                                   self.core->frame(to, self.read(u)));
 }
 
