@@ -89,7 +89,6 @@ private:
   // Only the parts of one generation count against the limit. So a jump is followed down to its own scale,
   // however small that is, and then until its edge has been cut in many pieces.
   void integrate(const GridPoint &element) {
-
     constexpr std::size_t max_parts = 2048;
     std::vector<Part> parts{moments.begin(element)};
     for (std::size_t n_switching = 0; !parts.empty();) {

@@ -61,14 +61,15 @@ Footprint MediumConstruction::footprint(const Problem &problem) const {
                     static_cast<double>(elements_of(problem.axes).size()));
   };
   const int width = options.width_in(dimension);
+  const double n_modes = options.is_lattice && options.tolerance_of_modes ? n_modes_of(problem) : 0;
   Footprint found{.most_for_stepper = 0, .fixed = 0};
   for (std::size_t field = 0; const MediumEquation &equation : medium_equations(problem.system)) {
     const double n_loads = n_loads_of(problem, field++);
     found.shared += n_cells * per_cell;
     found.of_estimate += n_finer > 0 ? (n_finer - 0.6 * n_cells) * per_cell + 8 * n_loads * n_finer : 0;
     if (options.is_lattice) {
-      found.of_member += n_cells * (options.tolerance_of_modes ? 8 * (n_loads + 1.5 * n_modes_of(problem))
-                                                               : 700 + 16 * n_loads);
+      found.of_member +=
+          n_cells * (options.tolerance_of_modes ? 8 * (n_loads + 1.5 * n_modes) : 700 + 16 * n_loads);
       continue;
     }
     // A trial's errors are held, and then become memories.

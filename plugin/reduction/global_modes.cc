@@ -10,6 +10,9 @@ namespace holistic {
 
 namespace {
 
+/// Beyond so many, a field's modes are given up.
+constexpr Eigen::Index most_modes = 500;
+
 /// The response to a load that is switched on at the start. The first has the initial field and all steady
 /// loads.
 struct Response {
@@ -48,7 +51,6 @@ public:
 private:
   /// Returns the size of the lesser space that the last test took.
   Eigen::Index grow() {
-
     const double earliest = std::ranges::min(responses, {}, &Response::earliest).earliest;
     // Rougher solves would leave an error that the lesser space shares, and so hides.
     const auto inverse = inverse_of(fine, options.is_direct, std::min(options.tolerance / 10, 4e-4));
@@ -69,7 +71,7 @@ private:
         response.is_held = response.is_held || change_in(response, full, lesser) <= options.tolerance;
       if (std::ranges::all_of(responses, &Response::is_held))
         return n_lesser;
-      is_sound = is_sound && static_cast<double>(basis.size()) < most_modes;
+      is_sound = is_sound && basis.size() < most_modes;
     }
     return 0;
   }

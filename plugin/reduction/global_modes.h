@@ -4,9 +4,6 @@
 
 namespace holistic {
 
-/// Beyond so many, a field's modes are given up.
-inline constexpr double most_modes = 500;
-
 struct ModeOptions {
   /// Of the response to each load, over its size.
   double tolerance;

@@ -9,8 +9,7 @@ KrylovBasis::KrylovBasis(const Pencil &fine) : fine(fine), masses(fine.size()), 
   total_mass = sum_over_ranks(masses.sum(), fine.communicator);
 }
 
-bool KrylovBasis::add(Eigen::VectorXd field, double least) {
-
+void KrylovBasis::add(Eigen::VectorXd field, double least) {
   const auto weigh = [&] {
     fine.mass.multiply(entries(field), entries(scratch));
     return std::sqrt(sum_over_ranks(field.dot(scratch), fine.communicator) / total_mass);
@@ -26,7 +25,7 @@ bool KrylovBasis::add(Eigen::VectorXd field, double least) {
     field -= scratch;
   }
   if (!(lacking > least))
-    return false;
+    return;
   field /= lacking;
   fine.stiffness.multiply(entries(columns.emplace_back(std::move(field))), entries(scratch));
   stiffness.conservativeResize(size(), size());
@@ -34,7 +33,6 @@ bool KrylovBasis::add(Eigen::VectorXd field, double least) {
   if (has_constant)
     stiffness(0, size() - 1) = 0;
   stiffness.row(size() - 1) = stiffness.col(size() - 1).transpose().eval();
-  return true;
 }
 
 void KrylovBasis::add_conserved_constant() {

@@ -15,9 +15,8 @@ public:
 
   Eigen::Index size() const { return std::ssize(columns); }
 
-  /// Adds what it lacks of a field, unless that is no more than `least` in the mean square. Returns whether
-  /// it did.
-  bool add(Eigen::VectorXd field, double least);
+  /// Adds what it lacks of a field, unless that is no more than `least` in the mean square.
+  void add(Eigen::VectorXd field, double least);
 
   /// Adds the constant field, as one that K leaves exactly alone. It must be the first.
   void add_conserved_constant();

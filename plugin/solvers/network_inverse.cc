@@ -125,7 +125,6 @@ private:
   }
 
   void solve_roughly(double n_finer) {
-
     if (coarser)
       iterate(n_finer > 2.5 * n_nodes ? 2 : 1, 0);
     else if (factors)
