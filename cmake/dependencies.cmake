@@ -9,11 +9,6 @@ if(DEAL_II_SUNDIALS_VERSION AND DEAL_II_SUNDIALS_VERSION VERSION_LESS 6.2)
                       "${DEAL_II_SUNDIALS_VERSION}.")
 endif()
 
-if(DEAL_II_TRILINOS_VERSION VERSION_GREATER_EQUAL 17)
-  message(FATAL_ERROR "Holistic needs deal.II with a Trilinos before version 17, which has removed Epetra, ML and "
-                      "Amesos; the one in ${DEAL_II_PATH} has ${DEAL_II_TRILINOS_VERSION}.")
-endif()
-
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
@@ -25,6 +20,10 @@ find_package(yaml-cpp REQUIRED)
 if(NOT TARGET yaml-cpp::yaml-cpp) # Before 0.8.
   add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
 endif()
+find_library(HYPRE_LIBRARY HYPRE REQUIRED)
+find_path(HYPRE_HEADERS HYPRE_parcsr_ls.h PATH_SUFFIXES hypre REQUIRED)
+find_library(MUMPS_LIBRARY dmumps REQUIRED)
+find_path(MUMPS_HEADERS dmumps_c.h PATH_SUFFIXES MUMPS mumps REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 option(HOLISTIC_WITH_FFTW "Build the spectral baseline, which links the GPL library FFTW" ON)

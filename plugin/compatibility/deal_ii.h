@@ -33,14 +33,4 @@ inline void reinit(dealii::AffineConstraints<double> &constraints,
 #endif
 }
 
-/// The default of versions 9.6 and 9.7 can divide by zero.
-template <typename Solver>
-typename Solver::AdditionalData gmres_settings() {
-  typename Solver::AdditionalData settings;
-#if DEAL_II_VERSION_GTE(9, 6, 0)
-  settings.orthogonalization_strategy = decltype(settings.orthogonalization_strategy)::modified_gram_schmidt;
-#endif
-  return settings;
-}
-
 } // namespace holistic::compatibility

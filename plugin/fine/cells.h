@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/box.h"
+#include "parallel/ghosts.h"
 #include "parallel/messages.h"
 
 #include <vector>
@@ -39,8 +40,7 @@ public:
       for (const int other : within(cell, width))
         if (!owns(other))
           ghosts.push_back(other);
-    std::ranges::sort(ghosts);
-    ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
+    sort_once(ghosts);
     return ghosts;
   }
 };

@@ -40,7 +40,7 @@ Cuts best_cuts(const Box &all, std::size_t dimension, int n_ranks) {
 
 } // namespace
 
-double Axis::width(std::int64_t element) const {
+double Axis::graded_width(std::int64_t element) const {
   if (!faces)
     return spacing();
   const auto i = static_cast<std::size_t>(periodic ? wrap(element, n_elements)

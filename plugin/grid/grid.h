@@ -29,7 +29,8 @@ struct Axis {
 
   /// The mean width of an element, that of one, and the greatest between two places.
   double spacing() const { return (high - low) / static_cast<double>(n_elements); }
-  double width(std::int64_t element) const;
+  double width(std::int64_t element) const { return faces ? graded_width(element) : spacing(); }
+  double graded_width(std::int64_t element) const;
   double widest(double from, double to) const;
 
   /// From a place that is counted in elements from the low end to its coordinate, and back.

@@ -91,6 +91,12 @@ void sum_over_ranks(std::span<double> values, MPI_Comm communicator) {
     MPI_Allreduce(MPI_IN_PLACE, values.data(), mpi_count(values.size()), MPI_DOUBLE, MPI_SUM, communicator);
 }
 
+int sum_before(int value, MPI_Comm communicator) {
+  int sum = 0;
+  MPI_Scan(&value, &sum, 1, MPI_INT, MPI_SUM, communicator);
+  return sum - value;
+}
+
 double sum_over_ranks(double value, MPI_Comm communicator) {
   sum_over_ranks(std::span(&value, 1), communicator);
   return value;

@@ -36,6 +36,9 @@ double sum_over_ranks(double value, MPI_Comm communicator);
 /// It wraps round, so hashes that are summed do not depend on how they are spread.
 std::uint64_t sum_over_ranks(std::uint64_t value, MPI_Comm communicator);
 
+/// The sum over the ranks that come before this one.
+int sum_before(int value, MPI_Comm communicator);
+
 /// The object with this key, if these ranks still hold one, and otherwise a new one. The members of an
 /// ensemble share their large parts through it. Every rank must keep and drop such objects alike.
 template <typename Object, typename Make>

@@ -22,6 +22,7 @@ void sleep_until_all_arrive(MPI_Comm communicator);
 inline constexpr int transfer_tag = 30517;
 inline constexpr int text_tag = 30518;
 inline constexpr int message_tag = 30519;
+inline constexpr int ghost_tag = 30520;
 
 /// A size as MPI counts it. Throws RunError if it is too large for that.
 int mpi_count(std::size_t size);

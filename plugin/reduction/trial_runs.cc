@@ -17,7 +17,7 @@ double turning_rate(const Pencil &pencil, const FineModel &model) {
 
   if (pencil.is_symmetric)
     return 0;
-  const std::vector<double> skew = skew_probe(pencil.stiffness, pencil.stiffness_rows.ids);
+  const std::vector<double> skew = skew_probe(pencil.stiffness);
   std::array<double, 2> sums{};
   for (std::size_t row = 0; row < pencil.size(); ++row) {
     const double mass = pencil.mass_rows.diagonal(row);

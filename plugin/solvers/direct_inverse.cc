@@ -50,12 +50,15 @@ public:
   }
 
   bool factor(double a, double b) override {
+    if (std::exchange(factored, {a, b}) == std::pair(a, b))
+      return is_regular;
     SparseRows rows = combination(a, pencil.mass_rows, b, pencil.stiffness_rows);
     if (ghosts)
       rows = gathered(rows, pencil.communicator);
     if (std::exchange(has_stiffness, b != 0) != (b != 0) || !solver)
       solver.emplace(pencil.is_symmetric || b == 0);
-    return max_over_ranks(rows.size() == 0 || solver->factor(rows) ? 0 : 1, pencil.communicator) == 0;
+    return is_regular =
+               max_over_ranks(rows.size() == 0 || solver->factor(rows) ? 0 : 1, pencil.communicator) == 0;
   }
 
   void solve(std::span<double> values) override {
@@ -67,12 +70,29 @@ public:
     ghosts->collect(whole, values);
   }
 
+  void solve_all(std::span<const std::span<double>> columns, double rough_tolerance) override {
+    if (ghosts || columns.size() < 3)
+      return Inverse::solve_all(columns, rough_tolerance);
+    AlignedVector storage;
+    for (; !columns.empty(); columns = columns.subspan(std::min(columns.size(), simd_padding))) {
+      const SparseSolver::Columns block = solver->columns_in(storage, std::min(columns.size(), simd_padding));
+      for (std::size_t i = 0; i < pencil.size(); ++i)
+        for (std::size_t k = 0; k < block.n_columns; ++k)
+          block.row(i)[k] = columns[k][i];
+      solver->solve(block);
+      for (std::size_t i = 0; i < pencil.size(); ++i)
+        for (std::size_t k = 0; k < block.n_columns; ++k)
+          columns[k][i] = block.row(i)[k];
+    }
+  }
+
 private:
   const Pencil &pencil;
+  std::pair<double, double> factored{};
   std::optional<Ghosts> ghosts;
   std::vector<double> whole;
   std::optional<SparseSolver> solver;
-  bool has_stiffness = false;
+  bool has_stiffness = false, is_regular = false;
 };
 
 } // namespace
@@ -85,10 +105,16 @@ bool factors_for_few_solves(double cut, double n_unknowns, std::size_t n_solves,
 }
 
 bool factors_for_run(double cut, MPI_Comm communicator) {
-  return cut <= 1000 / std::cbrt(n_ranks_of(communicator));
+  return cut <= 5000 * std::cbrt(n_ranks_of(communicator));
 }
 
 std::unique_ptr<Inverse> direct_inverse(const Pencil &pencil) {
+  // Beneath this size, a solve by MUMPS on several ranks takes longer than ours on one.
+  constexpr std::uint64_t most_entries_on_one_rank = 2'000'000;
+  if (n_ranks_of(pencil.communicator) > 1 &&
+      sum_over_ranks(std::uint64_t{pencil.stiffness_rows.values.size()}, pencil.communicator) >
+          most_entries_on_one_rank)
+    return distributed_inverse(pencil);
   return std::make_unique<DirectInverse>(pencil);
 }
 

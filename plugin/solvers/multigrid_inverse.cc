@@ -1,152 +1,180 @@
-#include "compatibility/deal_ii.h"
+#include "grid/ranges.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "solvers/network.h"
 
-#include <deal.II/lac/la_parallel_vector.h>
-#include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/solver_gmres.h>
-
-#include <Epetra_CrsMatrix.h>
-#include <Epetra_Vector.h>
-#include <Teuchos_ParameterList.hpp>
-#include <ml_MultiLevelPreconditioner.h>
-#include <ml_amesos.h>
+#include <HYPRE.h>
+#include <HYPRE_parcsr_ls.h>
 
 #include <algorithm>
 #include <atomic>
 #include <cmath>
-#include <functional>
-#include <limits>
 
 namespace holistic {
 
 namespace {
 
-using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
-using Gmres = dealii::SolverGMRES<Vector>;
-
 std::atomic<std::int64_t> n_cycles = 0;
 
-std::span<double> entries(const Vector &vector) {
-  return {const_cast<double *>(vector.begin()), vector.locally_owned_size()};
+/// Owns one of hypre's objects. A program may keep a model until after MPI has ended.
+template <typename Handle, HYPRE_Int (*destroy)(Handle)>
+struct Owned {
+  Owned() = default;
+  Owned(const Owned &) = delete;
+  Owned &operator=(const Owned &) = delete;
+  ~Owned() {
+    int has_ended = 0;
+    MPI_Finalized(&has_ended);
+    if (has_ended == 0)
+      destroy(handle);
+  }
+
+  Handle handle = nullptr;
+};
+
+/// A matrix in hypre's form, with a right side and a solution.
+struct HypreSystem {
+  HypreSystem(const SparseRows &rows, MPI_Comm communicator) : ids(rows.ids.begin(), rows.ids.end()) {
+    const HYPRE_BigInt first = sum_before(static_cast<int>(rows.size()), communicator),
+                       last = first + size() - 1;
+    std::vector<HYPRE_Int> lengths(rows.size() + 1);
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      lengths[row] = static_cast<HYPRE_Int>(rows.columns_of(row).size());
+    HYPRE_IJMatrixCreate(communicator, first, last, first, last, &entries.handle);
+    HYPRE_IJMatrixSetObjectType(entries.handle, HYPRE_PARCSR);
+    HYPRE_IJMatrixSetRowSizes(entries.handle, lengths.data());
+    HYPRE_IJMatrixInitialize(entries.handle);
+    HYPRE_IJMatrixSetValues(entries.handle, size(), lengths.data(), ids.data(),
+                            std::vector<HYPRE_BigInt>(rows.columns.begin(), rows.columns.end()).data(),
+                            rows.values.data());
+    HYPRE_IJMatrixAssemble(entries.handle);
+    HYPRE_IJMatrixGetObject(entries.handle, reinterpret_cast<void **>(&matrix));
+    for (const auto &[owned, view] : {std::pair(&right_entries, &right), {&solution_entries, &solution}}) {
+      HYPRE_IJVectorCreate(communicator, first, last, &owned->handle);
+      HYPRE_IJVectorSetObjectType(owned->handle, HYPRE_PARCSR);
+      HYPRE_IJVectorInitialize(owned->handle);
+      HYPRE_IJVectorAssemble(owned->handle);
+      HYPRE_IJVectorGetObject(owned->handle, reinterpret_cast<void **>(view));
+    }
+  }
+
+  HYPRE_Int size() const { return static_cast<HYPRE_Int>(ids.size()); }
+
+  std::vector<HYPRE_BigInt> ids;
+  Owned<HYPRE_IJMatrix, HYPRE_IJMatrixDestroy> entries;
+  Owned<HYPRE_IJVector, HYPRE_IJVectorDestroy> right_entries, solution_entries;
+  HYPRE_ParCSRMatrix matrix = nullptr;
+  HYPRE_ParVector right = nullptr, solution = nullptr;
+};
+
+/// BoomerAMG's levels for one matrix.
+struct Hierarchy {
+  explicit Hierarchy(std::shared_ptr<const HypreSystem> given) : system(std::move(given)) {
+    HYPRE_BoomerAMGCreate(&cycle.handle);
+    HYPRE_BoomerAMGSetMaxIter(cycle.handle, 1);
+    HYPRE_BoomerAMGSetTol(cycle.handle, 0);
+    // Where the mass outweighs every coupling, coarsening stops early. That level may be too large to factor.
+    HYPRE_BoomerAMGSetCycleRelaxType(cycle.handle, symmetric_gauss_seidel, 3);
+    HYPRE_BoomerAMGSetup(cycle.handle, system->matrix, system->right, system->solution);
+  }
+
+  static constexpr int symmetric_gauss_seidel = 8;
+  std::shared_ptr<const HypreSystem> system;
+  Owned<HYPRE_Solver, HYPRE_BoomerAMGDestroy> cycle;
+};
+
+HYPRE_Int apply_cycle(HYPRE_Solver hierarchy, HYPRE_ParCSRMatrix /*nearby*/, HYPRE_ParVector right,
+                      HYPRE_ParVector solution) {
+  ++n_cycles;
+  const Hierarchy &own = *reinterpret_cast<const Hierarchy *>(hierarchy);
+  return HYPRE_BoomerAMGSolve(own.cycle.handle, own.system->matrix, right, solution);
 }
 
-/// What deal.II's solvers take for a matrix.
-struct Action {
-  std::function<void(std::span<double> from, std::span<double> to)> apply;
-
-  void vmult(Vector &to, const Vector &from) const { apply(entries(from), entries(to)); }
-};
-
-/// ML's smoothed aggregation. Aggregates follow strong couplings only, which is what a high contrast needs.
-class Multigrid {
-public:
-  Multigrid(const SparseRows &rows, const Pencil &pencil) : matrix(rows, pencil.communicator) {
-    Teuchos::ParameterList settings;
-    ML_Epetra::SetDefaults(pencil.is_symmetric ? "SA" : "NSSA", settings);
-    settings.set("ML output", 0);
-    settings.set("max levels", 20);
-    settings.set("aggregation: type", "Uncoupled");
-    settings.set("aggregation: threshold", 0.04);
-    settings.set("smoother: type", "symmetric Gauss-Seidel");
-    settings.set("smoother: sweeps", 1);
-    settings.set("smoother: damping factor", 1.);
-    settings.set("smoother: pre or post", "both");
-    settings.set("eigen-analysis: type", pencil.is_symmetric ? "cg" : "Anorm");
-    settings.set("coarse: max size", 500);
-    settings.set("coarse: type", "symmetric Gauss-Seidel");
-    settings.set("coarse: sweeps", 1);
-    settings.set("coarse: pre or post", "pre");
-    cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(matrix.epetra(), settings);
-    factor_last_level_if_small(pencil.communicator);
-  }
-
-  void apply(std::span<double> residual, std::span<double> correction) const {
-    ++n_cycles;
-    double none = 0;
-    const Epetra_Map &map = matrix.epetra().RowMap();
-    Epetra_Vector result(View, map, correction.empty() ? &none : correction.data());
-    cycle->ApplyInverse(Epetra_Vector(View, map, residual.empty() ? &none : residual.data()), result);
-  }
-
-  SparseMatrix matrix;
-
-private:
-  /// Where the mass outweighs every coupling, coarsening stops early and smoothing is enough. Left to itself,
-  /// ML would factor that level on one rank, however large it is.
-  void factor_last_level_if_small(MPI_Comm communicator) {
-    ML *levels = const_cast<ML *>(cycle->GetML());
-    const int last = levels->ML_coarsest_level;
-    if (sum_over_ranks(static_cast<double>(levels->Amat[last].outvec_leng), communicator) <=
-        2000 + 4 * n_ranks_of(communicator))
-      ML_Gen_Smoother_Amesos(levels, last, ML_AMESOS_KLU, -1, 0, 0);
-  }
-
-  std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
-};
+HYPRE_Int keep_cycle(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_ParVector) {
+  return 0;
+}
 
 class MultigridInverse final : public Inverse {
 public:
   MultigridInverse(const Pencil &pencil, double tolerance) : pencil(pencil), tolerance(tolerance) {
-    right.reinit(static_cast<unsigned>(pencil.size()), 0, pencil.communicator);
-    solution.reinit(right);
+    [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
   }
 
-  // A hierarchy serves for nearby matrices too, and costs as much as a solve.
+  // A hierarchy serves for nearby matrices too, and costs as much as a solve. Its sums of squares must
+  // neither overflow nor vanish, whatever the units.
   bool factor(double a, double b) override {
-    const SparseRows rows = combination(1, pencil.mass_rows, b / a, pencil.stiffness_rows);
-    scale = a;
-    nearby.reset();
-    if (constexpr double reach = 2.5; multigrid && b / a <= reach * built_for && built_for <= reach * b / a) {
-      nearby = std::make_unique<SparseMatrix>(rows, pencil.communicator);
-      return true;
+    if (constexpr double reach = 2.5; !hierarchy || b / a > reach * built_for || built_for > reach * b / a) {
+      hierarchy.reset();
+      built_for = b / a;
+      double largest = 0;
+      for (std::size_t row = 0; row < pencil.size(); ++row)
+        largest =
+            std::max(largest, pencil.mass_rows.diagonal(row) + b / a * pencil.stiffness_rows.diagonal(row));
+      unit = max_over_ranks(largest, pencil.communicator);
     }
-    multigrid.reset();
-    multigrid = std::make_unique<Multigrid>(rows, pencil);
-    built_for = b / a;
+    scale = a * unit;
+    system.reset();
+    system = std::make_shared<HypreSystem>(in_rank_order(pencil, 1 / unit, b / scale), pencil.communicator);
+    if (!hierarchy)
+      hierarchy.emplace(system);
     return true;
   }
 
   void solve(std::span<double> values) override {
-    std::ranges::copy(values, right.begin());
-    // Its squares must neither overflow nor vanish.
-    const double size = right.linfty_norm();
-    if (size == 0)
+    const bool is_finite = is_finite_on_all_ranks(values, pencil.communicator);
+    const double size = global_range(values, pencil.communicator).magnitude();
+    if (is_finite && !std::isnormal(size))
       return;
-    const bool is_solved = std::isnormal(size) && iterate(size);
-    std::ranges::transform(entries(solution), values.begin(), [&](double value) {
-      return is_solved ? value * size / scale : size < 1 && !std::isnormal(size) ? 0 : std::nan("");
-    });
+    std::ranges::transform(values, values.begin(), [size](double value) { return value / size; });
+    HYPRE_IJVectorSetValues(system->right_entries.handle, system->size(), system->ids.data(), values.data());
+    HYPRE_ParVectorSetConstantValues(system->solution, 0);
+    const bool is_solved = is_finite && (pencil.is_symmetric ? by_gradients() : by_gmres());
+    HYPRE_ClearAllErrors();
+    HYPRE_IJVectorGetValues(system->solution_entries.handle, system->size(), system->ids.data(),
+                            values.data());
+    for (double &value : values)
+      value = is_solved ? value * size / scale : std::nan("");
   }
 
 private:
-  bool iterate(double size) {
-    right /= size;
-    solution = 0;
-    const SparseMatrix &matrix = nearby ? *nearby : multigrid->matrix;
-    const Action product{[&](std::span<double> from, std::span<double> to) { matrix.multiply(from, to); }};
-    const Action cycle{[&](std::span<double> from, std::span<double> to) { multigrid->apply(from, to); }};
-    dealii::ReductionControl control(2000, 0, tolerance, false, false);
-    try {
-      if (pencil.is_symmetric)
-        dealii::SolverCG<Vector>(control, memory).solve(product, solution, right, cycle);
-      else
-        Gmres(control, memory, compatibility::gmres_settings<Gmres>()).solve(product, solution, right, cycle);
-    } catch (const dealii::SolverControl::NoConvergence &) {
-      return false;
-    }
-    return true;
+  static constexpr int most_steps = 2000;
+
+  bool by_gradients() {
+    Owned<HYPRE_Solver, HYPRE_ParCSRPCGDestroy> solver;
+    HYPRE_ParCSRPCGCreate(pencil.communicator, &solver.handle);
+    HYPRE_PCGSetTol(solver.handle, tolerance);
+    HYPRE_PCGSetMaxIter(solver.handle, most_steps);
+    HYPRE_ParCSRPCGSetPrecond(solver.handle, apply_cycle, keep_cycle,
+                              reinterpret_cast<HYPRE_Solver>(&*hierarchy));
+    HYPRE_ParCSRPCGSetup(solver.handle, system->matrix, system->right, system->solution);
+    HYPRE_ParCSRPCGSolve(solver.handle, system->matrix, system->right, system->solution);
+    double left = 1;
+    HYPRE_PCGGetFinalRelativeResidualNorm(solver.handle, &left);
+    return left <= tolerance;
+  }
+
+  bool by_gmres() {
+    Owned<HYPRE_Solver, HYPRE_ParCSRGMRESDestroy> solver;
+    HYPRE_ParCSRGMRESCreate(pencil.communicator, &solver.handle);
+    HYPRE_GMRESSetKDim(solver.handle, 30);
+    HYPRE_GMRESSetTol(solver.handle, tolerance);
+    HYPRE_GMRESSetMaxIter(solver.handle, most_steps);
+    // The true residual may stall at its rounding.
+    HYPRE_GMRESSetSkipRealResidualCheck(solver.handle, 1);
+    HYPRE_ParCSRGMRESSetPrecond(solver.handle, apply_cycle, keep_cycle,
+                                reinterpret_cast<HYPRE_Solver>(&*hierarchy));
+    HYPRE_ParCSRGMRESSetup(solver.handle, system->matrix, system->right, system->solution);
+    HYPRE_ParCSRGMRESSolve(solver.handle, system->matrix, system->right, system->solution);
+    double left = 1;
+    HYPRE_GMRESGetFinalRelativeResidualNorm(solver.handle, &left);
+    return left <= tolerance;
   }
 
   const Pencil &pencil;
   double tolerance;
-  double scale = 1, built_for = 0;
-  std::unique_ptr<Multigrid> multigrid;
-  std::unique_ptr<SparseMatrix> nearby;
-  /// deal.II's usual pool would keep vectors for as long as the program runs.
-  dealii::PrimitiveVectorMemory<Vector> memory;
-  Vector right, solution;
+  double unit = 1, scale = 1, built_for = 0;
+  std::shared_ptr<const HypreSystem> system;
+  std::optional<Hierarchy> hierarchy;
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 #include "solvers/network.h"
 
+#include "parallel/messages.h"
 #include "parallel/ranks.h"
 
 #include <algorithm>
@@ -15,19 +16,43 @@ constexpr double worst_quality = 8;
 /// The parent of a node that has yet to get one.
 constexpr int unpaired = std::numeric_limits<int>::max();
 
-/// Gives the next node these links, with those to one neighbour added up.
-void end_node(Network &network, std::vector<std::pair<std::uint32_t, double>> &links) {
-  std::ranges::sort(links, {}, &std::pair<std::uint32_t, double>::first);
-  for (const auto &[neighbour, weight] : links)
-    if (network.neighbours.size() > network.starts.back() && network.neighbours.back() == neighbour) {
-      network.weights.back() += weight;
-    } else {
-      network.neighbours.push_back(neighbour);
-      network.weights.push_back(weight);
+/// Builds a network's links, node after node.
+class LinkWriter {
+public:
+  /// Room that is reserved and never used takes no memory.
+  LinkWriter(Network &network, std::size_t n_nodes, std::size_t most_links) : network(network) {
+    for (Network::Links *links : {&network.earlier, &network.later}) {
+      links->starts.reserve(n_nodes + 1);
+      links->all.reserve(most_links);
     }
-  network.starts.push_back(static_cast<std::uint32_t>(network.neighbours.size()));
-  links.clear();
-}
+  }
+
+  /// Those to one neighbour add up.
+  void add(std::uint32_t neighbour, double weight) {
+    std::size_t place = pending.size();
+    while (place > 0 && pending[place - 1].first > neighbour)
+      --place;
+    if (place > 0 && pending[place - 1].first == neighbour)
+      pending[place - 1].second += weight;
+    else
+      pending.emplace(pending.begin() + static_cast<std::ptrdiff_t>(place), neighbour, weight);
+  }
+
+  void end_node() {
+    const std::size_t node = network.earlier.starts.size() - 1;
+    for (const auto &[neighbour, weight] : pending)
+      (neighbour < node ? network.earlier : network.later)
+          .all.push_back(
+              {neighbour, std::max(static_cast<float>(weight), std::numeric_limits<float>::min())});
+    for (Network::Links *links : {&network.earlier, &network.later})
+      links->starts.push_back(static_cast<std::uint32_t>(links->all.size()));
+    pending.clear();
+  }
+
+private:
+  Network &network;
+  std::vector<std::pair<std::uint32_t, double>> pending;
+};
 
 /// `parents` covers the ghosts too. A link to a node without a parent becomes a leak.
 Network merged(const Network &fine, std::span<const int> parents, std::size_t n_parents) {
@@ -41,20 +66,19 @@ Network merged(const Network &fine, std::span<const int> parents, std::size_t n_
       children[firsts[static_cast<std::size_t>(parents[node]) + 1]++] = node;
 
   Network coarse{std::vector<double>(n_parents)};
-  coarse.neighbours.reserve(fine.neighbours.size());
-  coarse.weights.reserve(fine.neighbours.size());
-  std::vector<std::pair<std::uint32_t, double>> links;
+  LinkWriter links(coarse, n_parents, fine.later.all.size());
   for (std::size_t parent = 0; parent < n_parents; ++parent) {
     for (const std::uint32_t node :
          std::span(children).subspan(firsts[parent], firsts[parent + 1] - firsts[parent])) {
       coarse.leaks[parent] += fine.leaks[node];
-      for (std::uint32_t k = fine.starts[node]; k < fine.starts[node + 1]; ++k)
-        if (const int other = parents[fine.neighbours[k]]; other < 0)
-          coarse.leaks[parent] += fine.weights[k];
+      fine.for_each_link(node, [&](Network::Link link) {
+        if (const int other = parents[link.neighbour]; other < 0)
+          coarse.leaks[parent] += link.weight;
         else if (other != parents[node])
-          links.emplace_back(other, fine.weights[k]);
+          links.add(static_cast<std::uint32_t>(other), link.weight);
+      });
     }
-    end_node(coarse, links);
+    links.end_node();
   }
   return coarse;
 }
@@ -63,17 +87,18 @@ Network merged(const Network &fine, std::span<const int> parents, std::size_t n_
 /// `diagonals` become the parents'.
 void pair_up(const Network &network, std::vector<double> &diagonals, std::span<int> parents) {
   std::vector<double> sums;
+  sums.reserve(network.size());
   for (std::size_t node = 0; node < network.size(); ++node) {
     if (parents[node] != unpaired)
       continue;
     std::size_t best = node;
     double least = worst_quality;
-    for (std::uint32_t k = network.starts[node]; k < network.starts[node + 1]; ++k)
-      if (const std::size_t other = network.neighbours[k];
-          other < network.size() && parents[other] == unpaired)
-        // A near tie goes to the first, which keeps the aggregates of a uniform lattice regular.
-        if (const double quality = diagonals[node] / (diagonals[node] + diagonals[other]) * diagonals[other] /
-                                   network.weights[k];
+    // A near tie goes to the first, which keeps the aggregates of a uniform lattice regular. Every earlier
+    // node has its parent already.
+    for (const auto &[other, weight] : network.later.of(node))
+      if (other < network.size() && parents[other] == unpaired)
+        if (const double quality =
+                diagonals[node] / (diagonals[node] + diagonals[other]) * diagonals[other] / weight;
             quality < 0.8 * least || (best == node && quality < least)) {
           least = quality;
           best = other;
@@ -84,31 +109,11 @@ void pair_up(const Network &network, std::vector<double> &diagonals, std::span<i
   diagonals = std::move(sums);
 }
 
-std::uint32_t place_among(std::span<const int> sorted, int id) {
-  return static_cast<std::uint32_t>(std::ranges::lower_bound(sorted, id) - sorted.begin());
-}
-
-void sort_and_thin(std::vector<int> &ids) {
-  std::ranges::sort(ids);
-  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
-}
-
-/// The row with this number, or the count of rows if it is another rank's. Mostly it is as far from a known
-/// row as its number is.
-std::size_t row_with(const std::vector<int> &ids, int id, std::size_t known) {
-  const std::size_t guess = known + static_cast<std::size_t>(std::ptrdiff_t{id} - ids[known]);
-  if (guess < ids.size() && ids[guess] == id)
-    return guess;
-  const std::size_t found = place_among(ids, id);
-  return found < ids.size() && ids[found] == id ? found : ids.size();
-}
-
 } // namespace
 
 bool is_network(const Pencil &pencil) {
   const SparseRows &mass = pencil.mass_rows, &stiffness = pencil.stiffness_rows;
   bool is_one = pencil.is_symmetric && mass.values.size() == mass.size() &&
-                std::ranges::is_sorted(mass.ids) &&
                 stiffness.values.size() < std::numeric_limits<std::uint32_t>::max();
   for (std::size_t row = 0; is_one && row < mass.size(); ++row) {
     is_one = mass.columns[row] == mass.ids[row] && stiffness.sum_of(row) >= 0;
@@ -120,38 +125,28 @@ bool is_network(const Pencil &pencil) {
 
 Network network_of(const Pencil &pencil, double a, double b, std::vector<std::uint32_t> &rows) {
   const SparseRows &stiffness = pencil.stiffness_rows;
-  const auto for_each_link = [&](std::size_t row, const auto &visit) {
-    for (std::size_t k = stiffness.starts[row]; k < stiffness.starts[row + 1]; ++k)
-      if (b * stiffness.values[k] < 0)
-        visit(stiffness.columns[k], row_with(stiffness.ids, stiffness.columns[k], row),
-              -b * stiffness.values[k]);
-  };
-  Network network;
+  Network network{.ghost_ids = pencil.stiffness.ghost_ids};
   rows.clear();
+  rows.reserve(pencil.size());
   std::vector<std::uint32_t> nodes(pencil.size());
-  std::size_t n_links = 0;
   for (std::uint32_t row = 0; row < pencil.size(); ++row)
-    if (const double mass = pencil.mass_rows.values[row]; mass > 0) {
+    if (pencil.mass_rows.values[row] > 0) {
       nodes[row] = static_cast<std::uint32_t>(rows.size());
       rows.push_back(row);
-      network.ids.push_back(stiffness.ids[row]);
-      network.leaks.push_back(a * mass + b * stiffness.sum_of(row));
-      for_each_link(row, [&](int id, std::size_t other, double /*weight*/) {
-        ++n_links;
-        if (other == pencil.size())
-          network.ghost_ids.push_back(id);
-      });
     }
-  sort_and_thin(network.ghost_ids);
-  network.neighbours.reserve(n_links);
-  network.weights.reserve(n_links);
-  std::vector<std::pair<std::uint32_t, double>> links;
+  network.ids.reserve(rows.size());
+  network.leaks.reserve(rows.size());
+  const std::span<const int> places = pencil.stiffness.places();
+  LinkWriter links(network, rows.size(), stiffness.values.size());
   for (const std::uint32_t row : rows) {
-    for_each_link(row, [&](int id, std::size_t other, double weight) {
-      links.emplace_back(
-          other < pencil.size() ? nodes[other] : rows.size() + place_among(network.ghost_ids, id), weight);
-    });
-    end_node(network, links);
+    network.ids.push_back(stiffness.ids[row]);
+    network.leaks.push_back(a * pencil.mass_rows.values[row] + b * stiffness.sum_of(row));
+    for (std::size_t k = stiffness.starts[row]; k < stiffness.starts[row + 1]; ++k)
+      if (const auto other = static_cast<std::size_t>(places[k]); b * stiffness.values[k] < 0)
+        links.add(other < pencil.size() ? nodes[other]
+                                        : static_cast<std::uint32_t>(rows.size() + other - pencil.size()),
+                  -b * stiffness.values[k]);
+    links.end_node();
   }
   return network;
 }
@@ -161,10 +156,8 @@ Network coarsened(const Network &fine, const Ghosts &ghosts, MPI_Comm communicat
   std::vector<double> diagonals(fine.size());
   parents.assign(fine.size() + fine.ghost_ids.size(), -1);
   for (std::size_t node = 0; node < fine.size(); ++node) {
-    const double links = std::accumulate(fine.weights.begin() + fine.starts[node],
-                                         fine.weights.begin() + fine.starts[node + 1], 0.);
-    diagonals[node] = fine.leaks[node] + links;
-    parents[node] = fine.leaks[node] < 0.3 * links ? unpaired : -1;
+    diagonals[node] = fine.diagonal(node);
+    parents[node] = fine.leaks[node] < 0.3 * (diagonals[node] - fine.leaks[node]) ? unpaired : -1;
   }
   pair_up(fine, diagonals, parents);
   Network pairs = merged(fine, parents, diagonals.size());
@@ -176,10 +169,8 @@ Network coarsened(const Network &fine, const Ghosts &ghosts, MPI_Comm communicat
     pairs = merged(pairs, next, diagonals.size());
   }
 
-  int first = 0;
   const auto count = static_cast<int>(diagonals.size());
-  MPI_Scan(&count, &first, 1, MPI_INT, MPI_SUM, communicator);
-  first -= count;
+  const int first = sum_before(count, communicator);
   std::vector<double> own(fine.size()), theirs(fine.ghost_ids.size());
   std::transform(parents.begin(), parents.begin() + std::ssize(own), own.begin(),
                  [first](int parent) { return parent < 0 ? -1 : first + parent; });
@@ -188,15 +179,15 @@ Network coarsened(const Network &fine, const Ghosts &ghosts, MPI_Comm communicat
   for (const double id : theirs)
     if (id >= 0)
       ghost_ids.push_back(static_cast<int>(id));
-  sort_and_thin(ghost_ids);
+  sort_once(ghost_ids);
+  const Numbering foreign(ghost_ids);
   for (std::size_t i = 0; i < theirs.size(); ++i)
     if (theirs[i] >= 0)
       parents[fine.size() + i] =
-          count + static_cast<int>(place_among(ghost_ids, static_cast<int>(theirs[i])));
+          count + static_cast<int>(foreign.place_of(static_cast<int>(theirs[i])).value());
   // So far the links to ghosts have counted as leaks.
   Network coarse = ghost_ids.empty() ? std::move(pairs) : merged(fine, parents, diagonals.size());
-  coarse.neighbours.shrink_to_fit();
-  coarse.weights.shrink_to_fit();
+
   coarse.ids.resize(coarse.size());
   std::iota(coarse.ids.begin(), coarse.ids.end(), first);
   coarse.ghost_ids = std::move(ghost_ids);

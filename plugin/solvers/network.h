@@ -5,15 +5,42 @@
 namespace holistic {
 
 /// A rank's rows of a symmetric matrix, as conductances: (A x)ᵢ = eᵢ xᵢ + Σ wᵢⱼ (xᵢ − xⱼ), where no e or w is
-/// negative. In that form a weak leak e is not lost in the rounding of strong links.
+/// negative. In that form a weak leak e is not lost in the rounding of strong links, and the links need only
+/// single precision.
 struct Network {
+  struct Link {
+    /// Other ranks' nodes, the ghosts, are numbered after this one's.
+    std::uint32_t neighbour;
+    float weight;
+  };
+  /// Some of each node's links, by ascending neighbour.
+  struct Links {
+    std::span<const Link> of(std::size_t node) const {
+      return {all.data() + starts[node], all.data() + starts[node + 1]};
+    }
+
+    std::vector<std::uint32_t> starts{0};
+    std::vector<Link> all{};
+  };
+
   std::size_t size() const { return leaks.size(); }
 
+  template <typename Visit>
+  void for_each_link(std::size_t node, const Visit &visit) const {
+    for (const Link link : earlier.of(node))
+      visit(link);
+    for (const Link link : later.of(node))
+      visit(link);
+  }
+  double diagonal(std::size_t node) const {
+    double sum = 0;
+    for_each_link(node, [&](Link link) { sum += link.weight; });
+    return leaks[node] + sum;
+  }
+
   std::vector<double> leaks{};
-  /// Each node's links, by ascending neighbour. Other ranks' nodes, the ghosts, are numbered after this
-  /// one's.
-  std::vector<std::uint32_t> starts{0}, neighbours{};
-  std::vector<double> weights{};
+  /// To nodes with lower and with higher numbers. Half of the passes of a cycle read only one of the two.
+  Links earlier{}, later{};
   /// The global numbers of the nodes, and of the ghosts.
   std::vector<int> ids{}, ghost_ids{};
 };

@@ -1,6 +1,7 @@
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "solvers/network.h"
+#include "support/dense.h"
 
 #include <cmath>
 #include <optional>
@@ -14,121 +15,179 @@ namespace {
 constexpr double most_factored_nodes = 1500;
 
 /// One level of an aggregation multigrid, with all those beneath it. Every method is collective.
+///
+/// It solves for `width` right sides at once. A sweep mostly waits for the node before, so that four cost
+/// little more than one.
 class NetworkLevel {
 public:
   NetworkLevel(Network given, MPI_Comm communicator, double n_finer)
       : network(std::move(given)), communicator(communicator),
         ghosts(network.ids, network.ghost_ids, communicator),
-        n_nodes(sum_over_ranks(static_cast<double>(network.size()), communicator)), right(network.size()),
-        solution(network.size()), correction(network.size() + network.ghost_ids.size()),
-        product(network.size()), direction(network.size()), direction_product(network.size()) {
-    for (std::uint32_t node = 0; node < network.size(); ++node) {
-      double diagonal = network.leaks[node];
-      std::uint32_t upper = network.starts[node];
-      for (std::uint32_t k = upper; k < network.starts[node + 1]; ++k) {
-        diagonal += network.weights[k];
-        upper += network.neighbours[k] < node ? 1U : 0U;
-      }
-      uppers.push_back(upper);
-      inverse_diagonal.push_back(1 / diagonal);
-    }
+        n_nodes(sum_over_ranks(static_cast<double>(network.size()), communicator)) {
     if (const bool is_first = std::isinf(n_finer);
-        !is_first && (n_nodes <= most_factored_nodes || n_nodes > 0.8 * n_finer))
+        !is_first && (n_nodes <= most_factored_nodes || n_nodes > 0.8 * n_finer)) {
       factor();
-    else
-      coarser = std::make_unique<NetworkLevel>(coarsened(network, ghosts, communicator, parents),
-                                               communicator, n_nodes);
+      return;
+    }
+    network.ids = std::vector<int>();
+    coarser = std::make_unique<NetworkLevel>(coarsened(network, ghosts, communicator, parents), communicator,
+                                             n_nodes);
+    inverse_diagonal.resize(network.size());
+    for (std::size_t node = 0; node < network.size(); ++node)
+      inverse_diagonal[node] = 1 / network.diagonal(node);
+  }
+
+  void make_room(std::size_t width) {
+    for (std::vector<double> *vector :
+         {&right, &solution, &correction, &product, &direction, &direction_product})
+      vector->resize(std::max(vector->size(), width * (network.size() + network.ghost_ids.size())));
+    if (coarser)
+      coarser->make_room(width);
   }
 
   /// Flexible conjugate gradients, from `right` to `solution`, until a step adds no more than this share to
-  /// the solution's energy norm. Returns whether one did.
+  /// each solution's energy norm. Returns whether one did.
+  template <int width>
   bool iterate(int most_steps, double tolerance) {
-    double energy = 0, curvature = 0;
+    using Value = Eigen::Array<double, width, 1>;
+    Value energy = Value::Zero(), curvature = Value::Zero();
     for (int step = 0; step < most_steps; ++step) {
       ++n_cycles;
-      cycle();
-      std::array<double, 3> dots = multiply();
-      sum_over_ranks(dots, communicator);
-      const auto [own, with_last, along] = dots;
-      const double share = step == 0 ? 0 : with_last / curvature;
-      curvature = step == 0 ? own : own - share * with_last;
-      const double length = curvature > 0 ? along / curvature : 0;
-      for (std::size_t i = 0; i < network.size(); ++i) {
-        direction[i] = step == 0 ? correction[i] : correction[i] - share * direction[i];
-        direction_product[i] = step == 0 ? product[i] : product[i] - share * direction_product[i];
-        solution[i] = (step == 0 ? 0 : solution[i]) + length * direction[i];
-        right[i] -= length * direction_product[i];
-      }
-      energy += length * along;
-      if (!(length * along > tolerance * tolerance * energy))
-        return std::isfinite(own);
+      cycle<width>();
+      Eigen::Array<double, width, 3> dots = multiply<width>(step > 0);
+      sum_over_ranks(entries(dots), communicator);
+      const Value share = (curvature > 0).select(dots.col(1) / curvature, 0);
+      curvature = dots.col(0) - share * dots.col(1);
+      const Value length = (curvature > 0).select(dots.col(2) / curvature, 0), gain = length * dots.col(2);
+      energy += gain;
+      const bool is_done = !(gain > tolerance * tolerance * energy).any();
+      update<width>(step == 0, is_done || step + 1 == most_steps, share, length);
+      if (is_done)
+        return dots.allFinite();
     }
     return false;
   }
 
-  const Network network;
+  Network network;
   MPI_Comm communicator;
   Ghosts ghosts;
   double n_nodes;
+  /// Node after node, with each one's values together.
   std::vector<double> right, solution;
   std::int64_t n_cycles = 0;
 
 private:
-  void fetch_ghosts() { ghosts.fetch(correction, std::span(correction).subspan(network.size())); }
+  template <int width>
+  static auto at(std::vector<double> &values) {
+    return [first = values.data()](std::size_t node) {
+      return Eigen::Map<Eigen::Array<double, width, 1>>(first + width * node);
+    };
+  }
 
-  double linked(std::uint32_t from, std::uint32_t to) const {
-    double sum = 0;
-    for (std::uint32_t k = from; k < to; ++k)
-      sum += network.weights[k] * correction[network.neighbours[k]];
-    return sum;
+  void fetch_ghosts(std::size_t width) {
+    ghosts.fetch(correction, std::span(correction).subspan(width * network.size()), width);
+  }
+
+  template <int width, typename Value>
+  void update(bool is_first, bool is_last, const Value &share, const Value &length) {
+    if (is_first) {
+      std::swap(direction, correction);
+      std::swap(direction_product, product);
+    }
+    const auto c = at<width>(correction), q = at<width>(product), d = at<width>(direction),
+               w = at<width>(direction_product), x = at<width>(solution), r = at<width>(right);
+    for (std::size_t i = 0, size = network.size(); i < size; ++i)
+      if (is_first) {
+        x(i) = length * d(i);
+        r(i) -= length * w(i);
+      } else if (is_last) {
+        x(i) += length * (c(i) - share * d(i));
+      } else {
+        x(i) += length * (d(i) = c(i) - share * d(i));
+        r(i) -= length * (w(i) = q(i) - share * w(i));
+      }
   }
 
   /// Sets `product`, and returns the correction's products with that, with the last direction's, and with the
   /// residual.
-  std::array<double, 3> multiply() {
-    fetch_ghosts();
-    std::array<double, 3> dots{};
-    for (std::size_t node = 0; node < network.size(); ++node) {
-      const double own = correction[node];
-      double sum = network.leaks[node] * own;
-      for (std::uint32_t k = network.starts[node]; k < network.starts[node + 1]; ++k)
-        sum += network.weights[k] * (own - correction[network.neighbours[k]]);
-      product[node] = sum;
-      dots = {dots[0] + own * sum, dots[1] + own * direction_product[node], dots[2] + own * right[node]};
+  template <int width>
+  Eigen::Array<double, width, 3> multiply(bool has_direction) {
+    using Value = Eigen::Array<double, width, 1>;
+    fetch_ghosts(width);
+    const auto c = at<width>(correction), q = at<width>(product), w = at<width>(direction_product),
+               r = at<width>(right);
+    Value with_own = Value::Zero(), with_last = with_own, with_right = with_own;
+    for (std::size_t node = 0, size = network.size(); node < size; ++node) {
+      const Value own = c(node);
+      Value sum = network.leaks[node] * own;
+      for (const auto &[neighbour, weight] : network.earlier.of(node))
+        sum += double{weight} * (own - c(neighbour));
+      for (const auto &[neighbour, weight] : network.later.of(node))
+        sum += double{weight} * (own - c(neighbour));
+      q(node) = sum;
+      with_own += own * sum;
+      with_right += own * r(node);
+      if (has_direction)
+        with_last += own * w(node);
     }
-    return dots;
+    return (Eigen::Array<double, width, 3>() << with_own, with_last, with_right).finished();
   }
 
   // A sweep of Gauss and Seidel each way, round Notay's K-cycle: two iterations on the next level make up for
-  // its crude aggregates.
+  // its crude aggregates. In each sum the value that was just set comes last, so that the rest need not wait.
+  template <int width>
   void cycle() {
-    for (std::size_t node = 0; node < network.size(); ++node)
-      correction[node] = (right[node] + linked(network.starts[node], uppers[node])) * inverse_diagonal[node];
-    fetch_ghosts();
-    std::ranges::fill(coarser->right, 0.);
-    for (std::size_t node = 0; node < network.size(); ++node)
+    using Value = Eigen::Array<double, width, 1>;
+    const auto c = at<width>(correction), r = at<width>(right);
+    const std::size_t size = network.size();
+    for (std::size_t node = 0; node < size; ++node) {
+      const double scale = inverse_diagonal[node];
+      Value sum = scale * r(node);
+      for (const auto &[neighbour, weight] : network.earlier.of(node))
+        sum += (scale * weight) * c(neighbour);
+      c(node) = sum;
+    }
+    fetch_ghosts(width);
+    std::fill_n(coarser->right.begin(), width * coarser->network.size(), 0.);
+    const auto coarse_right = at<width>(coarser->right), coarse_solution = at<width>(coarser->solution);
+    for (std::size_t node = 0; node < size; ++node)
+      if (parents[node] >= 0) {
+        Value sum = Value::Zero();
+        for (const auto &[neighbour, weight] : network.later.of(node))
+          sum += double{weight} * c(neighbour);
+        coarse_right(static_cast<std::size_t>(parents[node])) += sum;
+      }
+    coarser->solve_roughly<width>(n_nodes);
+    for (std::size_t node = 0; node < size; ++node)
       if (parents[node] >= 0)
-        coarser->right[static_cast<std::size_t>(parents[node])] +=
-            linked(uppers[node], network.starts[node + 1]);
-    coarser->solve_roughly(n_nodes);
-    for (std::size_t node = 0; node < network.size(); ++node)
-      if (parents[node] >= 0)
-        correction[node] += coarser->solution[static_cast<std::size_t>(parents[node])];
-    fetch_ghosts();
-    for (std::size_t node = network.size(); node-- > 0;) {
-      double sum = right[node] + linked(network.starts[node], uppers[node]);
-      // The value that was just set comes last, so that the sum need not wait for it.
-      for (std::uint32_t k = network.starts[node + 1]; k-- > uppers[node];)
-        sum += network.weights[k] * correction[network.neighbours[k]];
-      correction[node] = sum * inverse_diagonal[node];
+        c(node) += coarse_solution(static_cast<std::size_t>(parents[node]));
+    fetch_ghosts(width);
+    for (std::size_t node = size; node-- > 0;) {
+      const double scale = inverse_diagonal[node];
+      Value sum = r(node);
+      for (const auto &[neighbour, weight] : network.earlier.of(node))
+        sum += double{weight} * c(neighbour);
+      sum *= scale;
+      const std::span<const Network::Link> links = network.later.of(node);
+      for (std::size_t k = links.size(); k-- > 0;)
+        sum += (scale * links[k].weight) * c(links[k].neighbour);
+      c(node) = sum;
     }
   }
 
+  template <int width>
   void solve_roughly(double n_finer) {
-    if (coarser)
-      iterate(n_finer > 2.5 * n_nodes ? 2 : 1, 0);
-    else if (factors)
-      factors->solve(solution = right);
+    if (coarser) {
+      iterate<width>(n_finer > 2.5 * n_nodes ? 2 : 1, 0);
+      return;
+    }
+    const std::size_t size = network.size();
+    for (Eigen::Index k = 0; factors && k < width; ++k) {
+      const std::span<double> column = std::span(product).first(size);
+      as_vector(column) = as_matrix(std::span(right).first(width * size), width).col(k);
+      factors->solve(column);
+      as_matrix(std::span(solution).first(width * size), width).col(k) = as_vector(column);
+    }
   }
 
   void factor() {
@@ -137,24 +196,22 @@ private:
     SparseRows diagonal, links;
     for (std::size_t node = 0; node < network.size(); ++node) {
       // A leak beneath the rounding would leave it singular.
-      diagonal.add(network.ids[node], (1 + 1e-14) / inverse_diagonal[node]);
+      diagonal.add(network.ids[node], (1 + 1e-14) * network.diagonal(node));
       diagonal.end_row(network.ids[node]);
       links.add(network.ids[node], 0);
-      for (std::uint32_t k = network.starts[node]; k < network.starts[node + 1]; ++k) {
-        const std::size_t other = network.neighbours[k];
+      network.for_each_link(node, [&](Network::Link link) {
+        const std::size_t other = link.neighbour;
         links.add(other < network.size() ? network.ids[other] : network.ghost_ids[other - network.size()],
-                  -network.weights[k]);
-      }
+                  -link.weight);
+      });
       links.end_row(network.ids[node]);
     }
-    factors = direct_inverse(whole.emplace(std::move(diagonal), std::move(links), true, communicator));
+    factors = direct_inverse(whole.emplace(std::move(diagonal), std::move(links), true, communicator, 0));
     if (!factors->factor(1, 1))
       factors.reset();
   }
 
   std::vector<double> correction, product, direction, direction_product, inverse_diagonal;
-  /// Each node's first link to a later one.
-  std::vector<std::uint32_t> uppers;
   std::vector<int> parents;
   std::unique_ptr<NetworkLevel> coarser;
   std::optional<Pencil> whole;
@@ -167,6 +224,8 @@ public:
 
   // Its sums of squares must neither overflow nor vanish, whatever the units.
   bool factor(double a, double b) override {
+    if (std::exchange(factored, {a, b}) == std::pair(a, b))
+      return true;
     finest.reset();
     double largest = 0;
     for (std::size_t row = 0; row < pencil.size(); ++row)
@@ -177,26 +236,48 @@ public:
     return true;
   }
 
-  void solve(std::span<double> values) override {
-    double size = 0;
-    for (const std::uint32_t row : rows)
-      size = std::isfinite(values[row]) ? std::max(size, std::abs(values[row]))
-                                        : std::numeric_limits<double>::infinity();
-    size = max_over_ranks(size, pencil.communicator);
-    if (size < std::numeric_limits<double>::min())
-      return;
-    std::ranges::transform(rows, finest->right.begin(),
-                           [&](std::uint32_t row) { return values[row] / size; });
+  void solve(std::span<double> values) override { solve_all({&values, 1}, 0); }
 
-    const bool is_solved = std::isfinite(size) && finest->iterate(500, tolerance);
-    count_multigrid_cycles(std::exchange(finest->n_cycles, 0));
-    for (std::size_t node = 0; node < rows.size(); ++node)
-      values[rows[node]] = is_solved ? finest->solution[node] * size / unit : std::nan("");
+  void solve_all(std::span<const std::span<double>> columns, double rough_tolerance) override {
+    for (const double reached = std::max(tolerance, rough_tolerance); !columns.empty();) {
+      const std::size_t count = std::min<std::size_t>(columns.size(), 4);
+      count == 1   ? solve_block<1>(columns.first(count), reached)
+      : count == 2 ? solve_block<2>(columns.first(count), reached)
+                   : solve_block<4>(columns.first(count), reached);
+      columns = columns.subspan(count);
+    }
   }
 
 private:
+  /// A column that is missing, zero or not finite is solved as zero.
+  template <int width>
+  void solve_block(std::span<const std::span<double>> columns, double reached) {
+    finest->make_room(width);
+    std::array<double, width> sizes{};
+    for (std::size_t k = 0; k < width; ++k) {
+      for (std::size_t node = 0; k < columns.size() && node < rows.size(); ++node) {
+        const double value = columns[k][rows[node]];
+        sizes[k] = std::isfinite(value) ? std::max(sizes[k], std::abs(value))
+                                        : std::numeric_limits<double>::infinity();
+      }
+      sizes[k] = max_over_ranks(sizes[k], pencil.communicator);
+    }
+    for (std::size_t node = 0; node < rows.size(); ++node)
+      for (std::size_t k = 0; k < width; ++k)
+        finest->right[node * width + k] = std::isnormal(sizes[k]) ? columns[k][rows[node]] / sizes[k] : 0;
+
+    const bool is_solved = finest->iterate<width>(500, reached);
+    count_multigrid_cycles(std::exchange(finest->n_cycles, 0));
+    for (std::size_t k = 0; k < columns.size(); ++k)
+      sizes[k] = is_solved && std::isfinite(sizes[k]) ? sizes[k] / unit : std::nan("");
+    for (std::size_t node = 0; node < rows.size(); ++node)
+      for (std::size_t k = 0; k < columns.size(); ++k)
+        columns[k][rows[node]] = finest->solution[node * width + k] * sizes[k];
+  }
+
   const Pencil &pencil;
   double tolerance, unit = 1;
+  std::pair<double, double> factored{};
   std::vector<std::uint32_t> rows;
   std::optional<NetworkLevel> finest;
 };

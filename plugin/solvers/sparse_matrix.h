@@ -1,51 +1,42 @@
 #pragma once
 
-// Distributed matrices and halos by Trilinos, behind plain spans. Every method is collective.
-
+#include "parallel/ghosts.h"
 #include "solvers/sparse_rows.h"
-
-#include <mpi.h>
 
 #include <memory>
 
-class Epetra_CrsMatrix;
-
 namespace holistic {
 
-/// A square matrix. A vector has an entry for each of this rank's rows, in their order.
+/// A square matrix that is spread over the ranks. A vector has an entry for each of this rank's rows, in
+/// their order. Every method is collective.
 class SparseMatrix {
 public:
   /// If it `takes_differences`, a product is Σ aᵢⱼ (xⱼ − xᵢ) plus xᵢ times the row's sum. A row whose entries
   /// cancel then leaks nothing, however large they are.
-  SparseMatrix(const SparseRows &rows, MPI_Comm communicator, bool takes_differences = false);
-  ~SparseMatrix();
+  SparseMatrix(SparseRows rows, MPI_Comm communicator, bool takes_differences = false);
 
   /// The two must be different arrays.
   void multiply(std::span<const double> vector, std::span<double> product, bool transposes = false) const;
-  Epetra_CrsMatrix &epetra() const { return *matrix; }
+
+  /// The column of each entry, as a place among the owned rows and then among the ghosts.
+  std::span<const int> places() const { return own_places.empty() ? rows.columns : own_places; }
+
+  const SparseRows rows;
+  /// The columns that are other ranks' rows, in ascending order.
+  const std::vector<int> ghost_ids;
 
 private:
-  std::unique_ptr<Epetra_CrsMatrix> matrix;
-  std::vector<double> row_sums;
-  mutable std::vector<double> with_ghosts;
+  template <typename Entry>
+  void multiply_by(const Entry &entry, std::span<double> product) const;
+
+  Ghosts ghosts;
+  bool takes_differences, is_diagonal = true;
+  /// Empty if they are the columns themselves, as on one rank.
+  std::vector<int> own_places;
+  mutable std::vector<double> ghost_values;
 };
 
-/// (A − Aᵀ) x, for an x that is scattered in [−½, ½). `ids` are those of the owned rows.
-std::vector<double> skew_probe(const SparseMatrix &matrix, std::span<const int> ids);
-
-/// Between the entries of a vector that this rank owns, and some that it wants. Neither list may repeat one.
-class Ghosts {
-public:
-  Ghosts(std::span<const int> owned, std::span<const int> wanted, MPI_Comm communicator);
-  ~Ghosts();
-
-  void fetch(std::span<const double> owned, std::span<double> wanted) const;
-  /// Sets each owned entry to the sum of what the ranks have for it.
-  void collect(std::span<const double> wanted, std::span<double> owned) const;
-
-private:
-  struct Plan;
-  std::unique_ptr<Plan> plan;
-};
+/// (A − Aᵀ) x, for an x that is scattered in [−½, ½).
+std::vector<double> skew_probe(const SparseMatrix &matrix);
 
 } // namespace holistic

@@ -13,16 +13,14 @@ double SparseRows::diagonal(std::size_t row) const {
   return found == all.end() ? 0 : values_of(row)[static_cast<std::size_t>(found - all.begin())];
 }
 
-double SparseRows::sum_of(std::size_t row) const {
-  double sum = 0, size = 0;
-  for (const double value : values_of(row)) {
-    sum += value;
-    size += std::abs(value);
-  }
-  return std::abs(sum) > 1e-14 * size ? sum : 0;
+void SparseRows::reserve(std::size_t n_rows, std::size_t n_entries) {
+  ids.reserve(n_rows);
+  starts.reserve(n_rows + 1);
+  columns.reserve(n_entries);
+  values.reserve(n_entries);
 }
 
-void SparseRows::add(int column, double value) {
+void SparseRows::insert(int column, double value) {
   std::size_t place = columns.size();
   while (place > starts.back() && columns[place - 1] > column)
     --place;
@@ -32,11 +30,6 @@ void SparseRows::add(int column, double value) {
   }
   columns.insert(columns.begin() + static_cast<std::ptrdiff_t>(place), column);
   values.insert(values.begin() + static_cast<std::ptrdiff_t>(place), value);
-}
-
-void SparseRows::end_row(int id) {
-  ids.push_back(id);
-  starts.push_back(columns.size());
 }
 
 std::uint64_t SparseRows::hash() const {
@@ -52,8 +45,8 @@ std::uint64_t SparseRows::hash() const {
 
 SparseRows combination(double a, const SparseRows &first, double b, const SparseRows &second) {
   SparseRows sum;
-  sum.columns.reserve(std::max(first.columns.size(), b == 0 ? 0 : second.columns.size()));
-  sum.values.reserve(sum.columns.capacity());
+  sum.reserve(first.size(),
+              first.size() + std::max(first.columns.size(), b == 0 ? 0 : second.columns.size()));
   for (std::size_t row = 0; row < first.size(); ++row) {
     std::size_t i = first.starts[row], j = b == 0 ? second.starts[row + 1] : second.starts[row];
     while (i < first.starts[row + 1] || j < second.starts[row + 1])

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -22,14 +23,40 @@ struct SparseRows {
   }
   double diagonal(std::size_t row) const;
   /// It is zero if the entries cancel to rounding.
-  double sum_of(std::size_t row) const;
+  double sum_of(std::size_t row) const {
+    double sum = 0, size = 0;
+    for (const double value : values_of(row)) {
+      sum += value;
+      size += std::abs(value);
+    }
+    return std::abs(sum) > 1e-14 * size ? sum : 0;
+  }
+
+  void clear() {
+    ids.clear();
+    starts.resize(1);
+    columns.clear();
+    values.clear();
+  }
+  void reserve(std::size_t n_rows, std::size_t n_entries);
 
   /// Adds to an entry of the row that is being built.
-  void add(int column, double value);
-  void end_row(int id);
+  void add(int column, double value) {
+    if (columns.size() > starts.back() && columns.back() >= column)
+      return insert(column, value);
+    columns.push_back(column);
+    values.push_back(value);
+  }
+  void end_row(int id) {
+    ids.push_back(id);
+    starts.push_back(columns.size());
+  }
 
   /// The sum of this over the ranks does not depend on how the rows are spread.
   std::uint64_t hash() const;
+
+private:
+  void insert(int column, double value);
 };
 
 /// a A + b B, for matrices with the same rows. An empty row gets 1 on its diagonal, so that it stands for no

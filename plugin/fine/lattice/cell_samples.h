@@ -48,13 +48,18 @@ struct CellList {
   std::vector<Axis> axes;
   Box box = Box();
   /// Of each, among the box's cells.
-  std::vector<std::size_t> offsets{};
+  std::vector<std::uint32_t> offsets{};
+
+  /// That of each, if it is known that they are equal.
+  double uniform_volume = 0;
 
   std::size_t size() const { return offsets.size(); }
   GridPoint point_of(std::size_t index) const;
   Position centre_of(std::size_t index) const;
   double volume_at(const GridPoint &cell) const;
-  double volume_of(std::size_t index) const { return volume_at(point_of(index)); }
+  double volume_of(std::size_t index) const {
+    return uniform_volume > 0 ? uniform_volume : volume_at(point_of(index));
+  }
 
   /// Of a coefficient, which may jump in many cells. It is its value at the centre wherever that will do.
   std::vector<double> averages(const Formula &given, double t = 0) const;

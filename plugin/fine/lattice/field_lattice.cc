@@ -136,23 +136,39 @@ public:
     return faces;
   }
 
-  SparseRows stiffness(std::span<const double> diagonal, double &cell_peclet) const {
-    SparseRows rows;
-    rows.columns.reserve((2 * axes.size() + 1) * diagonal.size());
-    rows.values.reserve(rows.columns.capacity());
+  /// It leaves out the links to holes, and their rows. `hash` becomes that of the full stencil, which names a
+  /// stored closure.
+  SparseRows stiffness(std::span<const double> diagonal, std::span<const double> shares, double &cell_peclet,
+                       std::uint64_t &hash) const {
+    SparseRows rows, row;
+    rows.reserve(diagonal.size(), (2 * axes.size() + 1) * diagonal.size());
     lattice.for_each_cell([&](const GridPoint &cell) {
       const int id = lattice.id_of(cell);
-      rows.add(id, diagonal[rows.size()]);
+      double sum = diagonal[rows.size()];
+      std::array<std::pair<int, double>, 2 * max_dimension> links{};
       for (std::size_t axis = 0; axis < axes.size(); ++axis)
         for (const bool is_high : {false, true}) {
           GridPoint next = cell;
           next[axis] += is_high ? 1 : -1;
+          auto &link = links[is_high ? axes.size() + axis : axes.size() - 1 - axis] = {id, 0};
           if (axes[axis].periodic || (0 <= next[axis] && next[axis] < axes[axis].n_elements)) {
             const auto [own, other] = across_face(cell, next, axis, cell_peclet);
-            rows.add(id, own);
-            rows.add(lattice.id_of(next), other);
+            sum += own;
+            link = {lattice.id_of(next), other};
           }
         }
+      row.clear();
+      for (std::size_t k = 0; k < 2 * axes.size(); ++k) {
+        if (k == axes.size())
+          row.add(id, sum);
+        row.add(links[k].first, links[k].second);
+      }
+      row.end_row(id);
+      hash += row.hash();
+      // A flow may leave a link empty one way only.
+      for (std::size_t k = 0; k < row.values.size() && (shares[rows.size()] > 0 || flows); ++k)
+        if (row.values[k] != 0 || row.columns[k] == id || flows)
+          rows.add(row.columns[k], row.values[k]);
       rows.end_row(id);
     });
     return rows;
@@ -178,6 +194,8 @@ private:
     const auto outflow = [&](const Ends &speed) {
       return (is_high ? area : -area) * (speed.at(cell, is_high) + speed.at(next, !is_high)) / 2;
     };
+    if (!flows)
+      return {g, -g};
     if (g == 0 && !equation.diffusivity[axis].is_zero())
       return {0, 0};
     const double drifting = outflow(drift[axis]), flow = outflow(velocity[axis]) + drifting;
@@ -285,7 +303,7 @@ private:
   const std::string &name;
   const MediumEquation &equation;
   std::array<Ends, max_dimension> diffusivity, velocity, drift;
-  bool has_zero = false;
+  bool has_zero = false, flows = equation.flows();
 };
 
 } // namespace
@@ -313,26 +331,29 @@ FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::
                            const MediumEquation &equation, const Formula &decay, bool is_upper_bound) {
   MPI_Comm communicator = problem.communicator;
   const std::string &name = problem.system.fields[field];
-  const Assembler assembler(lattice, problem, field, equation, is_upper_bound);
-  material = assembler.material();
+  std::optional<const Assembler> assembler(std::in_place, lattice, problem, field, equation, is_upper_bound);
+  material = assembler->material();
   if (max_over_ranks(material.empty() ? 0 : std::ranges::max(material), communicator) == 0)
     throw InputError(
         fmt::format("the diffusivity of {} is 0 everywhere, so the whole medium is a hole", name));
 
-  const std::vector<double> capacities = assembler.integrals(equation.capacity, material);
+  const std::vector<double> capacities = assembler->integrals(equation.capacity, material);
   require_each(
       capacities, lattice.cells, communicator,
       [&](std::size_t i, double capacity) { return capacity > 0 || material[i] == 0; },
       (equation.weight.number() ? "the capacity of " : "1 over the factor of the diffusion of ") + name,
       equation.capacity, "; it must be positive");
-  std::vector<double> diagonal = assembler.integrals(decay, material);
+  std::vector<double> diagonal = assembler->integrals(decay, material);
   for (std::size_t row = 0; row < diagonal.size(); ++row)
     diagonal[row] *= -lattice.cells.volume_of(row);
   for (const Wall &wall : problem.walls)
     if (wall.field == field)
-      walls.push_back(assembler.faces_of(wall, material, diagonal));
+      walls.push_back(assembler->faces_of(wall, material, diagonal));
 
-  SparseRows mass, stiffness = assembler.stiffness(diagonal, cell_peclet);
+  std::uint64_t hash = 0;
+  SparseRows mass, stiffness = assembler->stiffness(diagonal, material, cell_peclet, hash);
+  assembler.reset();
+  mass.reserve(diagonal.size(), diagonal.size());
   cell_peclet = max_over_ranks(cell_peclet, communicator);
   for (std::size_t row = 0; row < stiffness.size(); ++row) {
     mass.add(stiffness.ids[row], lattice.cells.volume_of(row) * capacities[row]);
@@ -340,11 +361,11 @@ FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::
     diagonal[row] = stiffness.diagonal(row);
   }
   require_each(diagonal, lattice.cells, communicator, {}, "a velocity or a reaction rate of " + name);
+  const std::uint64_t key = Pencil::key_of(mass.hash(), hash, communicator);
   // The same rows may be spread in another way.
-  const std::uint64_t key = mixed(Pencil::key_of(mass, stiffness, communicator), lattice.per_element);
-  pencil = shared_by_key<Pencil>(key, communicator, [&] {
+  pencil = shared_by_key<Pencil>(mixed(key, lattice.per_element), communicator, [&] {
     return std::make_shared<const Pencil>(std::move(mass), std::move(stiffness), !equation.flows(),
-                                          communicator);
+                                          communicator, key);
   });
 }
 

@@ -18,7 +18,7 @@ Grid element_grid(const std::vector<Axis> &axes, const Phases &refinement, MPI_C
     n_cells *= static_cast<double>(axis.n_elements);
   if (n_cells > std::numeric_limits<int>::max())
     throw InputError(
-        fmt::format("a lattice of {} cells is more than the 2^31 that Trilinos can number; use fewer "
+        fmt::format("a lattice of {} cells is more than the 2^31 that can be numbered; use fewer "
                     "elements, or a smaller scheme.refinement",
                     describe_elements(refined(axes, refinement))));
   Grid grid(axes, Form::finite_volume, communicator);
@@ -41,6 +41,17 @@ Lattice::Lattice(const std::vector<Axis> &axes, const Phases &refinement, MPI_Co
   for_each_point(elements.owned, [&](const GridPoint &element) {
     owned_elements.push_back(static_cast<int>(all.offset_of(element)));
   });
+  std::int64_t between_elements = static_cast<std::int64_t>(per_element), within_element = 1;
+  for (std::size_t axis = 0; axis < dimension(); ++axis) {
+    const auto count = static_cast<std::int64_t>(refinement[axis]);
+    for (std::int64_t cell = cells.box[axis].first - 1; cell <= cells.box[axis].end(); ++cell) {
+      const std::int64_t inside = wrap(cell, cells.axes[axis].n_elements);
+      id_terms[axis].push_back(
+          static_cast<int>(inside / count * between_elements + inside % count * within_element));
+    }
+    between_elements *= all[axis].end();
+    within_element *= count;
+  }
   MPI_Allgather(&elements.owned, sizeof(Box), MPI_BYTE, shares.data(), sizeof(Box), MPI_BYTE, communicator);
 }
 
@@ -50,47 +61,51 @@ Box Lattice::parts_of(Box box, const Phases &counts) {
   return box;
 }
 
-int Lattice::id_of(GridPoint cell) const {
-  GridPoint element{};
-  std::int64_t within_element = 0;
-  for (std::size_t axis = dimension(); axis-- > 0;) {
-    const auto count = static_cast<std::int64_t>(refinement[axis]);
-    cell[axis] = wrap(cell[axis], cells.axes[axis].n_elements);
-    element[axis] = cell[axis] / count;
-    within_element = within_element * count + cell[axis] % count;
-  }
-  return static_cast<int>(static_cast<std::int64_t>(all.offset_of(element) * per_element) + within_element);
-}
-
 CellList Lattice::parts(const Phases &counts) const {
   CellList list{refined(elements.axes, counts), parts_of(elements.owned, counts)};
   list.offsets.reserve(list.box.size());
   for_each_point(elements.owned, [&](const GridPoint &element) {
     for_each_point(parts_of(Box({element[0], 1}, {element[1], 1}, {element[2], 1}), counts),
-                   [&](const GridPoint &part) { list.offsets.push_back(list.box.offset_of(part)); });
+                   [&](const GridPoint &part) {
+                     list.offsets.push_back(static_cast<std::uint32_t>(list.box.offset_of(part)));
+                   });
   });
+  if (std::ranges::none_of(list.axes, [](const Axis &axis) { return axis.faces != nullptr; }))
+    list.uniform_volume = list.volume_at({});
   return list;
 }
 
 // Along an axis, lengths count in 1/(parts × cells) of an element, so that they are whole.
-SparseRows Lattice::overlaps(const Phases &counts) const {
+SparseRows Lattice::overlaps_in_element(const Phases &counts) const {
   const Box own = parts_of(Box({0, 1}), refinement);
   SparseRows rows;
-  for (std::size_t first = 0; first < cells.size(); first += per_element)
-    for_each_phase(counts, [&](const Phases &part) {
-      Box spanned, touched;
-      for (std::size_t a = 0; a < max_dimension; ++a) {
-        const auto count = static_cast<std::int64_t>(counts[a]);
-        spanned[a] = {static_cast<std::int64_t>(part[a] * refinement[a]), refinement[a]};
-        touched[a] = between(spanned[a].first / count, (spanned[a].end() + count - 1) / count);
-      }
-      for_each_point(touched, [&](const GridPoint &cell) {
-        const Box shared = overlap(spanned, parts_of(Box({cell[0], 1}, {cell[1], 1}, {cell[2], 1}), counts));
-        rows.add(static_cast<int>(first + own.offset_of(cell)),
-                 static_cast<double>(shared.size()) / static_cast<double>(counts[0] * counts[1] * counts[2]));
-      });
-      rows.end_row(static_cast<int>(rows.size()));
+  for_each_phase(counts, [&](const Phases &part) {
+    Box spanned, touched;
+    for (std::size_t a = 0; a < max_dimension; ++a) {
+      const auto count = static_cast<std::int64_t>(counts[a]);
+      spanned[a] = {static_cast<std::int64_t>(part[a] * refinement[a]), refinement[a]};
+      touched[a] = between(spanned[a].first / count, (spanned[a].end() + count - 1) / count);
+    }
+    for_each_point(touched, [&](const GridPoint &cell) {
+      const Box shared = overlap(spanned, parts_of(Box({cell[0], 1}, {cell[1], 1}, {cell[2], 1}), counts));
+      rows.add(static_cast<int>(own.offset_of(cell)),
+               static_cast<double>(shared.size()) / static_cast<double>(counts[0] * counts[1] * counts[2]));
     });
+    rows.end_row(static_cast<int>(rows.size()));
+  });
+  return rows;
+}
+
+SparseRows Lattice::overlaps(const Phases &counts) const {
+  const SparseRows one = overlaps_in_element(counts);
+  SparseRows rows;
+  rows.reserve(one.size() * owned_elements.size(), one.values.size() * owned_elements.size());
+  for (std::size_t first = 0; first < cells.size(); first += per_element)
+    for (std::size_t part = 0; part < one.size(); ++part) {
+      for (std::size_t k = one.starts[part]; k < one.starts[part + 1]; ++k)
+        rows.add(static_cast<int>(first) + one.columns[k], one.values[k]);
+      rows.end_row(static_cast<int>(rows.size()));
+    }
   return rows;
 }
 
@@ -99,15 +114,19 @@ CellList Lattice::beside(std::size_t axis, bool is_high, std::vector<int> &place
   const std::int64_t layer = is_high ? cells.axes[axis].n_elements - 1 : 0;
   list.box[axis] = overlap(list.box[axis], {layer, 1});
   places.clear();
-  int place = 0;
-  for_each_cell([&](const GridPoint &cell) {
-    if (cell[axis] == layer) {
-      list.offsets.push_back(list.box.offset_of(cell));
-      places.push_back(place);
-    }
-    ++place;
+  for_each_point(list.box, [&](const GridPoint &cell) {
+    list.offsets.push_back(static_cast<std::uint32_t>(places.size()));
+    places.push_back(place_of_cell(cell));
   });
   return list;
+}
+
+int Lattice::place_of_cell(const GridPoint &cell) const {
+  GridPoint element{};
+  for (std::size_t axis = 0; axis < dimension(); ++axis)
+    element[axis] = cell[axis] / static_cast<std::int64_t>(refinement[axis]);
+  return static_cast<int>(elements.owned.offset_of(element) * per_element) +
+         id_of(cell) % static_cast<int>(per_element);
 }
 
 GridPoint Lattice::point_of(int element) const {

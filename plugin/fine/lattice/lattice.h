@@ -24,8 +24,15 @@ public:
   std::size_t dimension() const { return elements.dimension(); }
 
   double n_cells() const { return static_cast<double>(elements.all().size() * per_element); }
-  /// The global number of a cell, which may lie beyond the end of a periodic axis.
-  int id_of(GridPoint cell) const;
+  /// The global number of an owned cell, or of one next to those, which may lie beyond a periodic axis's end.
+  int id_of(const GridPoint &cell) const {
+    int id = 0;
+    for (std::size_t axis = 0; axis < dimension(); ++axis)
+      id += id_terms[axis][cells.box[axis].offset_of(cell[axis] + 1)];
+    return id;
+  }
+  /// Of an owned cell, among those.
+  int place_of_cell(const GridPoint &cell) const;
   /// Calls `visit` with each owned cell, in order.
   template <typename Visit>
   void for_each_cell(const Visit &visit) const {
@@ -40,6 +47,8 @@ public:
   CellList parts(const Phases &counts) const;
   /// For each of those, its share of each owned cell's volume. The columns are places among the owned cells.
   SparseRows overlaps(const Phases &counts) const;
+  /// Likewise for the first element alone.
+  SparseRows overlaps_in_element(const Phases &counts) const;
   /// The owned cells beside a wall, and their places among all.
   CellList beside(std::size_t axis, bool is_high, std::vector<int> &places) const;
 
@@ -57,6 +66,8 @@ private:
   Box all;
   std::vector<int> owned_elements;
   std::vector<Box> shares;
+  /// What each index along an axis adds to id_of().
+  std::array<std::vector<int>, max_dimension> id_terms;
 };
 
 /// The axes whose elements are the parts of these.

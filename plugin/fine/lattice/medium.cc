@@ -117,10 +117,22 @@ void PartAverages::add_load(std::span<double> source, std::span<double> load) co
 
 std::vector<double> lattice_averages(const Medium &medium, std::size_t field, std::span<const double> values,
                                      const Phases &counts) {
-  const auto whole = whole_space(medium.fields[field].matrices.pencil, false, 1);
-  const PartAverages parts(medium, field, *whole, counts);
-  std::vector<double> averages(parts.volumes.size());
-  parts.read(values, averages);
+  const auto &[equation, matrices, loads] = medium.fields[field];
+  const SparseRows shares = medium.lattice->overlaps_in_element(counts);
+  std::vector<double> averages;
+  averages.reserve(shares.size() * medium.lattice->owned().size());
+  for (std::size_t first = 0; first < values.size(); first += medium.lattice->per_element)
+    for (std::size_t part = 0; part < shares.size(); ++part) {
+      double material = 0, sum = 0, initial = 0, whole = 0;
+      for (std::size_t k = shares.starts[part]; k < shares.starts[part + 1]; ++k) {
+        const std::size_t cell = first + static_cast<std::size_t>(shares.columns[k]);
+        whole += shares.values[k];
+        initial += shares.values[k] * loads.initial[cell];
+        material += shares.values[k] * matrices.material[cell];
+        sum += shares.values[k] * matrices.material[cell] * values[cell];
+      }
+      averages.push_back(material > 0 ? loads.offset + sum / material : initial / whole);
+    }
   return averages;
 }
 

@@ -38,8 +38,7 @@ std::size_t ProgramDofs::place_of(std::int64_t id) const {
 std::vector<int> ProgramDofs::foreign(std::span<const int> dofs) const {
   std::vector<int> found;
   std::ranges::copy_if(dofs, std::back_inserter(found), [&](int dof) { return !owns(dof); });
-  std::ranges::sort(found);
-  found.erase(std::unique(found.begin(), found.end()), found.end());
+  sort_once(found);
   return found;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/sparse_matrix.h"
+#include "parallel/ghosts.h"
 
 #include <algorithm>
 
@@ -34,8 +34,7 @@ public:
 private:
   static std::vector<int> sorted_once(std::span<const int> all) {
     std::vector<int> sorted(all.begin(), all.end());
-    std::ranges::sort(sorted);
-    sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+    sort_once(sorted);
     return sorted;
   }
 

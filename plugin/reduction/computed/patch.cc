@@ -64,8 +64,7 @@ private:
 /// source, and is left to the memories.
 void leave_out_pockets(Patch &patch) {
   const SparseRows &matrix = patch.matrix;
-  if (std::ranges::count(matrix.values, 0.) == 0)
-    return;
+
   boost::disjoint_sets_with_storage<> parts(matrix.size());
   for (std::size_t row = 0; row < matrix.size(); ++row)
     for (std::size_t k = matrix.starts[row]; k < matrix.starts[row + 1]; ++k)

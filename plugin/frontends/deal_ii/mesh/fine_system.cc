@@ -129,7 +129,7 @@ bool FineSystem::factors_for(std::size_t n_solves) const {
   const double size = unknowns.cells->n_unknowns();
   return unknowns.mesh->dimension == 3
              ? factors_for_few_solves(cut_through(size), size, n_solves, pencil->communicator)
-             : factors_for_run(1.5 * cut_through(size), pencil->communicator);
+             : cut_through(size) <= 700;
 }
 
 } // namespace holistic

@@ -68,7 +68,7 @@ bool is_isolated(const SparseRows &rows, std::size_t row) {
 }
 
 bool is_symmetric(const SparseRows &rows, MPI_Comm communicator) {
-  const std::vector<double> skew = skew_probe(SparseMatrix(rows, communicator), rows.ids);
+  const std::vector<double> skew = skew_probe(SparseMatrix(rows, communicator));
   bool differs = false;
   for (std::size_t row = 0; row < rows.size(); ++row)
     differs = differs || std::abs(skew[row]) > 1e-11 * std::abs(rows.diagonal(row));
