@@ -3,6 +3,7 @@
 #include "data/profile.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <map>
 
@@ -30,6 +31,11 @@ void sample_on(const Expression &formula, const SamplePoints &points, double t, 
   }
 }
 
+double negligible_in(const Survey &survey, const std::vector<Axis> &axes) {
+  const double largest = survey(elements_of(axes)).value.magnitude();
+  return std::isfinite(largest) ? 1e-30 * largest : 0;
+}
+
 /// Projects a formula on the polynomials of each element. It halves the whole box again and again, alike for
 /// every block, until the Gauss points resolve a part.
 class Projector {
@@ -37,8 +43,7 @@ public:
   Projector(const Expression &formula, const SamplePoints &points, double t, Block &values)
       : formula(formula), points(points), t(t), survey(formula, points.axes, t), values(values),
         moments(points) {
-    const double largest = survey(elements_of(points.axes)).value.magnitude();
-    negligible = std::isfinite(largest) ? 1e-30 * largest : 0;
+    negligible = negligible_in(survey, points.axes);
     // On a fine grid the elements have cut the edge into many pieces already.
     const std::int64_t n_elements = std::ranges::max(points.axes, {}, &Axis::n_elements).n_elements;
     max_switching = points.axes.size() == 1
@@ -183,6 +188,28 @@ private:
 };
 
 } // namespace
+
+Box support_of(const Profile &profile, const std::vector<Axis> &axes) {
+  Box box = elements_of(axes);
+  if (const auto point = profile.point())
+    for (std::size_t a = 0; a < axes.size(); ++a) {
+      const Window near = Window{std::llround(axes[a].place_of((*point)[a])), 1}.widened(1);
+      box[a] = overlap(near, box[a]).size == near.size || !axes[a].periodic ? overlap(near, box[a]) : box[a];
+    }
+  if (!profile.expression())
+    return box;
+  const Survey survey(*profile.expression(), axes, 0);
+  const double negligible = negligible_in(survey, axes);
+  for (std::size_t a = 0; a < axes.size(); ++a)
+    for (const bool is_high : {false, true})
+      for (std::size_t step = std::bit_floor(box[a].size); step > 0; step /= 2) {
+        Box slab = box;
+        slab[a] = {is_high ? box[a].end() - static_cast<std::int64_t>(step) : box[a].first, step};
+        if (step < box[a].size && survey(slab).value.magnitude() <= negligible)
+          box[a] = is_high ? between(box[a].first, slab[a].first) : between(slab[a].end(), box[a].end());
+      }
+  return box;
+}
 
 ProfilePointer formula_profile(const Expression &formula) {
   return std::make_shared<FormulaProfile>(formula);

@@ -73,6 +73,9 @@ using ProfilePointer = std::shared_ptr<const Profile>;
 /// Whether the profile is rough in a good share of the elements at the start.
 bool is_widespread(const Profile &profile, const std::vector<Axis> &axes);
 
+/// The elements beyond which a steady profile is zero, or negligible.
+Box support_of(const Profile &profile, const std::vector<Axis> &axes);
+
 /// It finds every jump and peak, however narrow, by interval arithmetic.
 ProfilePointer formula_profile(const Expression &formula);
 

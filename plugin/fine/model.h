@@ -53,7 +53,7 @@ public:
 struct FieldModel {
   /// g(t) f + g′(t) c.
   struct Load {
-    std::vector<double> values;
+    SparseVector values;
     /// Empty for 1.
     std::function<double(double)> signal{};
     /// In radians for each unit of time, how fast g changes; and its mean, if that is known.

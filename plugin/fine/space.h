@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/pencil.h"
+#include "solvers/sparse_vector.h"
 
 namespace holistic {
 
@@ -17,20 +18,6 @@ public:
 /// A Sampler of the fine unknowns themselves.
 std::unique_ptr<Sampler> plain_sampler(SparseRows weights);
 
-/// What a space can tell if each of its amplitudes decays by itself. Each stands for a field with a mean
-/// square of 1.
-class Modes {
-public:
-  virtual ~Modes() = default;
-
-  /// Of those that make the field.
-  virtual std::size_t count() const = 0;
-  /// M⁻¹K there, for each amplitude.
-  virtual std::span<const double> rates() const = 0;
-  /// The amplitudes of about a solution's error. They are NaN if that is unknown.
-  virtual std::vector<double> error_of(std::span<const double> amplitudes) const = 0;
-};
-
 /// The fields u = B a on which a fine system is solved, so that (BᵀMB) a′ = −(BᵀKB) a + Bᵀ(loads). A rank has
 /// its own amplitudes, and then those of the memories, which every rank has. Every method is collective.
 class Space {
@@ -45,6 +32,7 @@ public:
   /// B and Bᵀ.
   virtual void to_fine(std::span<const double> amplitudes, std::span<double> field) const = 0;
   virtual void from_fine(std::span<const double> fine_load, std::span<double> load) const = 0;
+  virtual void from_sparse(const SparseVector &fine_load, std::span<double> load) const = 0;
 
   virtual void mass_times(std::span<const double> amplitudes, std::span<double> load) const = 0;
   virtual void stiffness_times(std::span<const double> amplitudes, std::span<double> load) const = 0;
@@ -56,7 +44,12 @@ public:
   /// About the largest magnitude of an eigenvalue of M⁻¹K there.
   virtual double fastest_rate() const = 0;
 
-  virtual const Modes *modes() const { return nullptr; }
+  /// If each amplitude decays by itself, its rate. Each then stands for a field with a mean square of 1.
+  virtual std::span<const double> rates() const { return {}; }
+  bool is_modal() const { return !rates().empty(); }
+
+  /// With what it lacks of these fields as further memories.
+  virtual std::shared_ptr<const Space> with_memories(std::span<const std::vector<double>> fields) const = 0;
 };
 
 /// One for each field.

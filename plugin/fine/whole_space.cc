@@ -47,6 +47,10 @@ public:
   void from_fine(std::span<const double> fine_load, std::span<double> load) const override {
     std::ranges::copy(fine_load, load.begin());
   }
+  void from_sparse(const SparseVector &fine_load, std::span<double> load) const override {
+    std::ranges::fill(load, 0.);
+    fine_load.add_to(1, load);
+  }
   void mass_times(std::span<const double> amplitudes, std::span<double> load) const override {
     std::ranges::transform(amplitudes, masses, load.begin(), std::multiplies{});
   }
@@ -61,6 +65,10 @@ public:
   std::unique_ptr<Inverse> inverse() const override { return inverse_of(*fine, is_direct, tolerance); }
   std::unique_ptr<Sampler> sampler(SparseRows weights) const override {
     return plain_sampler(std::move(weights));
+  }
+
+  std::shared_ptr<const Space> with_memories(std::span<const std::vector<double>> /*fields*/) const override {
+    return whole_space(fine, is_direct, tolerance);
   }
 
   // Gershgorin's bound.

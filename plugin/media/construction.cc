@@ -1,9 +1,10 @@
 #include "media/construction.h"
 
 #include "compatibility/format.h"
-#include "media/mode_count.h"
+#include "media/costs.h"
 #include "media/set_up.h"
 #include "reduction/computed/closure_space.h"
+#include "reduction/global_modes.h"
 
 #include <cmath>
 
@@ -41,8 +42,16 @@ std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
 // A closure's stencil is that of VᵀKV.
 Work MediumConstruction::work(const Problem &problem) const {
   const std::size_t dimension = problem.axes.size();
-  if (constexpr double of_cell = 300, of_solve = 50; options.tolerance_of_modes)
-    return {.set_up = product_of(*refinement(problem)) * (of_cell + of_solve * n_modes_of(problem))};
+  if (constexpr double of_cell = 300, nanoseconds_in_unit = 5; options.is_lattice && options.tolerance) {
+    const Phases cells = *refinement(problem);
+    const Workload load(problem, refined(problem.axes, cells));
+    const double seconds = options.takes_global_modes
+                               ? load.on_modes()
+                               : load.on_closure(cells, options.width_in(dimension), true);
+    return {.set_up = product_of(cells) * of_cell +
+                      1e9 / nanoseconds_in_unit * (std::isfinite(seconds) ? seconds : load.on_lattice()) /
+                          static_cast<double>(elements_of(problem.axes).size())};
+  }
   return {options.is_lattice ? static_cast<double>(dimension)
                              : std::pow(4 * options.width_in(dimension) + 3, dimension)};
 }
@@ -53,7 +62,7 @@ Footprint MediumConstruction::footprint(const Problem &problem) const {
   const Resolution resolution = resolution_of(problem, options);
   const std::size_t dimension = problem.axes.size();
   const double n_cells = product_of(resolution.refinement),
-               per_cell = 500 + 150 * static_cast<double>(dimension);
+               per_cell = std::array{450., 750., 330.}[dimension - 1];
   // A closure is checked on a finer lattice, and a lattice on two coarser ones.
   const double n_finer = resolution.is_given ? 0 : n_cells * (options.is_lattice ? 2 : std::exp2(dimension));
   const auto near = [&](int reach) {
@@ -61,20 +70,25 @@ Footprint MediumConstruction::footprint(const Problem &problem) const {
                     static_cast<double>(elements_of(problem.axes).size()));
   };
   const int width = options.width_in(dimension);
-  const double n_modes = options.is_lattice && options.tolerance_of_modes ? n_modes_of(problem) : 0;
+  const Workload load(problem, refined(problem.axes, resolution.refinement));
+  const double n_loads = 1 + load.n_loads - load.n_small_loads;
   Footprint found{.most_for_stepper = 0, .fixed = 0};
-  for (std::size_t field = 0; const MediumEquation &equation : medium_equations(problem.system)) {
-    const double n_loads = n_loads_of(problem, field++);
+  for (const MediumEquation &equation : medium_equations(problem.system)) {
     found.shared += n_cells * per_cell;
     found.of_estimate += n_finer > 0 ? (n_finer - 0.6 * n_cells) * per_cell + 8 * n_loads * n_finer : 0;
-    if (options.is_lattice) {
+    if (options.is_lattice && (options.takes_global_modes || !options.tolerance)) {
+      // Multigrid takes more for the right sides that it solves together.
       found.of_member +=
-          n_cells * (options.tolerance_of_modes ? 8 * (n_loads + 1.5 * n_modes) : 700 + 16 * n_loads);
+          n_cells * (options.tolerance ? 8 * (n_loads + std::min(load.n_modes, double{most_global_modes})) +
+                                             80 * std::min(load.n_loads, 3.)
+                                       : 700 + 16 * n_loads);
       continue;
     }
-    // A trial's errors are held, and then become memories.
+    // A trial's errors are held, and then become memories. A linear run has its probes instead.
+    const double n_local = load.n_small_loads > few_loads ? load.n_small_loads : 0;
     const double n_memories =
-        std::min(5 + 6 * n_loads, double{most_memories}) + (equation.reaction.is_zero() ? 0 : 32);
+        5 + 6 * (1 + load.n_loads - n_local) + (equation.reaction.is_zero() ? 16 : 32) +
+        8 * n_local * near(width) / static_cast<double>(elements_of(problem.axes).size());
     const double n_parts =
         equation.reaction.is_zero() ? 1 : product_of(reaction_parts(problem, options, resolution.refinement));
     found.shared += 8 * n_cells * (near(width) + n_memories) + 150 * near(2 * width + 1);

@@ -9,7 +9,7 @@ namespace holistic {
 class MediumConstruction final : public Construction {
 public:
   explicit MediumConstruction(MediumOptions given)
-      : Construction(given.is_lattice && !given.tolerance_of_modes ? "lattice" : "computed"),
+      : Construction(given.is_lattice && !given.tolerance ? "lattice" : "computed"),
         options(std::move(given)) {}
 
   std::optional<Obstacle> obstacle(const Problem &problem) const override;

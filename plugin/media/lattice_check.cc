@@ -56,10 +56,12 @@ public:
 
   std::string describe() const override {
     const std::string cells = describe_elements(fine->lattice->cells.axes);
-    return refines                        ? fmt::format("against a finer lattice, of {} cells", cells)
-           : check                        ? fmt::format("against its lattice of {} cells", cells)
-           : run.system->space(0).modes() ? fmt::format("from fewer modes of its lattice of {} cells", cells)
-                                          : fmt::format("in time alone, on its lattice of {} cells", cells);
+    return refines ? fmt::format("against a finer lattice, of {} cells", cells)
+           : check ? fmt::format("against its lattice of {} cells", cells)
+           : !run.system->reduction.is_whole
+               ? fmt::format("from {} its lattice of {} cells",
+                             run.closure_seconds ? "probes of its residual on" : "fewer modes of", cells)
+               : fmt::format("in time alone, on its lattice of {} cells", cells);
   }
 
   void archive(Archive &archive) override {

@@ -1,12 +1,13 @@
 // A medium's way up: its closure, then that with more memories on smaller elements, and at last its lattice.
-// A linear problem with few loads starts on its lattice's global modes instead.
+// It starts on the way that is counted to cost least, which may be the global modes.
 
+#include "compatibility/format.h"
 #include "fine/lattice/demands.h"
 #include "fine/lattice/grading.h"
 #include "fine/lattice/medium.h"
 #include "formulas/calculus.h"
 #include "media/construction.h"
-#include "media/mode_count.h"
+#include "media/costs.h"
 #include "problem/scales.h"
 
 namespace holistic {
@@ -42,13 +43,48 @@ bool defeats_closure(const Problem &problem) {
   });
 }
 
-/// The closure takes as long as some hundreds of fine solves, and a mode takes one. Options of the closure's
-/// own are a wish for it.
-bool prefers_modes(const Problem &problem, const MediumOptions &options) {
-  constexpr double solves_for_closure = 300;
-  return !options.is_lattice && !options.is_wanted && !options.width && options.store.value_or("").empty() &&
-         n_modes_of(problem) <= solves_for_closure;
+/// Options of the closure's own are a wish for it.
+bool is_free_to_choose(const MediumOptions &options) {
+  return !options.is_lattice && !options.is_wanted && !options.width;
 }
+
+/// The elements on which a closure of these cells is cheapest.
+Phases usual_refinement(const std::vector<Axis> &cells) {
+  Phases refinement{1, 1, 1};
+  for (std::size_t axis = 0; axis < cells.size(); ++axis) {
+    const UsualCells &usual = usual_cells[cells.size() - 1];
+    const std::int64_t n_cells = cells[axis].n_elements, n_elements = elements_on_raster(n_cells, 1, usual);
+    refinement[axis] = static_cast<std::size_t>(n_cells / n_elements);
+  }
+  return refinement;
+}
+
+/// The counted seconds of each way. A plain problem's closure is free to have its own elements.
+struct Choice {
+  Choice(const Problem &problem, const MediumOptions &options, const Level &level, const Phases &refinement)
+      : load(problem, refined(problem.axes, refinement)) {
+    const std::vector<Axis> cells = refined(problem.axes, refinement);
+    const Phases sides = load.is_plain ? usual_refinement(cells) : refinement;
+    // Its own error is about a thousandth.
+    const bool serves = sides[0] * sides[1] * sides[2] > 1 && !(load.is_plain && level.accuracy < 2e-3);
+    closure = serves ? load.on_closure(sides, options.width_in(cells.size()), true) : infinity;
+  }
+
+  /// The modes tell their error best, and the lattice needs no faith at all.
+  bool takes_modes() const { return modes <= 2 * closure && std::isfinite(modes); }
+  bool takes_lattice() const { return lattice < std::min(takes_modes() ? modes / 2 : infinity, closure); }
+
+  std::string describe() const {
+    const auto spelt = [](double seconds) {
+      return std::isfinite(seconds) ? fmt::format("{:.2g} s", seconds) : "no way";
+    };
+    return fmt::format("by counted work, global modes: {}; the closure: {}; the whole lattice: {}",
+                       spelt(modes), spelt(closure), spelt(lattice));
+  }
+
+  Workload load;
+  double modes = load.on_modes(), closure = 0, lattice = load.on_lattice();
+};
 
 } // namespace
 
@@ -65,16 +101,23 @@ Level MediumConstruction::first_level(const Problem &problem) const {
     if (constexpr double bearable = 2; usual.radians[axis] > bearable && !usual.is_given_along[axis])
       level.fineness[axis] = std::ceil(usual.radians[axis] / bearable);
   }
-  level.remedy = prefers_modes(problem, options)       ? Level::modal
-                 : takes_lattice && !options.is_wanted ? Level::fallback
-                                                       : Level::none;
+  if (!is_free_to_choose(options)) {
+    level.remedy = takes_lattice && !options.is_wanted ? Level::fallback : Level::none;
+    return level;
+  }
+  const Choice choice(problem, options, level, usual.refinement);
+  if (choice.load.is_plain && (choice.takes_modes() || !grading))
+    takes_lattice = false;
+  level.remedy = takes_lattice || choice.takes_lattice() ? Level::fallback
+                 : choice.load.has_modes                 ? Level::modal
+                                                         : Level::none;
   return level;
 }
 
 std::optional<Level> MediumConstruction::next_level(const Problem &problem, Level level,
                                                     const Shortfall &shortfall) const {
   const Resolution usual = resolution_of(problem, options);
-  if (level.remedy == Level::modal) {
+  if (level.remedy == Level::modal && Workload(problem, problem.axes).is_plain) {
     // A raster has no finer lattice, so there the fineness only tightens the modes, and only once.
     const bool is_raster = std::ranges::count(usual.raster_cells, 0) ==
                            std::ssize(usual.raster_cells) - std::ssize(problem.axes);
@@ -105,14 +148,24 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
 
 Approach MediumConstruction::at(const Problem &problem, const Level &level) const {
   MediumOptions own = options;
-  const bool is_whole = level.remedy >= Level::fallback;
+  const Resolution usual = resolution_of(problem, options);
+  bool is_whole = level.remedy == Level::fallback;
+  if (is_free_to_choose(options) && level.remedy != Level::mended) {
+    const Choice choice(problem, options, level, usual.refinement);
+    own.reason = choice.describe();
+    if (level.remedy == Level::modal) {
+      is_whole = choice.load.is_plain;
+      own.tolerance =
+          0.4 * level.accuracy / std::pow(is_whole ? std::max(std::ranges::max(level.fineness), 1.) : 1, 2);
+      own.takes_global_modes = choice.takes_modes() || std::isinf(choice.closure);
+    }
+  }
   own.is_lattice = options.is_lattice || is_whole;
-  if (level.remedy == Level::modal)
-    own.tolerance_of_modes =
-        0.4 * level.accuracy / std::pow(std::max(std::ranges::max(level.fineness), 1.), 2);
+  const bool has_own_elements = is_whole && own.tolerance && !own.takes_global_modes;
   own.always_mends = level.remedy == Level::mended;
   Approach approach{problem.axes, nullptr, own.is_lattice};
-  if (const auto grading = is_whole && !options.refinement ? Grading::of(problem) : std::nullopt) {
+  if (const auto grading =
+          is_whole && !options.refinement && !has_own_elements ? Grading::of(problem) : std::nullopt) {
     own.graded = grading->axes(level.fineness);
     own.refinement = Phases{1, 1, 1};
     for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
@@ -121,7 +174,6 @@ Approach MediumConstruction::at(const Problem &problem, const Level &level) cons
     return approach;
   }
 
-  const Resolution usual = resolution_of(problem, options);
   const UsualCells &cells = usual_cells[problem.axes.size() - 1];
   Phases refinement = usual.refinement;
   for (std::size_t axis = 0; axis < problem.axes.size(); ++axis) {
@@ -148,6 +200,14 @@ Approach MediumConstruction::at(const Problem &problem, const Level &level) cons
           fineness == 2)
         refinement[axis] = std::max(refinement[axis] / 2, static_cast<std::size_t>(cells.least));
     }
+  }
+  if (has_own_elements) {
+    const std::vector<Axis> all = refined(approach.axes, refinement);
+    refinement = usual_refinement(all);
+    for (std::size_t axis = 0; axis < all.size(); ++axis)
+      approach.axes[axis].n_elements = all[axis].n_elements / static_cast<std::int64_t>(refinement[axis]);
+    // A second attempt reaches further.
+    own.width = options.width_in(all.size()) + (*own.tolerance < level.accuracy / 20 ? 1 : 0);
   }
   own.refinement = refinement;
   approach.construction = std::make_shared<MediumConstruction>(own);

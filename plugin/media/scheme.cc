@@ -10,16 +10,25 @@
 namespace holistic {
 
 MediumScheme::MediumScheme(std::shared_ptr<const Medium> given, std::unique_ptr<ReducedSystem> reduced,
-                           std::map<std::string, double> own_figures)
-    : medium(std::move(given)), system(std::move(reduced)), figures(std::move(own_figures)) {
+                           FieldSpaces fields, std::map<std::string, double> own_figures)
+    : medium(std::move(given)), system(std::move(reduced)), sources(std::move(fields)),
+      figures(std::move(own_figures)) {
   capabilities = system->offers();
-  capabilities.basis = medium->options.is_lattice && !is_modal ? nullptr : this;
-  capabilities.closure_error = is_modal ? this : nullptr;
+  const bool is_reduced_lattice = medium->options.is_lattice && !system->reduction.is_whole;
+  capabilities.basis = medium->options.is_lattice && !is_reduced_lattice ? nullptr : this;
+  capabilities.closure_error = is_reduced_lattice ? this : nullptr;
   capabilities.fine_field = this;
   figures["lattice_cells"] = medium->lattice->n_cells();
   for (std::size_t field = 0; field < medium->n_fields(); ++field) {
     element_averages.emplace_back(*medium, field, system->space(field), Phases{1, 1, 1});
     std::ranges::copy(medium->fields[field].loads.warnings, std::back_inserter(warnings));
+  }
+  for (std::size_t field = 0; field < sources.size() && sources[field]->probes; ++field) {
+    std::vector<double> lacking = medium->initial_load(field),
+                        held = system->unknowns_of(field, system->initial_state());
+    for (std::size_t i = 0; i < held.size(); ++i)
+      lacking[i] -= medium->field(field).pencil->mass_rows.values[i] * held[i];
+    missed.push_back(sources[field]->probes->of(lacking, medium->communicator()));
   }
 }
 
@@ -91,8 +100,7 @@ std::vector<Interval> MediumScheme::ranges(double t, std::span<const double> u) 
 
 std::vector<double> MediumScheme::fine_values(double t, std::span<const double> u) const {
   const CellList &cells = medium->lattice->cells;
-  if (is_modal)
-    latest.assign(u.begin(), u.end());
+
   std::vector<double> values(medium->n_fields() * cells.size());
   for (std::size_t f = 0; f < medium->n_fields(); ++f) {
     const auto &[equation, matrices, loads] = medium->fields[f];
@@ -105,16 +113,29 @@ std::vector<double> MediumScheme::fine_values(double t, std::span<const double> 
 }
 
 // As for a closure, it is the largest error of an average, or the RMS error if that is more.
-std::vector<double> MediumScheme::unseen_errors() const {
-  std::vector<double> sizes, averages(medium->lattice->elements.owned.size()), base(averages.size());
+std::vector<double> MediumScheme::unseen_errors(double t, std::span<const double> u) const {
+  std::vector<double> sizes, rates(u.size()), averages(medium->lattice->elements.owned.size()),
+      base(averages.size());
+  // A jump at the very end has had no time to act.
+  t -= 1e-9 * t;
+  if (!missed.empty())
+    system->evaluate(t, u, rates);
   for (std::size_t f = 0; f < medium->n_fields(); ++f) {
-    const std::vector<double> error =
-        system->space(f).modes()->error_of(amplitudes.of(f, std::span(std::as_const(latest))));
-    element_averages[f].read(error, averages);
-    element_averages[f].read(std::vector(error.size(), 0.), base);
-    add_multiple(-1, base, averages);
-    sizes.push_back(std::max(as_vector(std::span(error)).norm(),
-                             global_range(averages, medium->communicator()).magnitude()));
+    if (const auto &probes = sources[f]->probes) {
+      constexpr double margin = 1.5;
+      sizes.push_back(margin * probes->error(*medium, f, system->space(f), t, amplitudes.of(f, u),
+                                             amplitudes.of(f, std::span(rates)), missed[f]));
+    } else if (sources[f]->has_lesser_modes) {
+      const std::vector<double> error =
+          dynamic_cast<const ModalSpace &>(system->space(f)).lesser_error(amplitudes.of(f, u));
+      element_averages[f].read(error, averages);
+      element_averages[f].read(std::vector(error.size(), 0.), base);
+      add_multiple(-1, base, averages);
+      sizes.push_back(std::max(as_vector(std::span(error)).norm(),
+                               global_range(averages, medium->communicator()).magnitude()));
+    } else {
+      sizes.push_back(std::nan(""));
+    }
   }
   return sizes;
 }
@@ -157,7 +178,8 @@ void MediumScheme::archive_field(Archive &archive, std::span<const double> u) {
   }
 }
 
-void MediumScheme::archive_shared(Archive &archive, std::span<double> u) {
+void MediumScheme::archive_amplitudes(Archive &archive, std::span<double> u) {
+  shape().archive(archive, u);
   for (std::size_t field = 0; field < medium->fields.size(); ++field)
     if (const std::size_t n_memories = amplitudes.spaces[field]->n_memories(); n_memories > 0)
       archive.shared("memories/" + medium->problem.system.fields[field],
@@ -199,7 +221,7 @@ void MediumScheme::report(double t, std::span<const double> u, std::span<double>
     if (t != 0)
       element_averages[f].read(amplitudes.of(f, u), field.subspan(f * size, size));
     for (std::size_t i = 0; i < size; ++i)
-      amplitude[f * size + i] = capabilities.basis && !is_modal
+      amplitude[f * size + i] = !medium->options.is_lattice && !is_modal
                                     ? amplitudes.of(f, u)[i] + medium->fields[f].loads.offset
                                     : field[f * size + i];
   }

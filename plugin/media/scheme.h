@@ -1,18 +1,22 @@
 #pragma once
 
 #include "fine/lattice/medium.h"
+#include "media/field_space.h"
 #include "reduction/reduced_system.h"
 #include "schemes/scheme.h"
 
 namespace holistic {
 
+using FieldSpaces = std::vector<std::shared_ptr<const FieldSpace>>;
+
 /// A medium's reduced system as a scheme: the lattice itself, its global modes, or its computed closure. It
 /// reports averages over the elements.
 class MediumScheme final : public Scheme, private ChangingBasis, private FineField, private ClosureError {
 public:
-  /// The system is the medium's, and `figures` are for the summary. Collective.
+  /// The system is the medium's. `fields` are those from which its spaces came, and `figures` are for the
+  /// summary. Collective.
   MediumScheme(std::shared_ptr<const Medium> medium, std::unique_ptr<ReducedSystem> system,
-               std::map<std::string, double> figures = {});
+               FieldSpaces fields = {}, std::map<std::string, double> figures = {});
 
   StateShape shape() const override;
   std::string kernel_name() const override;
@@ -43,7 +47,7 @@ private:
   std::vector<double> averages_on_parts(double t, std::span<const double> u, int n_parts) const;
 
   void archive_field(Archive &archive, std::span<const double> u) override;
-  void archive_shared(Archive &archive, std::span<double> u) override;
+  void archive_amplitudes(Archive &archive, std::span<double> u) override;
   void match_field(std::span<double> u) override;
 
   Grid fine_grid() const override;
@@ -53,12 +57,14 @@ private:
   std::vector<double> fine_material() const override;
 
   void watch() override {}
-  std::vector<double> unseen_errors() const override;
+  std::vector<double> unseen_errors(double t, std::span<const double> u) const override;
 
   const Amplitudes &amplitudes = system->amplitudes;
-  const bool is_modal = system->space(0).modes() != nullptr;
-  /// On modes, the state whose fine values were asked for last.
-  mutable std::vector<double> latest;
+  /// Whether every rank has the whole state.
+  const bool is_modal = std::ranges::all_of(amplitudes.spaces, &Space::is_modal);
+  FieldSpaces sources;
+  /// For each field with probes, what they make of the error at the start.
+  std::vector<Eigen::VectorXd> missed;
   std::map<std::string, double> figures;
   std::vector<PartAverages> element_averages;
   /// Of each field, between restoring and resuming.

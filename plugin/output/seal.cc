@@ -36,7 +36,7 @@ void Seal::add(std::int64_t offset, std::string_view bytes) {
   stretches.push_back({offset, std::ssize(bytes), crc_of(bytes)});
 }
 
-void Seal::put_on(const std::filesystem::path &path) {
+void Seal::put_on(const std::filesystem::path &path, bool must_last) {
   File file(path, File::Mode::write);
   add(file.size(), "");
   std::ranges::sort(stretches, {}, &Stretch::offset);
@@ -49,7 +49,7 @@ void Seal::put_on(const std::filesystem::path &path) {
     end = stretch.offset + stretch.size;
   }
   file.write(0, user_block(all));
-  file.sync();
+  must_last ? file.sync() : file.close();
 }
 
 bool is_sealed(const std::filesystem::path &path, MPI_Comm communicator) {

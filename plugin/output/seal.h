@@ -16,8 +16,9 @@ class Seal {
 public:
   /// Notes bytes that have been written at `offset`.
   void add(std::int64_t offset, std::string_view bytes);
-  /// Writes the user block, and puts the file on the disk. Only HDF5's own bytes are read back.
-  void put_on(const std::filesystem::path &file);
+  /// Writes the user block, and puts the file on the disk if it `must_last`. Only HDF5's own bytes are read
+  /// back.
+  void put_on(const std::filesystem::path &file, bool must_last = true);
 
   /// The sum of some consecutive bytes.
   struct Stretch {

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace holistic {
 
@@ -13,7 +14,7 @@ ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction sp
       terms(model->terms_on(amplitudes, reduction.is_whole)), scratch(amplitudes.extent.size()) {
   capabilities.stiff_part = capabilities.preconditioner = this;
   capabilities.split = this;
-  if (terms.empty() && std::ranges::all_of(reduction.spaces, &Space::modes))
+  if (std::ranges::all_of(reduction.spaces, &Space::is_modal))
     capabilities.exponential_step = this;
   for (const auto &term : terms)
     (term->needs_fields() ? rest : given).push_back(term.get());
@@ -22,22 +23,25 @@ ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction sp
     fastest_rate = std::max(fastest_rate, space(field).fastest_rate());
     settling_time = std::max(settling_time, slowest_diffusion_time(pencil, model->dimension));
     flows = flows || !pencil.is_symmetric;
-    balances.push_back(!space(field).modes() && is_conservative(pencil)
+    balances.push_back(!space(field).is_modal() && is_conservative(pencil)
                            ? std::optional(MassBalance(space(field)))
                            : std::nullopt);
     for (const FieldModel::Load &load : model->field(field).loads) {
       Separated &one = separated.emplace_back(Separated{field, load.signal});
-      one.load.resize(space(field).size());
-      space(field).from_fine(load.values, one.load);
-      if (!load.of_change)
-        continue;
-      std::vector<double> &shift = one.shift.emplace(one.load.size()), product(shift.size());
-      space(field).from_fine(*load.of_change, shift);
-      space(field).divide_by_mass(shift);
-      space(field).stiffness_times(shift, product);
-      add_multiple(-1, product, one.load);
+      std::vector<double> reduced(space(field).size());
+      space(field).from_sparse(load.values, reduced);
+      if (load.of_change) {
+        std::vector<double> &shift = one.shift.emplace(reduced.size()), product(shift.size());
+        space(field).from_fine(*load.of_change, shift);
+        space(field).divide_by_mass(shift);
+        space(field).stiffness_times(shift, product);
+        add_multiple(-1, product, reduced);
+      }
+      one.load = SparseVector(reduced);
     }
   }
+  constexpr std::size_t most_kept_rates = 32;
+  sums_loads = separated.size() > most_kept_rates && !capabilities.exponential_step;
 }
 
 void ReducedSystem::describe(RateTraits &traits) const {
@@ -45,6 +49,8 @@ void ReducedSystem::describe(RateTraits &traits) const {
   traits.factors_dearly = reduction.is_direct;
   traits.has_mass_matrix = !reduction.is_whole;
   traits.may_grow = has_rest();
+  traits.pace_of_data = reduction.pace_of_data;
+  traits.is_exact_in_time = capabilities.exponential_step && terms.empty();
 }
 
 void ReducedSystem::project(std::size_t field, std::span<const double> mass_load, std::span<double> u) const {
@@ -158,9 +164,13 @@ void ReducedSystem::add_terms(const std::vector<PointTerms *> &some, double t, s
     term->add_load(t, signals.empty() ? u : sum, load);
 }
 
-void ReducedSystem::add_loads(double t, std::span<const double> u, std::span<double> load) const {
+void ReducedSystem::add_separated_loads(double t, std::span<double> load) const {
   for (const Separated &one : separated)
-    add_multiple(one.signal ? one.signal(t) : 1, one.load, amplitudes.of(one.field, load));
+    one.load.add_to(one.signal ? one.signal(t) : 1, amplitudes.of(one.field, load));
+}
+
+void ReducedSystem::add_loads(double t, std::span<const double> u, std::span<double> load) const {
+  add_separated_loads(t, load);
   add_terms(given, t, u, load);
   add_terms(rest, t, u, load);
 }
@@ -180,45 +190,60 @@ void ReducedSystem::evaluate(double t, std::span<const double> u, std::span<doub
 // Every stage of a step starts from the same state. So with separated loads, only the first solves with the
 // mass matrix.
 void ReducedSystem::stiff_rate(double t, std::span<const double> u, std::span<double> rate) {
-  if (!given.empty()) {
+  if (!given.empty() || sums_loads) {
     diffusion_load(u, rate);
+    add_separated_loads(t, rate);
     add_terms(given, t, u, rate);
-    divide_by_mass(rate);
-  } else {
-    if (!is_latest(u, diffused)) {
-      diffusion_rate.resize(u.size());
-      multiply(u, diffusion_rate);
-    }
-    std::ranges::copy(diffusion_rate, rate.begin());
+    return divide_by_mass(rate);
   }
-  add_separated_rates(t, rate);
+  if (!is_latest(u, diffused)) {
+    diffusion_rate.resize(u.size());
+    multiply(u, diffusion_rate);
+  }
+  std::ranges::copy(diffusion_rate, rate.begin());
+  for (Separated &one : separated) {
+    if (!one.rate) {
+      std::vector<double> load = one.load.dense(space(one.field).size());
+      space(one.field).divide_by_mass(load);
+      one.rate.emplace(load);
+    }
+    one.rate->add_to(one.signal ? one.signal(t) : 1, amplitudes.of(one.field, rate));
+  }
+}
+
+// The middle of a step is asked for twice, and its end is mostly the next one's start.
+void ReducedSystem::drive(double t, std::span<const double> u, std::vector<double> &rate) {
+  if (std::exchange(driven_time, t) != t) {
+    driven.assign(u.size(), 0.);
+    add_separated_loads(t, driven);
+    add_terms(given, t, u, driven);
+  }
+  rate = driven;
+  add_terms(rest, t, u, rate);
+  divide_by_mass(rate);
 }
 
 void ReducedSystem::exponential_step(const StageTimes &times, double step, std::span<double> u) {
   if (std::exchange(weighted_step, step) != step) {
     weights.clear();
-    for (const auto &one : reduction.spaces) {
-      const std::span<const double> rates = one->modes()->rates();
+    for (const auto &one : reduction.spaces)
       for (std::size_t k = 0; k < amplitudes.extent.stride(); ++k)
-        weights.emplace_back(k < rates.size() ? -rates[k] * step : 0, step);
-    }
+        weights.emplace_back(k < one->size() ? -one->rates()[k] * step : 0, step);
   }
+  std::vector<double> first, second, third, last, halfway(u.size());
+  drive(times[0], u, first);
+  for (std::size_t i = 0; has_rest() && i < u.size(); ++i)
+    halfway[i] = weights[i].half_decay * u[i] + weights[i].half_step * first[i];
+  drive(times[1], halfway, second);
+  for (std::size_t i = 0; has_rest() && i < u.size(); ++i)
+    scratch[i] = weights[i].half_decay * u[i] + weights[i].half_step * second[i];
+  drive(times[1], scratch, third);
+  for (std::size_t i = 0; has_rest() && i < u.size(); ++i)
+    scratch[i] = weights[i].half_decay * halfway[i] + weights[i].half_step * (2 * third[i] - first[i]);
+  drive(times[2], scratch, last);
   for (std::size_t i = 0; i < u.size(); ++i)
-    u[i] *= weights[i].decay;
-  for (std::size_t stage = 0; stage < times.size(); ++stage) {
-    std::ranges::fill(scratch, 0.);
-    add_separated_rates(times[stage], scratch);
-    for (std::size_t i = 0; i < u.size(); ++i)
-      u[i] += std::array{weights[i].first, 2 * weights[i].middle, weights[i].last}[stage] * scratch[i];
-  }
-}
-
-void ReducedSystem::add_separated_rates(double t, std::span<double> rate) {
-  for (Separated &one : separated) {
-    if (!one.rate)
-      amplitudes.spaces[one.field]->divide_by_mass(one.rate.emplace(one.load));
-    add_multiple(one.signal ? one.signal(t) : 1, *one.rate, amplitudes.of(one.field, rate));
-  }
+    u[i] = weights[i].decay * u[i] + weights[i].first * first[i] +
+           weights[i].middle * (second[i] + third[i]) + weights[i].last * last[i];
 }
 
 void ReducedSystem::rest_rate(double t, std::span<const double> u, std::span<double> rate) {

@@ -13,6 +13,8 @@ struct Reduction {
   Spaces spaces{};
   /// Whether they hold every unknown, and whether implicit stages are solved by a factorisation.
   bool is_whole = false, is_direct = false;
+  /// As in RateTraits.
+  double pace_of_data = 1;
 };
 
 /// A FineModel on a space B for each field, as the steppers see it. Every method is collective.
@@ -64,14 +66,15 @@ private:
     std::function<double(double)> signal;
     /// e, if there is a c.
     std::optional<std::vector<double>> shift{};
-    /// The rate is the load divided by the mass, once a stage has needed it.
-    std::vector<double> load{};
-    std::optional<std::vector<double>> rate{};
+    SparseVector load{};
+    /// The load divided by the mass, once a stage has needed it.
+    std::optional<SparseVector> rate{};
   };
 
   std::vector<double> amplitudes_of(std::span<const double> u, std::span<const double> signals) const;
   void add_terms(const std::vector<PointTerms *> &some, double t, std::span<const double> u,
                  std::span<double> load) const;
+  void add_separated_loads(double t, std::span<double> load) const;
   void add_loads(double t, std::span<const double> u, std::span<double> load) const;
   void diffusion_load(std::span<const double> u, std::span<double> load) const;
   void divide_by_mass(std::span<double> load) const;
@@ -82,9 +85,12 @@ private:
   void linearise(double /*t*/, std::span<const double> /*u*/) override {}
   bool factor(double scale) override;
   void apply_inverse(std::span<double> values) override;
-  void add_separated_rates(double t, std::span<double> rate);
-  /// On modes without point terms. It is exact for signals that are parabolas in the step.
+
+  /// On modes. It is exact for signals that are parabolas in the step, and is Cox and Matthews' rule of
+  /// fourth order for point terms.
   void exponential_step(const StageTimes &times, double step, std::span<double> u) override;
+  /// The rate without the decay.
+  void drive(double t, std::span<const double> u, std::vector<double> &rate);
 
   /// Whether this is the state that was noted last, which it then becomes. A step asks the same more than
   /// once.
@@ -98,6 +104,8 @@ private:
 
   double fastest_rate = 0, settling_time = 0;
   bool flows = false;
+  /// Whether the loads are too many to keep each one's rate.
+  bool sums_loads = false;
   std::vector<std::unique_ptr<Inverse>> inverses;
   /// For each field whose mass K conserves.
   std::vector<std::optional<MassBalance>> balances;
@@ -106,6 +114,9 @@ private:
   /// Laid out as a state, for the latest step.
   std::vector<ExponentialWeights> weights;
   double weighted_step = 0;
+  /// The separated loads' part of the latest drive().
+  std::vector<double> driven;
+  double driven_time = std::nan("");
 
   std::vector<double> scratch, diffusion_rate;
   std::optional<std::vector<double>> diffused, bounded;

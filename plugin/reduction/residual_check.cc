@@ -70,7 +70,7 @@ void ResidualCheck::follow(double t, std::span<const double> u, double step, dou
     std::ranges::transform(whole.of(f, std::span(residual)), errors, errors.begin(), std::minus{});
     add_multiple(-1, times_mass(f, on_target(f, rate, changes, false)), errors);
     for (const FieldModel::Load &load : model.field(f).loads) {
-      add_multiple(load.signal ? load.signal(t) : 1, load.values, errors);
+      load.values.add_to(load.signal ? load.signal(t) : 1, errors);
       if (load.of_change)
         add_multiple(*change++, *load.of_change, errors);
     }

@@ -1,7 +1,5 @@
 #include "reduction/trial_runs.h"
 
-#include "reduction/computed/closure_space.h"
-
 #include <cmath>
 
 namespace holistic {
@@ -93,8 +91,24 @@ void remember_errors(std::unique_ptr<ReducedSystem> &system, const Trial &trial)
   Reduction larger = system->reduction;
   for (std::size_t field = 0; field < trial.errors.size(); ++field)
     if (!trial.errors[field].empty())
-      larger.spaces[field] = with_memories(system->space(field), trial.errors[field]);
+      larger.spaces[field] = system->space(field).with_memories(trial.errors[field]);
   system = std::make_unique<ReducedSystem>(system->model, std::move(larger));
+}
+
+// Each round must at least halve the error, or the solution has more shapes than a few columns hold.
+bool mends_soon(std::unique_ptr<ReducedSystem> &system, double tolerance, TrialLimits limits) {
+  constexpr unsigned int most_rounds = 6;
+  double earlier = infinity;
+  for (unsigned int round = 0; round < most_rounds; ++round) {
+    const Trial trial = trial_of(*system, system->model->times.high, round, limits);
+    if (trial.failure || trial.worst > std::min(earlier / 2, 0.5))
+      return trial.worst <= tolerance && !trial.failure;
+    if (trial.worst <= tolerance)
+      return true;
+    remember_errors(system, trial);
+    earlier = trial.worst;
+  }
+  return false;
 }
 
 std::optional<Trial> mend(std::unique_ptr<ReducedSystem> &system, unsigned int n_rounds, TrialLimits limits) {

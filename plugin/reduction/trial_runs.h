@@ -55,4 +55,8 @@ void remember_errors(std::unique_ptr<ReducedSystem> &system, const Trial &trial)
 std::optional<Trial> mend(std::unique_ptr<ReducedSystem> &system, unsigned int n_rounds,
                           TrialLimits limits = {});
 
+/// Likewise for a system on global modes, while that promises to bring its error within the tolerance.
+/// Returns whether it did. Collective.
+bool mends_soon(std::unique_ptr<ReducedSystem> &system, double tolerance, TrialLimits limits);
+
 } // namespace holistic

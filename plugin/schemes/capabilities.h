@@ -108,8 +108,9 @@ public:
   virtual ~ClosureError() = default;
   /// From now on every report finds that error too.
   virtual void watch() = 0;
-  /// For each field, about its largest value in the latest report, which must have been watched.
-  virtual std::vector<double> unseen_errors() const = 0;
+  /// For each field, about its largest value in the latest report, which must have been watched, and
+  /// have been of this state.
+  virtual std::vector<double> unseen_errors(double t, std::span<const double> u) const = 0;
 };
 
 /// The rest of a rate whose StiffPart is exact, so that its stiff rate holds for any state.
@@ -127,8 +128,8 @@ public:
 
   /// Saves or restores the field that a state stands for.
   virtual void archive_field(Archive &archive, std::span<const double> u) = 0;
-  /// Likewise the state's shared unknowns, which a restart can do without.
-  virtual void archive_shared(Archive &archive, std::span<double> u) = 0;
+  /// Likewise the state itself, which a restart can do without. Another basis may even give it another shape.
+  virtual void archive_amplitudes(Archive &archive, std::span<double> u) = 0;
   /// After restoring, projects the field afresh unless the state stands for it.
   virtual void match_field(std::span<double> u) = 0;
 };

@@ -29,6 +29,11 @@ struct RateTraits {
   /// one.
   bool has_mass_matrix = false;
 
+  /// How many times as far as usual an exponential step may follow the data; and whether it is exact but for
+  /// them, so that it need not start gently.
+  double pace_of_data = 1;
+  bool is_exact_in_time = false;
+
   /// Whether a reaction may make a small change grow.
   bool may_grow = true;
 

@@ -60,7 +60,7 @@ ErrorEstimate estimate_error(Task task, const Discretisation &run, double t, std
       unseen.push_back(peak.size);
   } else if (closure) {
     fields.values();
-    unseen = closure->unseen_errors();
+    unseen = closure->unseen_errors(t, u);
   }
   estimator.judge(t, fields, unseen);
   return estimator.estimate();

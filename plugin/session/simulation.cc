@@ -113,7 +113,7 @@ void Simulation::pass_output() {
     std::vector<double> unseen;
     if (const ClosureError *closure = scheme().offers().closure_error) {
       fields.values();
-      unseen = closure->unseen_errors();
+      unseen = closure->unseen_errors(clock().time(), state());
     }
     watcher->judge(clock().next_output(), fields, unseen);
   }

@@ -47,9 +47,11 @@ Trajectory::Trajectory(const Task &task, std::unique_ptr<Scheme> scheme)
 }
 
 void Trajectory::archive(Archive &archive) {
-  scheme().shape().archive(archive, u);
+
   if (ChangingBasis *basis = scheme().offers().basis)
     basis->archive_field(archive, u);
+  else
+    scheme().shape().archive(archive, u);
   integrator->archive(archive);
   if (SubgridMemory *memory = scheme().offers().memory)
     memory->archive(archive);
@@ -57,7 +59,7 @@ void Trajectory::archive(Archive &archive) {
 
 void Trajectory::archive_extras(Archive &archive) {
   if (ChangingBasis *basis = scheme().offers().basis)
-    basis->archive_shared(archive, u);
+    basis->archive_amplitudes(archive, u);
   if (SubgridMemory *memory = scheme().offers().memory)
     memory->archive_extras(archive, integrator->options().duration);
 }

@@ -32,6 +32,20 @@ void SparseRows::insert(int column, double value) {
   values.insert(values.begin() + static_cast<std::ptrdiff_t>(place), value);
 }
 
+void SparseRows::pack(std::size_t row, std::vector<double> &numbers) const {
+  numbers.push_back(static_cast<double>(columns_of(row).size()));
+  for (std::size_t k = starts[row]; k < starts[row + 1]; ++k) {
+    numbers.push_back(columns[k]);
+    numbers.push_back(values[k]);
+  }
+}
+
+void SparseRows::unpack(int id, const double *&next) {
+  for (auto length = static_cast<int>(*next++); length > 0; --length, next += 2)
+    add(static_cast<int>(next[0]), next[1]);
+  end_row(id);
+}
+
 std::uint64_t SparseRows::hash() const {
   std::uint64_t sum = 0;
   for (std::size_t row = 0; row < size(); ++row) {

@@ -52,6 +52,10 @@ struct SparseRows {
     starts.push_back(columns.size());
   }
 
+  /// Appends a row's length, and then each of its columns with its value; and reads that back as a new row.
+  void pack(std::size_t row, std::vector<double> &numbers) const;
+  void unpack(int id, const double *&next);
+
   /// The sum of this over the ranks does not depend on how the rows are spread.
   std::uint64_t hash() const;
 

@@ -14,7 +14,7 @@ double rk4_stability_limit(const SpectralBounds &bounds) {
 ExplicitStepper::ExplicitStepper(OdeSystem &system, const RateTraits &traits, const SteppingOptions &options,
                                  bool exponential)
     : system(system), exponential(exponential), fixed_step(options.step), pace(options.pace),
-      longest_step(options.pace / traits.forcing_rate),
+      longest_step(options.pace * (exponential ? traits.pace_of_data : 1) / traits.forcing_rate),
       time_unit(traits.diffusion_time.value_or(options.duration)) {
   if (exponential && !system.offers().exponential_step)
     throw InputError("time.method: this scheme has no 'exponential' step; use 'imex' for a stiff problem");

@@ -96,14 +96,17 @@ Schedule::Piece Integrator::next_piece() {
   const double t = times.time();
   const double end = times.step_end();
   // Error control, or the user, vouches for the accuracy. It is then enough that nothing passes unseen.
-  const double radians = controls_error || settings.step ? std::max(1., settings.pace) : settings.pace;
+  const bool is_exponential = stepping->method().diffusion == Diffusion::exact;
+  const double pace = settings.pace * (is_exponential ? problem.traits.pace_of_data : 1);
+  const double radians = controls_error || settings.step ? std::max(1., pace) : pace;
   Schedule::Piece piece = schedule.first_piece(t, end, radians);
   // Pieces shrink to nothing at a singularity, and would then step over it.
   if (piece.end < end && piece.end - t < 1e-10 * std::abs(t))
     if (const auto cause = problem.fault_in_data(t, t))
       throw RunError(fmt::format("the run cannot go on from t = {:g}. {}", t, *cause));
-  if (piece.starts_abruptly ||
-      (control.n_steps() == 0 && settings.starts_gently && !settings.step && !controls_error))
+  if (!(is_exponential && problem.traits.is_exact_in_time) &&
+      (piece.starts_abruptly ||
+       (control.n_steps() == 0 && settings.starts_gently && !settings.step && !controls_error)))
     control.start_gently(schedule.first_piece(t, t + times.step(), radians).end - t,
                          8 * (piece.inner_start - t));
   control.shorten(piece, t);

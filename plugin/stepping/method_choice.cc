@@ -39,8 +39,12 @@ const TimeMethod &usual_method(OdeSystem &system, const RateTraits &traits, cons
                                std::span<const double> u) {
   if (traits.noise)
     return stochastic_method;
+  // A stiff reaction or wall would keep its steps short.
+  constexpr double most_radians_of_reaction = 1000;
   if (const Capabilities &offers = system.offers();
-      offers.exponential_step && offers.split && !offers.split->has_rest())
+      offers.exponential_step && offers.split && !traits.stiff_part_varies &&
+      system.spectral_bounds(options.start, u).coefficients.reaction_rate * options.duration <
+          most_radians_of_reaction)
     return exponential_method;
   // A linear part with constant coefficients is no match for a diffusivity that varies, or a stiff reaction.
   if (system.offers().preconditioner &&

@@ -27,7 +27,9 @@ public:
   /// Sets the fields at the owned points of the grid subdivided into `n_parts`. Collective.
   void show(double t, std::span<const double> u, int n_parts, Inputs &inputs, std::span<double> fields);
   void watch() override;
-  std::vector<double> unseen_errors() const override { return unseen.value(); }
+  std::vector<double> unseen_errors(double /*t*/, std::span<const double> /*u*/) const override {
+    return unseen.value();
+  }
 
 private:
   struct View {

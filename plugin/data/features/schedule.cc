@@ -117,4 +117,20 @@ double Schedule::gap_at(double point, double scale) const {
   return switches ? 2 * margin : 0;
 }
 
+Pace pace_of(std::vector<Variation> variations, double end) {
+  Schedule schedule(std::move(variations));
+  Pace pace{schedule.steady_rate(), schedule.steady_rate()};
+  double t = 0;
+  while (pace.n_pieces < 256 && t < end) {
+    const double next = schedule.first_piece(t, end, 1).end;
+    if (next < end) {
+      pace.rate = std::max({pace.rate, 1 / (next - t), 64 / end});
+      ++pace.n_pieces;
+    }
+    t = next;
+  }
+  pace.n_pieces *= std::min(end / t, 1e4);
+  return pace;
+}
+
 } // namespace holistic

@@ -70,4 +70,14 @@ private:
   double steady = 0;
 };
 
+/// How fast some data are in a run from t = 0.
+struct Pace {
+  /// In radians for each unit of time: of steady changes such as waves, and of all. What follows a switch
+  /// counts as a sixty-fourth of the run.
+  double steady_rate, rate;
+  /// About how many further pieces the switches and pulses cut the run into.
+  double n_pieces = 0;
+};
+Pace pace_of(std::vector<Variation> variations, double end);
+
 } // namespace holistic

@@ -4,7 +4,7 @@
 #include "fine/lattice/cell_formulas.h"
 #include "grid/ranges.h"
 #include "parallel/ranks.h"
-#include "support/dense.h"
+#include "support/infinity.h"
 
 #include <numeric>
 
@@ -13,19 +13,6 @@ namespace holistic {
 namespace {
 
 using Load = FieldLoads::Load;
-
-/// In radians for each unit of time. What follows a switch counts as a sixty-fourth of the run.
-double fastest_rate_of(std::vector<Variation> variations, double end) {
-  Schedule schedule(std::move(variations));
-  double rate = schedule.steady_rate(), t = 0;
-  for (int n_pieces = 0; n_pieces < 256 && t < end; ++n_pieces) {
-    const double next = schedule.first_piece(t, end, 1).end;
-    if (next < end)
-      rate = std::max({rate, 1 / (next - t), 64 / end});
-    t = next;
-  }
-  return rate;
-}
 
 /// A few orthogonal loads that span the given ones to a thousandth, with the largest first.
 std::vector<std::vector<double>> leading_modes(std::vector<std::vector<double>> loads,
@@ -56,7 +43,7 @@ std::vector<std::vector<double>> leading_modes(std::vector<std::vector<double>> 
 /// Where some data act: the owned cells, or those beside a wall, each with the load for a unit of the data.
 struct Target {
   const CellList &cells;
-  /// Of those beside a wall, among the owned cells.
+  /// Among the owned cells. It is empty if they are all.
   std::span<const int> places;
   std::vector<double> gain;
   std::string subject;
@@ -66,7 +53,7 @@ struct Target {
 class LoadSorter {
 public:
   LoadSorter(const Lattice &lattice, const Problem &problem, FieldLoads &model, bool has_holes)
-      : problem(problem), model(model), has_holes(has_holes), steady(lattice.cells.size()),
+      : lattice(lattice), problem(problem), model(model), has_holes(has_holes), steady(lattice.cells.size()),
         sizes(steady.size()) {}
 
   /// Returns the products that do not separate. With `only_samples` it adds nothing to the field's rate.
@@ -75,47 +62,54 @@ public:
     Data rest{.noises = source.noises};
     for (const Data::Product &product : source.products) {
       const double rate =
-          fastest_rate_of(Data{.products = {product}}.variations(problem.axes), problem.end_time);
+          pace_of(Data{.products = {product}}.variations(problem.axes), problem.end_time).rate;
       if (!product.profile->is_steady()) {
         rest.products.push_back(product);
         sample(*product.profile, target, rate);
         continue;
       }
-      const std::vector<double> values = checked_load(product, target);
-      if (only_samples)
-        model.samples.push_back({values, {}, rate});
-      else if (!product.signal)
+      SparseVector values = checked_load(product, target);
+      if (only_samples) {
+        model.samples.push_back({std::move(values), {}, rate});
+      } else if (!product.signal) {
         add_steady(1, values);
-      else
-        add_varying({values, product.signal, rate}, target.is_wall);
+      } else {
+        if (target.is_wall)
+          on_walls.push_back(model.loads.size());
+        model.loads.push_back({std::move(values), product.signal, rate});
+      }
     }
     return rest;
   }
 
-  std::vector<double> load_of(std::span<const double> data, const Target &target) const {
-    std::vector<double> values(steady.size());
+  static SparseVector load_of(std::span<const double> data, const Target &target) {
+    SparseVector load;
     for (std::size_t i = 0; i < data.size(); ++i)
       if (target.gain[i] != 0)
-        values[target.is_wall ? static_cast<std::size_t>(target.places[i]) : i] = target.gain[i] * data[i];
-    return values;
+        load.append(target.places.empty() ? i : static_cast<std::size_t>(target.places[i]),
+                    target.gain[i] * data[i]);
+    return load;
   }
 
-  void add_steady(double scale, std::span<const double> values) {
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      steady[i] += scale * values[i];
-      sizes[i] += std::abs(scale * values[i]);
-    }
+  void add_steady(double scale, const SparseVector &load) {
+    load.for_each([&](std::size_t i, double value) {
+      steady[i] += scale * value;
+      sizes[i] += std::abs(scale * value);
+    });
   }
 
   /// What the offset loses through walls and to decay. Where that cancels, rounding must not pass for a load.
   void finish(const SparseRows &stiffness) {
-    for (std::size_t i = 0; i < steady.size(); ++i) {
+    for (std::size_t i = 0; i < steady.size(); ++i)
       steady[i] -= model.offset * stiffness.sum_of(i);
+    for (const std::size_t which : on_walls)
+      take_steady_share(model.loads[which]);
+    for (std::size_t i = 0; i < steady.size(); ++i) {
       if (std::abs(steady[i]) < 1e-13 * sizes[i] + 1e-14 * std::abs(model.offset * stiffness.diagonal(i)))
         steady[i] = 0;
     }
     if (!is_zero(steady))
-      model.loads.insert(model.loads.begin(), {std::move(steady)});
+      model.loads.insert(model.loads.begin(), {SparseVector(steady)});
   }
 
 private:
@@ -123,7 +117,20 @@ private:
     return global_range(values, problem.communicator).magnitude() == 0;
   }
 
-  std::vector<double> checked_load(const Data::Product &product, const Target &target) {
+  SparseVector checked_load(const Data::Product &product, const Target &target) {
+    if (const Box support = support_of(*product.profile, target.cells.axes);
+        !target.is_wall && 2 * static_cast<double>(support.size()) < lattice.n_cells()) {
+      std::vector<int> places;
+      const CellList cells = lattice.inside(support, places);
+      Target part{cells, places, {}, target.subject};
+      for (const int place : places)
+        part.gain.push_back(target.gain[static_cast<std::size_t>(place)]);
+      return averaged_load(product, part);
+    }
+    return averaged_load(product, target);
+  }
+
+  SparseVector averaged_load(const Data::Product &product, const Target &target) {
     std::vector<double> data = target.cells.averages(*product.profile);
     const bool has_data = has_holes && !is_zero(data);
     for (std::size_t i = 0; i < data.size(); ++i)
@@ -134,13 +141,17 @@ private:
     return load_of(data, target);
   }
 
-  /// A wall's first value joins the steady load, in which the offset may cancel it.
-  void add_varying(Load load, bool is_on_wall) {
-    if (const double first = load.signal(0); is_on_wall && model.offset != 0 && std::isfinite(first)) {
-      add_steady(first, load.values);
-      load.signal = [signal = std::move(load.signal), first](double t) { return signal(t) - first; };
+  /// A wall's signal takes over the steady load of its shape, which mostly cancels the offset in it.
+  void take_steady_share(Load &load) {
+    const auto own = as_vector(std::span(load.values.values));
+    const double unit =
+        max_over_ranks(own.size() > 0 ? own.lpNorm<Eigen::Infinity>() : 0, problem.communicator);
+    std::array sums{load.values.dot(steady) / unit, (own / unit).squaredNorm()};
+    sum_over_ranks(sums, problem.communicator);
+    if (const double share = sums[0] / sums[1] / unit; std::isnormal(share)) {
+      add_steady(-share, load.values);
+      load.signal = [signal = std::move(load.signal), share](double t) { return signal(t) + share; };
     }
-    model.loads.push_back(std::move(load));
   }
 
   void sample(const Profile &profile, const Target &target, double rate) {
@@ -149,15 +160,19 @@ private:
     snapshots.reserve(n_times);
     for (int i = 1; i <= n_times; ++i)
       snapshots.push_back(
-          load_of(target.cells.averages(profile, problem.end_time * std::fmod(0.618034 * i, 1.)), target));
-    for (std::vector<double> &mode : leading_modes(std::move(snapshots), problem.communicator))
-      model.samples.push_back({std::move(mode), {}, rate});
+          load_of(target.cells.averages(profile, problem.end_time * std::fmod(0.618034 * i, 1.)), target)
+              .dense(steady.size()));
+    for (const std::vector<double> &mode : leading_modes(std::move(snapshots), problem.communicator))
+      model.samples.push_back({SparseVector(mode), {}, rate});
   }
 
+  const Lattice &lattice;
   const Problem &problem;
   FieldLoads &model;
   bool has_holes;
   std::vector<double> steady, sizes;
+  /// The places of those loads.
+  std::vector<std::size_t> on_walls;
 };
 
 /// Of products that came from a formula.
@@ -208,15 +223,15 @@ FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size
                        const MediumEquation &equation, const FieldLattice &matrices)
     : FieldModel{matrices.pencil, lattice.cells.averages(problem.initial[field], 0)} {
   const std::string &name = problem.system.fields[field];
-  std::vector<double> in_material;
+  Interval range{infinity, -infinity};
   for (std::size_t i = 0; i < initial.size(); ++i)
     if (matrices.material[i] > 0)
-      in_material.push_back(initial[i]);
+      range = hull(range, Interval::point(initial[i]));
     else if (!std::isfinite(initial[i]))
       initial[i] = 0;
   require_each(initial, lattice.cells, problem.communicator, {}, "the initial field " + name);
-  const Interval range = global_range(in_material, problem.communicator);
-  offset = std::clamp(0., range.low, range.high);
+  offset = std::clamp(0., -max_over_ranks(-range.low, problem.communicator),
+                      max_over_ranks(range.high, problem.communicator));
   for (double &value : initial)
     value = std::abs(value - offset) < 1e-13 * std::abs(offset) ? offset : value;
 
@@ -251,13 +266,14 @@ FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size
     } else {
       // The rest is then measured from the offset, where it is small.
       wall_data.push_back(datum);
-      sorter.add_steady(-offset, sorter.load_of(faces.slope, target));
+      sorter.add_steady(-offset, LoadSorter::load_of(faces.slope, target));
       for (const std::vector<double> &wave : waves_along(faces))
-        samples.push_back({sorter.load_of(wave, target)});
+        samples.push_back({LoadSorter::load_of(wave, target)});
     }
   }
   if (!equation.reaction.is_zero())
-    samples.push_back({sorter.load_of(first_reaction(lattice, problem, equation.reaction), inside(1, ""))});
+    samples.push_back(
+        {LoadSorter::load_of(first_reaction(lattice, problem, equation.reaction), inside(1, ""))});
   sorter.finish(matrices.pencil->stiffness_rows);
 }
 

@@ -109,24 +109,31 @@ SparseRows Lattice::overlaps(const Phases &counts) const {
   return rows;
 }
 
-CellList Lattice::beside(std::size_t axis, bool is_high, std::vector<int> &places) const {
-  CellList list{cells.axes, cells.box};
-  const std::int64_t layer = is_high ? cells.axes[axis].n_elements - 1 : 0;
-  list.box[axis] = overlap(list.box[axis], {layer, 1});
+CellList Lattice::inside(const Box &box, std::vector<int> &places) const {
+  CellList list{cells.axes, overlap(cells.box, box), {}, cells.uniform_volume};
   places.clear();
-  for_each_point(list.box, [&](const GridPoint &cell) {
-    list.offsets.push_back(static_cast<std::uint32_t>(places.size()));
-    places.push_back(place_of_cell(cell));
+  if (list.box.size() == 0)
+    return list;
+  Box touched;
+  for (std::size_t axis = 0; axis < max_dimension; ++axis) {
+    const auto count = static_cast<std::int64_t>(refinement[axis]);
+    touched[axis] = between(list.box[axis].first / count, (list.box[axis].end() + count - 1) / count);
+  }
+  for_each_point(touched, [&](const GridPoint &element) {
+    const Box own = parts_of(Box({element[0], 1}, {element[1], 1}, {element[2], 1}), refinement);
+    for_each_point(overlap(own, list.box), [&](const GridPoint &cell) {
+      list.offsets.push_back(static_cast<std::uint32_t>(list.box.offset_of(cell)));
+      places.push_back(
+          static_cast<int>(elements.owned.offset_of(element) * per_element + own.offset_of(cell)));
+    });
   });
   return list;
 }
 
-int Lattice::place_of_cell(const GridPoint &cell) const {
-  GridPoint element{};
-  for (std::size_t axis = 0; axis < dimension(); ++axis)
-    element[axis] = cell[axis] / static_cast<std::int64_t>(refinement[axis]);
-  return static_cast<int>(elements.owned.offset_of(element) * per_element) +
-         id_of(cell) % static_cast<int>(per_element);
+CellList Lattice::beside(std::size_t axis, bool is_high, std::vector<int> &places) const {
+  Box layer = cells.box;
+  layer[axis] = {is_high ? cells.axes[axis].n_elements - 1 : 0, 1};
+  return inside(layer, places);
 }
 
 GridPoint Lattice::point_of(int element) const {

@@ -31,8 +31,7 @@ public:
       id += id_terms[axis][cells.box[axis].offset_of(cell[axis] + 1)];
     return id;
   }
-  /// Of an owned cell, among those.
-  int place_of_cell(const GridPoint &cell) const;
+
   /// Calls `visit` with each owned cell, in order.
   template <typename Visit>
   void for_each_cell(const Visit &visit) const {
@@ -49,7 +48,9 @@ public:
   SparseRows overlaps(const Phases &counts) const;
   /// Likewise for the first element alone.
   SparseRows overlaps_in_element(const Phases &counts) const;
-  /// The owned cells beside a wall, and their places among all.
+  /// The owned cells within a box, and their places among all, which ascend.
+  CellList inside(const Box &box, std::vector<int> &places) const;
+  /// Likewise those beside a wall.
   CellList beside(std::size_t axis, bool is_high, std::vector<int> &places) const;
 
   const std::vector<int> &owned() const override { return owned_elements; }

@@ -58,6 +58,13 @@ std::vector<std::unique_ptr<PointTerms>> Medium::terms_on(const Amplitudes &ampl
   return terms;
 }
 
+bool Medium::is_linear() const {
+  return std::ranges::all_of(fields, [](const Field &one) {
+    return one.equation.reaction.is_zero() && one.loads.source.is_zero() && one.loads.forcing.empty() &&
+           std::ranges::all_of(one.loads.wall_data, &Formula::is_zero);
+  });
+}
+
 std::vector<double> Medium::weighted(std::size_t which, std::span<const double> values) const {
   std::vector<double> product(values.size());
   std::ranges::transform(values, fields[which].matrices.material, product.begin(), std::multiplies{});

@@ -21,6 +21,9 @@ struct Medium final : FineModel {
   bool factors_for(std::size_t n_solves) const override;
   std::string describe_cell(int cell) const override;
 
+  /// Whether it has no point terms.
+  bool is_linear() const;
+
   struct Field {
     /// The growth that K does not hold has joined its reaction.
     MediumEquation equation;

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <string>
 
 namespace holistic {
 
@@ -11,10 +12,14 @@ namespace holistic {
 struct MediumOptions {
   enum class Solver { automatic, multigrid, direct };
 
-  /// Whether the lattice is solved in full.
+  /// Whether the lattice is solved in full, or so well that only other lattices can check it.
   bool is_lattice = false;
-  /// If that is on its global modes, their tolerance.
-  std::optional<double> tolerance_of_modes{};
+  /// That of a space which grows to the accuracy, and is stepped on its modes where that pays. It starts from
+  /// the global modes, or else from the closure.
+  std::optional<double> tolerance{};
+  bool takes_global_modes = false;
+  /// Why this way was chosen, for the log.
+  std::string reason{};
   /// The cells along each side of an element.
   std::optional<Phases> refinement{};
   /// For a whole lattice with one cell to an element, the problem's axes with unequal elements.
@@ -25,8 +30,8 @@ struct MediumOptions {
   /// The parts along each side of an element, on whose averages reactions are evaluated.
   std::optional<int> quadrature_points{};
   Solver solver = Solver::automatic;
-  /// The directory in which closures are kept, which is empty for the user's cache. Without one, nothing is
-  /// stored.
+  /// The directory in which closures and modes are kept, which is empty for the user's cache. Without one,
+  /// nothing is stored.
   std::optional<std::filesystem::path> store{};
 
   int width_in(std::size_t dimension) const { return width.value_or(dimension == 3 ? 1 : 2); }

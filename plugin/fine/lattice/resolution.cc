@@ -133,7 +133,9 @@ Phases reaction_parts(const Problem &problem, const MediumOptions &options, cons
   for (std::size_t axis = 0; axis < problem.axes.size(); ++axis) {
     // A part must be smaller than the pockets in which a reaction goes its own way.
     const int half = static_cast<int>(refinement[axis] / 2);
-    const int usual = std::array{8, std::clamp(half, 4, 6), std::clamp(half, 2, 4)}[problem.axes.size() - 1];
+    const int usual =
+        std::array{8, options.takes_global_modes ? 4 : std::clamp(half, 4, 6),
+                   options.takes_global_modes ? 2 : std::clamp(half, 2, 4)}[problem.axes.size() - 1];
     counts[axis] =
         std::min(static_cast<std::size_t>(options.quadrature_points.value_or(usual)), refinement[axis]);
     while (refinement[axis] % counts[axis] != 0)

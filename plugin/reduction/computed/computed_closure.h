@@ -20,20 +20,20 @@ struct ClosureOptions {
   int width = 2;
   /// About the length of the runs that it is for.
   double duration = 1;
-  /// Whether the fine and the coarse system are small enough to factor on one rank.
-  bool factors_fine = false, factors_coarse = true;
+  /// Whether the coarse system is small enough to factor.
+  bool factors_coarse = true;
   /// Null to compute it whatever has been stored.
   BasisStore *store = nullptr;
 };
 
-/// The slow manifold u = V U of M u′ = −K u, and its Galerkin evolution (VᵀMV) U′ = −(VᵀKV) U. The columns of
+/// The slow manifold u = V U of M u′ = −K u. The columns of
 /// V solve the local problems of Hauck and Peterseim's super-localised orthogonal decomposition. It needs
 /// only the rows of the matrices, and the cell of each unknown.
 struct ComputedClosure {
   /// Collective; throws RunError on every rank if an element is singular. V is found from `shaper`, which
-  /// differs from `fine` only for a field without diffusion.
+  /// differs from `fine` only for a field without diffusion, and `inverse` is its own.
   ComputedClosure(std::shared_ptr<const Pencil> fine, const Pencil &shaper,
-                  std::shared_ptr<const Cells> cells, const ClosureOptions &options);
+                  std::shared_ptr<const Cells> cells, const ClosureOptions &options, Inverse &inverse);
 
   /// Of all that V depends on, and the same on any number of ranks. Collective.
   static std::uint64_t key_of(const Pencil &shaper, const Cells &cells, const ClosureOptions &options);
@@ -42,16 +42,13 @@ struct ComputedClosure {
   /// σ in the local solves with K + σM.
   double shift;
   bool factors_coarse;
-  Basis basis;
+  std::shared_ptr<Basis> basis;
   /// The elements that were solved, on all ranks. It is 0 if V was loaded.
   double n_solved = 0;
-  std::unique_ptr<const Pencil> coarse;
-  /// Of the coarse mass matrix.
-  std::unique_ptr<Inverse> mass_inverse;
 
 private:
   void solve_elements(const Pencil &shaper);
-  void hold_slowest_field(const Pencil &shaper, const ClosureOptions &options);
+  void hold_slowest_field(const Pencil &shaper, Inverse &inverse);
 };
 
 /// Of an iterative solve whose result goes into a basis, which must not depend on the ranks.

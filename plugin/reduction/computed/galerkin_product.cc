@@ -1,5 +1,4 @@
 #include "reduction/computed/basis.h"
-#include "support/dense.h"
 
 #include <map>
 
@@ -13,36 +12,36 @@ public:
   /// `columns` ascend.
   void add(int id, std::span<const int> columns, std::span<const double> values) {
     Row &row = rows[id];
-    merged.clear();
-    auto old = row.begin();
+    merged.resize(row.size() + columns.size());
+    auto old = row.begin(), next = merged.begin();
     for (std::size_t k = 0; k < columns.size(); ++k) {
-      for (; old != row.end() && old->first < columns[k]; ++old)
-        merged.push_back(*old);
+      while (old != row.end() && old->first < columns[k])
+        *next++ = *old++;
       const bool is_old = old != row.end() && old->first == columns[k];
-      merged.emplace_back(columns[k], values[k] + (is_old ? old++->second : 0));
+      *next++ = {columns[k], values[k] + (is_old ? old++->second : 0)};
     }
-    merged.insert(merged.end(), old, row.end());
-    row = merged;
+    row.assign(merged.begin(), std::copy(old, row.end(), next));
   }
 
-  SparseRows owned_rows(const Cells &cells, MPI_Comm communicator) {
+  SparseRows owned_rows(const Basis &basis) {
     std::vector<Message> messages;
     for (const auto &[id, row] : rows)
-      if (!cells.owns(id)) {
+      if (!std::ranges::binary_search(basis.owned_columns(), id)) {
         std::vector<double> &numbers = messages.emplace_back(Message{id, {}}).numbers;
         std::ranges::transform(row, std::back_inserter(numbers), &Entry::first);
         std::ranges::transform(row, std::back_inserter(numbers), &Entry::second);
       }
-    for (const auto &[id, numbers] : deliver(messages, cells.owners(), communicator)) {
+    for (const auto &[id, numbers] :
+         deliver(messages, std::bind_front(&Basis::owner_of, &basis), basis.communicator())) {
       const std::span<const double> values = std::span(numbers).last(numbers.size() / 2);
       add(id, std::vector<int>(numbers.begin(), numbers.begin() + std::ssize(values)), values);
     }
     SparseRows result;
-    for (const int cell : cells.owned()) {
-      for (const auto &[column, value] : rows.at(cell))
+    for (const int id : basis.owned_columns()) {
+      for (const auto &[column, value] : rows.at(id))
         result.add(column, value);
-      rows.erase(cell);
-      result.end_row(cell);
+      rows.erase(id);
+      result.end_row(id);
     }
     return result;
   }
@@ -55,72 +54,108 @@ private:
   Row merged;
 };
 
-/// A cell whose unknowns the rows of another reach.
-struct Neighbour {
+/// A cell's block of the basis, which may be another rank's.
+struct CellBlock {
   Window unknowns;
-  std::span<const double> block;
-  /// Its cover's cells, and later their places among all that those rows reach.
-  std::vector<int> columns;
+  std::vector<int> cover;
+  std::span<const double> values;
+
+  auto rows() const { return as_matrix(values, values.size() / unknowns.size).leftCols(std::ssize(cover)); }
 };
+
+class NearbyBlocks {
+public:
+  /// Those that these rows reach. Collective.
+  NearbyBlocks(const Basis &basis, const SparseRows &fine) : basis(basis), cells(basis.cells()) {
+    const Numbering owned(fine.ids);
+    std::vector<int> wanted;
+    for (const int column : fine.columns)
+      if (!owned.place_of(column))
+        wanted.push_back(cells.cell_of(column));
+    sort_once(wanted);
+    const auto packed = [&](int cell) {
+      const CellBlock block = of(cell);
+      std::vector numbers{static_cast<double>(block.cover.size())};
+      numbers.insert(numbers.end(), block.cover.begin(), block.cover.end());
+      numbers.insert(numbers.end(), block.values.begin(), block.values.end());
+      return numbers;
+    };
+    for (Message &message : ask(wanted, cells.owners(), packed, basis.communicator()))
+      ghosts[message.subject] = std::move(message.numbers);
+  }
+
+  CellBlock of(int cell) const {
+    if (const std::size_t place = cells.place_of(cell); cells.owns(cell))
+      return {cells.unknowns_of(cell), basis.cover(place), basis.block(place)};
+    const std::span<const double> numbers = ghosts.at(cell),
+                                  cover = numbers.subspan(1, static_cast<std::size_t>(numbers[0]));
+    return {cells.unknowns_of(cell), {cover.begin(), cover.end()}, numbers.subspan(1 + cover.size())};
+  }
+
+private:
+  const Basis &basis;
+  const Cells &cells;
+  std::map<int, std::vector<double>> ghosts;
+};
+
+/// The part of A V that comes from one cell's block, on the rows of another that reach it.
+struct Coupling {
+  CellBlock block;
+  std::vector<Eigen::Index> rows{};
+  std::vector<double> applied{};
+
+  void add(Eigen::Index row, int column, double value) {
+    const std::size_t length = block.cover.size();
+    if (rows.empty() || rows.back() != row) {
+      rows.push_back(row);
+      applied.resize(applied.size() + length);
+    }
+    as_vector(std::span(applied).last(length)) += value * block.rows().row(column - block.unknowns.first);
+  }
+};
+
+std::vector<Coupling> couplings_of(Window rows, const SparseRows &fine, const Cells &cells,
+                                   const NearbyBlocks &blocks) {
+  std::vector<Coupling> all;
+  for (Eigen::Index row = 0; row < static_cast<Eigen::Index>(rows.size); ++row) {
+    const auto own = static_cast<std::size_t>(rows.first + row);
+    for (std::size_t k = fine.starts[own]; k < fine.starts[own + 1]; ++k) {
+      const int column = fine.columns[k];
+      const auto known = std::ranges::find_if(
+          all, [=](const Coupling &one) { return contains(one.block.unknowns, column); });
+      (known != all.end() ? *known : all.emplace_back(Coupling{blocks.of(cells.cell_of(column))}))
+          .add(row, column, fine.values[k]);
+    }
+  }
+  return all;
+}
 
 } // namespace
 
 SparseRows galerkin_product(const Basis &basis, const SparseRows &fine) {
   const Cells &cells = basis.cells();
-  const std::size_t stride = basis.stride();
-  std::vector<int> wanted;
-  for (const int column : fine.columns)
-    if (const int cell = cells.cell_of(column);
-        (wanted.empty() || wanted.back() != cell) && !cells.owns(cell))
-      wanted.push_back(cell);
-  std::ranges::sort(wanted);
-  wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
-  std::map<int, std::vector<double>> ghosts;
-  const auto block_of = [&](int cell) {
-    const std::span<const double> block = basis.block(cells.place_of(cell));
-    return std::vector(block.begin(), block.end());
-  };
-  for (Message &message : ask(wanted, cells.owners(), block_of, basis.communicator()))
-    ghosts[message.subject] = std::move(message.numbers);
-
+  const NearbyBlocks blocks(basis, fine);
   RowSums sums;
-  RowMatrix applied, product;
+  RowMatrix tests, product, total;
   for (std::size_t place = 0; place < cells.owned().size(); ++place) {
-    const Window rows = basis.rows_of(place);
-    const auto first_row = static_cast<std::size_t>(rows.first);
-    std::vector<Neighbour> neighbours;
-    const auto holder_of = [&](int column) {
-      return std::ranges::find_if(neighbours,
-                                  [=](const Neighbour &one) { return contains(one.unknowns, column); });
-    };
-    std::vector<int> reached;
-    for (std::size_t k = fine.starts[first_row]; k < fine.starts[first_row + rows.size]; ++k)
-      if (holder_of(fine.columns[k]) == neighbours.end()) {
-        const int cell = cells.cell_of(fine.columns[k]);
-        neighbours.push_back({cells.unknowns_of(cell),
-                              cells.owns(cell) ? basis.block(cells.place_of(cell)) : ghosts.at(cell),
-                              cells.within(cell, basis.width())});
-        std::ranges::copy(neighbours.back().columns, std::back_inserter(reached));
-      }
-    std::ranges::sort(reached);
-    reached.erase(std::unique(reached.begin(), reached.end()), reached.end());
-    for (Neighbour &neighbour : neighbours)
-      for (int &column : neighbour.columns)
-        column = static_cast<int>(std::ranges::lower_bound(reached, column) - reached.begin());
+    const CellBlock own = blocks.of(cells.owned()[place]);
+    std::vector<Coupling> couplings = couplings_of(basis.rows_of(place), fine, cells, blocks);
+    std::vector<int> reached = own.cover;
+    for (const Coupling &coupling : couplings)
+      std::ranges::copy(coupling.block.cover, std::back_inserter(reached));
+    sort_once(reached);
 
-    applied.setZero(static_cast<Eigen::Index>(rows.size), std::ssize(reached));
-    for (std::size_t row = 0; row < rows.size; ++row)
-      for (std::size_t k = fine.starts[first_row + row]; k < fine.starts[first_row + row + 1]; ++k) {
-        const Neighbour &holder = *holder_of(fine.columns[k]);
-        const double *entry = &holder.block[holder.unknowns.offset_of(fine.columns[k]) * stride];
-        for (const int column : holder.columns)
-          applied(static_cast<Eigen::Index>(row), column) += fine.values[k] * *entry++;
-      }
-    product.noalias() = as_matrix(basis.block(place), stride).transpose() * applied;
-    for (Eigen::Index i = 0; const int cell : basis.cover(place))
-      sums.add(cell, reached, {product.row(i++).data(), reached.size()});
+    total.setZero(std::ssize(own.cover), std::ssize(reached));
+    for (auto &[block, rows, applied] : couplings) {
+      tests = own.rows()(rows, Eigen::all);
+      product.noalias() = tests.transpose() * as_matrix(std::span(applied), block.cover.size());
+      for (Eigen::Index k = 0; const int column : block.cover)
+        total.col(std::ranges::lower_bound(reached, column) - reached.begin()) += product.col(k++);
+    }
+    for (Eigen::Index i = 0; const int column : own.cover)
+      sums.add(column, reached, {total.row(i++).data(), reached.size()});
   }
-  return sums.owned_rows(cells, basis.communicator());
+  return sums.owned_rows(basis);
 }
 
 } // namespace holistic

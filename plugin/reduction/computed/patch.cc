@@ -1,9 +1,7 @@
 #include "reduction/computed/patch.h"
 
-#include "support/dense.h"
 #include "support/hash.h"
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <boost/pending/disjoint_sets.hpp>
 
@@ -18,47 +16,6 @@ namespace {
 
 /// With less, neighbouring columns can be nearly parallel, and the coarse mass matrix nearly singular.
 constexpr double penalty = 0.1;
-
-void pack(const SparseRows &rows, std::size_t row, std::vector<double> &numbers) {
-  numbers.push_back(static_cast<double>(rows.columns_of(row).size()));
-  for (std::size_t k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
-    numbers.insert(numbers.end(), {static_cast<double>(rows.columns[k]), rows.values[k]});
-}
-
-void unpack(const double *&next, int id, SparseRows &rows) {
-  for (auto length = static_cast<int>(*next++); length > 0; --length, next += 2)
-    rows.add(static_cast<int>(next[0]), next[1]);
-  rows.end_row(id);
-}
-
-/// From the global numbers of an element's unknowns to its own.
-class Renumbering {
-public:
-  void add(Window unknowns, std::size_t offset) {
-    runs.insert(std::ranges::upper_bound(runs, unknowns.first, {}, first_of), {unknowns, offset});
-  }
-
-  /// Negative outside.
-  int operator()(int id) {
-    if (!contains(runs[latest].unknowns, id)) {
-      const auto after = std::ranges::upper_bound(runs, std::int64_t{id}, {}, first_of);
-      if (after == runs.begin() || !contains(after[-1].unknowns, id))
-        return -1;
-      latest = static_cast<std::size_t>(after - 1 - runs.begin());
-    }
-    return static_cast<int>(runs[latest].offset + runs[latest].unknowns.offset_of(id));
-  }
-
-private:
-  struct Run {
-    Window unknowns;
-    std::size_t offset;
-  };
-  static std::int64_t first_of(const Run &run) { return run.unknowns.first; }
-
-  std::vector<Run> runs;
-  std::size_t latest = 0;
-};
 
 /// A pocket that holes cut off would outweigh the rest of its cell, as no diffusion drains it. So it gets no
 /// source, and is left to the memories.
@@ -91,8 +48,8 @@ NearbyRows::NearbyRows(const Pencil &pencil, const Cells &cells, int reach) : ce
   const auto rows_of = [&](int cell) {
     std::vector<double> numbers;
     for (std::size_t first = of(cell).first_row, i = 0; i < cells.unknowns_of(cell).size; ++i) {
-      pack(pencil.mass_rows, first + i, numbers);
-      pack(pencil.stiffness_rows, first + i, numbers);
+      pencil.mass_rows.pack(first + i, numbers);
+      pencil.stiffness_rows.pack(first + i, numbers);
     }
     return numbers;
   };
@@ -101,27 +58,43 @@ NearbyRows::NearbyRows(const Pencil &pencil, const Cells &cells, int reach) : ce
     places[cell] = {&ghost_mass, &ghost_stiffness, ghost_mass.size()};
     const double *next = numbers.data();
     for (std::int64_t id = cells.unknowns_of(cell).first; id < cells.unknowns_of(cell).end(); ++id) {
-      unpack(next, static_cast<int>(id), ghost_mass);
-      unpack(next, static_cast<int>(id), ghost_stiffness);
+      ghost_mass.unpack(static_cast<int>(id), next);
+      ghost_stiffness.unpack(static_cast<int>(id), next);
     }
   }
+}
+
+std::pair<Numbering, std::size_t> unknowns_round(const Cells &cells, int centre, int width) {
+  std::vector<Numbering::Run> runs;
+  std::uint32_t size = 0;
+  for (const int member : cells.within(centre, width)) {
+    const Window unknowns = cells.unknowns_of(member);
+    runs.push_back({static_cast<int>(unknowns.first), static_cast<std::uint32_t>(unknowns.size), size});
+    size += runs.back().size;
+  }
+  return {Numbering(std::move(runs)), size};
 }
 
 Patch::Patch(const NearbyRows &rows, int cell, int width, double shift) {
   const std::vector<int> cells = rows.cells.within(cell, width);
   centre = static_cast<std::size_t>(std::ranges::find(cells, cell) - cells.begin());
-  Renumbering local;
+  const Numbering local = unknowns_round(rows.cells, cell, width).first;
+  std::size_t n_entries = 0;
   for (const int member : cells) {
-    local.add(rows.cells.unknowns_of(member), offsets.back());
-    offsets.push_back(offsets.back() + rows.cells.unknowns_of(member).size);
+    const auto &[mass, stiffness, first_row] = rows.of(member);
+    const std::size_t size = rows.cells.unknowns_of(member).size;
+    offsets.push_back(offsets.back() + size);
+    n_entries += size + stiffness->starts[first_row + size] - stiffness->starts[first_row];
   }
+  matrix.reserve(offsets.back(), n_entries);
+  masses.reserve(offsets.back());
 
   std::vector<int> outside;
   std::unordered_set<int> is_listed;
   const auto add_row = [&](const SparseRows &from, std::size_t row, double scale, SparseRows &to) {
     for (std::size_t k = from.starts[row]; k < from.starts[row + 1]; ++k)
-      if (const int column = local(from.columns[k]); column >= 0)
-        to.add(column, scale * from.values[k]);
+      if (const auto column = local.place_of(from.columns[k]))
+        to.add(static_cast<int>(*column), scale * from.values[k]);
       else if (&to == &matrix && is_listed.insert(from.columns[k]).second)
         outside.push_back(from.columns[k]);
   };
@@ -170,10 +143,11 @@ std::uint64_t Patch::key() const {
   return hash;
 }
 
-std::vector<double> PatchSolver::column_of(const Patch &patch) {
-  const std::size_t size = patch.masses.size();
-  std::vector<double> column(size), shares = patch.masses;
-  // The cells that have unknowns, with the centre first.
+bool PatchSolver::factor(const Patch &patch) {
+  latest = &patch;
+  solver = nullptr;
+  least_squares.reset();
+  std::vector<double> shares = patch.masses;
   std::vector<Window> cells;
   for (std::size_t i = 0; i + 1 < patch.offsets.size(); ++i) {
     auto own =
@@ -182,50 +156,77 @@ std::vector<double> PatchSolver::column_of(const Patch &patch) {
       own /= own.sum();
       cells.insert(i == patch.centre ? cells.begin() : cells.end(),
                    {static_cast<std::int64_t>(patch.offsets[i]), static_cast<std::size_t>(own.size())});
-    } else if (i == patch.centre) {
-      return column;
     }
   }
 
   if (constexpr std::size_t most_patterns = 32; solvers.size() > most_patterns)
     solvers.clear();
-  SparseSolver &solver = solvers.try_emplace(patch.pattern, is_symmetric).first->second;
-  if (!solver.factor(patch.matrix))
-    return std::vector(size, std::nan(""));
+  solver = &solvers.try_emplace(patch.pattern, is_symmetric).first->second;
+  if (!solver->factor(patch.matrix))
+    return false;
   const Eigen::Index n = std::ssize(cells);
-  const SparseSolver::Columns y = solver.columns_in(responses, cells.size());
+  responses = solver->columns_in(storage, cells.size());
   const auto for_each_share = [&](const auto &visit) {
     for (std::size_t i = 0; i < cells.size(); ++i)
       for (auto row = static_cast<std::size_t>(cells[i].first); std::cmp_less(row, cells[i].end()); ++row)
-        visit(i, y.row(row), shares[row]);
+        visit(i, responses.row(row), shares[row]);
   };
   for_each_share([](std::size_t i, std::span<double> row, double share) { row[i] = share; });
-  solver.solve(y);
+  solver->solve(responses);
 
-  // Y times this has the averages I.
-  RowMatrix to_averages = RowMatrix::Zero(n, n);
+  averages.setZero(n, n);
   for_each_share([&](std::size_t i, std::span<double> row, double share) {
-    add_multiple(share, row, {&to_averages(static_cast<Eigen::Index>(i), 0), row.size()});
+    add_multiple(share, row, {&averages(static_cast<Eigen::Index>(i), 0), row.size()});
   });
-  to_averages = to_averages.partialPivLu().inverse().eval();
-
-  RowMatrix leak = RowMatrix::Zero(static_cast<Eigen::Index>(patch.leak.size()), n);
+  leaks.setZero(static_cast<Eigen::Index>(patch.leak.size()), n);
   for (std::size_t row = 0; row < patch.leak.size(); ++row)
     for (std::size_t k = patch.leak.starts[row]; k < patch.leak.starts[row + 1]; ++k)
-      leak.row(static_cast<Eigen::Index>(row)) +=
-          patch.leak.values[k] * as_vector(y.row(static_cast<std::size_t>(patch.leak.columns[k])));
-  leak = leak * to_averages;
-  Eigen::VectorXd averages = Eigen::VectorXd::Unit(n, 0);
+      leaks.row(static_cast<Eigen::Index>(row)) +=
+          patch.leak.values[k] * as_vector(responses.row(static_cast<std::size_t>(patch.leak.columns[k])));
+  return true;
+}
+
+std::vector<double> PatchSolver::column_of(const Patch &patch) {
+  std::vector<double> column(patch.masses.size());
+  if (!(std::reduce(&patch.masses[patch.offsets[patch.centre]],
+                    patch.masses.data() + patch.offsets[patch.centre + 1]) > 0))
+    return column;
+  if (!factor(patch))
+    return std::vector(column.size(), std::nan(""));
+  // The responses times this have the averages I.
+  const RowMatrix to_averages = averages.partialPivLu().inverse();
+  RowMatrix leak = leaks * to_averages;
+  const Eigen::Index n = averages.rows();
+  Eigen::VectorXd wanted = Eigen::VectorXd::Unit(n, 0);
   if (const double own = leak.col(0).stableNorm(); own > 0 && n > 1) {
     leak /= own;
     Eigen::MatrixXd normal = leak.rightCols(n - 1).transpose() * leak.rightCols(n - 1);
     normal.diagonal().array() += penalty * penalty + 1e-13 * normal.diagonal().array();
-    averages.tail(n - 1) = -normal.ldlt().solve(leak.rightCols(n - 1).transpose() * leak.col(0));
+    wanted.tail(n - 1) = -normal.ldlt().solve(leak.rightCols(n - 1).transpose() * leak.col(0));
   }
-  const Eigen::VectorXd weights = to_averages * averages;
-  for (std::size_t row = 0; row < size; ++row)
-    column[row] = weights.dot(as_vector(y.row(row)));
+  const Eigen::VectorXd weights = to_averages * wanted;
+  for (std::size_t row = 0; row < column.size(); ++row)
+    column[row] = weights.dot(as_vector(responses.row(row)));
   return column;
+}
+
+// A source in a cell does harm too, as V holds the response to it only roughly. That counts as a share of the
+// response's energy, which is its own average.
+Eigen::VectorXd PatchSolver::confined_response(Eigen::VectorXd load) {
+  const double harm = tuned("LH", 0.01);
+  if (!least_squares)
+    least_squares.emplace(leaks.transpose() * leaks +
+                          Eigen::MatrixXd(harm * harm * averages.diagonal().cwiseAbs().asDiagonal()));
+  solver->solve(entries(load));
+  const SparseRows &edge = latest->leak;
+  Eigen::VectorXd leak = Eigen::VectorXd::Zero(leaks.rows());
+  for (std::size_t row = 0; row < edge.size(); ++row)
+    for (std::size_t k = edge.starts[row]; k < edge.starts[row + 1]; ++k)
+      leak[static_cast<Eigen::Index>(row)] += edge.values[k] * load[edge.columns[k]];
+  const Eigen::VectorXd sources = least_squares->solve(leaks.transpose() * leak);
+  for (Eigen::Index row = 0; row < load.size(); ++row)
+    load[row] -= sources.dot(as_vector(responses.row(static_cast<std::size_t>(row))));
+  return load;
 }
 
 } // namespace holistic

@@ -4,6 +4,10 @@
 #include "solvers/pencil.h"
 #include "solvers/sparse_factors.h"
 
+#include "support/dense.h"
+
+#include <Eigen/Cholesky>
+
 #include <map>
 
 namespace holistic {
@@ -48,20 +52,37 @@ struct Patch {
   std::vector<double> masses;
 };
 
-/// Finds an element's column of V: the response to sources in its cells that has an average of 1 in the
-/// centre, and that leaks least through its edge.
+/// The numbering of a patch's unknowns, and their count.
+std::pair<Numbering, std::size_t> unknowns_round(const Cells &cells, int centre, int width);
+
+/// Finds responses on patches that leak as little as they can through the edge.
 class PatchSolver {
 public:
   explicit PatchSolver(bool is_symmetric) : is_symmetric(is_symmetric) {}
 
+  /// An element's column of V: the response to sources in its cells that has an average of 1 in the centre.
   /// It is zero if the centre has no unknown, and NaN if the element is singular.
   std::vector<double> column_of(const Patch &patch);
+
+  /// Solves for the response to a uniform source in each cell. It returns false if the patch is singular. The
+  /// patch must outlive the calls that follow.
+  bool factor(const Patch &patch);
+  /// The response to a load, with the sources in the cells that confine it.
+  Eigen::VectorXd confined_response(Eigen::VectorXd load);
 
 private:
   bool is_symmetric;
   /// Most elements have one of a few patterns, each of which is ordered once.
   std::map<std::uint64_t, SparseSolver> solvers;
-  AlignedVector responses;
+  AlignedVector storage;
+
+  /// Of the latest patch. Its cells that have unknowns count with the centre first.
+  const Patch *latest = nullptr;
+  SparseSolver *solver = nullptr;
+  SparseSolver::Columns responses{};
+  /// For each response, a column of its averages, and one of its leaks.
+  RowMatrix averages, leaks;
+  std::optional<Eigen::LDLT<Eigen::MatrixXd>> least_squares;
 };
 
 } // namespace holistic

@@ -2,7 +2,8 @@
 #include "frontends/deal_ii/mesh/closure_record.h"
 #include "frontends/deal_ii/mesh/coarse_vectors.h"
 #include "frontends/deal_ii/mesh/model_checks.h"
-#include "reduction/computed/closure_space.h"
+#include "reduction/computed/local_memories.h"
+#include "reduction/modal_space.h"
 
 #include <holistic/coarse_model.h>
 
@@ -15,10 +16,14 @@ std::unique_ptr<ReducedSystem> tried_system(const std::shared_ptr<const MeshMode
                                             const std::shared_ptr<const ComputedClosure> &closure,
                                             const ModelData &data, double &tried) {
   const unsigned int most_trials = data.most_trials;
+  const Stimuli stimuli(*model, 0);
+  const MemoryOptions options{.factors_coarse = closure->factors_coarse,
+                              .holds_constants = model->field(0).needs_constants};
+  const auto space = std::make_shared<ReducedSpace>(
+      closure_space(*closure, local_memories(*closure, stimuli.all, options.tolerance),
+                    *inverse_of(*closure->fine, model->factors_for(4), basis_tolerance), options));
   auto system = std::make_unique<ReducedSystem>(
-      model, Reduction{.spaces = {closure_space(closure, Stimuli(*model, 0).all, model->factors_for(4),
-                                                model->field(0).needs_constants)},
-                       .is_direct = closure->factors_coarse});
+      model, Reduction{.spaces = {space}, .is_direct = closure->factors_coarse});
   if (most_trials == 0)
     return system;
   std::optional<Trial> last = mend(system, most_trials - 1);
@@ -44,7 +49,7 @@ struct CoarseModel::Implementation {
       : closure(std::move(given)), dofs(closure->fine->unknowns.dofs),
         model(std::make_shared<MeshModel>(closure->fine, data, closure->duration)),
         system(tried_system(model, closure->computed, data, tried)),
-        vectors(*closure->computed, system->space(0)), accuracy(data.accuracy),
+        vectors(dynamic_cast<const ReducedSpace &>(system->space(0))), accuracy(data.accuracy),
         is_watched(data.most_trials > 0) {}
 
   ProgramDofs::Argument coarse(const char *name, std::span<const double> vector) const {

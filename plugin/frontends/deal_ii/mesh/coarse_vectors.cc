@@ -5,9 +5,8 @@
 
 namespace holistic {
 
-CoarseVectors::CoarseVectors(const ComputedClosure &closure, const Space &space)
-    : entries{closure.basis.communicator()}, closure(closure), space(space) {
-  const std::vector<int> &cells = closure.basis.cells().owned();
+CoarseVectors::CoarseVectors(const ReducedSpace &space) : entries{space.fine->communicator}, space(space) {
+  const std::vector<int> &cells = space.sparse->basis->cells().owned();
   entries.owned.assign(cells.begin(), cells.end());
   entries.size = sum_over_ranks(std::uint64_t{cells.size()}, entries.communicator);
   for (std::size_t k = 0; k < space.n_memories(); ++k, ++entries.size)
@@ -26,35 +25,20 @@ void CoarseVectors::write(std::span<const double> amplitudes, std::span<double> 
   std::ranges::copy(amplitudes.first(entries.owned.size()), vector.begin());
 }
 
-std::vector<double> CoarseVectors::line_of(std::size_t memory, double a, double b, bool is_row) const {
-  const Pencil &fine = *closure.fine;
-  std::vector<double> unit(space.size()), line(space.size()), field(fine.size()), load(fine.size());
-  unit[space.n_owned() + memory] = 1;
-  space.to_fine(unit, field);
-  fine.stiffness.multiply(field, load, is_row);
-  space.from_fine(load, line);
-  as_vector(std::span(line)) *= b;
-  space.mass_times(std::vector(unit), unit);
-  add_multiple(a, unit, line);
-  return line;
-}
-
 std::vector<MatrixRow> CoarseVectors::rows_of(double a, double b) const {
   std::vector<MatrixRow> rows(entries.owned.size());
-  const SparseRows sum = combination(a, closure.coarse->mass_rows, b, closure.coarse->stiffness_rows);
-  for (std::size_t row = 0; row < sum.size(); ++row)
-    for (std::size_t k = sum.starts[row]; k < sum.starts[row + 1]; ++k)
-      rows[row].emplace_back(sum.columns[k], sum.values[k]);
-  for (std::size_t memory = 0; memory < space.n_memories(); ++memory) {
-    const std::vector<double> column = line_of(memory, a, b, false);
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      rows[row].emplace_back(entries.size - space.n_memories() + memory, column[row]);
-    const std::vector<double> own = line_of(memory, a, b, true);
-    const std::vector<double> row =
-        from_all_ranks(std::span(own).first(space.n_owned()), entries.communicator);
-    for (std::size_t cell = 0; has_memories() && cell < row.size(); ++cell)
-      rows[space.n_owned() + memory].emplace_back(cell, row[cell]);
-  }
+  const std::size_t n_cells = entries.size - space.n_memories();
+  Message of_memories{n_ranks_of(entries.communicator) - 1, {}};
+  space.for_each_entry(a, b, [&](std::size_t row, std::size_t column, double value) {
+    if (row < n_cells)
+      rows[row - entries.owned.front()].emplace_back(column, value);
+    else
+      of_memories.numbers.insert(of_memories.numbers.end(), {double(row - n_cells), double(column), value});
+  });
+  for (const auto &[rank, numbers] : deliver({of_memories}, std::identity{}, entries.communicator))
+    for (std::size_t k = 0; k < numbers.size(); k += 3)
+      rows[space.n_owned() + static_cast<std::size_t>(numbers[k])].emplace_back(
+          static_cast<std::uint64_t>(numbers[k + 1]), numbers[k + 2]);
   return rows;
 }
 

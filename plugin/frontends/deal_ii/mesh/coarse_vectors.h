@@ -1,8 +1,7 @@
 #pragma once
 
-#include "fine/space.h"
 #include "frontends/deal_ii/linear_algebra.h"
-#include "reduction/computed/computed_closure.h"
+#include "reduction/computed/reduced_space.h"
 
 namespace holistic {
 
@@ -10,8 +9,8 @@ namespace holistic {
 /// last rank, where in a Space every rank has them. Every method is collective.
 class CoarseVectors {
 public:
-  /// Both must outlive it, and ranks must own consecutive runs of cells.
-  CoarseVectors(const ComputedClosure &closure, const Space &space);
+  /// The space must outlive it, and ranks must own consecutive runs of cells.
+  explicit CoarseVectors(const ReducedSpace &space);
 
   std::vector<double> read(std::span<const double> vector) const;
   void write(std::span<const double> amplitudes, std::span<double> vector) const;
@@ -21,12 +20,7 @@ public:
   Distribution entries;
 
 private:
-  bool has_memories() const { return entries.owned.size() > space.n_owned(); }
-  /// A memory's column of that matrix, or its row.
-  std::vector<double> line_of(std::size_t memory, double a, double b, bool is_row) const;
-
-  const ComputedClosure &closure;
-  const Space &space;
+  const ReducedSpace &space;
 };
 
 } // namespace holistic

@@ -27,11 +27,12 @@ std::shared_ptr<const MeshClosure::Implementation> closure_of(const std::shared_
   require_on_all(1 <= width && width <= 4, communicator, "the width of a MeshClosure must be from 1 to 4");
   const std::shared_ptr<const MeshCells> cells = fine->unknowns.cells;
   const double cut = fine->cut_through(cells->n_cells()) * (2 * width + 1);
-  const ClosureOptions settings{static_cast<int>(width), options.duration, fine->factors_for(1),
-                                factors_for_run(cut, communicator), store};
+  const ClosureOptions settings{static_cast<int>(width), options.duration, factors_for_run(cut, communicator),
+                                store};
   return std::make_shared<MeshClosure::Implementation>(MeshClosure::Implementation{
       fine, options.duration,
-      std::make_shared<ComputedClosure>(fine->pencil, *fine->pencil, cells, settings)});
+      std::make_shared<ComputedClosure>(fine->pencil, *fine->pencil, cells, settings,
+                                        *inverse_of(*fine->pencil, fine->factors_for(1), basis_tolerance))});
 }
 
 } // namespace

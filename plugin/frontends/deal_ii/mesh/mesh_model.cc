@@ -48,7 +48,7 @@ MeshModel::MeshModel(std::shared_ptr<const FineSystem> system, const ModelData &
   data.level = range.low > 0 || range.high < 0 ? range.middle() : 0;
   data.needs_constants = data.level != 0 || !fine->has_dirichlet_dofs();
 
-  data.loads = {{load_of_values(steady_values, given.loads_hold_boundary_values)}};
+  data.loads = {{SparseVector(load_of_values(steady_values, given.loads_hold_boundary_values))}};
   for (std::size_t count = 0; const auto &[values, signal] : given.loads)
     add_load(fmt::format("load {}", ++count), signal, fine->load_of(values));
   for (std::size_t count = 0; const auto &[lines, signal] : given.boundary_values) {
@@ -70,9 +70,10 @@ MeshModel::MeshModel(std::shared_ptr<const FineSystem> system, const ModelData &
         },
         term.weights ? fine->load_of(*term.weights) : fine->mass_load(std::vector(initial.size(), 1.)),
         !term.weights});
-    data.samples.insert(data.samples.end(), {{reaction.weights}, {load_of(reaction, times.low, initial)}});
+    std::vector<double> first = load_of(reaction, times.low, initial);
     std::ranges::replace_if(
-        data.samples.back().values, [](double value) { return !std::isfinite(value); }, 0.);
+        first, [](double value) { return !std::isfinite(value); }, 0.);
+    data.samples.insert(data.samples.end(), {{SparseVector(reaction.weights)}, {SparseVector(first)}});
   }
   calls->throw_on_all();
 }
@@ -105,14 +106,18 @@ void MeshModel::require_fit(const ModelData &given) const {
 }
 
 void MeshModel::add_load(std::string name, const ModelData::Signal &given, std::vector<double> values) {
-  if (!given)
-    return add_multiple(1, values, data.loads.front().values);
+  if (!given) {
+    data.loads.front().values.add_to(1, values);
+    data.loads.front().values = SparseVector(values);
+    return;
+  }
   const ModelData::Signal signal = calls->guarded(given);
   const SignalSurvey survey(signal, times.low, times.high);
   calls->forget();
   require_on_all(is_same_on_all_ranks(survey.mean, fine->pencil->communicator), fine->pencil->communicator,
                  fmt::format("the signal of {} differs between the ranks", name));
-  data.loads.push_back({std::move(values), signal, survey.rate, survey.mean, std::nullopt, std::move(name)});
+  data.loads.push_back(
+      {SparseVector(values), signal, survey.rate, survey.mean, std::nullopt, std::move(name)});
 }
 
 std::vector<double> MeshModel::owned_values(const std::map<std::uint64_t, double> &given) const {

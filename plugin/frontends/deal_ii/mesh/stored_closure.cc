@@ -42,13 +42,15 @@ double sketch_of(const Pencil &pencil) {
 } // namespace
 
 void store_closure(const std::filesystem::path &path, const MeshClosure::Implementation &closure) {
-  const Basis &basis = closure.computed->basis;
-  write_basis(path,
-              {{"key", layout_of(basis)},
-               {"sketch", fmt::format("{}", sketch_of(*closure.fine->pencil))},
-               {"width", std::to_string(basis.width())},
-               {"duration", fmt::format("{}", closure.duration)}},
-              closure.fine->row_of_unknowns(), 1, basis);
+  const Basis &basis = *closure.computed->basis;
+  ArrayWriter arrays(basis.communicator());
+  arrays.add("basis", closure.fine->row_of_unknowns(), 1, basis.values, basis.least_stride());
+  arrays.write(path,
+               {{"key", layout_of(basis)},
+                {"sketch", fmt::format("{}", sketch_of(*closure.fine->pencil))},
+                {"width", std::to_string(basis.width())},
+                {"duration", fmt::format("{}", closure.duration)}},
+               true);
 }
 
 StoredClosure::StoredClosure(const std::filesystem::path &path, const FineSystem &fine)
@@ -72,7 +74,7 @@ bool StoredClosure::load(std::uint64_t /*key*/, Basis &basis) {
   if (!(std::abs(number("sketch") - sketch_of(*fine.pencil)) <
         1e-9 * std::sqrt(fine.unknowns.cells->n_unknowns())))
     throw RunError(file.path.string() + " is for other matrices");
-  file.read(fine.row_of_unknowns(), 1, basis);
+  file.read("basis", fine.row_of_unknowns(), basis.least_stride(), basis.values);
   return true;
 }
 

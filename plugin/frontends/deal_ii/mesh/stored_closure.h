@@ -3,7 +3,7 @@
 // The file of a MeshClosure. Everything here is collective, and throws RunError on every rank.
 
 #include "frontends/deal_ii/mesh/closure_record.h"
-#include "reduction/computed/basis_file.h"
+#include "output/array_file.h"
 
 namespace holistic {
 
@@ -23,7 +23,7 @@ public:
 private:
   double number(const std::string &name) const;
 
-  BasisFile file;
+  ArrayFile file;
   const FineSystem &fine;
 };
 
