@@ -1,118 +1,104 @@
-// One steady solve on the lattice of each parameter file that is named, by our multigrid and by hypre's
-// BoomerAMG, on one rank and with their set-up. The load is the steady one of the file's first field.
+// One steady solve on the lattice of a parameter file, on one rank and with the solver's set-up:
+//
+//     benchmark_fine_solvers FILE SOLVER,SOLVER... [KEY=VALUE...]
+//
+// The load is the first of the file's first field. The peak of memory never falls, so only the first solver's
+// is shown. It counts the lattice too.
 
 #include "compatibility/format.h"
-#include "fine/lattice/medium.h"
-#include "frontends/parameters/task.h"
-#include "media/construction.h"
-#include "parallel/logging.h"
-#include "support/dense.h"
+#include "machine_limits.h"
+#include "media_peers/library_solvers.h"
 
-#include <HYPRE.h>
-#include <HYPRE_parcsr_ls.h>
+#include <boost/algorithm/string.hpp>
+
+#include <sys/resource.h>
 
 using namespace holistic;
+using namespace holistic::benchmarks;
 
 namespace {
 
-constexpr double tolerance = 1e-4;
-
-/// Conjugate gradients, with one level of aggressive coarsening. It keeps the holes as rows.
-void solve_by_hypre(const Pencil &pencil, double shift, std::span<double> values) {
-  SparseRows rows = combination(shift, pencil.mass_rows, 1, pencil.stiffness_rows);
-  std::vector<int> lengths;
-  std::size_t n_kept = 0;
-  for (std::size_t row = 0; row < rows.size(); ++row) {
-    lengths.push_back(0);
-    for (std::size_t k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
-      if (rows.values[k] != 0) {
-        rows.columns[n_kept] = rows.columns[k];
-        rows.values[n_kept++] = rows.values[k];
-        ++lengths.back();
-      }
-  }
-  const int first = rows.ids.front(), last = rows.ids.back(), count = last - first + 1;
-  HYPRE_IJMatrix given = nullptr;
-  HYPRE_ParCSRMatrix matrix = nullptr;
-  HYPRE_IJMatrixCreate(pencil.communicator, first, last, first, last, &given);
-  HYPRE_IJMatrixSetObjectType(given, HYPRE_PARCSR);
-  HYPRE_IJMatrixSetRowSizes(given, lengths.data());
-  HYPRE_IJMatrixInitialize(given);
-  HYPRE_IJMatrixSetValues(given, count, lengths.data(), rows.ids.data(), rows.columns.data(),
-                          rows.values.data());
-  HYPRE_IJMatrixAssemble(given);
-  HYPRE_IJMatrixGetObject(given, reinterpret_cast<void **>(&matrix));
-  std::array<HYPRE_IJVector, 2> handles{};
-  std::array<HYPRE_ParVector, 2> vectors{};
-  for (std::size_t i = 0; i < 2; ++i) {
-    HYPRE_IJVectorCreate(pencil.communicator, first, last, &handles[i]);
-    HYPRE_IJVectorSetObjectType(handles[i], HYPRE_PARCSR);
-    HYPRE_IJVectorInitialize(handles[i]);
-    if (i == 0)
-      HYPRE_IJVectorSetValues(handles[i], count, rows.ids.data(), values.data());
-    HYPRE_IJVectorAssemble(handles[i]);
-    HYPRE_IJVectorGetObject(handles[i], reinterpret_cast<void **>(&vectors[i]));
-  }
-
-  HYPRE_Solver gradients = nullptr, cycle = nullptr;
-  HYPRE_BoomerAMGCreate(&cycle);
-  HYPRE_BoomerAMGSetAggNumLevels(cycle, 1);
-  HYPRE_BoomerAMGSetMaxIter(cycle, 1);
-  HYPRE_BoomerAMGSetTol(cycle, 0);
-  HYPRE_ParCSRPCGCreate(pencil.communicator, &gradients);
-  HYPRE_ParCSRPCGSetTol(gradients, tolerance);
-  HYPRE_ParCSRPCGSetPrecond(gradients, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, cycle);
-  HYPRE_ParCSRPCGSetup(gradients, matrix, vectors[0], vectors[1]);
-  HYPRE_ParCSRPCGSolve(gradients, matrix, vectors[0], vectors[1]);
-  HYPRE_IJVectorGetValues(handles[1], count, rows.ids.data(), values.data());
-  HYPRE_ParCSRPCGDestroy(gradients);
-  HYPRE_BoomerAMGDestroy(cycle);
-  std::ranges::for_each(handles, HYPRE_IJVectorDestroy);
-  HYPRE_IJMatrixDestroy(given);
+double peak_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return 1024 * static_cast<double>(usage.ru_maxrss);
 }
 
-void time_solvers(const std::string &file) {
-  const Setup setup = read_setup(file, {"scheme=lattice"}, MPI_COMM_SELF);
-  const Task task = task_of(setup, MPI_COMM_SELF);
-  const Medium medium(task.problem, dynamic_cast<const MediumConstruction &>(*task.construction).options);
-  const Pencil &pencil = *medium.field(0).pencil;
-  // Pockets would make the steady matrix singular.
-  const double shift = 1e-3 / task.problem.end_time;
-  const std::vector<double> &load = medium.field(0).loads.at(0).values;
-  const auto solve_by = [&](const std::unique_ptr<Inverse> &inverse, std::span<double> values) {
-    inverse->factor(shift, 1);
-    inverse->solve(values);
-  };
-  std::vector<double> right = load;
-  solve_by(multigrid_inverse(pencil, 1e-10), right);
-
-  const auto size_of = [&](std::span<const double> values) {
-    return std::sqrt(sum_over_ranks(
-        as_vector(values).cwiseAbs2().dot(as_vector(std::span(pencil.mass_rows.values))), MPI_COMM_SELF));
-  };
-  const auto time = [&](const char *name, const std::function<void(std::span<double>)> &solve) {
-    std::vector<double> values = load;
-
+void time_solvers(const std::string &file, const std::vector<std::string> &names,
+                  const std::vector<std::string> &overrides) {
+  const double own_bytes = peak_bytes();
+  const std::unique_ptr<Medium> medium = medium_of(file, overrides);
+  const Pencil &pencil = *medium->field(0).pencil;
+  const auto masses = as_vector(std::span(pencil.mass_rows.values));
+  std::vector<double> right;
+  fmt::print("| Solver | Set-up, s | Solve, s | Relative RMS error |\n");
+  for (const std::string &name : names) {
+    std::vector<double> values = medium->field(0).loads.at(0).values.dense(pencil.size());
     const double start = MPI_Wtime();
-    solve(values);
-    const double seconds = MPI_Wtime() - start;
+    auto solver = solver_named(name, *medium, 1e-4);
+    // Pockets would make the steady matrix singular.
+    const double shift = 1e-3 / medium->problem.end_time;
+    solver->factor(shift, 1);
+    const double middle = MPI_Wtime();
+    solver->solve(values);
+    const double end = MPI_Wtime();
+    solver.reset();
+    if (right.empty()) {
+      fmt::print("{:.3g} cells, and {:.0f} bytes for each with the first solver\n",
+                 medium->lattice->n_cells(), (peak_bytes() - own_bytes) / medium->lattice->n_cells());
+      solver = multigrid_inverse(pencil, 1e-9);
+      solver->factor(shift, 1);
+      solver->solve(right = medium->field(0).loads.at(0).values.dense(pencil.size()));
+    }
     add_multiple(-1, right, values);
-    say(MPI_COMM_SELF, fmt::format("| {} | {:.3g} | {} | {:.2f} | {:.1e} |", file, medium.lattice->n_cells(),
-                                   name, seconds, size_of(values) / size_of(right)));
-  };
-  time("ours", [&](std::span<double> values) { solve_by(multigrid_inverse(pencil, tolerance), values); });
+    fmt::print("| {} | {:.2f} | {:.2f} | {:.1e} |\n", name, middle - start, end - middle,
+               std::sqrt(as_vector(std::span(values)).cwiseAbs2().dot(masses) /
+                         as_vector(std::span(right)).cwiseAbs2().dot(masses)));
+    std::fflush(stdout);
+  }
+}
 
-  time("BoomerAMG", [&](std::span<double> values) { solve_by_hypre(pencil, shift, values); });
+/// The fewest bytes that each kernel must move, over what the core could have streamed in its time.
+void time_kernels(const std::string &file, const std::vector<std::string> &overrides) {
+  const std::unique_ptr<Medium> medium = medium_of(file, overrides);
+  const Pencil &pencil = *medium->field(0).pencil;
+  const double seconds_per_byte = seconds_per_streamed_number(std::size_t{1} << 25) / 16;
+  const auto n_entries = static_cast<double>(pencil.stiffness_rows.values.size()),
+             n_rows = static_cast<double>(pencil.size()),
+             n_nodes = n_rows - static_cast<double>(std::ranges::count(pencil.mass_rows.values, 0.));
+  std::vector<std::vector<double>> loads(4, medium->field(0).loads.at(0).values.dense(pencil.size()));
+  std::vector<double> product(pencil.size());
+  fmt::print("\n| Kernel | Share of the memory limit |\n| A product with K | {:.0f}% |\n",
+             100 * seconds_per_byte * (12 * n_entries + 24 * n_rows) /
+                 best_seconds({[&] { pencil.stiffness.multiply(loads[0], product); }}, 3).front());
+  const auto solver = multigrid_inverse(pencil, 1e-4);
+  solver->factor(10 / medium->problem.end_time, 1);
+  for (const std::size_t width : {1U, 4U}) {
+    const std::vector<std::span<double>> columns(loads.begin(),
+                                                 loads.begin() + static_cast<std::ptrdiff_t>(width));
+    const std::int64_t before = n_multigrid_cycles();
+    const double start = MPI_Wtime();
+    solver->solve_all(columns);
+    // The finest level reads each link three times, and passes 22 times over its vectors. The others add
+    // about half.
+    const double bytes =
+        1.5 * (24 * (n_entries - n_nodes) + (44 + 88 * static_cast<double>(width)) * n_nodes);
+    fmt::print("| A multigrid iteration on {} right sides | {:.0f}% |\n", width,
+               100 * seconds_per_byte * bytes * static_cast<double>(n_multigrid_cycles() - before) /
+                   (MPI_Wtime() - start));
+  }
 }
 
 } // namespace
 
 int main(int argc, char **argv) try {
+  if (argc < 3)
+    throw std::invalid_argument("give a parameter file, and solvers such as ours,BoomerAMG");
   MPI_Init(&argc, &argv);
-  HYPRE_Init();
-  say(MPI_COMM_SELF, "| File | Cells | Solver | Seconds | Relative RMS error |");
-  std::for_each(argv + 1, argv + argc, time_solvers);
-  HYPRE_Finalize();
+  std::vector<std::string> names;
+  boost::split(names, argv[2], boost::is_any_of(","));
+  time_solvers(argv[1], names, {argv + 3, argv + argc});
+  time_kernels(argv[1], {argv + 3, argv + argc});
   MPI_Finalize();
 } catch (const std::exception &error) {
   fmt::print(stderr, "{}\n", error.what());

@@ -1,144 +1,165 @@
-// The computed closure beside its lattice, on a log-normal square with 16 cells to an element's side. Each
-// argument is a number of cells along a side. They must ascend, as the peak of memory never falls. The
-// lattice runs on the first, and under mpirun so does the closure on all the ranks.
+// A default run on a medium against its two peers, to an error of 1%, on one rank:
+//
+//     benchmark_media FILE SOLVER [KEY=VALUE...]
+//
+// The peers take that library solver, and the fewest steps or modes that reach the error. A search finds
+// those beforehand, at no cost to them. They lay out the same lattice, but estimate nothing and write
+// nothing. A second run of ours finds the store as the first left it. If the data vary, it sets
+// definitions.variant to 1.
 
 #include "compatibility/format.h"
 #include "frontends/parameters/task.h"
-#include "media/scheme.h"
-#include "rank_timing.h"
-#include "timing.h"
-
-#include <sys/resource.h>
-
-#include <cmath>
+#include "frontends/run/attempts.h"
+#include "frontends/run/trials.h"
+#include "media_peers/library_solvers.h"
+#include "media_peers/methods.h"
 
 using namespace holistic;
 using namespace holistic::benchmarks;
 
 namespace {
 
-double peak_bytes() {
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  return 1024 * static_cast<double>(usage.ru_maxrss);
-}
+constexpr double accuracy = 0.01, solver_tolerance = 1e-3;
 
-struct Cost {
-  /// All that comes before the second half of the run, but for its steps.
-  double setup;
-  double step;
-  /// Of the basis and its matrices, without the memories.
-  double closure;
+using Method = std::function<Frames(const Medium &, Inverse &, int count)>;
 
-  double of_run(double n_steps) const { return setup + n_steps * step; }
+struct Job {
+  std::string file, solver;
+  std::vector<std::string> overrides;
+  std::unique_ptr<Medium> medium = medium_of(file, overrides);
+
+  Frames quickly(const Method &method, int count, double tolerance = solver_tolerance) const {
+    return method(*medium, *solver_named("ours", *medium, tolerance), count);
+  }
 };
 
-Setup setup_for(int n_cells, const std::string &scheme) {
-  return read_setup("parameters/benchmarks/medium.yaml",
-                    {fmt::format("definitions.noise.cells={}", n_cells),
-                     fmt::format("domain.elements={}", n_cells / 16), "scheme=" + scheme, "time.step=0.005",
-                     "time.method=imex"},
-                    MPI_COMM_SELF);
-}
-
-Cost cost_of(int n_cells, const std::string &scheme = "{store: none}",
-             MPI_Comm communicator = MPI_COMM_SELF) {
-  Simulation simulation(task_of(setup_for(n_cells, scheme), communicator));
-  // The first step factors its matrix.
-  for (int frame = 0; frame < 2; simulation.pass_output(), ++frame)
-    while (!simulation.advance()) {
-    }
-  const double before = simulation.timings().stepping();
-  const auto n_before = static_cast<double>(simulation.n_steps());
-  simulation.run();
-  const double step =
-      (simulation.timings().stepping() - before) / (static_cast<double>(simulation.n_steps()) - n_before);
-
-  return {simulation.timings().setup + before - n_before * step, step,
-          simulation.scheme().closure_seconds.value_or(0)};
-}
-
-/// The least of each time in three runs.
-Cost best_cost_of(int n_cells) {
-  Cost best = cost_of(n_cells);
-  for (int repeat = 0; repeat < 2; ++repeat) {
-    const Cost cost = cost_of(n_cells);
-    best = {std::min(best.setup, cost.setup), std::min(best.step, cost.step),
-            std::min(best.closure, cost.closure)};
-  }
-  return best;
-}
-
-/// With the matrix of a step's stages, once that is factored or has its hierarchy.
-double seconds_of_solve(int n_cells, bool is_direct) {
-  const Simulation simulation(
-      task_of(setup_for(n_cells, "{type: lattice, solver: multigrid}"), MPI_COMM_SELF));
-  const Pencil &pencil =
-      *dynamic_cast<const MediumScheme &>(simulation.scheme()).medium->fields[0].matrices.pencil;
-  const std::unique_ptr<Inverse> inverse = inverse_of(pencil, is_direct, 1e-8);
-  inverse->factor(1, *simulation.fixed_step() / 4);
-  std::vector<double> values(pencil.size());
-  return best_seconds({[&] {
-                        pencil.mass.multiply(simulation.state(), values);
-                        inverse->solve(values);
-                      }},
-                      3)
-      .front();
-}
-
-/// Returns the cost on the first size.
-Cost print_sizes(const std::vector<int> &sizes) {
-  const double own_bytes = peak_bytes();
-  fmt::print("| Cells along a side | Set-up, µs a cell | Bytes a cell | Step, ms |\n");
-  std::vector<Cost> costs;
-  for (const int size : sizes) {
-    const double n_cells = std::pow(size, 2);
-    const Cost &cost = costs.emplace_back(costs.empty() ? best_cost_of(size) : cost_of(size));
-    fmt::print("| {} | {:.1f} | {:.0f} | {:.2f} |\n", size, 1e6 * cost.setup / n_cells,
-               (peak_bytes() - own_bytes) / n_cells, 1e3 * cost.step);
-    std::fflush(stdout);
-  }
-  return costs.front();
-}
-
-void print_ratios(int size, const Cost &ours) {
-  fmt::print(
-      "\n| Lattice | Our step over its step | Over its solve | Our closure, in its solves | 1,000 steps "
-      "with set-up, over its | Steps to break even |\n");
-  for (const std::string solver : {"multigrid", "direct"}) {
-    const Cost peer = cost_of(size, "{type: lattice, solver: " + solver + "}");
-    const double solve = seconds_of_solve(size, solver == "direct");
-    fmt::print("| {} | {:.2g} | {:.2g} | {:.0f} | {:.2g} | {:.0f} |\n", solver, ours.step / peer.step,
-               ours.step / solve, ours.closure / solve, ours.of_run(1000) / peer.of_run(1000),
-               (ours.setup - peer.setup) / (peer.step - ours.step));
-  }
-}
-
-void print_ranks(int size) {
-  const auto run_on = [size](MPI_Comm communicator) -> TimedWork {
-    return [=] {
-      const Cost cost = cost_of(size, "{store: none}", communicator);
-      return std::vector{cost.closure, cost.setup, cost.step};
-    };
+Method stepping(Rule rule) {
+  return [rule](const Medium &medium, Inverse &solver, int count) {
+    return by_steps(medium, solver, rule, count);
   };
-  const std::vector<Efficiency> parts = efficiencies(run_on(MPI_COMM_SELF), run_on(MPI_COMM_WORLD), 5);
-  say_efficiency("\nThe closure", parts[0]);
-  say_efficiency("The whole set-up", parts[1]);
-  say_efficiency("A step", parts[2]);
+}
+
+/// The shift is over the run's length.
+Method modal(double shift) {
+  return [shift](const Medium &medium, Inverse &solver, int count) {
+    return by_modes(medium, solver, shift / medium.problem.end_time, count);
+  };
+}
+
+/// Twice as many again and again, until that changes little. Both methods are then of second order at least.
+Frames truth_of(const Job &job) {
+  const bool is_linear = job.medium->is_linear();
+  const Method method = is_linear ? modal(50) : stepping(Rule::trapezoidal);
+  int count = !is_linear ? 256 : job.medium->field(0).loads.size() < 10 ? 8 : 4;
+  for (Frames rough = job.quickly(method, count, 1e-5);;) {
+    Frames better = job.quickly(method, count *= 2, 1e-5);
+    if (error_between(*job.medium, rough, better) < (is_linear ? accuracy / 5 : accuracy)) {
+      for (std::size_t k = 0; k < better.size() && !is_linear; ++k)
+        as_vector(std::span(better[k])) +=
+            (as_vector(std::span(better[k])) - as_vector(std::span(rough[k]))) / 3;
+      return better;
+    }
+    rough = std::move(better);
+  }
+}
+
+/// To within a tenth, or nothing if it is more than `most`. Each guess takes the error to be of second order.
+std::optional<int> fewest(const Job &job, const Method &method, const Frames &truth, int most) {
+  int enough = most + 1, too_few = 0;
+  for (int count = 1; enough - too_few > std::max(1, enough / 10);) {
+    const double excess = error_between(*job.medium, job.quickly(method, count), truth) / accuracy;
+    (excess <= 1 ? enough : too_few) = count;
+    const double factor = excess <= 1          ? std::clamp(std::sqrt(excess), 0.6, 0.92)
+                          : std::isnan(excess) ? 4
+                                               : std::clamp(1.03 * std::sqrt(excess), 1.05, 4.);
+    count = std::max(std::min(static_cast<int>(factor * count), enough - 1), too_few + 1);
+  }
+  return enough <= most ? std::optional(enough) : std::nullopt;
+}
+
+/// Returns the seconds of the best of some methods whose counts cost alike.
+double race(const Job &job, const std::map<std::string, Method> &methods, const Frames &truth, int most) {
+  const std::pair<const std::string, Method> *best = nullptr;
+  for (const auto &one : methods)
+    if (const auto count = most > 0 ? fewest(job, one.second, truth, most) : std::nullopt) {
+      best = &one;
+      most = *count - 1;
+    }
+  if (!best)
+    return std::numeric_limits<double>::infinity();
+  const double start = MPI_Wtime();
+  const std::unique_ptr<Medium> medium = medium_of(job.file, job.overrides);
+  const Frames frames = best->second(*medium, *solver_named(job.solver, *medium, solver_tolerance), most + 1);
+  const double seconds = MPI_Wtime() - start;
+  fmt::print("| {} {} | {:.3g} | {:.2g} |\n", most + 1, best->first, seconds,
+             error_between(*job.medium, frames, truth));
+  std::fflush(stdout);
+  return seconds;
+}
+
+double seconds_of_run(const Job &job, const std::vector<std::string> &more) {
+  std::vector<std::string> overrides = job.overrides;
+  overrides.insert(overrides.end(), more.begin(), more.end());
+  const double start = MPI_Wtime();
+  run_to_accuracy(read_setup(job.file, overrides, MPI_COMM_SELF), StartMode::overwrite, MPI_COMM_SELF);
+  return MPI_Wtime() - start;
+}
+
+/// Those of a default run, which loads what the first one stored.
+Frames our_frames(const Job &job, const std::string &store) {
+  std::vector<std::string> overrides = job.overrides;
+  overrides.push_back(store);
+  Simulation run(task_of(with_chosen_grid(read_setup(job.file, overrides, MPI_COMM_SELF), MPI_COMM_SELF),
+                         MPI_COMM_SELF));
+  Frames frames;
+  run.run([&](const Frame &frame) {
+    if (frame.time == 0)
+      return;
+    const std::vector<double> values = run.scheme().offers().fine_field->fine_values(frame.time, run.state());
+    std::ranges::transform(job.medium->lattice->cells.offsets, std::back_inserter(frames.emplace_back()),
+                           [&](std::size_t offset) { return values[offset] - job.medium->field(0).offset; });
+  });
+  return frames;
+}
+
+void compare(const Job &job) {
+  const std::filesystem::path scratch = "output/benchmark_media";
+  std::filesystem::remove_all(scratch);
+  const std::string store = "scheme.store=" + std::filesystem::absolute(scratch / "store").string(),
+                    output = "output.directory=" + (scratch / "run").string();
+  const double first = seconds_of_run(job, {store, output}),
+               second = seconds_of_run(
+                   job, job.medium->variations({}).empty()
+                            ? std::vector{store, output}
+                            : std::vector<std::string>{store, output, "definitions.variant=1"});
+  const Frames truth = truth_of(job);
+  fmt::print("\n| Method | Seconds | Error |\n| Ours | {:.3g} | {:.2g} |\n| Ours again, with other histories "
+             "| {:.3g} | |\n",
+             first, error_between(*job.medium, our_frames(job, store), truth), second);
+  std::filesystem::remove_all(scratch);
+
+  const int most_blocks = std::min(24, 1200 / static_cast<int>(job.medium->field(0).loads.size() + 1));
+  const double of_modes = race(job,
+                               {{"blocks of modes, with sT = 12", modal(12)},
+                                {"blocks of modes, with sT = 50", modal(50)},
+                                {"blocks of modes, with sT = 500", modal(500)}},
+                               truth, job.medium->is_linear() ? most_blocks : 0);
+  const double of_steps =
+      race(job,
+           {{"steps a frame of Crank and Nicolson's rule", stepping(Rule::trapezoidal)},
+            {"steps a frame of the backward differences", stepping(Rule::backward_differences)}},
+           truth, job.medium->dimension == 3 ? 24 : 2048);
+  fmt::print("Ours over the steps: {:.2g}; over the modes: {:.2g}; the second run over the first: {:.2g}\n",
+             first / of_steps, first / of_modes, second / first);
 }
 
 } // namespace
 
 int main(int argc, char **argv) try {
+  if (argc < 3)
+    throw std::invalid_argument("give a parameter file, and a solver such as CHOLMOD, PFMG or BoomerAMG");
   MPI_Init(&argc, &argv);
-  std::vector<int> sizes;
-  for (const char *size : std::span(argv + 1, argv + argc))
-    sizes.push_back(std::stoi(size));
-  if (sizes.empty())
-    sizes = {512, 1632};
-  on_first_rank_alone([&] { print_ratios(sizes[0], print_sizes(sizes)); });
-  if (n_ranks_of(MPI_COMM_WORLD) > 1)
-    print_ranks(sizes[0]);
+  compare({argv[1], argv[2], {argv + 3, argv + argc}});
   MPI_Finalize();
 } catch (const std::exception &error) {
   fmt::print(stderr, "{}\n", error.what());

@@ -42,10 +42,12 @@ std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
 // A closure's stencil is that of VᵀKV.
 Work MediumConstruction::work(const Problem &problem) const {
   const std::size_t dimension = problem.axes.size();
-  if (constexpr double of_cell = 300, nanoseconds_in_unit = 5; options.is_lattice && options.tolerance) {
+  if (constexpr double of_cell = 300, nanoseconds_in_unit = 5;
+      options.is_lattice && Workload(problem, problem.axes).is_plain) {
     const Phases cells = *refinement(problem);
     const Workload load(problem, refined(problem.axes, cells));
-    const double seconds = options.takes_global_modes
+    const double seconds = !options.tolerance ? load.on_lattice()
+                           : options.takes_global_modes
                                ? load.on_modes()
                                : load.on_closure(cells, options.width_in(dimension), true);
     return {.set_up = product_of(cells) * of_cell +

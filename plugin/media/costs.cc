@@ -15,10 +15,6 @@ namespace holistic {
 
 namespace {
 
-/// A step with error control has so many stages, and covers about an eighth of a radian. One on modes covers
-/// most of a radian.
-constexpr double n_stages = 5, steps_for_radian = 8, steps_for_switch = 12;
-
 Data data_of(const Problem &problem, const MediumEquation &equation, std::size_t field) {
   Data data = problem.forcing[field];
   if (!equation.source.is_zero())
@@ -53,8 +49,8 @@ Workload::Workload(const Problem &problem, std::vector<Axis> given)
     n_cells *= static_cast<double>(axis.n_elements);
   const Pace pace = pace_of(problem.variations(), problem.end_time);
   const double n_frames = problem.end_time / problem.frame_interval;
-  n_steps = 60 + n_frames + steps_for_radian * pace.steady_rate * problem.end_time +
-            steps_for_switch * pace.n_pieces;
+  n_steps = n_frames + 2 * pace.steady_rate * problem.end_time + pace.n_pieces +
+            (problem.variations().empty() ? 0 : 16);
   for (std::size_t field = 0; const MediumEquation &equation : medium_equations(problem.system)) {
     has_modes = has_modes && equation.diffuses() && !equation.flows() && !problem.is_stochastic();
     reacts = reacts || !is_all_in_pencil(problem, equation, field);
@@ -71,6 +67,8 @@ Workload::Workload(const Problem &problem, std::vector<Axis> given)
     n_small_loads = std::max(n_small_loads, small);
   }
   is_plain = has_modes && separates && !reacts;
+  // With error control a step has five solves, and there are about five to one of those.
+  n_solves = has_modes && !reacts ? 11 * n_steps : 300 + 25 * n_steps;
   // The responses to several loads have their slowest modes in common.
   constexpr double modes_for_reaction = 30;
   n_modes = usual_n_modes(n_frames) + (reacts ? modes_for_reaction : 0) +
@@ -86,10 +84,10 @@ double Workload::of_solve(bool is_in_block) const {
 }
 
 double Workload::on_lattice() const {
-  constexpr double n_step_lengths = 8, of_stage = 15;
+  constexpr double of_stage = 15;
+  const double n_step_lengths = is_plain ? 2 : 8;
   return 1e-9 * static_cast<double>(problem.n_fields()) * n_cells *
-         (n_step_lengths * std::min(of_factoring(), 500.) +
-          n_steps * n_stages * (of_solve(false) + of_stage));
+         (n_step_lengths * std::min(of_factoring(), 500.) + n_solves * (of_solve(false) + of_stage));
 }
 
 // Each new mode is held against all the earlier ones. A reaction is run about four times, on parts.
@@ -97,7 +95,7 @@ double Workload::on_modes() const {
   if (!has_modes || !separates || n_modes > most_global_modes)
     return infinity;
   const double of_modes = of_factoring() + n_modes * (of_solve(n_loads > 2) + 30 + 1.2 * n_modes);
-  const double of_reaction = 4 * of_factoring() + 40 * of_solve(false) + n_steps * (0.5 + n_modes / 25);
+  const double of_reaction = 4 * of_factoring() + 40 * of_solve(false) + (50 + n_steps) * (4 + n_modes / 8);
   return 1e-9 * static_cast<double>(problem.n_fields()) * n_cells * (of_modes + (reacts ? of_reaction : 0));
 }
 
@@ -126,10 +124,10 @@ double Workload::on_closure(const Phases &refinement, int width, bool may_take_m
   const double of_parts = reacts || !separates ? n_cells / 16 * (in_patch + n_global + 10) : 0;
   const double n_runs = reacts ? 3 : 1;
   const double of_steps =
-      may_take_modes && has_modes && repays_modes(n_columns, n_steps)
+      may_take_modes && has_modes && repays_modes(n_columns, n_solves)
           ? n_runs * (std::pow(n_columns, 3) / 4 +
-                      (of_parts > 0 ? n_steps * (of_parts + n_columns * n_columns / 2) : 0))
-          : n_runs * (8 * n_entries * cut / 30 + n_steps * n_stages * (2.5 * n_entries + of_parts));
+                      (of_parts > 0 ? 6 * (50 + n_steps) * (of_parts + n_columns * n_columns / 2) : 0))
+          : n_runs * (8 * n_entries * cut / 30 + n_solves * (2.5 * n_entries + of_parts));
   return 1e-9 * static_cast<double>(problem.n_fields()) * (set_up + of_steps);
 }
 

@@ -24,8 +24,8 @@ public:
   /// For the field with most: the loads that have their own histories, those of them that are small, and the
   /// global modes that would hold them.
   double n_loads = 0, n_small_loads = 0, n_modes = 0;
-  /// Of a method with error control.
-  double n_steps = 0;
+  /// The steps of an exponential method, and the solves that the run would take on a sparse system.
+  double n_steps = 0, n_solves = 0;
 
 private:
   double of_factoring() const;
@@ -34,6 +34,7 @@ private:
   const Problem &problem;
   std::vector<Axis> cells;
   double n_cells = 1;
+
   bool separates = true, reacts = false;
 };
 

@@ -74,7 +74,8 @@ FoundSpace memories_on(const ComputedClosure &closure, const Medium &medium, std
                        Inverse &inverse, double signal_rate, bool factors_coarse, bool has_probes) {
   const auto probes =
       has_probes ? std::make_shared<ErrorProbes>(medium, field, inverse, closure.shift) : nullptr;
-  const Stimuli stimuli(medium, field, signal_rate);
+  // Every signal starts abruptly.
+  const Stimuli stimuli(medium, field, std::max(signal_rate, 64 / medium.times.width()));
   const MemoryOptions options{std::min(medium.options.tolerance.value_or(1) / 4, 1e-3), factors_coarse};
   LocalMemories local = local_memories(closure, stimuli.all, options.tolerance);
   return {closure_space(closure, local, inverse, options), 0, std::move(local.patches), std::nullopt, probes};
@@ -139,7 +140,7 @@ std::shared_ptr<const FieldSpace> closure_for(const Medium &medium, std::size_t 
                                 has_probes));
     const std::size_t n_columns = found->columns.n_columns();
     if (!made->is_loaded && options.tolerance &&
-        repays_modes(static_cast<double>(n_columns), Workload(medium.problem, lattice.cells.axes).n_steps))
+        repays_modes(static_cast<double>(n_columns), Workload(medium.problem, lattice.cells.axes).n_solves))
       found->modes.emplace(found->columns, n_columns);
     if (!made->is_loaded)
       shelf.save(*found);

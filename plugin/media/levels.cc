@@ -161,6 +161,8 @@ Approach MediumConstruction::at(const Problem &problem, const Level &level) cons
     }
   }
   own.is_lattice = options.is_lattice || is_whole;
+  own.step_tolerance = own.tolerance.value_or(is_whole ? level.accuracy / 10
+                                                       : std::min(own.step_tolerance, level.accuracy / 10));
   const bool has_own_elements = is_whole && own.tolerance && !own.takes_global_modes;
   own.always_mends = level.remedy == Level::mended;
   Approach approach{problem.axes, nullptr, own.is_lattice};

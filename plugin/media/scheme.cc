@@ -46,6 +46,9 @@ std::string MediumScheme::kernel_name() const {
 
 void MediumScheme::describe(RateTraits &traits) const {
   system->describe(traits);
+  // Equal steps, which need no search of the signals.
+  if (capabilities.exponential_step)
+    traits.forcing_rate = 1.001 * pace_of(medium->problem.variations(), medium->times.high).steady_rate;
   // What K leaves of such a wall is stiff, and would cost imex its order.
   traits.stiff_part_varies = std::ranges::any_of(medium->fields, [](const Medium::Field &field) {
     return !std::ranges::all_of(field.matrices.walls, &WallFaces::is_linear);

@@ -16,22 +16,21 @@ std::unique_ptr<MediumScheme> on_whole_lattice(const std::shared_ptr<const Mediu
   // A stage solves for a correction, so its error is this share of the step's change.
   constexpr double tolerance = 1e-8;
   auto scheme = std::make_unique<MediumScheme>(
-      medium, std::make_unique<ReducedSystem>(
-                  medium, Reduction{whole_spaces(*medium, is_direct, tolerance), true, is_direct}));
+      medium,
+      std::make_unique<ReducedSystem>(medium, Reduction{whole_spaces(*medium, is_direct, tolerance), true,
+                                                        is_direct, medium->options.step_tolerance}));
   scheme->closure_seconds = medium->options.is_lattice ? std::nullopt : std::optional(0.);
   return scheme;
 }
 
 std::unique_ptr<ReducedSystem> system_on(const std::shared_ptr<const Medium> &medium,
-                                         const FieldSpaces &fields, bool is_linear) {
+                                         const FieldSpaces &fields) {
   Reduction reduction;
   for (const auto &field : fields) {
     reduction.spaces.push_back(field->space);
     reduction.is_direct = field->factors_coarse;
   }
-  // A parabola follows a wave of θ radians to θ³/125, and a reaction makes faster waves of it.
-  if (const auto tolerance = medium->options.tolerance)
-    reduction.pace_of_data = std::min(19 * std::cbrt(*tolerance), 3.) / (is_linear ? 1 : 1.5);
+  reduction.step_tolerance = medium->options.step_tolerance;
   return std::make_unique<ReducedSystem>(medium, std::move(reduction));
 }
 
@@ -67,7 +66,7 @@ std::unique_ptr<MediumScheme> on_reduced_spaces(const std::shared_ptr<const Medi
   if (!has_closure) {
     while (fields.size() < medium->n_fields())
       fields.push_back(modes_for(*medium, fields.size()));
-    system = system_on(medium, fields, is_linear);
+    system = system_on(medium, fields);
     const Activity activity("Trying the global modes");
     has_closure = !is_linear && !mends_soon(system, *options.tolerance, limits);
   }
@@ -75,7 +74,7 @@ std::unique_ptr<MediumScheme> on_reduced_spaces(const std::shared_ptr<const Medi
     system.reset();
     for (fields.clear(); fields.size() < medium->n_fields();)
       fields.push_back(closure_for(*medium, fields.size(), is_linear));
-    system = system_on(medium, fields, is_linear);
+    system = system_on(medium, fields);
     if ((system->has_rest() || options.always_mends) && !medium->problem.is_stochastic()) {
       const Activity activity("Trying the closure");
       mend(system, 2, limits);

@@ -106,12 +106,12 @@ Ghosts::Ghosts(std::span<const int> owned, std::span<const int> wanted, MPI_Comm
 }
 
 // The first partner in each list is this rank.
-template <bool adds>
-void Ghosts::move(std::span<const double> from, const std::vector<Partner> &receivers, std::span<double> to,
+template <bool adds, typename Number>
+void Ghosts::move(std::span<const Number> from, const std::vector<Partner> &receivers, std::span<Number> to,
                   const std::vector<Partner> &senders, std::size_t width) const {
-  const auto put = [&](const double *values, std::uint32_t place) {
+  const auto put = [&](const auto *values, std::uint32_t place) {
     for (std::size_t k = 0; k < width; ++k)
-      to[place * width + k] = adds ? to[place * width + k] + values[k] : values[k];
+      to[place * width + k] = static_cast<Number>(adds ? to[place * width + k] + values[k] : values[k]);
   };
   std::vector<MPI_Request> requests;
   for (const auto &[rank, places, buffer] : std::span(senders).subspan(1)) {
@@ -136,6 +136,10 @@ void Ghosts::move(std::span<const double> from, const std::vector<Partner> &rece
 }
 
 void Ghosts::fetch(std::span<const double> owned, std::span<double> wanted, std::size_t width) const {
+  move<false>(owned, readers, wanted, owners, width);
+}
+
+void Ghosts::fetch(std::span<const float> owned, std::span<float> wanted, std::size_t width) const {
   move<false>(owned, readers, wanted, owners, width);
 }
 

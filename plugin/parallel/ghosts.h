@@ -46,6 +46,7 @@ public:
 
   /// Each entry is `width` numbers.
   void fetch(std::span<const double> owned, std::span<double> wanted, std::size_t width = 1) const;
+  void fetch(std::span<const float> owned, std::span<float> wanted, std::size_t width) const;
   /// Sets each owned entry to the sum of what the ranks have for it.
   void collect(std::span<const double> wanted, std::span<double> owned) const;
   /// Adds those sums instead.
@@ -59,8 +60,8 @@ private:
     mutable std::vector<double> buffer{};
   };
 
-  template <bool adds>
-  void move(std::span<const double> from, const std::vector<Partner> &receivers, std::span<double> to,
+  template <bool adds, typename Number>
+  void move(std::span<const Number> from, const std::vector<Partner> &receivers, std::span<Number> to,
             const std::vector<Partner> &senders, std::size_t width) const;
 
   MPI_Comm communicator;

@@ -96,7 +96,7 @@ private:
     std::vector<Eigen::VectorXd> residuals;
     std::vector<std::span<double>> columns;
     std::vector<std::pair<Response *, double>> solved;
-    double tolerance = tuned("RT", 0.02);
+    double tolerance = 50 * solve_tolerance;
     for (Response *response : batch) {
       auto [residual, size] = residual_of(*response, is_slow ? 1 / duration : 16 / response->earliest);
       if (max_over_ranks((residual.array() != 0).any() ? 1 : 0, fine.communicator) == 0)
@@ -105,7 +105,7 @@ private:
       solved.emplace_back(response, size);
       tolerance = std::min(tolerance, solve_tolerance / response->correction);
     }
-    inverse.solve_all(columns, std::min(tolerance, 50 * solve_tolerance));
+    inverse.solve_all(columns, tolerance);
     for (std::size_t k = 0; const auto &[response, size] : solved) {
       Eigen::VectorXd &solution = residuals[k++];
       is_sound = is_sound && max_over_ranks(solution.allFinite() ? 0 : 1, fine.communicator) == 0;

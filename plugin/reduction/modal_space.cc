@@ -87,10 +87,10 @@ Eigen::VectorXd Eigenmodes::after(double time, const Eigen::VectorXd &start,
   return all;
 }
 
-// The modes take about n³/4 nanoseconds, and a step 1,000 n. Every rank holds their n² numbers.
-bool repays_modes(double n_columns, double n_steps) {
+// The modes take about n³/4 nanoseconds, and a solve 200 n. Every rank holds their n² numbers.
+bool repays_modes(double n_columns, double n_solves) {
   constexpr double most_columns = 3000;
-  return n_columns <= most_columns && n_columns * n_columns < 4000 * n_steps;
+  return n_columns <= most_columns && n_columns * n_columns < 800 * n_solves;
 }
 
 class ModalSpace::Diagonal final : public Inverse {

@@ -19,8 +19,8 @@ struct Eigenmodes {
   Eigen::VectorXd rates;
 };
 
-/// Whether so many steps with error control would take longer than to find the modes of so many columns.
-bool repays_modes(double n_columns, double n_steps);
+/// Whether so many solves would take longer than to find the modes of so many columns.
+bool repays_modes(double n_columns, double n_solves);
 
 /// B Q, whose amplitudes every rank has. After them may come those of the `lesser` modes, of some of the
 /// columns alone. They add nothing to the field, and solve the problem a second time, less well, to show the

@@ -3,6 +3,8 @@
 #include "parallel/ranks.h"
 #include "support/dense.h"
 
+#include <holistic/errors.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -11,11 +13,11 @@ namespace holistic {
 
 ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction spaces)
     : model(std::move(fine)), reduction(std::move(spaces)), amplitudes(reduction.spaces),
-      terms(model->terms_on(amplitudes, reduction.is_whole)), scratch(amplitudes.extent.size()) {
+      terms(model->terms_on(amplitudes, reduction.is_whole)),
+      is_modal(std::ranges::all_of(reduction.spaces, &Space::is_modal)), scratch(amplitudes.extent.size()) {
   capabilities.stiff_part = capabilities.preconditioner = this;
   capabilities.split = this;
-  if (std::ranges::all_of(reduction.spaces, &Space::is_modal))
-    capabilities.exponential_step = this;
+
   for (const auto &term : terms)
     (term->needs_fields() ? rest : given).push_back(term.get());
   for (std::size_t field = 0; field < model->n_fields(); ++field) {
@@ -40,8 +42,12 @@ ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction sp
       one.load = SparseVector(reduced);
     }
   }
+  // Beyond this, the rounding of K would outweigh M in the matrix of one long step.
+  constexpr double most_decay = 1e11;
+  if (is_modal || (!flows && !has_rest() && fastest_rate * model->times.width() < most_decay))
+    capabilities.exponential_step = this;
   constexpr std::size_t most_kept_rates = 32;
-  sums_loads = separated.size() > most_kept_rates && !capabilities.exponential_step;
+  sums_loads = separated.size() > most_kept_rates;
 }
 
 void ReducedSystem::describe(RateTraits &traits) const {
@@ -49,8 +55,12 @@ void ReducedSystem::describe(RateTraits &traits) const {
   traits.factors_dearly = reduction.is_direct;
   traits.has_mass_matrix = !reduction.is_whole;
   traits.may_grow = has_rest();
-  traits.pace_of_data = reduction.pace_of_data;
-  traits.is_exact_in_time = capabilities.exponential_step && terms.empty();
+  // The error of following a wave by parabolas goes as about the fourth power of the step. It is kept to a
+  // tenth
+  // of the tolerance, as no estimate sees it.
+  traits.pace_of_data = std::clamp(6.7 * std::pow(reduction.step_tolerance, 0.25), is_modal ? 0.1 : 1, 2.);
+  traits.is_exact_in_time = !has_rest();
+  traits.exponential_solves = !is_modal;
 }
 
 void ReducedSystem::project(std::size_t field, std::span<const double> mass_load, std::span<double> u) const {
@@ -212,18 +222,55 @@ void ReducedSystem::stiff_rate(double t, std::span<const double> u, std::span<do
 }
 
 // The middle of a step is asked for twice, and its end is mostly the next one's start.
-void ReducedSystem::drive(double t, std::span<const double> u, std::vector<double> &rate) {
+void ReducedSystem::drive(double t, std::span<const double> u, std::vector<double> &load) {
   if (std::exchange(driven_time, t) != t) {
     driven.assign(u.size(), 0.);
     add_separated_loads(t, driven);
     add_terms(given, t, u, driven);
   }
-  rate = driven;
-  add_terms(rest, t, u, rate);
-  divide_by_mass(rate);
+  load = driven;
+  add_terms(rest, t, u, load);
+  if (is_modal)
+    divide_by_mass(load);
 }
 
 void ReducedSystem::exponential_step(const StageTimes &times, double step, std::span<double> u) {
+  is_modal ? step_on_modes(times, step, u) : step_by_solves(times, step, u);
+}
+
+// By Clenshaw's recurrence, with one solve for each term.
+void ReducedSystem::step_by_solves(const StageTimes &times, double step, std::span<double> u) {
+  if (!rational || rational->step != step)
+    rational = RationalStep(step, factored, reduction.step_tolerance / 4);
+  if (!factor(rational->scale))
+    throw RunError("the matrix of a step is singular to double precision; reduce the medium's contrast");
+  std::array<std::vector<double>, 3> loads;
+  for (std::size_t stage = 0; stage < loads.size(); ++stage)
+    drive(times[stage], u, loads[stage]);
+  add_multiple(-1, loads[0], loads[1]);
+  add_multiple(-1, loads[0], loads[2]);
+  diffusion_load(u, scratch);
+  add_multiple(1, scratch, loads[0]);
+
+  std::vector<double> next(u.size()), after_next(u.size());
+  for (std::size_t k = rational->coefficients.size(); k-- > 0;) {
+    for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field)
+      space(field).mass_times(amplitudes.of(field, std::span(next)),
+                              amplitudes.of(field, std::span(scratch)));
+    const auto [of_start, of_middle, of_end] = rational->coefficients[k];
+    const double weight = k == 0 ? 1 : 2;
+    for (std::size_t i = 0; i < u.size(); ++i)
+      scratch[i] =
+          2 * weight * scratch[i] + of_start * loads[0][i] + of_middle * loads[1][i] + of_end * loads[2][i];
+    solve(scratch);
+    for (std::size_t i = 0; i < u.size(); ++i)
+      after_next[i] = scratch[i] - weight * next[i] - after_next[i];
+    std::swap(next, after_next);
+  }
+  add_multiple(1, next, u);
+}
+
+void ReducedSystem::step_on_modes(const StageTimes &times, double step, std::span<double> u) {
   if (std::exchange(weighted_step, step) != step) {
     weights.clear();
     for (const auto &one : reduction.spaces)
@@ -273,18 +320,22 @@ bool ReducedSystem::factor(double scale) {
   return true;
 }
 
-void ReducedSystem::apply_inverse(std::span<double> values) {
+void ReducedSystem::solve(std::span<double> load) {
   for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field) {
-    const std::span<double> own = amplitudes.of(field, values),
-                            load = amplitudes.of(field, std::span(scratch));
-    amplitudes.spaces[field]->mass_times(own, load);
+    const std::span<double> own = amplitudes.of(field, load);
     const auto &balance = balances[field];
-    const double mass = balance ? balance->total_of(load) : 0;
-    inverses[field]->solve(load);
+    const double mass = balance ? balance->total_of(own) : 0;
+    inverses[field]->solve(own);
     if (balance)
-      balance->set_mass(load, mass);
-    std::ranges::copy(load, own.begin());
+      balance->set_mass(own, mass);
   }
+}
+
+void ReducedSystem::apply_inverse(std::span<double> values) {
+  std::ranges::copy(values, scratch.begin());
+  for (std::size_t field = 0; field < amplitudes.spaces.size(); ++field)
+    space(field).mass_times(amplitudes.of(field, std::span(scratch)), amplitudes.of(field, values));
+  solve(values);
 }
 
 } // namespace holistic

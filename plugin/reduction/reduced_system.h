@@ -2,6 +2,7 @@
 
 #include "fine/model.h"
 #include "reduction/mass_balance.h"
+#include "reduction/rational_step.h"
 #include "schemes/stiff_part.h"
 #include "support/exponential_weights.h"
 #include "support/infinity.h"
@@ -13,8 +14,8 @@ struct Reduction {
   Spaces spaces{};
   /// Whether they hold every unknown, and whether implicit stages are solved by a factorisation.
   bool is_whole = false, is_direct = false;
-  /// As in RateTraits.
-  double pace_of_data = 1;
+  /// The error that exponential steps may make, over the response to the data.
+  double step_tolerance = 1e-5;
 };
 
 /// A FineModel on a space B for each field, as the steppers see it. Every method is collective.
@@ -86,11 +87,15 @@ private:
   bool factor(double scale) override;
   void apply_inverse(std::span<double> values) override;
 
-  /// On modes. It is exact for signals that are parabolas in the step, and is Cox and Matthews' rule of
-  /// fourth order for point terms.
+  /// It is exact for data that are parabolas in the step. Only on modes may point terms hold the fields, and
+  /// it is then Cox and Matthews' rule of fourth order.
   void exponential_step(const StageTimes &times, double step, std::span<double> u) override;
-  /// The rate without the decay.
-  void drive(double t, std::span<const double> u, std::vector<double> &rate);
+  void step_on_modes(const StageTimes &times, double step, std::span<double> u);
+  void step_by_solves(const StageTimes &times, double step, std::span<double> u);
+  /// The load without the decay. On modes it is divided by the mass.
+  void drive(double t, std::span<const double> u, std::vector<double> &load);
+  /// With the factors.
+  void solve(std::span<double> load);
 
   /// Whether this is the state that was noted last, which it then becomes. A step asks the same more than
   /// once.
@@ -103,7 +108,7 @@ private:
   std::vector<PointTerms *> given, rest;
 
   double fastest_rate = 0, settling_time = 0;
-  bool flows = false;
+  bool flows = false, is_modal;
   /// Whether the loads are too many to keep each one's rate.
   bool sums_loads = false;
   std::vector<std::unique_ptr<Inverse>> inverses;
@@ -114,6 +119,7 @@ private:
   /// Laid out as a state, for the latest step.
   std::vector<ExponentialWeights> weights;
   double weighted_step = 0;
+  std::optional<RationalStep> rational;
   /// The separated loads' part of the latest drive().
   std::vector<double> driven;
   double driven_time = std::nan("");

@@ -33,6 +33,8 @@ struct RateTraits {
   /// them, so that it need not start gently.
   double pace_of_data = 1;
   bool is_exact_in_time = false;
+  /// Whether it takes ten or twenty solves.
+  bool exponential_solves = false;
 
   /// Whether a reaction may make a small change grow.
   bool may_grow = true;

@@ -1,7 +1,6 @@
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "solvers/pencil.h"
-#include "solvers/sparse_factors.h"
 
 #include <algorithm>
 #include <cmath>
@@ -56,9 +55,11 @@ public:
     if (ghosts)
       rows = gathered(rows, pencil.communicator);
     if (std::exchange(has_stiffness, b != 0) != (b != 0) || !solver)
-      solver.emplace(pencil.is_symmetric || b == 0);
-    return is_regular =
-               max_over_ranks(rows.size() == 0 || solver->factor(rows) ? 0 : 1, pencil.communicator) == 0;
+      solver.emplace(pencil.is_symmetric || b == 0, b != 0 ? pencil.ordering : nullptr);
+    is_regular = max_over_ranks(rows.size() == 0 || solver->factor(rows) ? 0 : 1, pencil.communicator) == 0;
+    if (b != 0)
+      pencil.ordering = solver->ordering;
+    return is_regular;
   }
 
   void solve(std::span<double> values) override {

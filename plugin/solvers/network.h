@@ -23,7 +23,7 @@ struct Network {
     std::vector<Link> all{};
   };
 
-  std::size_t size() const { return leaks.size(); }
+  std::size_t size() const { return earlier.starts.size() - 1; }
 
   template <typename Visit>
   void for_each_link(std::size_t node, const Visit &visit) const {

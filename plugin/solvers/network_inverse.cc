@@ -2,6 +2,7 @@
 #include "parallel/ranks.h"
 #include "solvers/network.h"
 #include "support/dense.h"
+#include "support/infinity.h"
 
 #include <cmath>
 #include <optional>
@@ -16,9 +17,13 @@ constexpr double most_factored_nodes = 1500;
 
 /// One level of an aggregation multigrid, with all those beneath it. Every method is collective.
 ///
-/// It solves for `width` right sides at once. A sweep mostly waits for the node before, so that four cost
-/// little more than one.
+/// Its time goes to reading memory. So it solves for `width` right sides at once, which share the links, and
+/// in single precision where that will do.
+template <typename Number>
 class NetworkLevel {
+  template <int width>
+  using Values = Eigen::Array<Number, width, 1>;
+
 public:
   NetworkLevel(Network given, MPI_Comm communicator, double n_finer)
       : network(std::move(given)), communicator(communicator),
@@ -34,11 +39,13 @@ public:
                                              n_nodes);
     inverse_diagonal.resize(network.size());
     for (std::size_t node = 0; node < network.size(); ++node)
-      inverse_diagonal[node] = 1 / network.diagonal(node);
+      inverse_diagonal[node] = static_cast<Number>(1 / network.diagonal(node));
+    leaks.assign(network.leaks.begin(), network.leaks.end());
+    network.leaks = std::vector<double>();
   }
 
   void make_room(std::size_t width) {
-    for (std::vector<double> *vector :
+    for (std::vector<Number> *vector :
          {&right, &solution, &correction, &product, &direction, &direction_product})
       vector->resize(std::max(vector->size(), width * (network.size() + network.ghost_ids.size())));
     if (coarser)
@@ -49,19 +56,20 @@ public:
   /// each solution's energy norm. Returns whether one did.
   template <int width>
   bool iterate(int most_steps, double tolerance) {
-    using Value = Eigen::Array<double, width, 1>;
-    Value energy = Value::Zero(), curvature = Value::Zero();
+    using Sums = Eigen::Array<double, width, 1>;
+    Sums energy = Sums::Zero(), curvature = Sums::Zero();
     for (int step = 0; step < most_steps; ++step) {
       ++n_cycles;
       cycle<width>();
       Eigen::Array<double, width, 3> dots = multiply<width>(step > 0);
       sum_over_ranks(entries(dots), communicator);
-      const Value share = (curvature > 0).select(dots.col(1) / curvature, 0);
+      const Sums share = (curvature > 0).select(dots.col(1) / curvature, 0);
       curvature = dots.col(0) - share * dots.col(1);
-      const Value length = (curvature > 0).select(dots.col(2) / curvature, 0), gain = length * dots.col(2);
+      const Sums length = (curvature > 0).select(dots.col(2) / curvature, 0), gain = length * dots.col(2);
       energy += gain;
       const bool is_done = !(gain > tolerance * tolerance * energy).any();
-      update<width>(step == 0, is_done || step + 1 == most_steps, share, length);
+      update<width>(step == 0, is_done || step + 1 == most_steps, share.template cast<Number>(),
+                    length.template cast<Number>());
       if (is_done)
         return dots.allFinite();
     }
@@ -73,23 +81,23 @@ public:
   Ghosts ghosts;
   double n_nodes;
   /// Node after node, with each one's values together.
-  std::vector<double> right, solution;
+  std::vector<Number> right, solution;
   std::int64_t n_cycles = 0;
 
 private:
   template <int width>
-  static auto at(std::vector<double> &values) {
-    return [first = values.data()](std::size_t node) {
-      return Eigen::Map<Eigen::Array<double, width, 1>>(first + width * node);
-    };
+  static auto at(std::vector<Number> &values) {
+    return
+        [first = values.data()](std::size_t node) { return Eigen::Map<Values<width>>(first + width * node); };
   }
 
   void fetch_ghosts(std::size_t width) {
-    ghosts.fetch(correction, std::span(correction).subspan(width * network.size()), width);
+    ghosts.fetch(std::span<const Number>(correction), std::span(correction).subspan(width * network.size()),
+                 width);
   }
 
-  template <int width, typename Value>
-  void update(bool is_first, bool is_last, const Value &share, const Value &length) {
+  template <int width>
+  void update(bool is_first, bool is_last, const Values<width> share, const Values<width> length) {
     if (is_first) {
       std::swap(direction, correction);
       std::swap(direction_product, product);
@@ -112,61 +120,69 @@ private:
   /// residual.
   template <int width>
   Eigen::Array<double, width, 3> multiply(bool has_direction) {
-    using Value = Eigen::Array<double, width, 1>;
+    using Value = Values<width>;
     fetch_ghosts(width);
     const auto c = at<width>(correction), q = at<width>(product), w = at<width>(direction_product),
                r = at<width>(right);
-    Value with_own = Value::Zero(), with_last = with_own, with_right = with_own;
-    for (std::size_t node = 0, size = network.size(); node < size; ++node) {
-      const Value own = c(node);
-      Value sum = network.leaks[node] * own;
-      for (const auto &[neighbour, weight] : network.earlier.of(node))
-        sum += double{weight} * (own - c(neighbour));
-      for (const auto &[neighbour, weight] : network.later.of(node))
-        sum += double{weight} * (own - c(neighbour));
-      q(node) = sum;
-      with_own += own * sum;
-      with_right += own * r(node);
-      if (has_direction)
-        with_last += own * w(node);
+    Eigen::Array<double, width, 3> dots = Eigen::Array<double, width, 3>::Zero();
+    // A long sum needs double precision.
+    constexpr std::size_t stretch = 256;
+    for (std::size_t first = 0; first < network.size(); first += stretch) {
+      Value with_own = Value::Zero(), with_last = with_own, with_right = with_own;
+      for (std::size_t node = first, end = std::min(first + stretch, network.size()); node < end; ++node) {
+        const Value own = c(node);
+        Value sum = leaks[node] * own;
+        for (const auto &[neighbour, weight] : network.earlier.of(node))
+          sum += Number{weight} * (own - c(neighbour));
+        for (const auto &[neighbour, weight] : network.later.of(node))
+          sum += Number{weight} * (own - c(neighbour));
+        q(node) = sum;
+        with_own += own * sum;
+        with_right += own * r(node);
+        if (has_direction)
+          with_last += own * w(node);
+      }
+      dots += (Eigen::Array<Number, width, 3>() << with_own, with_last, with_right)
+                  .finished()
+                  .template cast<double>();
     }
-    return (Eigen::Array<double, width, 3>() << with_own, with_last, with_right).finished();
+    return dots;
   }
 
   // A sweep of Gauss and Seidel each way, round Notay's K-cycle: two iterations on the next level make up for
   // its crude aggregates. In each sum the value that was just set comes last, so that the rest need not wait.
   template <int width>
   void cycle() {
-    using Value = Eigen::Array<double, width, 1>;
+    using Value = Values<width>;
     const auto c = at<width>(correction), r = at<width>(right);
     const std::size_t size = network.size();
     for (std::size_t node = 0; node < size; ++node) {
-      const double scale = inverse_diagonal[node];
+      const Number scale = inverse_diagonal[node];
       Value sum = scale * r(node);
       for (const auto &[neighbour, weight] : network.earlier.of(node))
         sum += (scale * weight) * c(neighbour);
       c(node) = sum;
     }
     fetch_ghosts(width);
-    std::fill_n(coarser->right.begin(), width * coarser->network.size(), 0.);
+    std::fill_n(coarser->right.begin(), width * coarser->network.size(), Number{0});
     const auto coarse_right = at<width>(coarser->right), coarse_solution = at<width>(coarser->solution);
     for (std::size_t node = 0; node < size; ++node)
       if (parents[node] >= 0) {
         Value sum = Value::Zero();
         for (const auto &[neighbour, weight] : network.later.of(node))
-          sum += double{weight} * c(neighbour);
+          sum += Number{weight} * c(neighbour);
         coarse_right(static_cast<std::size_t>(parents[node])) += sum;
       }
-    coarser->solve_roughly<width>(n_nodes);
+    coarser->template solve_roughly<width>(n_nodes);
     for (std::size_t node = 0; node < size; ++node)
       if (parents[node] >= 0)
         c(node) += coarse_solution(static_cast<std::size_t>(parents[node]));
     fetch_ghosts(width);
     for (std::size_t node = size; node-- > 0;) {
-      const double scale = inverse_diagonal[node];
+      const Number scale = inverse_diagonal[node];
       Value sum = r(node);
       for (const auto &[neighbour, weight] : network.earlier.of(node))
-        sum += double{weight} * c(neighbour);
+        sum += Number{weight} * c(neighbour);
       sum *= scale;
       const std::span<const Network::Link> links = network.later.of(node);
       for (std::size_t k = links.size(); k-- > 0;)
@@ -181,12 +197,13 @@ private:
       iterate<width>(n_finer > 2.5 * n_nodes ? 2 : 1, 0);
       return;
     }
-    const std::size_t size = network.size();
-    for (Eigen::Index k = 0; factors && k < width; ++k) {
-      const std::span<double> column = std::span(product).first(size);
-      as_vector(column) = as_matrix(std::span(right).first(width * size), width).col(k);
+    std::vector<double> column(network.size());
+    for (std::size_t k = 0; factors && k < width; ++k) {
+      for (std::size_t node = 0; node < column.size(); ++node)
+        column[node] = right[node * width + k];
       factors->solve(column);
-      as_matrix(std::span(solution).first(width * size), width).col(k) = as_vector(column);
+      for (std::size_t node = 0; node < column.size(); ++node)
+        solution[node * width + k] = static_cast<Number>(column[node]);
     }
   }
 
@@ -211,7 +228,7 @@ private:
       factors.reset();
   }
 
-  std::vector<double> correction, product, direction, direction_product, inverse_diagonal;
+  std::vector<Number> leaks, correction, product, direction, direction_product, inverse_diagonal;
   std::vector<int> parents;
   std::unique_ptr<NetworkLevel> coarser;
   std::optional<Pencil> whole;
@@ -226,13 +243,19 @@ public:
   bool factor(double a, double b) override {
     if (std::exchange(factored, {a, b}) == std::pair(a, b))
       return true;
-    finest.reset();
+    rough.reset();
+    exact.reset();
     double largest = 0;
     for (std::size_t row = 0; row < pencil.size(); ++row)
       largest = std::max(largest, a * pencil.mass_rows.values[row] + b * pencil.stiffness_rows.diagonal(row));
     unit = max_over_ranks(largest, pencil.communicator);
-    finest.emplace(network_of(pencil, a / unit, b / unit, rows), pencil.communicator,
-                   std::numeric_limits<double>::infinity());
+    Network network = network_of(pencil, a / unit, b / unit, rows);
+    // With weaker leaks, the rounding of a solution could hold more energy than the solution does.
+    const bool has_weak_leak = std::ranges::any_of(network.leaks, [](double leak) { return leak < 1e-11; });
+    if (max_over_ranks(has_weak_leak || tolerance < 1e-5 ? 1 : 0, pencil.communicator) > 0)
+      exact.emplace(std::move(network), pencil.communicator, infinity);
+    else
+      rough.emplace(std::move(network), pencil.communicator, infinity);
     return true;
   }
 
@@ -240,46 +263,49 @@ public:
 
   void solve_all(std::span<const std::span<double>> columns, double rough_tolerance) override {
     for (const double reached = std::max(tolerance, rough_tolerance); !columns.empty();) {
-      const std::size_t count = std::min<std::size_t>(columns.size(), 4);
-      count == 1   ? solve_block<1>(columns.first(count), reached)
-      : count == 2 ? solve_block<2>(columns.first(count), reached)
-                   : solve_block<4>(columns.first(count), reached);
-      columns = columns.subspan(count);
+      const auto block = columns.first(std::min<std::size_t>(columns.size(), rough ? 4 : 2));
+      if (rough)
+        block.size() == 1 ? solve_block<1>(*rough, block, reached) : solve_block<4>(*rough, block, reached);
+      else
+        block.size() == 1 ? solve_block<1>(*exact, block, reached) : solve_block<2>(*exact, block, reached);
+      columns = columns.subspan(block.size());
     }
   }
 
 private:
   /// A column that is missing, zero or not finite is solved as zero.
-  template <int width>
-  void solve_block(std::span<const std::span<double>> columns, double reached) {
-    finest->make_room(width);
+  template <int width, typename Number>
+  void solve_block(NetworkLevel<Number> &finest, std::span<const std::span<double>> columns, double reached) {
+    finest.make_room(width);
     std::array<double, width> sizes{};
     for (std::size_t k = 0; k < width; ++k) {
       for (std::size_t node = 0; k < columns.size() && node < rows.size(); ++node) {
         const double value = columns[k][rows[node]];
-        sizes[k] = std::isfinite(value) ? std::max(sizes[k], std::abs(value))
-                                        : std::numeric_limits<double>::infinity();
+        sizes[k] = std::isfinite(value) ? std::max(sizes[k], std::abs(value)) : infinity;
       }
       sizes[k] = max_over_ranks(sizes[k], pencil.communicator);
     }
     for (std::size_t node = 0; node < rows.size(); ++node)
       for (std::size_t k = 0; k < width; ++k)
-        finest->right[node * width + k] = std::isnormal(sizes[k]) ? columns[k][rows[node]] / sizes[k] : 0;
+        finest.right[node * width + k] =
+            static_cast<Number>(std::isnormal(sizes[k]) ? columns[k][rows[node]] / sizes[k] : 0);
 
-    const bool is_solved = finest->iterate<width>(500, reached);
-    count_multigrid_cycles(std::exchange(finest->n_cycles, 0));
+    const bool is_solved = finest.template iterate<width>(500, reached);
+    count_multigrid_cycles(std::exchange(finest.n_cycles, 0));
     for (std::size_t k = 0; k < columns.size(); ++k)
       sizes[k] = is_solved && std::isfinite(sizes[k]) ? sizes[k] / unit : std::nan("");
     for (std::size_t node = 0; node < rows.size(); ++node)
       for (std::size_t k = 0; k < columns.size(); ++k)
-        columns[k][rows[node]] = finest->solution[node * width + k] * sizes[k];
+        columns[k][rows[node]] = finest.solution[node * width + k] * sizes[k];
   }
 
   const Pencil &pencil;
   double tolerance, unit = 1;
   std::pair<double, double> factored{};
   std::vector<std::uint32_t> rows;
-  std::optional<NetworkLevel> finest;
+  /// The finest level, in one of the two precisions.
+  std::optional<NetworkLevel<float>> rough;
+  std::optional<NetworkLevel<double>> exact;
 };
 
 } // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solvers/sparse_factors.h"
 #include "solvers/sparse_matrix.h"
 
 namespace holistic {
@@ -21,6 +22,8 @@ struct Pencil {
   SparseMatrix mass, stiffness;
   const SparseRows &mass_rows = mass.rows, &stiffness_rows = stiffness.rows;
   std::uint64_t key;
+  /// That of a factorisation on the first rank, which later ones take.
+  mutable std::shared_ptr<const SparseSolver::Ordering> ordering{};
 };
 
 /// Solves with a M + b K. Every method is collective.

@@ -3,7 +3,7 @@
 #include "grid/fields.h"
 #include "solvers/elimination_plan.h"
 
-#include <optional>
+#include <memory>
 
 namespace holistic {
 
@@ -12,8 +12,19 @@ namespace holistic {
 /// factor and solve; see benchmark_factorisation. CHOLMOD wins on a large cube, which takes multigrid here.
 class SparseSolver {
 public:
-  /// It orders the unknowns for the first matrix that it factors. Later ones must have the same pattern.
-  explicit SparseSolver(bool is_symmetric) : is_symmetric(is_symmetric) {}
+  /// What depends on the pattern and the symmetry alone, and takes longer to find than the factors.
+  struct Ordering {
+    Ordering(const SparseRows &rows, bool is_symmetric);
+
+    EliminationPlan plan;
+    /// Of each of the matrix's entries, among the panels.
+    std::vector<std::size_t> targets;
+  };
+
+  /// Unless it is known, it orders the unknowns for the first matrix that it factors. Later ones must have
+  /// the same pattern.
+  explicit SparseSolver(bool is_symmetric, std::shared_ptr<const Ordering> known = nullptr)
+      : ordering(std::move(known)), is_symmetric(is_symmetric) {}
 
   /// Row i must have the number i. Returns false if the matrix is singular.
   bool factor(const SparseRows &rows);
@@ -33,13 +44,12 @@ public:
   Columns columns_in(AlignedVector &storage, std::size_t n_columns) const;
   void solve(const Columns &columns);
 
+  std::shared_ptr<const Ordering> ordering;
+
 private:
   SupernodalFactors view();
 
   bool is_symmetric;
-  std::optional<EliminationPlan> plan;
-  /// Of each of the matrix's entries, among the panels.
-  std::vector<std::size_t> targets;
   AlignedVector panels, inverse_pivots, ordered, work;
 };
 

@@ -19,7 +19,7 @@ ExplicitStepper::ExplicitStepper(OdeSystem &system, const RateTraits &traits, co
   if (exponential && !system.offers().exponential_step)
     throw InputError("time.method: this scheme has no 'exponential' step; use 'imex' for a stiff problem");
   // With exact diffusion a field at rest sets no limit, though the forcing may soon stir it.
-  constexpr double least_n_steps = 50;
+  const double least_n_steps = !traits.exponential_solves ? 50 : traits.is_autonomous ? 1 : 16;
   if (exponential && options.duration > 0)
     longest_step = std::min(longest_step, options.duration / least_n_steps);
 }

@@ -39,10 +39,14 @@ const TimeMethod &usual_method(OdeSystem &system, const RateTraits &traits, cons
                                std::span<const double> u) {
   if (traits.noise)
     return stochastic_method;
-  // A stiff reaction or wall would keep its steps short.
+  // A stiff reaction or wall would keep its steps short. A step or a tolerance that the user chose is for a
+  // method of few solves, or with error control.
   constexpr double most_radians_of_reaction = 1000;
+  const bool is_prescribed = options.step || options.absolute_tolerance ||
+                             options.relative_tolerance < SteppingOptions{}.relative_tolerance;
   if (const Capabilities &offers = system.offers();
       offers.exponential_step && offers.split && !traits.stiff_part_varies &&
+      !(traits.exponential_solves && is_prescribed) &&
       system.spectral_bounds(options.start, u).coefficients.reaction_rate * options.duration <
           most_radians_of_reaction)
     return exponential_method;
@@ -59,8 +63,8 @@ const TimeMethod &usual_method(OdeSystem &system, const RateTraits &traits, cons
 const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
                                    const SteppingOptions &options, std::span<const double> u) {
   const TimeMethod &usual = usual_method(system, traits, options, u);
-  if (!options.may_be_rough || options.step || traits.noise || traits.has_mass_matrix ||
-      !system.offers().preconditioner)
+  if (&usual == &exponential_method || !options.may_be_rough || options.step || traits.noise ||
+      traits.has_mass_matrix || !system.offers().preconditioner)
     return usual;
   const double limit = usual.start(system, traits, options)->stability_limit(options.start, u);
   const double step =

@@ -9,11 +9,6 @@
 
 namespace holistic {
 
-inline double tuned(const char *name, double usual) {
-  const char *v = getenv(name);
-  return v ? atof(v) : usual;
-}
-
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 template <typename Number, typename Plain>

@@ -2,7 +2,6 @@
 
 #include <holistic/session.h>
 
-#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 
 #include <numbers>
@@ -25,7 +24,7 @@ output: {interval: 0.05}
 
 /// The largest difference in any frame from the whole lattice with short steps, over that frame's range.
 double distance_from_lattice(const Results &run, Overrides change) {
-  change.insert(change.end(), {"scheme=lattice", "domain.accuracy=none"});
+  change.insert(change.end(), {"scheme=lattice", "domain.accuracy=none", "time.method=imex"});
   const Results lattice(rock, change, "lattice");
   double largest = 0;
   for (const double t : {0.05, 0.1, 0.15, 0.2})
@@ -33,6 +32,15 @@ double distance_from_lattice(const Results &run, Overrides change) {
       return rows[static_cast<std::size_t>(12 * p[0]) + 12 * static_cast<std::size_t>(12 * p[1])][2];
     }));
   return largest;
+}
+
+/// In the signal, {0} stands for the well's number.
+std::string wells(int count, const std::string &signal) {
+  std::string list;
+  for (int i = 1; i <= count; ++i)
+    list += fmt::format("{{type: point, at: [{}, {}], strength: '{}'}}, ", i / (count + 1.),
+                        std::fmod(0.618034 * i, 1.), fmt::format(fmt::runtime(signal), i));
+  return "forcing=[" + list + "]";
 }
 
 } // namespace
@@ -146,16 +154,62 @@ BOOST_AUTO_TEST_CASE(a_session_is_right_long_before_the_first_frame) {
     BOOST_TEST(std::abs(found[i] - right[i]) < 3e-3);
 }
 
-BOOST_AUTO_TEST_CASE(many_loads_or_a_reaction_take_the_closure) {
-  std::string wells;
-  for (int i = 1; i <= 40; ++i)
-    wells +=
-        fmt::format("{{type: point, at: [{}, {}], strength: {}}}, ", i / 41., i * 7 % 40 / 41., "SIGNAL");
-  const auto with = [&](const std::string &signal) {
-    return "forcing=[" + boost::replace_all_copy(wells, "SIGNAL", signal) + "]";
-  };
-  expect_part(Results(rock, {with("sin(9*t)"), "scheme.store=none"}).log, "the closure was computed");
-  expect_part(Results(rock, {"equation.rhs=div(k*grad(u)) - (u - 300)^3", "scheme.store=none"}).log,
-              "the closure was computed");
-  BOOST_TEST(Results(rock, {with("2")}).summary["memories"] < 20);
+BOOST_AUTO_TEST_CASE(wells_of_constant_strength_share_their_modes) {
+  const Results run(rock, {wells(40, "2")});
+  expect_part(run.log, "global modes, ");
+  BOOST_TEST(run.summary["memories"] < 20);
+}
+
+BOOST_AUTO_TEST_CASE(wells_in_any_number_have_local_memories_whose_error_is_not_understated) {
+  for (const Overrides &change : std::vector<Overrides>{
+           {wells(60, "sin((100 + 7*{0})*t + {0})")},
+           {wells(300, "sin(150*t + {0})*(t > {0}/3000)"), "domain.boundary={all: {flux: 0}}"},
+           {wells(60, "cos(4*{0}*t)"), "definitions.k=(noise < 0.8)*exp(noise)",
+            "initial.expression=300 + x*y"}}) {
+    Overrides all = change;
+    all.insert(all.end(), {"definitions.noise.cells=96", "scheme.store=none"});
+    const Results run(rock, all);
+    BOOST_TEST_INFO_SCOPE(run.log);
+    BOOST_TEST(run.summary["local_memories"] > 100);
+    BOOST_TEST(run.summary["method"] == "exponential");
+    all.push_back("time.relative_tolerance=1e-5");
+    const double error = distance_from_lattice(run, all);
+    BOOST_TEST(error < 0.005);
+    BOOST_TEST(error < 2 * run.summary["estimated_error"].get<double>() + 3e-4);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(other_histories_on_the_same_loads_find_their_space_in_the_store_on_any_ranks) {
+  for (const int count : {2, 60}) {
+    const std::string store = "scheme.store=" + scratch_directory("store").string();
+    const auto job = [&](const std::string &signal, const std::string &wall) -> Overrides {
+      return {store, "definitions.noise.cells=96", wells(count, signal),
+              "domain.boundary.left.value=" + wall};
+    };
+    expect_part(run_on(1, rock, scratch_directory("first"), job("sin(300*t + {0})", "301 + sin(20*t)")),
+                ", found in");
+    const Overrides other = job("-3*cos(230*t - {0})", "295 + 2*cos(50*t)");
+    const Results second(rock, other);
+    expect_part(second.log, count == 2 ? "global modes, loaded in" : "local), loaded in");
+    BOOST_TEST(distance_from_lattice(second, other) < 0.005);
+    Overrides moved = other;
+    moved.push_back("initial.expression=300 + x");
+    for (const Overrides &change : {job("sin(3000*t)", "301 + sin(20*t)"), moved})
+      expect_part(Results(rock, change).log, ", found in");
+  }
+}
+
+BOOST_AUTO_TEST_CASE(a_mild_reaction_stays_on_global_modes) {
+  const Overrides change{"definitions.noise.cells=96",
+                         "equation.rhs=div(k*grad(u)) + 3*(u - 300) - 9*(u - 300)^3 + 40*x*cos(200*t)"};
+  const Results run(rock, change);
+  expect_part(run.log, "global modes, ");
+  BOOST_TEST(run.summary["method"] == "exponential");
+  BOOST_TEST(distance_from_lattice(run, change) < 0.005);
+}
+
+BOOST_AUTO_TEST_CASE(a_linear_lattice_steps_exactly_from_frame_to_frame) {
+  const Results run(rock, {"scheme=lattice"});
+  BOOST_TEST(run.summary["steps"] == 4);
+  BOOST_TEST(distance_from_lattice(run, {"time.relative_tolerance=1e-9"}) < 1e-5);
 }

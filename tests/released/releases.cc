@@ -133,8 +133,9 @@ BOOST_AUTO_TEST_CASE(the_released_tutorial_runs_and_is_accurate) {
 }
 
 BOOST_AUTO_TEST_CASE(stopped_runs_on_boxes_and_media_keep_their_scheme_and_finish_as_released) {
-  // A reaction's closure has since gained memories, and differences on a line have their own walls.
-  const std::map<std::string, double> corrections{{"reacting_medium", 1e-4}, {"differences", 5e-3}};
+  // Closures have since gained other memories, and differences on a line have their own walls.
+  const std::map<std::string, double> corrections{
+      {"medium", 3e-5}, {"reacting_medium", 1e-4}, {"differences", 5e-3}};
   int n_resumed = 0;
   for (const std::string file : {"case.yaml", "stopped/parameters.yaml"})
     for (const fs::path &run : fs::directory_iterator(copy_of_release("tests/released/7ce8bad") / "runs")) {

@@ -1,7 +1,7 @@
 // The engine of the computed closure on matrices that come from no lattice: linear elements on a graded line.
 
 #include "parallel/ranks.h"
-#include "reduction/computed/closure_space.h"
+#include "reduction/computed/local_memories.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -71,8 +71,17 @@ std::shared_ptr<const Pencil> assembled(const Cells &cells) {
 
 struct Line {
   explicit Line(bool is_direct = true)
-      : closure(std::make_shared<ComputedClosure>(
-            fine, *fine, cells, ClosureOptions{.duration = 0.1, .factors_coarse = is_direct})) {}
+      : closure(fine, *fine, cells, {.duration = 0.1, .factors_coarse = is_direct}, *direct_inverse(*fine)) {}
+
+  /// The first two stimuli are never local.
+  ReducedSpace space_for(const std::vector<SparseVector> &loads) const {
+    const SparseVector none;
+    std::vector<Stimulus> stimuli(2, {&none, 100});
+    for (const SparseVector &load : loads)
+      stimuli.push_back({&load, 100});
+    return closure_space(closure, local_memories(closure, stimuli, 1e-3), *direct_inverse(*fine),
+                         {.factors_coarse = closure.factors_coarse});
+  }
 
   /// Of the solution of (10 M + K) u = load, over its size.
   double error_of(const Space &space, const std::vector<double> &load) const {
@@ -100,7 +109,7 @@ struct Line {
 
   std::shared_ptr<const Dealt> cells = std::make_shared<Dealt>();
   std::shared_ptr<const Pencil> fine = assembled(*cells);
-  std::shared_ptr<const ComputedClosure> closure;
+  ComputedClosure closure;
 };
 
 } // namespace
@@ -108,7 +117,7 @@ struct Line {
 BOOST_AUTO_TEST_CASE(the_basis_alone_holds_constants_and_follows_a_smooth_load_with_either_coarse_solver) {
   for (const bool is_direct : {true, false}) {
     const Line line(is_direct);
-    const auto space = closure_space(line.closure, {}, true, false);
+    const auto space = std::make_shared<ReducedSpace>(line.space_for({}));
     BOOST_TEST(space->n_memories() == 0U);
     BOOST_TEST(line.error_of(*space, line.load_of([](int) { return 1.; })) < 1e-9);
     BOOST_TEST(line.error_of(*space, line.load_of([](int i) { return std::cos(3 * node(i)); })) < 3e-3);
@@ -118,7 +127,20 @@ BOOST_AUTO_TEST_CASE(the_basis_alone_holds_constants_and_follows_a_smooth_load_w
 BOOST_AUTO_TEST_CASE(memories_give_the_response_to_a_load_that_the_basis_misses) {
   const Line line;
   const std::vector<double> dipole = line.load_of([](int i) { return i == 100 ? 1 : i == 108 ? -1 : 0; });
-  BOOST_TEST(line.error_of(*closure_space(line.closure, {}, true, false), dipole) > 0.05);
-  const std::array stimuli{Stimulus{dipole, 100}};
-  BOOST_TEST(line.error_of(*closure_space(line.closure, stimuli, true, false), dipole) < 1e-4);
+  BOOST_TEST(line.error_of(line.space_for({}), dipole) > 0.05);
+
+  BOOST_TEST(line.error_of(line.space_for({SparseVector(dipole)}), dipole) < 1e-4);
+}
+
+// More loads than a cell has unknowns, with some twice, and some across two cells.
+BOOST_AUTO_TEST_CASE(local_memories_hold_each_of_many_small_loads_even_where_they_repeat_one_another) {
+  const Line line;
+  std::vector<SparseVector> loads;
+  for (int count = 0; count < 400; ++count)
+    loads.emplace_back(line.load_of([at = count * 37 % n_nodes](int i) { return i == at ? 1 : 0; }));
+  const ReducedSpace space = line.space_for(loads);
+  BOOST_TEST(space.n_local() > 100U);
+  BOOST_TEST(space.memories.empty());
+  for (std::size_t k = 0; k < loads.size(); k += 9)
+    BOOST_TEST(line.error_of(space, loads[k].dense(line.fine->size())) < 0.01);
 }

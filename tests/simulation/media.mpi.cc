@@ -68,9 +68,12 @@ struct Store {
     log = run_on(n_ranks, text, output = scratch_directory(std::to_string(++n_runs)), overrides);
     return summary_in(output)["elements_solved"];
   }
-  fs::path only_file() const {
-    BOOST_TEST(std::distance(fs::directory_iterator(directory), {}) == 1);
-    return fs::directory_iterator(directory)->path();
+  fs::path only_file(const std::string &kind = "closure") const {
+    std::vector<fs::path> found;
+    std::copy_if(fs::directory_iterator(directory), {}, std::back_inserter(found),
+                 [&](const fs::path &file) { return file.string().ends_with(kind + ".h5"); });
+    BOOST_TEST_REQUIRE(found.size() == 1U);
+    return found.front();
   }
 
   fs::path directory = scratch_directory("store"), output;
@@ -127,6 +130,17 @@ BOOST_AUTO_TEST_CASE(a_damaged_or_foreign_closure_is_computed_again) {
   BOOST_TEST(store.run(1) == 0);
 }
 
+BOOST_AUTO_TEST_CASE(damaged_memories_are_found_again) {
+  Store store;
+  store.run(1);
+  const fs::path first = store.output, file = store.only_file("memories");
+  MPI_Barrier(MPI_COMM_WORLD);
+  on_first_rank(MPI_COMM_WORLD, [&] { write_file(file, contents_of(file).substr(0, 3000)); });
+  BOOST_TEST(store.run(all_ranks()) == 0);
+  expect_part(store.log, "the memories are computed again, since " + file.string());
+  BOOST_TEST(difference(first, store.output, "solution.csv") < 1e-7);
+}
+
 BOOST_AUTO_TEST_CASE(a_store_that_cannot_be_written_costs_only_a_warning) {
   Store store;
   on_first_rank(MPI_COMM_WORLD, [&] { write_file(store.directory / "file", ""); });
@@ -148,6 +162,7 @@ BOOST_AUTO_TEST_CASE(elements_that_are_alike_are_solved_once) {
 
 BOOST_AUTO_TEST_CASE(a_stopped_run_resumes_on_other_ranks_as_if_it_had_not_stopped) {
   for (const char *setting : {"time.step=0.002", "time.step=auto", "scheme={type: lattice}"}) {
+    BOOST_TEST_INFO_SCOPE(setting);
     const auto whole = scratch_directory("whole"), parts = scratch_directory("parts");
     run_on(1, rectangle, whole, {setting});
     run_on(1, rectangle, parts, {setting, "time.wall_limit=1e-9"});

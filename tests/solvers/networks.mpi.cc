@@ -78,6 +78,36 @@ BOOST_AUTO_TEST_CASE(few_cycles_solve_any_medium_at_any_size) {
       }
 }
 
+BOOST_AUTO_TEST_CASE(every_solver_gives_the_same_for_any_number_of_right_sides) {
+  const Pencil pencil =
+      cube(14, [](int cell) { return noise_at(cell) > -0.3 ? std::exp(6 * noise_at(cell)) : 0; });
+  std::vector<std::vector<double>> loads(7, std::vector<double>(pencil.size()));
+  for (std::size_t k = 1; k < loads.size(); ++k)
+    for (std::size_t row = 0; row < pencil.size(); ++row)
+      loads[k][row] = std::pow(1e9, k) * pencil.mass_rows.values[row] *
+                      std::cos(0.01 * double(k) * pencil.mass_rows.ids[row]);
+  const std::array<std::pair<std::unique_ptr<Inverse>, double>, 4> solvers{
+      {{direct_inverse(pencil), 1e-12},
+       {distributed_inverse(pencil), 1e-12},
+       {network_inverse(pencil, 1e-9), 1e-6},
+       {network_inverse(pencil, 1e-4), 3e-3}}};
+  for (const auto &[solver, tolerance] : solvers)
+    for (const double shift : {0.1, 3.}) {
+      std::vector<std::vector<double>> found = loads;
+      BOOST_TEST_REQUIRE(solver->factor(shift, 1));
+      solver->solve_all(std::vector<std::span<double>>(found.begin(), found.end()));
+      for (std::size_t k = 0; k < loads.size(); ++k) {
+        std::vector<double> residual(pencil.size());
+        pencil.stiffness.multiply(found[k], residual);
+        double worst = 0;
+        for (std::size_t row = 0; row < residual.size(); ++row)
+          worst += std::pow(
+              residual[row] + shift * pencil.mass_rows.values[row] * found[k][row] - loads[k][row], 2);
+        BOOST_TEST(std::sqrt(worst / double(pencil.size())) <= tolerance * std::pow(1e9, k));
+      }
+    }
+}
+
 BOOST_AUTO_TEST_CASE(units_change_nothing) {
   for (const double unit : {1e-200, 1e200})
     BOOST_TEST(error_and_cycles(cube(

@@ -38,7 +38,7 @@ double Schedule::steady_rate() const {
   return steady;
 }
 
-bool Schedule::Track::is_quiet(double from, double to, double radians) {
+bool Schedule::Track::is_quiet(double from, double to, double length, double radians) {
   if (variation.is_sampled)
     return false;
   constexpr int octaves_per_cell = 6;
@@ -51,7 +51,7 @@ bool Schedule::Track::is_quiet(double from, double to, double radians) {
                 : variation.rate ? variation.rate(cell_start, cell_end, infinity)
                                  : 0;
   }
-  return to <= cell_end && cell_rate * (to - from) <= radians;
+  return to <= cell_end && cell_rate * length <= radians;
 }
 
 double Schedule::Track::resolved_length(double from, double length, double radians) const {
@@ -83,7 +83,8 @@ Schedule::Piece Schedule::first_piece(double from, double to, double radians) {
   const double margin = margin_at(from, to - from);
   const double reach = to + margin_at(to, to - from);
   for (Track &track : tracks) {
-    if (!(to > from) || track.is_quiet(from - margin, reach, radians))
+    if (!(to > from) ||
+        track.is_quiet(from - margin, reach, piece.end + (reach - to) - from + margin, radians))
       continue;
     const Variation &variation = track.variation;
     const double length = piece.end - from;
@@ -118,6 +119,13 @@ double Schedule::gap_at(double point, double scale) const {
 }
 
 Pace pace_of(std::vector<Variation> variations, double end) {
+  // A wave has the same bound on a moment as on the whole run, and needs no pieces.
+  for (Variation &variation : variations)
+    if (variation.rate && !variation.is_sampled &&
+        !(variation.first_switch && variation.first_switch(0, end)))
+      if (const double whole = variation.rate(0, end, infinity);
+          std::isfinite(whole) && whole <= 1.01 * variation.rate(0.382 * end, 0.383 * end, infinity))
+        variation = {.steady_rate = std::max(variation.steady_rate, whole)};
   Schedule schedule(std::move(variations));
   Pace pace{schedule.steady_rate(), schedule.steady_rate()};
   double t = 0;

@@ -60,7 +60,7 @@ private:
     double cell_end = 0;
     double cell_rate = 0;
 
-    bool is_quiet(double from, double to, double radians);
+    bool is_quiet(double from, double to, double length, double radians);
     double resolved_length(double from, double length, double radians) const;
   };
 

@@ -18,6 +18,8 @@ struct MediumOptions {
   /// the global modes, or else from the closure.
   std::optional<double> tolerance{};
   bool takes_global_modes = false;
+  /// As in Reduction.
+  double step_tolerance = 1e-5;
   /// Why this way was chosen, for the log.
   std::string reason{};
   /// The cells along each side of an element.

@@ -49,9 +49,11 @@ ReducedSpace closure_space(const ComputedClosure &closure, const LocalMemories &
       std::make_shared<SparsePart>(local.are_any ? std::make_shared<Basis>(closure.basis->with(local.patches))
                                                  : closure.basis,
                                    fine, options.factors_coarse));
-  // Mass is conserved only if the space holds constants, which V misses in a flow or in a pocket.
+  // Mass is conserved only if the space holds constants, which V misses in a flow or in a pocket. Local
+  // memories add to the rounding.
   if (options.holds_constants || is_conservative(fine))
-    space.remember_share(Eigen::VectorXd::Ones(static_cast<Eigen::Index>(fine.size())), 1e-7);
+    space.remember_share(Eigen::VectorXd::Ones(static_cast<Eigen::Index>(fine.size())),
+                         local.are_any ? 1e-5 : 1e-7);
 
   double rate = closure.shift;
   for (int count = 0; count < most_rates; ++count, rate *= ratio_of_rates)

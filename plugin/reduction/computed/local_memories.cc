@@ -11,8 +11,13 @@ namespace holistic {
 
 namespace {
 
-/// A load is small if so many patches hold it, as they do a well through many layers.
+/// A load is small if so many patches hold it, as they do a well through many layers, and if those are few
+/// among all.
 constexpr std::size_t most_patches = 32;
+
+/// A local response is only a part of the whole one. It is kept if so many times the tolerance of it is new,
+/// and beyond the second the response to it is tried too.
+constexpr double worthwhile = 10, asks_for_more = 100;
 
 /// The patch that takes each cell's part of a load, or nothing if it is not small. Every rank finds the same.
 std::map<int, int> centres_of(const SparseVector &load, const Pencil &fine, const Basis &basis,
@@ -50,7 +55,9 @@ std::map<int, int> centres_of(const SparseVector &load, const Pencil &fine, cons
       for (const int near : cells.within(cell, basis.width() - 1))
         centres.try_emplace(near, cell);
     }
-  return n_patches <= most_patches ? centres : std::map<int, int>{};
+  return n_patches <= std::clamp<std::size_t>(static_cast<std::size_t>(basis.n_cells()) / 32, 1, most_patches)
+             ? centres
+             : std::map<int, int>{};
 }
 
 /// The memories of one patch, which are orthonormal in its masses.
@@ -83,7 +90,7 @@ private:
     constexpr int most_moments = 4;
     Eigen::VectorXd response = solver.confined_response(source);
     const double decay = response.dot(source) / response.dot(masses.cwiseProduct(response));
-    for (int moment = 1; remember(response) > tuned("LM", 100) * tolerance && moment < most_moments; ++moment)
+    for (int moment = 1; remember(response) > asks_for_more * tolerance && moment < most_moments; ++moment)
       response = solver.confined_response(masses.cwiseProduct(response));
     return std::isfinite(decay) ? std::abs(decay) : std::numeric_limits<double>::infinity();
   }
@@ -100,7 +107,7 @@ private:
     for (int pass = 0; pass < 2; ++pass)
       rest -= known.transpose() * (known * masses.cwiseProduct(rest));
     const double lacking = norm_of(rest);
-    if (lacking > tuned("LK", 10) * tolerance) {
+    if (lacking > worthwhile * tolerance) {
       rest /= lacking;
       all.insert(all.end(), rest.begin(), rest.end());
     }

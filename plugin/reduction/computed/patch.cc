@@ -124,14 +124,19 @@ Patch::Patch(const NearbyRows &rows, int cell, int width, double shift) {
     }
   }
   leave_out_pockets(*this);
-  pattern = mixed(matrix.size(), matrix.columns);
+  pattern = matrix.size();
+  for (std::size_t row = 0; row < matrix.size(); ++row)
+    pattern += mixed(row, matrix.columns_of(row));
 }
 
 // The last bits are dropped, since a formula that repeats does so only to rounding.
 std::uint64_t Patch::key() const {
   const auto with = [](std::uint64_t hash, std::span<const double> numbers) {
-    for (const double number : numbers)
-      hash = mixed(hash, (bits_of(number) + (std::uint64_t{1} << 17)) >> 18);
+    std::uint64_t sum = 0;
+    // The terms of a sum need not wait for one another.
+    for (std::uint64_t place = 0; const double number : numbers)
+      sum += mixed(++place << 23, (bits_of(number) + (std::uint64_t{1} << 17)) >> 18);
+    hash = mixed(hash, sum);
     return hash;
   };
   std::uint64_t hash = with(with(mixed(pattern, centre), matrix.values), masses);
@@ -213,7 +218,7 @@ std::vector<double> PatchSolver::column_of(const Patch &patch) {
 // A source in a cell does harm too, as V holds the response to it only roughly. That counts as a share of the
 // response's energy, which is its own average.
 Eigen::VectorXd PatchSolver::confined_response(Eigen::VectorXd load) {
-  const double harm = tuned("LH", 0.01);
+  constexpr double harm = 0.03;
   if (!least_squares)
     least_squares.emplace(leaks.transpose() * leaks +
                           Eigen::MatrixXd(harm * harm * averages.diagonal().cwiseAbs().asDiagonal()));
