@@ -157,6 +157,27 @@ void Data::expand_waves(const std::function<bool(const PlaneWave &)> &is_chosen)
              {{.steady_rate = frequency}}});
 }
 
+void Data::separate_fully() {
+  expand_waves([](const PlaneWave &) { return true; });
+  for (const Product &product : std::exchange(products, {})) {
+    const Expression *formula = product.profile->expression();
+    if (!formula || product.profile->is_steady() || product.signal) {
+      products.push_back(product);
+      continue;
+    }
+    Postfix rest;
+    for (const Expression &term : summands(*formula))
+      // A sum of wells has fewer terms than tokens. Only products of sums have more.
+      if (const auto parts = separate(term, std::max(max_products, term.postfix().size() / 4)))
+        for (const auto &[space, time] : *parts)
+          products.emplace_back(modulated(formula_profile(space), time)).scale = product.scale;
+      else
+        append(rest, term);
+    if (!rest.empty())
+      products.push_back({formula_profile(Expression::from_postfix(rest)), product.scale});
+  }
+}
+
 Data formula_data(const Expression &formula) {
   Data source;
   Postfix steady, unsteady;

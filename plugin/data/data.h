@@ -52,6 +52,8 @@ struct Data {
   void expand_short_waves(const std::vector<Axis> &axes);
   /// Likewise for any that are chosen.
   void expand_waves(const std::function<bool(const PlaneWave &)> &is_chosen);
+  /// Makes products of all waves, and of every term of a formula that separates, however many there are.
+  void separate_fully();
 };
 
 /// Its terms that are waves stay waves, and those that separate become products, which are projected once.

@@ -1,8 +1,10 @@
 #include "fine/model.h"
 
 #include "grid/ranges.h"
+#include "support/hash.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace holistic {
 
@@ -23,6 +25,22 @@ std::vector<double> FineModel::initial_load(std::size_t which) const {
 
 Interval FineModel::range_of(std::size_t which, double /*t*/, std::span<const double> unknowns) const {
   return global_range(unknowns, communicator()) + Interval::point(field(which).offset);
+}
+
+Sketch::Sketch(const SparseVector &load, const Pencil &fine) {
+  std::array<double, 3> sums{};
+  load.for_each([&](std::size_t row, double value) {
+    for (std::uint64_t bits = mixed(1, static_cast<std::uint64_t>(fine.mass_rows.ids[row]));
+         double &sum : sums)
+      sum += value * (static_cast<double>(std::exchange(bits, bits >> 21) & 0x1fffff) - 0xfffff.8p0);
+  });
+  sum_over_ranks(sums, fine.communicator);
+  scale = sums[0];
+  shape = scale == 0 ? 0 : mixed(rounded(sums[1] / scale), rounded(sums[2] / scale));
+}
+
+std::uint64_t Sketch::rounded(double number) {
+  return mixed(0, (bits_of(number) + (std::uint64_t{1} << 27)) >> 28);
 }
 
 Spaces whole_spaces(const FineModel &model, bool is_direct, double tolerance) {

@@ -132,6 +132,20 @@ public:
   double least_rate = 0;
 };
 
+/// Sums of a load's entries with scattered weights, which tell it from others. A hash of the entries would
+/// not do, as their last bits depend on its scale.
+struct Sketch {
+  /// Collective.
+  Sketch(const SparseVector &load, const Pencil &fine);
+
+  /// A hash of a number's first seven digits.
+  static std::uint64_t rounded(double number);
+
+  /// One of those sums, and a hash of the others over it.
+  double scale;
+  std::uint64_t shape;
+};
+
 /// The spaces of all its unknowns. `tolerance` is that of multigrid.
 Spaces whole_spaces(const FineModel &model, bool is_direct, double tolerance);
 

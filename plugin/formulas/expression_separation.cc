@@ -190,6 +190,7 @@ std::vector<Expression> summands(const Expression &expression) {
 }
 
 std::optional<std::vector<SeparatedTerm>> separate(const Expression &expression, std::size_t max_terms) {
+  const std::size_t most_tokens = std::max(max_tokens, 4 * expression.postfix().size());
   const auto combine = [&](const Token &token, std::span<Subformula> operands) {
     Subformula result{.tokens = {operands.empty() ? &token : operands.front().tokens.data(), &token + 1},
                       .has_x = token.coordinate() && token.name != "t",
@@ -200,9 +201,9 @@ std::optional<std::vector<SeparatedTerm>> separate(const Expression &expression,
     }
     if (result.has_x && result.has_t)
       result.separate(token, operands);
-    if (result.products.size() > max_terms || n_tokens(result.products) > max_tokens)
+    if (result.products.size() > max_terms || n_tokens(result.products) > most_tokens)
       result.products.clear();
-    if (n_tokens(result.outcomes.holds) + n_tokens(result.outcomes.fails) > max_tokens)
+    if (n_tokens(result.outcomes.holds) + n_tokens(result.outcomes.fails) > most_tokens)
       result.outcomes = {};
     return result;
   };

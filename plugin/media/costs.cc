@@ -25,7 +25,7 @@ Data data_of(const Problem &problem, const MediumEquation &equation, std::size_t
       data.add(1, formula_data(datum.expression()));
       data.add(1, wall.shift);
     }
-  data.expand_waves([](const PlaneWave &) { return true; });
+  data.separate_fully();
   return data;
 }
 
@@ -80,11 +80,14 @@ double Workload::of_factoring() const {
 }
 
 double Workload::of_solve(bool is_in_block) const {
-  return std::array{20., 50., 400.}[cells.size() - 1] / (is_in_block ? 2.5 : 1);
+  constexpr double most_cached_cells = 1e5;
+  return std::array{20., 50., 400.}[cells.size() - 1] / (is_in_block                   ? 2.5
+                                                         : n_cells < most_cached_cells ? 2
+                                                                                       : 1);
 }
 
 double Workload::on_lattice() const {
-  constexpr double of_stage = 15;
+  constexpr double of_stage = 8;
   const double n_step_lengths = is_plain ? 2 : 8;
   return 1e-9 * static_cast<double>(problem.n_fields()) * n_cells *
          (n_step_lengths * std::min(of_factoring(), 500.) + n_solves * (of_solve(false) + of_stage));

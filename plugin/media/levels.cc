@@ -59,20 +59,28 @@ Phases usual_refinement(const std::vector<Axis> &cells) {
   return refinement;
 }
 
+/// A raster is its own lattice, even if the elements do not divide it.
+std::vector<Axis> cells_of(const Problem &problem, const MediumOptions &options, const Resolution &usual) {
+  std::vector<Axis> cells = refined(problem.axes, usual.refinement);
+  for (std::size_t axis = 0; axis < cells.size(); ++axis)
+    if (usual.raster_cells[axis] > 0 && !options.refinement)
+      cells[axis].n_elements = usual.raster_cells[axis];
+  return cells;
+}
+
 /// The counted seconds of each way. A plain problem's closure is free to have its own elements.
 struct Choice {
-  Choice(const Problem &problem, const MediumOptions &options, const Level &level, const Phases &refinement)
-      : load(problem, refined(problem.axes, refinement)) {
-    const std::vector<Axis> cells = refined(problem.axes, refinement);
-    const Phases sides = load.is_plain ? usual_refinement(cells) : refinement;
+  Choice(const Problem &problem, const MediumOptions &options, const Level &level, const Resolution &usual)
+      : cells(cells_of(problem, options, usual)), load(problem, cells) {
+    const Phases sides = load.is_plain ? usual_refinement(cells) : usual.refinement;
     // Its own error is about a thousandth.
     const bool serves = sides[0] * sides[1] * sides[2] > 1 && !(load.is_plain && level.accuracy < 2e-3);
     closure = serves ? load.on_closure(sides, options.width_in(cells.size()), true) : infinity;
   }
 
-  /// The modes tell their error best, and the lattice needs no faith at all.
+  /// The closure may have to be given up, which the modes seldom are.
   bool takes_modes() const { return modes <= 2 * closure && std::isfinite(modes); }
-  bool takes_lattice() const { return lattice < std::min(takes_modes() ? modes / 2 : infinity, closure); }
+  bool takes_lattice() const { return lattice < std::min(takes_modes() ? modes : infinity, closure); }
 
   std::string describe() const {
     const auto spelt = [](double seconds) {
@@ -82,6 +90,7 @@ struct Choice {
                        spelt(modes), spelt(closure), spelt(lattice));
   }
 
+  std::vector<Axis> cells;
   Workload load;
   double modes = load.on_modes(), closure = 0, lattice = load.on_lattice();
 };
@@ -105,7 +114,7 @@ Level MediumConstruction::first_level(const Problem &problem) const {
     level.remedy = takes_lattice && !options.is_wanted ? Level::fallback : Level::none;
     return level;
   }
-  const Choice choice(problem, options, level, usual.refinement);
+  const Choice choice(problem, options, level, usual);
   if (choice.load.is_plain && (choice.takes_modes() || !grading))
     takes_lattice = false;
   level.remedy = takes_lattice || choice.takes_lattice() ? Level::fallback
@@ -118,10 +127,11 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
                                                     const Shortfall &shortfall) const {
   const Resolution usual = resolution_of(problem, options);
   if (level.remedy == Level::modal && Workload(problem, problem.axes).is_plain) {
-    // A raster has no finer lattice, so there the fineness only tightens the modes, and only once.
+    // A raster has no finer lattice, so there the fineness only tightens the space, once and for a small
+    // error.
     const bool is_raster = std::ranges::count(usual.raster_cells, 0) ==
                            std::ssize(usual.raster_cells) - std::ssize(problem.axes);
-    if (std::isinf(shortfall.excess) || (is_raster && level.fineness[0] > 1))
+    if (shortfall.excess > (is_raster ? 5 : 1e9) || (is_raster && level.fineness[0] > 1))
       return Level{level.fineness, Level::fallback};
     level.fineness[0] *= is_raster ? 5 : 1;
     if (is_raster)
@@ -151,8 +161,9 @@ Approach MediumConstruction::at(const Problem &problem, const Level &level) cons
   const Resolution usual = resolution_of(problem, options);
   bool is_whole = level.remedy == Level::fallback;
   if (is_free_to_choose(options) && level.remedy != Level::mended) {
-    const Choice choice(problem, options, level, usual.refinement);
-    own.reason = choice.describe();
+    const Choice choice(problem, options, level, usual);
+    if ((level.remedy == Level::fallback) == choice.takes_lattice())
+      own.reason = choice.describe();
     if (level.remedy == Level::modal) {
       is_whole = choice.load.is_plain;
       own.tolerance =

@@ -3,8 +3,6 @@
 #include "compatibility/format.h"
 #include "support/hash.h"
 
-#include <utility>
-
 namespace holistic {
 
 namespace {
@@ -12,19 +10,9 @@ namespace {
 /// It changes whenever the way to find a space does.
 constexpr std::uint64_t space_version = 1;
 
-/// Three sums of a vector's entries with scattered weights. A hash of the entries would not do, as their last
-/// bits depend on a signal's scale.
-std::uint64_t with_sketch(std::uint64_t key, const SparseVector &vector, const Pencil &fine, bool has_scale) {
-  std::array<double, 3> sums{};
-  vector.for_each([&](std::size_t row, double value) {
-    for (std::uint64_t bits = mixed(1, static_cast<std::uint64_t>(fine.mass_rows.ids[row]));
-         double &sum : sums)
-      sum += value * (static_cast<double>(std::exchange(bits, bits >> 21) & 0x1fffff) - 0xfffff.8p0);
-  });
-  sum_over_ranks(sums, fine.communicator);
-  for (const double unit = has_scale || sums[0] == 0 ? 1 : sums[0]; const double sum : sums)
-    key = mixed(key, (bits_of(sum / unit) + (std::uint64_t{1} << 27)) >> 28);
-  return key;
+std::uint64_t with_sketch(std::uint64_t key, const SparseVector &load, const Pencil &fine, bool has_scale) {
+  const Sketch sketch(load, fine);
+  return mixed(mixed(key, sketch.shape), has_scale ? Sketch::rounded(sketch.scale) : 0);
 }
 
 std::string numbered(const char *name, std::size_t k) {

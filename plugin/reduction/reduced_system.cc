@@ -221,12 +221,22 @@ void ReducedSystem::stiff_rate(double t, std::span<const double> u, std::span<do
   }
 }
 
-// The middle of a step is asked for twice, and its end is mostly the next one's start.
+// The middle of a step is asked for twice, and its end is mostly the next one's start. Signals that only
+// switch keep their values for a whole step.
 void ReducedSystem::drive(double t, std::span<const double> u, std::vector<double> &load) {
   if (std::exchange(driven_time, t) != t) {
-    driven.assign(u.size(), 0.);
-    add_separated_loads(t, driven);
-    add_terms(given, t, u, driven);
+    bool has_changed = driven.empty() || !given.empty();
+    for (Separated &one : separated)
+      if (const double strength = one.signal ? one.signal(t) : 1;
+          std::exchange(one.strength, strength) != strength)
+        has_changed = true;
+    if (has_changed) {
+      driven.assign(u.size(), 0.);
+      for (const Separated &one : separated)
+        if (one.strength != 0)
+          one.load.add_to(one.strength, amplitudes.of(one.field, std::span(driven)));
+      add_terms(given, t, u, driven);
+    }
   }
   load = driven;
   add_terms(rest, t, u, load);

@@ -68,6 +68,8 @@ private:
     /// e, if there is a c.
     std::optional<std::vector<double>> shift{};
     SparseVector load{};
+    /// The signal in the latest drive().
+    double strength = 0;
     /// The load divided by the mass, once a stage has needed it.
     std::optional<SparseVector> rate{};
   };

@@ -38,20 +38,16 @@ double Schedule::steady_rate() const {
   return steady;
 }
 
-bool Schedule::Track::is_quiet(double from, double to, double length, double radians) {
-  if (variation.is_sampled)
-    return false;
-  constexpr int octaves_per_cell = 6;
-  const double size = std::ldexp(1., std::ilogb(to - from) + octaves_per_cell);
-  const double start = std::floor(from / size) * size;
-  if (start != cell_start || start + size != cell_end) {
-    cell_start = start;
-    cell_end = start + size;
-    cell_rate = variation.first_switch && variation.first_switch(cell_start, cell_end) ? infinity
-                : variation.rate ? variation.rate(cell_start, cell_end, infinity)
-                                 : 0;
-  }
-  return to <= cell_end && cell_rate * length <= radians;
+void Schedule::Track::look(double from, double to) {
+  if (variation.is_sampled || (start <= from && from <= next_switch && to <= end))
+    return;
+  constexpr double steps_in_stretch = 64;
+  start = from;
+  end = from + steps_in_stretch * (to - from);
+  next_switch =
+      (variation.first_switch ? variation.first_switch(start, end) : std::nullopt).value_or(infinity);
+  const double last = std::isinf(next_switch) ? end : next_switch - margin_at(next_switch, end - start);
+  rate = !variation.rate ? 0 : last > start ? variation.rate(start, last, infinity) : infinity;
 }
 
 double Schedule::Track::resolved_length(double from, double length, double radians) const {
@@ -78,33 +74,41 @@ double Schedule::Track::resolved_length(double from, double length, double radia
   return std::min(length, shortest);
 }
 
+void Schedule::end_at_switch(const Variation &variation, double from, double margin, Piece &piece) {
+  const double end_margin = margin_at(piece.end, piece.end - from);
+  auto next = variation.first_switch(from - margin, piece.end + end_margin);
+  if (next && *next <= from + margin) {
+    piece.inner_start = from + 2 * margin;
+    piece.starts_abruptly |= !variation.is_gentle;
+    next = variation.first_switch(piece.inner_start, piece.end + end_margin);
+  }
+  if (next) {
+    piece.end = *next < piece.end - end_margin ? *next : piece.end;
+    piece.inner_end = piece.end - 2 * margin_at(piece.end, piece.end - from);
+  }
+}
+
+// Of many signals, only those are searched that switch at the start, or soonest after it.
 Schedule::Piece Schedule::first_piece(double from, double to, double radians) {
   Piece piece{to, from, to};
-  const double margin = margin_at(from, to - from);
-  const double reach = to + margin_at(to, to - from);
+  if (!(to > from))
+    return piece;
+  const double margin = margin_at(from, to - from), slack = 100 * margin_at(to, to - from);
+  double soonest = to;
   for (Track &track : tracks) {
-    if (!(to > from) ||
-        track.is_quiet(from - margin, reach, piece.end + (reach - to) - from + margin, radians))
-      continue;
-    const Variation &variation = track.variation;
-    const double length = piece.end - from;
-    const double end_margin = margin_at(piece.end, length);
-    auto next =
-        variation.first_switch ? variation.first_switch(from - margin, piece.end + end_margin) : std::nullopt;
-    if (next && *next <= from + margin) {
-      piece.inner_start = from + 2 * margin;
-      piece.starts_abruptly |= !variation.is_gentle;
-      next = variation.first_switch(piece.inner_start, piece.end + end_margin);
-    }
-    if (next) {
-      piece.end = *next < piece.end - end_margin ? *next : piece.end;
-      piece.inner_end = piece.end - 2 * margin_at(piece.end, piece.end - from);
-    }
-    const double whole = piece.end - from;
-    if (const double part = variation.rate ? track.resolved_length(from, whole, radians) : whole;
-        part < whole)
-      piece.inner_end = piece.end = from + whole / std::ceil(whole / part);
+    track.look(from - margin - slack, to + 2 * slack);
+    if (!track.variation.is_sampled && track.next_switch > from + slack)
+      soonest = std::min(soonest, track.next_switch);
   }
+  for (const Track &track : tracks)
+    if (track.variation.first_switch && !track.has_no_switch(from - margin, soonest + slack))
+      end_at_switch(track.variation, from, margin, piece);
+  for (const Track &track : tracks)
+    if (const double whole = piece.end - from;
+        track.variation.rate &&
+        !(track.has_no_switch(from, piece.end + slack) && track.rate * whole <= radians))
+      if (const double part = track.resolved_length(from, whole, radians); part < whole)
+        piece.inner_end = piece.end = from + whole / std::ceil(whole / part);
   piece.inner_start = std::min(piece.inner_start, from / 2 + piece.end / 2);
   piece.inner_end = std::max(piece.inner_end, piece.inner_start);
   return piece;
@@ -113,7 +117,8 @@ Schedule::Piece Schedule::first_piece(double from, double to, double radians) {
 double Schedule::gap_at(double point, double scale) const {
   const double margin = margin_at(point, scale);
   const bool switches = std::ranges::any_of(tracks, [&](const Track &track) {
-    return track.variation.first_switch && track.variation.first_switch(point - margin, point + margin);
+    return track.variation.first_switch && !track.has_no_switch(point - margin, point + 100 * margin) &&
+           track.variation.first_switch(point - margin, point + margin);
   });
   return switches ? 2 * margin : 0;
 }

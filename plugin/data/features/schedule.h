@@ -55,15 +55,19 @@ public:
 private:
   struct Track {
     Variation variation;
-    /// What was last found for a long, aligned cell, which spares asking about each step in it.
-    double cell_start = 0;
-    double cell_end = 0;
-    double cell_rate = 0;
+    /// What was last found for a long stretch, which spares asking about each step in it: its first switch or
+    /// else infinity, and a bound on the rate before that.
+    double start = 0, end = 0, next_switch = 0, rate = 0;
 
-    bool is_quiet(double from, double to, double length, double radians);
+    /// Moves that stretch on, unless it tells of these times.
+    void look(double from, double to);
+    bool has_no_switch(double from, double to) const {
+      return start <= from && to <= end && to < next_switch;
+    }
     double resolved_length(double from, double length, double radians) const;
   };
 
+  static void end_at_switch(const Variation &variation, double from, double margin, Piece &piece);
   double gap_at(double point, double scale) const;
 
   std::vector<Track> tracks;

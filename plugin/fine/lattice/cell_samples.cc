@@ -148,6 +148,35 @@ bool is_whole(double number) {
   return std::abs(number - std::round(number)) < 1e-9 * number;
 }
 
+// A value at the centre is right to a thousandth only if the profile is smooth across eight cells. Nothing
+// checks that on a raster, so a rougher one has two points along each axis.
+Block cell_means(const Profile &profile, const std::vector<Axis> &axes, const Box &box, double t) {
+  Block means(box);
+  if (means.size() == 0)
+    return means;
+  std::vector<Axis> wider = axes;
+  for (Axis &axis : wider)
+    axis = {axis.low, axis.high, (axis.n_elements + 7) / 8, axis.periodic};
+  const Roughness radians = profile.is_steady() && profile.expression()
+                                ? profile.roughness(wider, elements_of(wider), t).value_or(Roughness{})
+                                : Roughness{};
+  Phases counts{1, 1, 1};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis)
+    counts[axis] = radians[axis] > 0.4 * resolved_radians && !is_singular(radians[axis]) ? 2 : 1;
+  if (counts == Phases{1, 1, 1}) {
+    profile.project(gauss_points(axes, counts), t, means);
+    return means;
+  }
+  Block points(box, counts);
+  profile.project(gauss_points(axes, counts), t, points);
+  for_each_point(box, [&](const GridPoint &cell) {
+    double sum = 0;
+    for_each_phase(counts, [&](const Phases &phase) { sum += *points.at(cell, phase); });
+    *means.at(cell) = sum / static_cast<double>(counts[0] * counts[1] * counts[2]);
+  });
+  return means;
+}
+
 } // namespace
 
 double CellSamples::mean() const {
@@ -262,9 +291,7 @@ std::vector<double> CellList::averages(const Formula &given, double t) const {
 std::vector<double> CellList::averages(const Profile &profile, double t) const {
   if (const Expression *formula = profile.expression(); formula && !rasters_in(*formula).empty())
     return averages(Formula(*formula), t);
-  Block values(box);
-  if (values.size() > 0)
-    profile.project(gauss_points(axes, {1, 1, 1}), t, values);
+  Block values = cell_means(profile, axes, box, t);
   // That finds a speck of any size, but gives up along an oblique sheet.
   if (const Expression *formula = profile.expression();
       formula && profile.is_steady() && std::ranges::any_of(formula->postfix(), is_comparison)) {

@@ -16,8 +16,11 @@ Demands::Demands(const Problem &problem) : problem(problem) {
   }
   coefficients_jump = std::ranges::count(jumps, true) > 0;
   has_formulas_alone = !profiles.empty() && rasters.empty();
+  for (const MediumEquation &equation : equations)
+    add(equation.reaction);
+  const Roughness of_equations = radians;
+  const std::vector<const Raster *> of_medium = rasters;
   for (std::size_t field = 0; field < equations.size(); ++field) {
-    add(equations[field].reaction);
     add(equations[field].source);
     add(problem.initial[field]);
     add(problem.forcing[field]);
@@ -25,6 +28,11 @@ Demands::Demands(const Problem &problem) : problem(problem) {
   add(problem.system.forcing_factor);
   for (const Wall &wall : problem.walls)
     add(wall.on_it(wall.datum, problem.axes));
+  // An image is the network of its cells, and narrow data are averaged over those.
+  for (const Raster *raster : of_medium)
+    for (std::size_t axis = 0; axis < problem.axes.size() && !has_formulas_alone; ++axis)
+      if (raster->shape()[axis] >= std::max(cells_of_image, problem.axes[axis].n_elements))
+        radians[axis] = of_equations[axis];
 }
 
 void Demands::add(const Formula &formula, bool is_coefficient) {

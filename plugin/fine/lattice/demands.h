@@ -17,6 +17,10 @@ inline constexpr std::array<UsualCells, max_dimension> usual_cells{
 /// For an error of about 1% in a coefficient's effect, or in the response to a wave.
 inline constexpr double radians_in_cell = 0.4;
 
+/// A raster with fewer cells along an axis, and fewer than the elements, is a sketch of blocks. One cell for
+/// each would not resolve those.
+inline constexpr std::int64_t cells_of_image = 32;
+
 /// What a lattice must resolve. It is the same on every rank.
 class Demands {
 public:

@@ -136,9 +136,8 @@ public:
     return faces;
   }
 
-  /// It leaves out the links to holes, and their rows. `hash` becomes that of the full stencil, which names a
-  /// stored closure.
-  SparseRows stiffness(std::span<const double> diagonal, std::span<const double> shares, double &cell_peclet,
+  /// `hash` becomes that of the whole stencil, which names what is stored.
+  SparseRows stiffness(std::span<const double> diagonal, bool keeps_stencil, double &cell_peclet,
                        std::uint64_t &hash) const {
     SparseRows rows, row;
     rows.reserve(diagonal.size(), (2 * axes.size() + 1) * diagonal.size());
@@ -166,8 +165,8 @@ public:
       row.end_row(id);
       hash += row.hash();
       // A flow may leave a link empty one way only.
-      for (std::size_t k = 0; k < row.values.size() && (shares[rows.size()] > 0 || flows); ++k)
-        if (row.values[k] != 0 || row.columns[k] == id || flows)
+      for (std::size_t k = 0; k < row.values.size(); ++k)
+        if (row.values[k] != 0 || keeps_stencil || flows)
           rows.add(row.columns[k], row.values[k]);
       rows.end_row(id);
     });
@@ -328,7 +327,8 @@ void require_each(std::span<const double> values, const CellList &cells, MPI_Com
 }
 
 FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::size_t field,
-                           const MediumEquation &equation, const Formula &decay, bool is_upper_bound) {
+                           const MediumEquation &equation, const Formula &decay, bool is_upper_bound,
+                           bool keeps_stencil) {
   MPI_Comm communicator = problem.communicator;
   const std::string &name = problem.system.fields[field];
   std::optional<const Assembler> assembler(std::in_place, lattice, problem, field, equation, is_upper_bound);
@@ -351,7 +351,7 @@ FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::
       walls.push_back(assembler->faces_of(wall, material, diagonal));
 
   std::uint64_t hash = 0;
-  SparseRows mass, stiffness = assembler->stiffness(diagonal, material, cell_peclet, hash);
+  SparseRows mass, stiffness = assembler->stiffness(diagonal, keeps_stencil, cell_peclet, hash);
   assembler.reset();
   mass.reserve(diagonal.size(), diagonal.size());
   cell_peclet = max_over_ranks(cell_peclet, communicator);
@@ -363,10 +363,11 @@ FieldLattice::FieldLattice(const Lattice &lattice, const Problem &problem, std::
   require_each(diagonal, lattice.cells, communicator, {}, "a velocity or a reaction rate of " + name);
   const std::uint64_t key = Pencil::key_of(mass.hash(), hash, communicator);
   // The same rows may be spread in another way.
-  pencil = shared_by_key<Pencil>(mixed(key, lattice.per_element), communicator, [&] {
-    return std::make_shared<const Pencil>(std::move(mass), std::move(stiffness), !equation.flows(),
-                                          communicator, key);
-  });
+  pencil =
+      shared_by_key<Pencil>(mixed(mixed(key, lattice.per_element), keeps_stencil ? 1 : 0), communicator, [&] {
+        return std::make_shared<const Pencil>(std::move(mass), std::move(stiffness), !equation.flows(),
+                                              communicator, key);
+      });
 }
 
 } // namespace holistic

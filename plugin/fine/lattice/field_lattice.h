@@ -26,9 +26,12 @@ struct WallFaces {
 /// centred, and turns upwind where a cell's Péclet number passes 2.
 struct FieldLattice {
   /// K holds `decay` × u in place of the equation's growth. Collective; throws InputError on every rank, with
-  /// the place, for a coefficient that makes no sense. The last is as for CellSamples::conduction().
+  /// the place, for a coefficient that makes no sense. `is_upper_bound` is as for CellSamples::conduction().
+  /// K leaves out the links to holes, unless it `keeps_stencil` so that the patches of a closure have one
+  /// pattern.
   FieldLattice(const Lattice &lattice, const Problem &problem, std::size_t field,
-               const MediumEquation &equation, const Formula &decay, bool is_upper_bound = false);
+               const MediumEquation &equation, const Formula &decay, bool is_upper_bound = false,
+               bool keeps_stencil = true);
 
   /// The share of each cell that is no hole.
   std::vector<double> material;

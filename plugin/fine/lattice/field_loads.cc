@@ -58,7 +58,7 @@ public:
 
   /// Returns the products that do not separate. With `only_samples` it adds nothing to the field's rate.
   Data add(Data source, const Target &target, bool only_samples = false) {
-    source.expand_waves([](const PlaneWave &) { return true; });
+    source.separate_fully();
     Data rest{.noises = source.noises};
     for (const Data::Product &product : source.products) {
       const double rate =
@@ -69,15 +69,12 @@ public:
         continue;
       }
       SparseVector values = checked_load(product, target);
-      if (only_samples) {
+      if (only_samples)
         model.samples.push_back({std::move(values), {}, rate});
-      } else if (!product.signal) {
+      else if (!product.signal)
         add_steady(1, values);
-      } else {
-        if (target.is_wall)
-          on_walls.push_back(model.loads.size());
-        model.loads.push_back({std::move(values), product.signal, rate});
-      }
+      else
+        add_varying({std::move(values), product.signal, rate}, target.is_wall);
     }
     return rest;
   }
@@ -114,7 +111,8 @@ public:
 
 private:
   bool is_zero(std::span<const double> values) const {
-    return global_range(values, problem.communicator).magnitude() == 0;
+    return max_over_ranks(std::ranges::all_of(values, [](double value) { return value == 0; }) ? 0 : 1,
+                          problem.communicator) == 0;
   }
 
   SparseVector checked_load(const Data::Product &product, const Target &target) {
@@ -139,6 +137,31 @@ private:
     if (has_data && product.scale != 0 && is_zero(data))
       model.warnings.push_back(target.subject + " acts only in holes, and so has no effect");
     return load_of(data, target);
+  }
+
+  /// Loads of one shape become one, however their history was written.
+  void add_varying(Load load, bool is_on_wall) {
+    if (is_zero(load.values.values))
+      return;
+    const Sketch sketch(load.values, *model.pencil);
+    const auto [known, is_new] = shapes.try_emplace(sketch.shape, model.loads.size(), sketch.scale);
+    if (const double ratio = sketch.scale / known->second.second; !is_new) {
+      Load &first = model.loads[known->second.first];
+      const bool is_alike =
+          std::ranges::equal(first.values.values, load.values.values, [ratio](double a, double b) {
+            return std::abs(ratio * a - b) <= 1e-9 * std::abs(b);
+          });
+      if (max_over_ranks(is_alike ? 0 : 1, problem.communicator) == 0) {
+        first.signal = [a = std::move(first.signal), b = std::move(load.signal), ratio](double t) {
+          return a(t) + ratio * b(t);
+        };
+        first.rate = std::max(first.rate, load.rate);
+        return;
+      }
+    }
+    if (is_on_wall)
+      on_walls.push_back(model.loads.size());
+    model.loads.push_back(std::move(load));
   }
 
   /// A wall's signal takes over the steady load of its shape, which mostly cancels the offset in it.
@@ -171,7 +194,8 @@ private:
   FieldLoads &model;
   bool has_holes;
   std::vector<double> steady, sizes;
-  /// The places of those loads.
+  /// The place and the scale of the load with each shape, and the places of those on walls.
+  std::map<std::uint64_t, std::pair<std::size_t, double>> shapes;
   std::vector<std::size_t> on_walls;
 };
 

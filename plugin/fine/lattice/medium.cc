@@ -38,7 +38,7 @@ Medium::Medium(Problem given, MediumOptions given_options, bool is_upper_bound)
   for (std::size_t field = 0; field < equations.size(); ++field) {
     MediumEquation equation = equations[field];
     const Formula decay = decay_of(equations, field, problem.axes);
-    FieldLattice matrices(*lattice, problem, field, equation, decay, is_upper_bound);
+    FieldLattice matrices(*lattice, problem, field, equation, decay, is_upper_bound, options.has_patches());
     equation.reaction = equation.reaction + (equation.growth - decay) * Symbol::field(field);
     equation.growth = decay;
     FieldLoads loads(*lattice, problem, field, equation, matrices);

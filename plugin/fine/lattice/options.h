@@ -36,6 +36,7 @@ struct MediumOptions {
   /// nothing is stored.
   std::optional<std::filesystem::path> store{};
 
+  bool has_patches() const { return !takes_global_modes && (!is_lattice || tolerance); }
   int width_in(std::size_t dimension) const { return width.value_or(dimension == 3 ? 1 : 2); }
   bool is_direct_given(bool is_faster) const {
     return solver == Solver::automatic ? is_faster : solver == Solver::direct;

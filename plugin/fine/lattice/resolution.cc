@@ -12,10 +12,6 @@ namespace holistic {
 
 namespace {
 
-/// A raster with fewer cells along an axis, and fewer than the elements, is a sketch of blocks. One cell for
-/// each would not resolve those.
-constexpr std::int64_t cells_of_image = 32;
-
 std::int64_t raster_cells_along(std::size_t axis, const Demands &demands, const std::vector<Axis> &axes) {
   std::int64_t finest = 0, common = 1;
   for (const Raster *raster : demands.rasters) {
