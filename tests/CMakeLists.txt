@@ -22,7 +22,7 @@ set(test_environment
     ASAN_OPTIONS=detect_leaks=0) # MPI leaks.
 
 # What CI also runs with assertions and sanitizers. Between them they pass through every folder's boundary.
-set(quick_tests grid_boxes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
+set(quick_tests grid_boxes grid_ghosts accuracy_modes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts
     solvers_sparse_factors solvers_networks forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats schemes_computed_engine simulation_media
     kernels_line_sums session_public_session)
@@ -72,7 +72,9 @@ foreach(source ${test_sources})
       add_test(NAME ${run} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> ${file})
       set_tests_properties(${run} PROPERTIES PROCESSORS 2)
     endif()
-    set_tests_properties(${run} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT ${time_limit})
+    # Programs that start and end at once would remove each other's folder for MPI.
+    set_tests_properties(${run} PROPERTIES TIMEOUT ${time_limit} ENVIRONMENT
+                         "${test_environment};OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${run}")
   endforeach()
 endforeach()
 if(HOLISTIC_CHECKED)

@@ -9,7 +9,8 @@
 namespace holistic {
 
 /// How the unknowns of a fine system fall into macroscale cells, which are numbered from 0. A cell's unknowns
-/// have consecutive numbers and one owner, and a rank has its rows in the order of its cells.
+/// have consecutive numbers and one owner, and a rank has its rows in the order of its cells. But for its
+/// owner, it need know of a cell only if that is next to one of its own patches.
 class Cells {
 public:
   virtual ~Cells() = default;

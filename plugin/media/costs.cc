@@ -47,6 +47,7 @@ Workload::Workload(const Problem &problem, std::vector<Axis> given)
                                                         problem.system.forcing_factor.depends_on_time()) {
   for (const Axis &axis : cells)
     n_cells *= static_cast<double>(axis.n_elements);
+  is_factored = factors_for_few_solves(cut_through(cells, 1), n_cells, 8, MPI_COMM_SELF);
   const Pace pace = pace_of(problem.variations(), problem.end_time);
   const double n_frames = problem.end_time / problem.frame_interval;
   n_steps = n_frames + 2 * pace.steady_rate * problem.end_time + pace.n_pieces +
@@ -76,21 +77,25 @@ Workload::Workload(const Problem &problem, std::vector<Axis> given)
 }
 
 double Workload::of_factoring() const {
-  return std::array{100., 1100., 250.}[cells.size() - 1];
+  return cells.size() == 1 ? 100 : is_factored ? 1100 : 250;
 }
 
 double Workload::of_solve(bool is_in_block) const {
   constexpr double most_cached_cells = 1e5;
-  return std::array{20., 50., 400.}[cells.size() - 1] / (is_in_block                   ? 2.5
-                                                         : n_cells < most_cached_cells ? 2
-                                                                                       : 1);
+  return (cells.size() == 1 ? 20
+          : is_factored     ? 50
+                            : 400) /
+         (is_in_block                   ? 2.5
+          : n_cells < most_cached_cells ? 2
+                                        : 1);
 }
 
 double Workload::on_lattice() const {
   constexpr double of_stage = 8;
-  const double n_step_lengths = is_plain ? 2 : 8;
+  const double n_step_lengths = is_plain ? 1 : 8;
   return 1e-9 * static_cast<double>(problem.n_fields()) * n_cells *
-         (n_step_lengths * std::min(of_factoring(), 500.) + n_solves * (of_solve(false) + of_stage));
+         (of_factoring() + n_step_lengths * std::min(of_factoring(), 500.) +
+          n_solves * (of_solve(false) + of_stage));
 }
 
 // Each new mode is held against all the earlier ones. A reaction is run about four times, on parts.

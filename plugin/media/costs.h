@@ -35,7 +35,7 @@ private:
   std::vector<Axis> cells;
   double n_cells = 1;
 
-  bool separates = true, reacts = false;
+  bool is_factored = false, separates = true, reacts = false;
 };
 
 } // namespace holistic

@@ -78,9 +78,9 @@ struct Choice {
     closure = serves ? load.on_closure(sides, options.width_in(cells.size()), true) : infinity;
   }
 
-  /// The closure may have to be given up, which the modes seldom are.
+  /// The closure may have to be given up, which the modes seldom are. They also serve later runs.
   bool takes_modes() const { return modes <= 2 * closure && std::isfinite(modes); }
-  bool takes_lattice() const { return lattice < std::min(takes_modes() ? modes : infinity, closure); }
+  bool takes_lattice() const { return lattice < std::min(takes_modes() ? modes / 1.5 : infinity, closure); }
 
   std::string describe() const {
     const auto spelt = [](double seconds) {

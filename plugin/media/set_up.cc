@@ -14,7 +14,8 @@ std::unique_ptr<MediumScheme> on_whole_lattice(const std::shared_ptr<const Mediu
       medium->factors_for(1) ||
       (n_ranks_of(medium->communicator()) == 1 && cut_through(medium->lattice->cells.axes, 1) <= 512));
   // A stage solves for a correction, so its error is this share of the step's change.
-  constexpr double tolerance = 1e-8;
+  const double of_steps = medium->options.step_tolerance;
+  const double tolerance = of_steps > 1e-4 && medium->is_linear() ? of_steps / 50 : 1e-8;
   auto scheme = std::make_unique<MediumScheme>(
       medium,
       std::make_unique<ReducedSystem>(medium, Reduction{whole_spaces(*medium, is_direct, tolerance), true,

@@ -145,8 +145,8 @@ BOOST_AUTO_TEST_CASE(the_memory_estimate_counts_each_well_and_its_memories) {
     wells += fmt::format("{{type: point, at: [{}, 0.5], strength: sin({}*t)}},", i / 100., i + 1);
   const Setup setup = parse_setup(
       medium, "case.yaml", {"definitions.g.cells=256", "domain.elements=16", "forcing=[" + wells + "]"});
-  // Such a run was measured at 315 MB, beside the program's own.
-  BOOST_TEST(std::abs(std::log(ram_needed(setup) / 315e6)) < std::log(1.5));
+  // Such a run was measured at 130 MB, beside the program's own.
+  BOOST_TEST(std::abs(std::log(ram_needed(setup) / 130e6)) < std::log(1.5));
 }
 
 BOOST_AUTO_TEST_CASE(either_version_of_control_groups_limits_the_memory) {
@@ -164,7 +164,7 @@ BOOST_AUTO_TEST_CASE(either_version_of_control_groups_limits_the_memory) {
 }
 
 BOOST_AUTO_TEST_CASE(a_signal_ends_a_long_set_up) {
-  expect_part(errors_of_terminated("Setting up", "definitions.g.cells=1024", "domain.elements=8"),
+  expect_part(errors_of_terminated("Setting up", "definitions.g.cells=2048", "domain.elements=8"),
               "Stopped by SIGTERM during set-up");
 }
 

@@ -148,16 +148,17 @@ bool is_whole(double number) {
   return std::abs(number - std::round(number)) < 1e-9 * number;
 }
 
-// A value at the centre is right to a thousandth only if the profile is smooth across eight cells. Nothing
-// checks that on a raster, so a rougher one has two points along each axis.
-Block cell_means(const Profile &profile, const std::vector<Axis> &axes, const Box &box, double t) {
+// A value at the centre is right to a thousandth only if the profile is smooth across eight cells. Where that
+// matters, a rougher one has two points along each axis.
+Block cell_means(const Profile &profile, const std::vector<Axis> &axes, const Box &box, double t,
+                 bool is_final) {
   Block means(box);
   if (means.size() == 0)
     return means;
   std::vector<Axis> wider = axes;
   for (Axis &axis : wider)
     axis = {axis.low, axis.high, (axis.n_elements + 7) / 8, axis.periodic};
-  const Roughness radians = profile.is_steady() && profile.expression()
+  const Roughness radians = is_final && profile.expression()
                                 ? profile.roughness(wider, elements_of(wider), t).value_or(Roughness{})
                                 : Roughness{};
   Phases counts{1, 1, 1};
@@ -288,10 +289,10 @@ std::vector<double> CellList::averages(const Formula &given, double t) const {
   return listed(values);
 }
 
-std::vector<double> CellList::averages(const Profile &profile, double t) const {
+std::vector<double> CellList::averages(const Profile &profile, double t, bool is_final) const {
   if (const Expression *formula = profile.expression(); formula && !rasters_in(*formula).empty())
     return averages(Formula(*formula), t);
-  Block values = cell_means(profile, axes, box, t);
+  Block values = cell_means(profile, axes, box, t, is_final);
   // That finds a speck of any size, but gives up along an oblique sheet.
   if (const Expression *formula = profile.expression();
       formula && profile.is_steady() && std::ranges::any_of(formula->postfix(), is_comparison)) {

@@ -63,8 +63,9 @@ struct CellList {
 
   /// Of a coefficient, which may jump in many cells. It is its value at the centre wherever that will do.
   std::vector<double> averages(const Formula &given, double t = 0) const;
-  /// Of data, which may be narrow or a delta function.
-  std::vector<double> averages(const Profile &profile, double t = 0) const;
+  /// Of data, which may be narrow or a delta function. They are found with more care if `is_final`, as on a
+  /// raster, which no finer lattice checks.
+  std::vector<double> averages(const Profile &profile, double t = 0, bool is_final = false) const;
   /// But for its white noise.
   std::vector<double> averages(Data source, double t) const;
 

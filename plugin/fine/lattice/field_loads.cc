@@ -52,9 +52,10 @@ struct Target {
 
 class LoadSorter {
 public:
-  LoadSorter(const Lattice &lattice, const Problem &problem, FieldLoads &model, bool has_holes)
-      : lattice(lattice), problem(problem), model(model), has_holes(has_holes), steady(lattice.cells.size()),
-        sizes(steady.size()) {}
+  LoadSorter(const Lattice &lattice, const Problem &problem, FieldLoads &model, bool has_holes,
+             bool is_raster)
+      : lattice(lattice), problem(problem), model(model), has_holes(has_holes), is_raster(is_raster),
+        steady(lattice.cells.size()), sizes(steady.size()) {}
 
   /// Returns the products that do not separate. With `only_samples` it adds nothing to the field's rate.
   Data add(Data source, const Target &target, bool only_samples = false) {
@@ -129,7 +130,7 @@ private:
   }
 
   SparseVector averaged_load(const Data::Product &product, const Target &target) {
-    std::vector<double> data = target.cells.averages(*product.profile);
+    std::vector<double> data = target.cells.averages(*product.profile, 0, is_raster);
     const bool has_data = has_holes && !is_zero(data);
     for (std::size_t i = 0; i < data.size(); ++i)
       data[i] = target.gain[i] != 0 ? product.scale * data[i] : 0;
@@ -192,7 +193,7 @@ private:
   const Lattice &lattice;
   const Problem &problem;
   FieldLoads &model;
-  bool has_holes;
+  bool has_holes, is_raster;
   std::vector<double> steady, sizes;
   /// The place and the scale of the load with each shape, and the places of those on walls.
   std::map<std::uint64_t, std::pair<std::size_t, double>> shapes;
@@ -244,7 +245,7 @@ std::vector<double> first_reaction(const Lattice &lattice, const Problem &proble
 } // namespace
 
 FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size_t field,
-                       const MediumEquation &equation, const FieldLattice &matrices)
+                       const MediumEquation &equation, const FieldLattice &matrices, bool is_raster)
     : FieldModel{matrices.pencil, lattice.cells.averages(problem.initial[field], 0)} {
   const std::string &name = problem.system.fields[field];
   Interval range{infinity, -infinity};
@@ -259,7 +260,8 @@ FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size
   for (double &value : initial)
     value = std::abs(value - offset) < 1e-13 * std::abs(offset) ? offset : value;
 
-  LoadSorter sorter(lattice, problem, *this, global_range(matrices.material, problem.communicator).low == 0);
+  LoadSorter sorter(lattice, problem, *this, global_range(matrices.material, problem.communicator).low == 0,
+                    is_raster);
   const auto inside = [&](const Formula &factor, const std::string &subject) {
     Target target{lattice.cells, {}, lattice.cells.averages(factor), subject};
     for (std::size_t i = 0; i < initial.size(); ++i)

@@ -9,7 +9,7 @@ namespace holistic {
 struct FieldLoads : FieldModel {
   /// Collective; throws InputError on every rank, with the place, for data that are not finite.
   FieldLoads(const Lattice &lattice, const Problem &problem, std::size_t field,
-             const MediumEquation &equation, const FieldLattice &matrices);
+             const MediumEquation &equation, const FieldLattice &matrices, bool is_raster);
 
   /// What is left for each stage to evaluate: of the equation's source, of the forcing before its factor, and
   /// for each of the field's walls, of the datum.

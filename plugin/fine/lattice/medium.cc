@@ -41,7 +41,7 @@ Medium::Medium(Problem given, MediumOptions given_options, bool is_upper_bound)
     FieldLattice matrices(*lattice, problem, field, equation, decay, is_upper_bound, options.has_patches());
     equation.reaction = equation.reaction + (equation.growth - decay) * Symbol::field(field);
     equation.growth = decay;
-    FieldLoads loads(*lattice, problem, field, equation, matrices);
+    FieldLoads loads(*lattice, problem, field, equation, matrices, resolution.is_given);
     fields.push_back({std::move(equation), std::move(matrices), std::move(loads)});
   }
 }

@@ -74,7 +74,7 @@ public:
   /// Efficiency is an element's cost on all the ranks, over that in the study's first row.
   void add(const std::string &study, ScalingRow row) {
     const auto cost = [](const ScalingRow &of) {
-      return of.step() * of.n_ranks / static_cast<double>(of.n_elements);
+      return of.cost() * of.n_ranks / static_cast<double>(of.n_elements);
     };
     row.study = study;
     const auto first =
@@ -85,7 +85,8 @@ public:
         fmt::format("{:7} {:12} {:9.2f} {:11.2f} {:12.2f} {:>9} {:>9} {:10.0f}%{}", row.n_ranks,
                     row.n_elements, 1e6 * row.step(), 1e6 * row.compute, 1e6 * row.exchange,
                     row.is_prediction ? "-" : fmt::format("{:.1f}", 1e3 * row.output),
-                    row.is_prediction ? "-" : fmt::format("{:.2f}", row.setup), 100 * row.efficiency,
+                    row.is_prediction && row.setup == 0 ? "-" : fmt::format("{:.2f}", row.setup),
+                    100 * row.efficiency,
                     row.is_prediction       ? "  predicted"
                     : row.is_oversubscribed ? "  more ranks than cores"
                                             : ""));
@@ -96,11 +97,11 @@ public:
         "study,source,ranks,elements,step_seconds,compute_seconds,exchange_seconds,output_seconds,"
         "efficiency,oversubscribed,setup_seconds\n";
     for (const ScalingRow &row : rows)
-      text += fmt::format("{},{},{},{},{:.6g},{:.6g},{:.6g},{},{:.4f},{},{}\n", row.study,
-                          row.is_prediction ? "predicted" : "measured", row.n_ranks, row.n_elements,
-                          row.step(), row.compute, row.exchange,
-                          row.is_prediction ? "" : fmt::format("{:.6g}", row.output), row.efficiency,
-                          row.is_oversubscribed, row.is_prediction ? "" : fmt::format("{:.6g}", row.setup));
+      text += fmt::format(
+          "{},{},{},{},{:.6g},{:.6g},{:.6g},{},{:.4f},{},{}\n", row.study,
+          row.is_prediction ? "predicted" : "measured", row.n_ranks, row.n_elements, row.step(), row.compute,
+          row.exchange, row.is_prediction ? "" : fmt::format("{:.6g}", row.output), row.efficiency,
+          row.is_oversubscribed, row.is_prediction && row.setup == 0 ? "" : fmt::format("{:.6g}", row.setup));
     std::filesystem::create_directories(directory);
     replace_file(directory / "scale.csv", text);
   }
@@ -121,8 +122,9 @@ void scale_file(const Invocation &invocation) {
   const std::int64_t per_rank = settings.elements_per_rank.value_or((total + most - 1) / most);
   ScalingStudy study(setup, communicator, settings.n_steps);
 
-  say(communicator, fmt::format("Timing {} with {}. A frame is one output in the file's formats.",
-                                setup.scheme.type, study.method()));
+  say(communicator,
+      fmt::format("Timing {} with {}. A frame is one output in the file's formats.{}", setup.scheme.type,
+                  study.method(), study.uses_multigrid() ? " Efficiency is that of the whole run." : ""));
   Network network = settings.network;
   if (const auto latency = study.measure_latency()) {
     say(communicator,

@@ -3,6 +3,8 @@
 #include "frontends/parameters/task.h"
 #include "frontends/run/footprint.h"
 #include "frontends/run/recorder.h"
+#include "frontends/run/refinement.h"
+#include "media/costs.h"
 #include "parallel/ranks.h"
 #include "solvers/pencil.h"
 
@@ -59,6 +61,9 @@ ScalingStudy::ScalingStudy(const Setup &given, MPI_Comm communicator, std::optio
   setup.output.interval.reset();
   if (const auto shortage = ram_shortage(setup, communicator))
     throw InputError(*shortage);
+  const auto refinement = setup.construction()->refinement(setup.problem());
+  if (refinement)
+    setup = with_first_plan(std::move(setup), communicator);
   const Simulation own(task_of(setup, communicator));
   const TimeMethod &method = own.method();
   setup.time.stepping.method = &method;
@@ -70,10 +75,13 @@ ScalingStudy::ScalingStudy(const Setup &given, MPI_Comm communicator, std::optio
   const bool is_fused = scheme.offers().fused_step != nullptr;
   const Traffic traffic{is_fused ? 1. : 4., (is_fused ? 4 : 1) * scheme.halo_size() * sizeof(double),
                         setup.axes().size()};
-  // Only sparse systems split their rate exactly. For the others, error control adds stages and reductions
-  // that the model does not count.
-  if (scheme.offers().split)
-    n_solved_per_element = static_cast<double>(scheme.shape().per_point);
+  if (refinement) {
+    n_cells_per_element = static_cast<double>((*refinement)[0] * (*refinement)[1] * (*refinement)[2]);
+    n_solved_per_element =
+        static_cast<double>(scheme.shape().per_point * scheme.shape().grid.all().size()) / setup.n_elements();
+    n_run_steps = Workload(setup.problem(), setup.axes()).n_steps;
+  }
+  // On lines and boxes, error control adds stages and reductions that the model does not count.
   if (uses_multigrid() || (method.diffusion == Diffusion::stepped && !own.stepper().controls_error()))
     messages = traffic;
 }
@@ -81,10 +89,12 @@ ScalingStudy::ScalingStudy(const Setup &given, MPI_Comm communicator, std::optio
 ScalingRow ScalingStudy::time_steps(MPI_Comm ranks, const Setup &trial) const {
   if (const auto shortage = ram_shortage(trial, ranks))
     throw InputError(*shortage);
+  const std::int64_t earlier_cycles = n_multigrid_cycles();
   Ensemble ensemble = ensemble_of(trial, ranks);
   Simulation &simulation = ensemble.front();
   ScalingRow row{.n_ranks = n_ranks_of(ranks)};
   row.setup = max_over_ranks(simulation.timings().setup, ranks);
+  row.n_setup_cycles = static_cast<double>(n_multigrid_cycles() - earlier_cycles);
   row.is_oversubscribed = has_more_ranks_than_cores(ranks);
   if (!trial.output.formats.empty())
     row.output = time_output(trial, ensemble, ranks);
@@ -130,13 +140,14 @@ ScalingRow ScalingStudy::measure_share(std::int64_t n_local, std::int64_t n_elem
   return measure(1, trial);
 }
 
-// Each level has about a ninth of the unknowns of the one before, down to 500. On each, a cycle smooths
-// twice, takes a residual, and goes down and up. The iteration round it has a product and three sums.
-Traffic ScalingStudy::traffic_of_multigrid(double n_elements) const {
-  const double n_levels =
-      std::max(std::ceil(std::log(n_elements * n_solved_per_element / 500) / std::log(9)), 0.);
-  return {share.n_cycles * (1 + 5 * n_levels), messages->bytes_per_message, messages->dimension,
-          3 * share.n_cycles};
+// Each level has about a seventh of the unknowns of the one before, down to 1,500, and a cycle visits it
+// twice as often. A visit has three exchanges and one sum. The last level goes to the first rank and back.
+Traffic ScalingStudy::traffic_of_multigrid(double n_cycles, double n_unknowns, double halo_bytes) const {
+  const double n_levels = std::max(std::ceil(std::log(n_unknowns / 1500) / std::log(7)), 1.);
+  const double n_visits = n_cycles * (std::exp2(n_levels) - 1);
+  // The halos shrink faster than the visits grow, so all levels send about twice what the first does.
+  return {3 * n_visits, halo_bytes * std::min(2 * n_cycles / std::max(n_visits, 1.), 1.), setup.axes().size(),
+          2 * n_visits};
 }
 
 ScalingRow ScalingStudy::predict(int n_ranks, std::int64_t n_elements, const Network &network) {
@@ -147,13 +158,23 @@ ScalingRow ScalingStudy::predict(int n_ranks, std::int64_t n_elements, const Net
   if (std::exchange(n_shared, wanted) != wanted)
     share = measure_share(wanted, n_elements);
   const double part = static_cast<double>(n_local) / static_cast<double>(share.n_elements);
+  const auto all = static_cast<double>(n_elements), own = static_cast<double>(n_local);
+  const Traffic of_step = uses_multigrid() ? traffic_of_multigrid(share.n_cycles, all * n_solved_per_element,
+                                                                  messages->bytes_per_message)
+                                           : *messages;
+  const Traffic of_setup =
+      traffic_of_multigrid(share.n_setup_cycles, all * n_cells_per_element, sizeof(double));
+  // Every rank steps all of a medium's modes.
+  const bool is_modal = uses_multigrid() && n_solved_per_element == 0;
   return {.is_prediction = true,
           .n_ranks = n_ranks,
           .n_elements = n_elements,
-          .compute = part * share.step(),
-          .exchange = communication_seconds(
-              uses_multigrid() ? traffic_of_multigrid(static_cast<double>(n_elements)) : *messages, network,
-              n_ranks, static_cast<double>(n_local))};
+          .compute = (is_modal ? 1 : part) * share.step(),
+          .exchange = communication_seconds(of_step, network, n_ranks, own),
+          .setup = uses_multigrid() ? part * share.setup + communication_seconds(of_setup, network, n_ranks,
+                                                                                 own * n_cells_per_element)
+                                    : 0,
+          .n_steps = n_run_steps};
 }
 
 ScalingRow ScalingStudy::measure(int n_ranks, const Setup &trial) const {
@@ -162,9 +183,11 @@ ScalingRow ScalingStudy::measure(int n_ranks, const Setup &trial) const {
   if (active.get() != MPI_COMM_NULL)
     row = time_steps(active.get(), trial);
   row.n_ranks = n_ranks;
+  row.n_steps = n_run_steps;
   row.n_elements = static_cast<std::int64_t>(trial.n_elements());
   sleep_until_all_arrive(communicator);
-  for (double *time : {&row.compute, &row.exchange, &row.output, &row.setup, &row.n_cycles})
+  for (double *time :
+       {&row.compute, &row.exchange, &row.output, &row.setup, &row.n_cycles, &row.n_setup_cycles})
     *time = max_over_ranks(*time, communicator);
   row.is_oversubscribed = max_over_ranks(row.is_oversubscribed ? 1 : 0, communicator) > 0;
   return row;

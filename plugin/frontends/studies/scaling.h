@@ -20,10 +20,14 @@ struct ScalingRow {
   /// Whether some node had more ranks than cores.
   bool is_oversubscribed = false;
   double efficiency = 1;
-  /// Of multigrid, in a step.
-  double n_cycles = 0;
+  /// Of multigrid, in a step and in the set-up.
+  double n_cycles = 0, n_setup_cycles = 0;
+  /// On a medium, those of the file's run; and otherwise 0.
+  double n_steps = 0;
 
   double step() const { return compute + exchange; }
+  /// What its efficiency goes by: on a medium the whole run, which is mostly set-up, and otherwise a step.
+  double cost() const { return n_steps > 0 ? setup + n_steps * step() : step(); }
 };
 
 struct Network {
@@ -63,12 +67,12 @@ public:
   const std::string &method() const { return method_name; }
   /// It does not if a line or a box takes a method that solves systems.
   bool can_predict() const { return messages.has_value(); }
-  bool uses_multigrid() const { return n_solved_per_element > 0; }
+  bool uses_multigrid() const { return n_cells_per_element > 0; }
 
 private:
   ScalingRow measure(int n_ranks, const Setup &trial) const;
   ScalingRow measure_share(std::int64_t n_local, std::int64_t n_elements) const;
-  Traffic traffic_of_multigrid(double n_elements) const;
+  Traffic traffic_of_multigrid(double n_cycles, double n_unknowns, double halo_bytes) const;
   ScalingRow time_steps(MPI_Comm ranks, const Setup &trial) const;
 
   Setup setup;
@@ -77,7 +81,9 @@ private:
   std::string method_name;
   /// Of a step, or with multigrid of one exchange.
   std::optional<Traffic> messages;
-  double n_solved_per_element = 0;
+  /// Of a medium: the cells of its lattice, and the unknowns that its steps solve for; and the steps of its
+  /// run.
+  double n_cells_per_element = 0, n_solved_per_element = 0, n_run_steps = 0;
   /// The latest share that was timed, and the elements that it was meant to have.
   ScalingRow share;
   std::int64_t n_shared = 0;

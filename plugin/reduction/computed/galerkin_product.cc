@@ -136,23 +136,25 @@ SparseRows galerkin_product(const Basis &basis, const SparseRows &fine) {
   const Cells &cells = basis.cells();
   const NearbyBlocks blocks(basis, fine);
   RowSums sums;
-  RowMatrix tests, product, total;
+  RowMatrix whole, total;
   for (std::size_t place = 0; place < cells.owned().size(); ++place) {
     const CellBlock own = blocks.of(cells.owned()[place]);
-    std::vector<Coupling> couplings = couplings_of(basis.rows_of(place), fine, cells, blocks);
+    const std::vector<Coupling> couplings = couplings_of(basis.rows_of(place), fine, cells, blocks);
     std::vector<int> reached = own.cover;
     for (const Coupling &coupling : couplings)
       std::ranges::copy(coupling.block.cover, std::back_inserter(reached));
     sort_once(reached);
 
-    total.setZero(std::ssize(own.cover), std::ssize(reached));
-    for (auto &[block, rows, applied] : couplings) {
-      tests = own.rows()(rows, Eigen::all);
-      product.noalias() = tests.transpose() * as_matrix(std::span(applied), block.cover.size());
-      for (Eigen::Index k = 0; const int column : block.cover)
-        total.col(std::ranges::lower_bound(reached, column) - reached.begin()) += product.col(k++);
+    // The terms of a row of A V mostly cancel, which they must do before they are multiplied again.
+    whole.setZero(own.rows().rows(), std::ssize(reached));
+    for (const auto &[block, rows, applied] : couplings) {
+      std::vector<Eigen::Index> places;
+      for (const int column : block.cover)
+        places.push_back(std::ranges::lower_bound(reached, column) - reached.begin());
+      whole(rows, places) += as_matrix(std::span(applied), block.cover.size());
     }
-    for (Eigen::Index i = 0; const int column : own.cover)
+    total.noalias() = own.rows().transpose() * whole;
+for (Eigen::Index i = 0; const int column : own.cover)
       sums.add(column, reached, {total.row(i++).data(), reached.size()});
   }
   return sums.owned_rows(basis);

@@ -35,25 +35,33 @@ std::map<int, int> centres_of(const SparseVector &load, const Pencil &fine, cons
     total += found[i];
   total = sum_over_ranks(total, fine.communicator);
   // The tails of a narrow peak are left to V.
-  std::vector<double> strong;
+  std::vector<std::pair<int, double>> strong;
   for (std::size_t i = 0; i < found.size(); i += 2)
     if (found[i + 1] > tolerance / 10 * total)
-      strong.insert(strong.end(), {found[i], found[i + 1]});
-  if (sum_over_ranks(static_cast<double>(strong.size()) / 2, fine.communicator) > 8 * most_patches)
+      strong.emplace_back(static_cast<int>(found[i]), found[i + 1] / total);
+  if (sum_over_ranks(static_cast<double>(strong.size()), fine.communicator) > 8 * most_patches)
     return {};
-  strong = from_all_ranks(strong, fine.communicator);
-  std::vector<std::pair<float, int>> by_size;
-  for (std::size_t i = 0; i < strong.size(); i += 2)
-    by_size.emplace_back(-strong[i + 1] / total, static_cast<int>(strong[i]));
-  std::ranges::sort(by_size);
+  // Each cell with its share, and then those that its patch would take.
+  std::vector<double> offers;
+  for (const auto &[cell, share] : strong) {
+    const std::vector<int> near = cells.within(cell, basis.width() - 1);
+    offers.insert(offers.end(), {double(cell), share, double(near.size())});
+    offers.insert(offers.end(), near.begin(), near.end());
+  }
+  offers = from_all_ranks(offers, fine.communicator);
+  // A near tie goes to the first cell, on any ranks.
+  std::map<std::pair<float, int>, std::span<const double>> by_share;
+  for (std::size_t i = 0; i < offers.size(); i += 3 + static_cast<std::size_t>(offers[i + 2]))
+    by_share[{static_cast<float>(-offers[i + 1]), static_cast<int>(offers[i])}] =
+        std::span(offers).subspan(i + 3, static_cast<std::size_t>(offers[i + 2]));
 
   std::map<int, int> centres;
   std::size_t n_patches = 0;
-  for (const auto &[size, cell] : by_size)
-    if (!centres.contains(cell)) {
+  for (const auto &[key, near] : by_share)
+    if (const int cell = key.second; !centres.contains(cell)) {
       ++n_patches;
-      for (const int near : cells.within(cell, basis.width() - 1))
-        centres.try_emplace(near, cell);
+      for (const double other : near)
+        centres.try_emplace(static_cast<int>(other), cell);
     }
   return n_patches <= std::clamp<std::size_t>(static_cast<std::size_t>(basis.n_cells()) / 32, 1, most_patches)
              ? centres

@@ -7,111 +7,28 @@
 #include <holistic/errors.h>
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 
 namespace holistic {
 
 namespace {
 
-using Description = MacroCells::Description;
-
-struct Group {
-  Description::Label label;
-  DofSite site;
-  double n_unknowns;
-};
-
-std::vector<Group> groups_on_all_ranks(const Description &description, const std::vector<bool> &is_free) {
-  std::map<Description::Label, double> counts;
-  for (std::size_t i = 0; i < is_free.size(); ++i)
-    counts[description.owned[i].label] += is_free[i] ? 1 : 0;
-  std::vector<double> sites, sizes;
-  for (const auto &[label, site] : description.labels)
-    sites.insert(sites.end(), {label, site.centre[0], site.centre[1], site.centre[2]});
-  for (const auto &[label, count] : counts)
-    sizes.insert(sizes.end(), {label, count});
-  sites = from_all_ranks(sites, description.dofs.communicator);
-  sizes = from_all_ranks(sizes, description.dofs.communicator);
-
-  std::map<Description::Label, Group> known;
-  for (std::size_t i = 0; i < sites.size(); i += 4) {
-    const DofSite site{{sites[i + 1], sites[i + 2], sites[i + 3]}, 0};
-    Group &group = known.try_emplace(sites[i], Group{sites[i], site, 0}).first->second;
-    group.site = std::min(group.site, site);
-  }
-  for (std::size_t i = 0; i < sizes.size(); i += 2)
-    known.at(sizes[i]).n_unknowns += sizes[i + 1];
-  std::vector<Group> groups;
-  groups.reserve(known.size());
-  for (const auto &[label, group] : known)
-    groups.push_back(group);
-  return groups;
-}
-
-/// A box grid cuts slivers off a curved wall by chance, so those are no mistake.
-void require_unknowns(const std::vector<Group> &groups, const Description &description) {
-  const auto empty = std::ranges::find(groups, 0., &Group::n_unknowns);
-  double total = 0;
-  for (const Group &group : groups)
-    total += group.n_unknowns;
-  if (empty == groups.end() ||
-      (description.kind == Description::Kind::box_grid && total >= 2. * static_cast<double>(groups.size())))
-    return;
-  throw InputError(fmt::format(
-      "the macroscale cell {}near {} has no unknowns, as its DoFs are constrained or belong to its "
-      "neighbours; "
-      "make the macroscale cells larger",
-      description.kind == Description::Kind::labels ? fmt::format("with the label {} ", empty->label) : "",
-      describe_place(empty->site.centre, description.dimension)));
-}
-
-/// Along Morton's curve, which keeps a run of cells together.
-std::uint64_t curve_index(const Position &place, const Description &description) {
-  const auto &[low, high] = description.corners;
-  double longest = 0;
-  for (std::size_t axis = 0; axis < description.dimension; ++axis)
-    longest = std::max(longest, high[axis] - low[axis]);
-  std::uint64_t index = 0;
-  for (int bit = 1; bit <= 20; ++bit)
-    for (std::size_t axis = description.dimension; axis-- > 0;)
-      index = 2 * index +
-              static_cast<std::uint64_t>(std::ldexp((place[axis] - low[axis]) / longest + 3.82e-8, bit)) % 2;
-  return index;
-}
-
 int run_that_holds(int index, const std::vector<int> &firsts) {
   return static_cast<int>(std::ranges::upper_bound(firsts, index) - firsts.begin()) - 1;
 }
 
-Window run_of(int which, const std::vector<int> &firsts) {
-  return between(firsts[static_cast<std::size_t>(which)], firsts[static_cast<std::size_t>(which) + 1]);
-}
-
 } // namespace
 
-MeshCells::MeshCells(const Description &description, const std::vector<bool> &is_free)
+MeshCells::MeshCells(const MacroCells::Description &description, const std::vector<bool> &is_free)
     : communicator(description.dofs.communicator), dimension(description.dimension) {
-  std::vector<Group> groups = groups_on_all_ranks(description, is_free);
-  require_unknowns(groups, description);
-  std::erase_if(groups, [](const Group &group) { return group.n_unknowns == 0; });
-  std::ranges::sort(groups, {}, [&](const Group &group) {
-    return std::pair(curve_index(group.site.centre, description), group.site);
-  });
-  std::map<Description::Label, int> numbers;
-  for (const Group &group : groups) {
-    numbers[group.label] = static_cast<int>(sites.size());
-    sites.push_back(group.site);
-    first_unknowns.push_back(first_unknowns.back() + static_cast<int>(group.n_unknowns));
-  }
-  neighbours.resize(sites.size());
-  share_out();
+  const CellOrder order(description, is_free);
+  share_out(order);
 
   std::vector<Message> messages;
   for (std::size_t i = 0; i < is_free.size(); ++i)
     if (is_free[i]) {
       const auto &[centre, index] = description.owned[i].site.value();
-      messages.push_back({numbers.at(description.owned[i].label),
+      messages.push_back({order.ids.at(description.owned[i].label),
                           {centre[2], centre[1], centre[0], index, double(description.dofs.owned[i])}});
     }
   messages = deliver(messages, owners(), communicator);
@@ -123,50 +40,102 @@ MeshCells::MeshCells(const Description &description, const std::vector<bool> &is
   }
 }
 
-void MeshCells::share_out() {
-  const int n_ranks = n_ranks_of(communicator);
-  for (int rank = 0; rank <= n_ranks; ++rank) {
-    const auto share = static_cast<int>(std::int64_t{n_unknowns()} * rank / n_ranks);
-    first_cells.push_back(
-        static_cast<int>(std::ranges::lower_bound(first_unknowns, share) - first_unknowns.begin()));
+std::vector<double> MeshCells::packed(const Cell &cell) {
+  const auto &[x, y, z] = cell.site.centre;
+  std::vector numbers{double(cell.unknowns.first), double(cell.unknowns.size), x, y, z};
+  numbers.insert(numbers.end(), cell.neighbours.begin(), cell.neighbours.end());
+  return numbers;
+}
+
+void MeshCells::take(const std::vector<Message> &cells) {
+  for (const auto &[id, numbers] : cells) {
+    known[id] = {{static_cast<std::int64_t>(numbers[0]), static_cast<std::size_t>(numbers[1])},
+                 {{numbers[2], numbers[3], numbers[4]}, 0},
+                 {numbers.begin() + 5, numbers.end()}};
+    by_first_unknown[static_cast<int>(numbers[0])] = id;
   }
-  own.resize(owned_cells().size);
-  std::iota(own.begin(), own.end(), static_cast<int>(owned_cells().first));
+}
+
+void MeshCells::share_out(const CellOrder &order) {
+  std::vector<int> shares(static_cast<std::size_t>(n_ranks_of(communicator)));
+  for (std::size_t rank = 0; rank < shares.size(); ++rank)
+    shares[rank] = static_cast<int>(std::int64_t{order.n_unknowns} * static_cast<std::int64_t>(rank) /
+                                    std::ssize(shares));
+  std::vector<Message> messages;
+  std::map<int, int> owner;
+  for (const auto &[id, first, size, site] : order.cells) {
+    messages.push_back({id, packed({between(first, first + size), site})});
+    owner[id] = run_that_holds(first, shares);
+  }
+  take(deliver(
+      messages, [&](int id) { return owner.at(id); }, communicator));
+  std::array<double, 2> counts{};
+  for (const auto &[id, cell] : known) {
+    own.push_back(id);
+    counts = {counts[0] + 1, counts[1] + static_cast<double>(cell.unknowns.size)};
+  }
+  const std::vector<double> all = from_all_ranks(counts, communicator);
+  for (std::size_t i = 0; i < all.size(); i += 2) {
+    first_cells.push_back(first_cells.back() + static_cast<int>(all[i]));
+    first_unknowns.push_back(first_unknowns.back() + static_cast<int>(all[i + 1]));
+  }
 }
 
 void MeshCells::connect(const SparseRows &rows) {
-  std::set<std::pair<int, int>> pairs;
+  std::set<std::pair<int, int>> reached;
   for (std::size_t row = 0; row < rows.size(); ++row) {
     const int cell = cell_of(rows.ids[row]);
+    const Window unknowns = unknowns_of(cell);
     for (const int column : rows.columns_of(row))
-      if (!contains(unknowns_of(cell), column))
-        pairs.emplace(cell, cell_of(column));
+      if (!contains(unknowns, column))
+        reached.emplace(column, cell);
   }
-  std::vector<double> flat;
-  for (const auto &[first, second] : pairs)
-    flat.insert(flat.end(), {double(first), double(second)});
-  flat = from_all_ranks(flat, communicator);
-  for (std::size_t i = 0; i < flat.size(); ++i)
-    if (std::vector<int> &known = neighbours[static_cast<std::size_t>(flat[i])];
-        std::ranges::count(known, flat[i ^ 1]) == 0)
-      known.push_back(static_cast<int>(flat[i ^ 1]));
+  // Only the owner of an unknown knows its cell. It then tells the cell that reached it.
+  std::vector<Message> messages, answers;
+  messages.reserve(reached.size());
+  for (const auto &[column, cell] : reached)
+    messages.push_back({column, {double(cell)}});
+  const auto join = [&](int cell, int other) {
+    std::vector<int> &neighbours = known.at(cell).neighbours;
+    if (std::ranges::count(neighbours, other) > 0)
+      return false;
+    neighbours.push_back(other);
+    return true;
+  };
+  for (const auto &[unknown, cell] :
+       deliver(messages, std::bind_front(&MeshCells::owner_of_unknown, this), communicator))
+    if (const auto other = static_cast<int>(cell.front()); join(cell_of(unknown), other))
+      answers.push_back({other, {double(cell_of(unknown))}});
+  for (const auto &[cell, other] : deliver(answers, owners(), communicator))
+    join(cell, static_cast<int>(other.front()));
+
   // Every row of the basis is as long as the largest cover, and every element round such a cell is huge.
-  const auto busiest = std::ranges::max_element(neighbours, {}, &std::vector<int>::size);
-  if (busiest->size() > (dimension == 3 ? 200U : 64U))
-    throw InputError(fmt::format(
-        "the macroscale cell near {} touches {} others; each must be one compact piece of the mesh",
-        describe(static_cast<int>(busiest - neighbours.begin())), busiest->size()));
+  on_all_ranks(communicator, [&] {
+    for (const auto &[id, cell] : known)
+      if (cell.neighbours.size() > (dimension == 3 ? 200U : 64U))
+        throw InputError(fmt::format(
+            "the macroscale cell near {} touches {} others; each must be one compact piece of the mesh",
+            describe_place(cell.site.centre, dimension), cell.neighbours.size()));
+  });
+}
+
+void MeshCells::learn(int reach) {
+  for (; reach > 0; --reach) {
+    std::vector<int> wanted;
+    for (const auto &[id, cell] : known)
+      std::ranges::copy_if(cell.neighbours, std::back_inserter(wanted),
+                           [&](int other) { return !known.contains(other); });
+    sort_once(wanted);
+    take(ask(
+        wanted, owners(), [&](int id) { return packed(known.at(id)); }, communicator));
+  }
 }
 
 int MeshCells::owner_of(int cell) const {
   return run_that_holds(cell, first_cells);
 }
 
-Window MeshCells::unknowns_of(int cell) const {
-  return run_of(cell, first_unknowns);
-}
-
-int MeshCells::cell_of(int unknown) const {
+int MeshCells::owner_of_unknown(int unknown) const {
   return run_that_holds(unknown, first_unknowns);
 }
 
@@ -174,25 +143,22 @@ std::vector<int> MeshCells::within(int cell, int width) const {
   std::vector<int> near{cell};
   for (std::size_t next = 0; width > 0; --width)
     for (const std::size_t end = near.size(); next < end; ++next)
-      for (const int other : neighbours[static_cast<std::size_t>(near[next])])
+      for (const int other : known.at(near[next]).neighbours)
         if (std::ranges::find(near, other) == near.end())
           near.push_back(other);
-  std::ranges::sort(near, {}, [&](int one) { return std::pair(sites[static_cast<std::size_t>(one)], one); });
+  std::ranges::sort(near, {}, [&](int one) { return std::pair(known.at(one).site, one); });
   return near;
 }
 
-Window MeshCells::owned_cells() const {
-  return run_of(rank_of(communicator), first_cells);
-}
-
 Window MeshCells::owned_unknowns() const {
-  const Window cells = owned_cells();
-  return between(first_unknowns[static_cast<std::size_t>(cells.first)],
-                 first_unknowns[static_cast<std::size_t>(cells.end())]);
+  const auto rank = static_cast<std::size_t>(rank_of(communicator));
+  return between(first_unknowns[rank], first_unknowns[rank + 1]);
 }
 
 std::string MeshCells::describe(int cell) const {
-  return describe_place(sites[static_cast<std::size_t>(cell)].centre, dimension);
+  std::string text = owns(cell) ? describe_place(known.at(cell).site.centre, dimension) : "";
+  broadcast(text, communicator, owner_of(cell));
+  return text;
 }
 
 } // namespace holistic

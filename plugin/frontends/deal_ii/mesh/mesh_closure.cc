@@ -25,7 +25,9 @@ std::shared_ptr<const MeshClosure::Implementation> closure_of(const std::shared_
   require_on_all(options.duration > 0 && std::isfinite(options.duration), communicator,
                  "a MeshClosure needs about the length of the run, as in {.duration = end_time}");
   require_on_all(1 <= width && width <= 4, communicator, "the width of a MeshClosure must be from 1 to 4");
-  const std::shared_ptr<const MeshCells> cells = fine->unknowns.cells;
+  const std::shared_ptr<MeshCells> cells = fine->unknowns.cells;
+  // A patch leaks into the cells just beyond its width.
+  cells->learn(static_cast<int>(width) + 1);
   const double cut = fine->cut_through(cells->n_cells()) * (2 * width + 1);
   const ClosureOptions settings{static_cast<int>(width), options.duration, factors_for_run(cut, communicator),
                                 store};

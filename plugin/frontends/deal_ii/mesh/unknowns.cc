@@ -145,7 +145,7 @@ SparseRows Unknowns::condensed(const SparseRows &matrix) const {
       messages.push_back({numbered.columns[j], packed(product, 0, numbered.values[j])});
   }
   messages = deliver(
-      messages, [&](int unknown) { return cells->owner_of(cells->cell_of(unknown)); }, dofs.communicator);
+      messages, [&](int unknown) { return cells->owner_of_unknown(unknown); }, dofs.communicator);
   std::ranges::stable_sort(messages, {}, &Message::subject);
 
   SparseRows result;
