@@ -9,5 +9,5 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 # dpkg-shlibdeps finds the run-time libraries. The headers need deal.II's.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= 9.4), openmpi-bin")
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, gnuplot-nox")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "cmake, g++, gnuplot-nox, libopenblas0-serial")
 include(CPack)

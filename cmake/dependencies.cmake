@@ -9,6 +9,11 @@ if(DEAL_II_SUNDIALS_VERSION AND DEAL_II_SUNDIALS_VERSION VERSION_LESS 6.2)
                       "${DEAL_II_SUNDIALS_VERSION}.")
 endif()
 
+if(DEAL_II_TRILINOS_VERSION VERSION_GREATER_EQUAL 17)
+  message(FATAL_ERROR "Holistic reads a program's Trilinos matrices through Epetra, which version 17 has removed; the "
+                      "deal.II in ${DEAL_II_PATH} has ${DEAL_II_TRILINOS_VERSION}.")
+endif()
+
 find_package(Boost 1.74 REQUIRED COMPONENTS filesystem)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)

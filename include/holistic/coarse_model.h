@@ -41,9 +41,10 @@ public:
   /// field, so another that varies within the cells needs a new model.
   void project(InputVector u, OutputVector state) const;
 
-  /// Integrates `state` from time `from` to `to`. Error control chooses the steps, unless `step` is given.
-  /// A call takes up the steps and factorisations of the last. Throws RunError on every rank, with the cause,
-  /// if the solution blows up.
+  /// Integrates `state` from time `from` to `to`. The steps are automatic, unless `step` is given. With no
+  /// reaction and a symmetric K they are exact for signals that are parabolas in each, and otherwise error
+  /// control chooses them. A call takes up the steps and factorisations of the last. Throws RunError on every
+  /// rank, with the cause, if the solution blows up.
   void advance(double from, double to, OutputVector state, std::optional<double> step = std::nullopt) const;
   /// Likewise by a method of your choice, such as `{.method = "implicit"}`.
   void advance_with(double from, double to, OutputVector state, const TimeOptions &options) const;

@@ -117,6 +117,12 @@ public:
   /// Whether a factorisation beats multigrid for so many solves with M and K.
   virtual bool factors_for(std::size_t n_solves) const = 0;
 
+  /// The fastest way to about so many solves with a field's M and K, to this tolerance. The model must
+  /// outlive it.
+  virtual std::unique_ptr<Inverse> inverse(std::size_t which, std::size_t n_solves, double tolerance) const {
+    return inverse_of(*field(which).pencil, factors_for(n_solves), tolerance);
+  }
+
   /// Such as "x = 1, y = 0.5".
   virtual std::string describe_cell(int cell) const = 0;
 

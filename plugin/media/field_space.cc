@@ -91,8 +91,7 @@ std::shared_ptr<const FieldSpace> modes_for(const Medium &medium, std::size_t fi
     const bool is_loaded = found.has_value();
     if (!is_loaded) {
       auto [columns, n_lesser] =
-          global_modes(medium, field,
-                       {tolerance, medium.problem.frame_interval, shelf.signal_rate, medium.factors_for(8)});
+          global_modes(medium, field, {tolerance, medium.problem.frame_interval, shelf.signal_rate});
       found.emplace(FoundSpace{std::move(columns), n_lesser});
       if (n_lesser > 0)
         shelf.save(*found);

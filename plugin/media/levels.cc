@@ -95,6 +95,31 @@ struct Choice {
   double modes = load.on_modes(), closure = 0, lattice = load.on_lattice();
 };
 
+/// Sets the options of a level's way. Returns whether it stands for the whole lattice, which other lattices
+/// check.
+bool choose_way(MediumOptions &options, const Problem &problem, const Level &level, const Resolution &usual) {
+  bool is_whole = level.remedy == Level::fallback;
+  if (is_free_to_choose(options) && level.remedy != Level::mended) {
+    const Choice choice(problem, options, level, usual);
+    const bool is_modal = level.remedy == Level::modal;
+    if (is_modal || is_whole == choice.takes_lattice())
+      options.reason = choice.describe();
+    is_whole = is_whole || (is_modal && choice.load.is_plain);
+    // The first level was chosen for the usual accuracy, and a closure may not serve the run's.
+    if (is_modal && !(is_whole && choice.takes_lattice())) {
+      options.tolerance =
+          0.4 * level.accuracy / std::pow(is_whole ? std::max(std::ranges::max(level.fineness), 1.) : 1, 2);
+      options.takes_global_modes = choice.takes_modes();
+    }
+  }
+  options.is_lattice = options.is_lattice || is_whole;
+  options.always_mends = level.remedy == Level::mended;
+  if (constexpr double usual_steps_serve = 5e-3;
+      options.tolerance || is_whole || level.accuracy < usual_steps_serve)
+    options.step_tolerance = options.tolerance.value_or(level.accuracy / 10);
+  return is_whole;
+}
+
 } // namespace
 
 Level MediumConstruction::first_level(const Problem &problem) const {
@@ -136,6 +161,10 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
     level.fineness[0] *= is_raster ? 5 : 1;
     if (is_raster)
       return level;
+    // A second shortfall may well be a closure's own, which no finer lattice would mend.
+    if (!Choice(problem, options, level, usual).takes_modes() &&
+        level.fineness != first_level(problem).fineness)
+      level.remedy = Level::fallback;
   } else if (!options.is_lattice && level.remedy != Level::fallback) {
     // A second closure costs less than the lattice only if that is large. It mends only a small error, and
     // none of the lattice's own.
@@ -159,23 +188,8 @@ std::optional<Level> MediumConstruction::next_level(const Problem &problem, Leve
 Approach MediumConstruction::at(const Problem &problem, const Level &level) const {
   MediumOptions own = options;
   const Resolution usual = resolution_of(problem, options);
-  bool is_whole = level.remedy == Level::fallback;
-  if (is_free_to_choose(options) && level.remedy != Level::mended) {
-    const Choice choice(problem, options, level, usual);
-    if ((level.remedy == Level::fallback) == choice.takes_lattice())
-      own.reason = choice.describe();
-    if (level.remedy == Level::modal) {
-      is_whole = choice.load.is_plain;
-      own.tolerance =
-          0.4 * level.accuracy / std::pow(is_whole ? std::max(std::ranges::max(level.fineness), 1.) : 1, 2);
-      own.takes_global_modes = choice.takes_modes() || std::isinf(choice.closure);
-    }
-  }
-  own.is_lattice = options.is_lattice || is_whole;
-  own.step_tolerance = own.tolerance.value_or(is_whole ? level.accuracy / 10
-                                                       : std::min(own.step_tolerance, level.accuracy / 10));
+  const bool is_whole = choose_way(own, problem, level, usual);
   const bool has_own_elements = is_whole && own.tolerance && !own.takes_global_modes;
-  own.always_mends = level.remedy == Level::mended;
   Approach approach{problem.axes, nullptr, own.is_lattice};
   if (const auto grading =
           is_whole && !options.refinement && !has_own_elements ? Grading::of(problem) : std::nullopt) {

@@ -14,7 +14,7 @@ std::unique_ptr<MediumScheme> on_whole_lattice(const std::shared_ptr<const Mediu
       medium->factors_for(1) ||
       (n_ranks_of(medium->communicator()) == 1 && cut_through(medium->lattice->cells.axes, 1) <= 512));
   // A stage solves for a correction, so its error is this share of the step's change.
-  const double of_steps = medium->options.step_tolerance;
+  const double of_steps = medium->options.step_tolerance.value_or(0);
   const double tolerance = of_steps > 1e-4 && medium->is_linear() ? of_steps / 50 : 1e-8;
   auto scheme = std::make_unique<MediumScheme>(
       medium,
@@ -24,20 +24,24 @@ std::unique_ptr<MediumScheme> on_whole_lattice(const std::shared_ptr<const Mediu
   return scheme;
 }
 
+const ReducedSpace &columns_of(const Space &space) {
+  const auto *modal = dynamic_cast<const ModalSpace *>(&space);
+  return modal ? modal->columns : dynamic_cast<const ReducedSpace &>(space);
+}
+
+// The fields of a state are laid out alike, so either all are on modes or none.
 std::unique_ptr<ReducedSystem> system_on(const std::shared_ptr<const Medium> &medium,
                                          const FieldSpaces &fields) {
+  const bool is_modal =
+      std::ranges::all_of(fields, [](const auto &field) { return field->space->is_modal(); });
   Reduction reduction;
   for (const auto &field : fields) {
-    reduction.spaces.push_back(field->space);
+    reduction.spaces.push_back(is_modal ? field->space
+                                        : std::make_shared<ReducedSpace>(columns_of(*field->space)));
     reduction.is_direct = field->factors_coarse;
   }
   reduction.step_tolerance = medium->options.step_tolerance;
   return std::make_unique<ReducedSystem>(medium, std::move(reduction));
-}
-
-const ReducedSpace &columns_of(const Space &space) {
-  const auto *modal = dynamic_cast<const ModalSpace *>(&space);
-  return modal ? modal->columns : dynamic_cast<const ReducedSpace &>(space);
 }
 
 std::string describe_spaces(const FieldSpaces &fields, bool has_closure,

@@ -28,8 +28,8 @@ struct Response {
 class ModeFinder {
 public:
   ModeFinder(const FineModel &model, std::size_t which, const ModeOptions &options)
-      : given(model.field(which)), fine(*given.pencil), options(options), duration(model.times.width()),
-        space(given.pencil),
+      : model(model), which(which), given(model.field(which)), fine(*given.pencil), options(options),
+        duration(model.times.width()), space(given.pencil),
         initial_load(model.initial_load(which)), responses{{&steady, options.first_frame}} {
     std::vector<double> sum(fine.size());
     for (const FieldModel::Load &load : given.loads)
@@ -58,7 +58,7 @@ private:
   /// Returns the size of the lesser space that the last test took.
   std::size_t grow() {
     const double earliest = std::ranges::min(responses, {}, &Response::earliest).earliest;
-    const auto inverse = inverse_of(fine, options.is_direct, solve_tolerance);
+    const auto inverse = model.inverse(which, 8 * responses.size(), solve_tolerance);
     // One shift serves all times, at the price of more solves where those are far apart.
     is_sound = inverse->factor(2.5 / std::sqrt(earliest * duration), 1);
     std::vector sizes{space.size()};
@@ -85,7 +85,7 @@ private:
     for (Response &response : responses) {
       if (!response.is_held)
         batch.push_back(&response);
-      if (batch.size() == (options.is_direct ? 8 : 4) || &response == &responses.back())
+      if (batch.size() == 8 || &response == &responses.back())
         extend(std::exchange(batch, {}), is_slow, inverse);
     }
   }
@@ -174,6 +174,8 @@ private:
     return largest;
   }
 
+  const FineModel &model;
+  std::size_t which;
   const FieldModel &given;
   const Pencil &fine;
   ModeOptions options;

@@ -10,8 +10,6 @@ struct ModeOptions {
   double tolerance;
   /// The earliest time at which the field is shown, and how fast the loads' signals are.
   double first_frame, signal_rate;
-  /// Whether the fine system is factored.
-  bool is_direct;
 };
 
 struct GlobalModes {

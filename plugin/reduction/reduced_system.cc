@@ -58,7 +58,8 @@ void ReducedSystem::describe(RateTraits &traits) const {
   // The error of following a wave by parabolas goes as about the fourth power of the step. It is kept to a
   // tenth
   // of the tolerance, as no estimate sees it.
-  traits.pace_of_data = std::clamp(6.7 * std::pow(reduction.step_tolerance, 0.25), is_modal ? 0.1 : 1, 2.);
+  traits.pace_of_data =
+      reduction.step_tolerance ? std::min(6.7 * std::pow(*reduction.step_tolerance, 0.25), 2.) : 1;
   traits.is_exact_in_time = !has_rest();
   traits.exponential_solves = !is_modal;
 }
@@ -251,7 +252,7 @@ void ReducedSystem::exponential_step(const StageTimes &times, double step, std::
 // By Clenshaw's recurrence, with one solve for each term.
 void ReducedSystem::step_by_solves(const StageTimes &times, double step, std::span<double> u) {
   if (!rational || rational->step != step)
-    rational = RationalStep(step, factored, reduction.step_tolerance / 4);
+    rational = RationalStep(step, factored, std::max(reduction.step_tolerance.value_or(1e-5) / 4, 1e-10));
   if (!factor(rational->scale))
     throw RunError("the matrix of a step is singular to double precision; reduce the medium's contrast");
   std::array<std::vector<double>, 3> loads;

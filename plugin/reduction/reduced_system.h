@@ -14,8 +14,10 @@ struct Reduction {
   Spaces spaces{};
   /// Whether they hold every unknown, and whether implicit stages are solved by a factorisation.
   bool is_whole = false, is_direct = false;
-  /// The error that exponential steps may make, over the response to the data.
-  double step_tolerance = 1e-5;
+  /// The error that exponential steps may make, over the response to the data. Without one they make about
+  /// 1e-5 in
+  /// the decay, and under 1e-4 in following a wave.
+  std::optional<double> step_tolerance{};
 };
 
 /// A FineModel on a space B for each field, as the steppers see it. Every method is collective.

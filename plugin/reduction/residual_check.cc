@@ -10,8 +10,7 @@
 namespace holistic {
 
 ResidualCheck::ResidualCheck(ReducedSystem &run, std::span<const double> u, Target given)
-    : target(std::move(given)),
-      whole(whole_spaces(*target.model, target.model->factors_for(target.n_solves), target.tolerance)),
+    : target(std::move(given)), whole(whole_spaces(*target.model, false, target.tolerance)),
       fields(whole.spaces.size()), run(run), model(*target.model), terms(model.terms_on(whole, true)),
       time(model.times.low), signals(run.wall_signals(time)) {
   auto signal = signals.begin();
@@ -19,7 +18,8 @@ ResidualCheck::ResidualCheck(ReducedSystem &run, std::span<const double> u, Targ
     const FieldModel &field = model.field(f);
     const std::vector<double> ones(field.initial.size(), 1.), weights = model.weighted(f, ones);
     volumes.push_back(sum_over_ranks(std::reduce(weights.begin(), weights.end()), model.communicator()));
-    History &history = histories.emplace_back(History{model.initial_load(f), whole.spaces[f]->inverse()});
+    History &history = histories.emplace_back(
+        History{model.initial_load(f), model.inverse(f, target.n_solves, target.tolerance)});
     fields[f].unknowns = on_target(f, u, signals, true);
     add_multiple(-1, times_mass(f, fields[f].unknowns), history.held);
     for (const FieldModel::Load &load : field.loads)

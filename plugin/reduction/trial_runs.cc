@@ -36,7 +36,7 @@ double turning_rate(const Pencil &pencil, const FineModel &model) {
 } // namespace
 
 TrialRun::TrialRun(ReducedSystem &system, double end, double tolerance, TrialLimits limits)
-    : state(system.initial_state()), check(system, state, {system.model, 1e-5, 4}),
+    : state(system.initial_state()), check(system, state, {system.model, 1e-4, 4}),
       loop(system, {system.model->times.low, end}), stepping{.relative_tolerance = tolerance,
                                                              .most_steps = limits.n_steps} {
   for (std::size_t field = 0; field < system.model->n_fields(); ++field)

@@ -1,9 +1,9 @@
 #include "grid/ranges.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
+#include "solvers/hypre.h"
 #include "solvers/network.h"
 
-#include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
 
 #include <algorithm>
@@ -15,22 +15,6 @@ namespace holistic {
 namespace {
 
 std::atomic<std::int64_t> n_cycles = 0;
-
-/// Owns one of hypre's objects. A program may keep a model until after MPI has ended.
-template <typename Handle, HYPRE_Int (*destroy)(Handle)>
-struct Owned {
-  Owned() = default;
-  Owned(const Owned &) = delete;
-  Owned &operator=(const Owned &) = delete;
-  ~Owned() {
-    int has_ended = 0;
-    MPI_Finalized(&has_ended);
-    if (has_ended == 0)
-      destroy(handle);
-  }
-
-  Handle handle = nullptr;
-};
 
 /// A matrix in hypre's form, with a right side and a solution.
 struct HypreSystem {
@@ -61,8 +45,8 @@ struct HypreSystem {
   HYPRE_Int size() const { return static_cast<HYPRE_Int>(ids.size()); }
 
   std::vector<HYPRE_BigInt> ids;
-  Owned<HYPRE_IJMatrix, HYPRE_IJMatrixDestroy> entries;
-  Owned<HYPRE_IJVector, HYPRE_IJVectorDestroy> right_entries, solution_entries;
+  HypreObject<HYPRE_IJMatrix, HYPRE_IJMatrixDestroy> entries;
+  HypreObject<HYPRE_IJVector, HYPRE_IJVectorDestroy> right_entries, solution_entries;
   HYPRE_ParCSRMatrix matrix = nullptr;
   HYPRE_ParVector right = nullptr, solution = nullptr;
 };
@@ -80,7 +64,7 @@ struct Hierarchy {
 
   static constexpr int symmetric_gauss_seidel = 8;
   std::shared_ptr<const HypreSystem> system;
-  Owned<HYPRE_Solver, HYPRE_BoomerAMGDestroy> cycle;
+  HypreObject<HYPRE_Solver, HYPRE_BoomerAMGDestroy> cycle;
 };
 
 HYPRE_Int apply_cycle(HYPRE_Solver hierarchy, HYPRE_ParCSRMatrix /*nearby*/, HYPRE_ParVector right,
@@ -96,9 +80,7 @@ HYPRE_Int keep_cycle(HYPRE_Solver, HYPRE_ParCSRMatrix, HYPRE_ParVector, HYPRE_Pa
 
 class MultigridInverse final : public Inverse {
 public:
-  MultigridInverse(const Pencil &pencil, double tolerance) : pencil(pencil), tolerance(tolerance) {
-    [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
-  }
+  MultigridInverse(const Pencil &pencil, double tolerance) : pencil(pencil), tolerance(tolerance) {}
 
   // A hierarchy serves for nearby matrices too, and costs as much as a solve. Its sums of squares must
   // neither overflow nor vanish, whatever the units.
@@ -140,7 +122,7 @@ private:
   static constexpr int most_steps = 2000;
 
   bool by_gradients() {
-    Owned<HYPRE_Solver, HYPRE_ParCSRPCGDestroy> solver;
+    HypreObject<HYPRE_Solver, HYPRE_ParCSRPCGDestroy> solver;
     HYPRE_ParCSRPCGCreate(pencil.communicator, &solver.handle);
     HYPRE_PCGSetTol(solver.handle, tolerance);
     HYPRE_PCGSetMaxIter(solver.handle, most_steps);
@@ -154,7 +136,7 @@ private:
   }
 
   bool by_gmres() {
-    Owned<HYPRE_Solver, HYPRE_ParCSRGMRESDestroy> solver;
+    HypreObject<HYPRE_Solver, HYPRE_ParCSRGMRESDestroy> solver;
     HYPRE_ParCSRGMRESCreate(pencil.communicator, &solver.handle);
     HYPRE_GMRESSetKDim(solver.handle, 30);
     HYPRE_GMRESSetTol(solver.handle, tolerance);

@@ -264,15 +264,21 @@ public:
   void solve_all(std::span<const std::span<double>> columns, double rough_tolerance) override {
     for (const double reached = std::max(tolerance, rough_tolerance); !columns.empty();) {
       const auto block = columns.first(std::min<std::size_t>(columns.size(), rough ? 4 : 2));
-      if (rough)
-        block.size() == 1 ? solve_block<1>(*rough, block, reached) : solve_block<4>(*rough, block, reached);
-      else
-        block.size() == 1 ? solve_block<1>(*exact, block, reached) : solve_block<2>(*exact, block, reached);
+      rough ? solve_some(*rough, block, reached) : solve_some(*exact, block, reached);
       columns = columns.subspan(block.size());
     }
   }
 
 private:
+  template <typename Number>
+  void solve_some(NetworkLevel<Number> &finest, std::span<const std::span<double>> columns, double reached) {
+    if (columns.size() <= 2)
+      columns.size() == 1 ? solve_block<1>(finest, columns, reached)
+                          : solve_block<2>(finest, columns, reached);
+    else if constexpr (std::is_same_v<Number, float>)
+      solve_block<4>(finest, columns, reached);
+  }
+
   /// A column that is missing, zero or not finite is solved as zero.
   template <int width, typename Number>
   void solve_block(NetworkLevel<Number> &finest, std::span<const std::span<double>> columns, double reached) {

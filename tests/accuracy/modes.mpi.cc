@@ -199,6 +199,23 @@ BOOST_AUTO_TEST_CASE(other_histories_on_the_same_loads_find_their_space_in_the_s
   }
 }
 
+// These are smooth enough for the multigrid on the box.
+BOOST_AUTO_TEST_CASE(large_lattices_give_the_same_modes_with_any_solver) {
+  for (const Overrides &change : std::vector<Overrides>{
+           {"definitions.k=1e-40*exp(noise)", "equation.capacity=1e-40", "definitions.noise.correlation=6"},
+           {"definitions.k=exp(3*noise)", "definitions.noise.correlation=12",
+            "domain.boundary={all: {flux: 0}}", "initial.expression=x"}}) {
+    Overrides all = change;
+    all.insert(all.end(), {"definitions.noise.cells=228", "scheme.store=none"});
+    const Results run(rock, all);
+    all.emplace_back("scheme.solver=direct");
+    const Results direct(rock, all, "direct");
+    const auto found = run.frame(0.05), right = direct.frame(0.05);
+    for (std::size_t row = 0; row < right.size(); ++row)
+      BOOST_TEST(std::abs(found[row][2] - right[row][2]) < 2e-3);
+  }
+}
+
 BOOST_AUTO_TEST_CASE(a_mild_reaction_stays_on_global_modes) {
   const Overrides change{"definitions.noise.cells=96",
                          "equation.rhs=div(k*grad(u)) + 3*(u - 300) - 9*(u - 300)^3 + 40*x*cos(200*t)"};

@@ -200,6 +200,22 @@ BOOST_AUTO_TEST_CASE(a_stored_closure_and_checkpoint_of_version_1_open) {
   BOOST_TEST(difference(whole, resumed, "solution.csv") < 1e-3);
 }
 
+BOOST_AUTO_TEST_CASE(stored_modes_and_memories_of_version_1_open) {
+  const auto copy = scratch_directory("copy");
+  on_first_rank(MPI_COMM_WORLD, [&] {
+    fs::copy(source_path("tests/data/memories_version_1"), copy, fs::copy_options::recursive);
+  });
+  const std::string text = contents_of(copy / "case.yaml");
+  for (const auto &[change, words] :
+       {std::pair("forcing=[]", "global modes, loaded"), {"scheme.width=1", "local), loaded"}}) {
+    const auto fresh = scratch_directory("fresh"), loaded = scratch_directory("loaded");
+    run_on(1, text, fresh, {change, "scheme.store=none"});
+    expect_part(run_on(all_ranks(), text, loaded, {change, "scheme.store=" + (copy / "store").string()}),
+                words);
+    BOOST_TEST(difference(fresh, loaded, "solution.csv") < 1e-6);
+  }
+}
+
 // Between closed walls the mean of white noise is a Wiener process, whatever the medium.
 BOOST_AUTO_TEST_CASE(an_ensemble_has_the_variance_of_its_noise) {
   const auto directory = scratch_directory("ensemble");

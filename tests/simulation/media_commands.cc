@@ -159,9 +159,27 @@ BOOST_AUTO_TEST_CASE(scale_predicts_the_messages_of_multigrid) {
   // A step has several solves of several cycles, each with dozens of messages on every level.
   BOOST_TEST((few.exchange > 1e-3 && few.exchange < 0.1), few.exchange);
   // The grid has five levels in place of three, and a reduction fourteen stages in place of seven.
-  BOOST_TEST(many.exchange / few.exchange == (8. * 26 + 3 * 14) / (8 * 16 + 3 * 7),
+  BOOST_TEST(many.exchange / few.exchange == 31. * (3 * 8 + 2 * 14) / (7 * (3 * 8 + 2 * 7)),
              boost::test_tools::tolerance(1e-9));
   BOOST_TEST((few.compute > 0 && many.compute == few.compute));
+}
+
+BOOST_AUTO_TEST_CASE(scale_predicts_that_modes_take_messages_to_find_and_none_to_step) {
+  ScalingStudy study(parse_setup(R"(
+definitions: {g: {random: gaussian, cells: 64, correlation: 2}}
+equation: {type: general, rhs: div(exp(g)*grad(u)) + sin(40*t)}
+domain: {x: [0, 1], y: [0, 1], elements: 16, boundary: {all: {value: 0}}}
+time: {end: 1}
+)",
+                                 "case.yaml", {}),
+                     MPI_COMM_SELF, 1);
+  const ScalingRow quick = study.predict(100, 102'400, {1e-9, 1e30}),
+                   slow = study.predict(100, 102'400, {1e-3, 1e30});
+  BOOST_TEST(study.method() == "exponential");
+  BOOST_TEST(slow.exchange == 0);
+  // Some dozens of cycles, each with 31 visits of 38 latencies.
+  BOOST_TEST((slow.setup - quick.setup > 10 && slow.setup - quick.setup < 200), slow.setup);
+  BOOST_TEST(slow.cost() > slow.setup);
 }
 
 BOOST_AUTO_TEST_CASE(plots_show_the_medium_and_the_fine_field) {

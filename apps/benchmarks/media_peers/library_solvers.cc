@@ -1,11 +1,12 @@
 #include "media_peers/library_solvers.h"
 
+#include "fine/lattice/box_multigrid.h"
 #include "frontends/parameters/task.h"
 #include "media/construction.h"
+#include "solvers/hypre.h"
 
-#include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
-#include <HYPRE_struct_ls.h>
+
 #include <suitesparse/cholmod.h>
 
 namespace holistic::benchmarks {
@@ -75,99 +76,6 @@ private:
   HYPRE_Solver gradients = nullptr, cycle = nullptr;
 };
 
-/// With a symmetric stencil on every level and red and black sweeps, for a box between walls. It gives up
-/// after 100 steps.
-class Pfmg final : public Inverse {
-public:
-  Pfmg(const Medium &medium, double tolerance)
-      : cells(medium.lattice->cells), pencil(*medium.field(0).pencil), tolerance(tolerance) {}
-  ~Pfmg() override {
-    HYPRE_StructPCGDestroy(gradients);
-    HYPRE_StructPFMGDestroy(cycle);
-    std::ranges::for_each(vectors, HYPRE_StructVectorDestroy);
-    HYPRE_StructMatrixDestroy(matrix);
-    HYPRE_StructStencilDestroy(stencil);
-    HYPRE_StructGridDestroy(grid);
-  }
-
-  bool factor(double a, double b) override {
-    const auto dimension = static_cast<int>(cells.axes.size());
-    HYPRE_StructStencilCreate(dimension, dimension + 1, &stencil);
-    for (int entry = 0; entry <= dimension; ++entry) {
-      std::array<int, 4> offset{};
-      offset[static_cast<std::size_t>(entry)] = -1;
-      HYPRE_StructStencilSetElement(stencil, entry, &offset[1]);
-    }
-    for (std::size_t axis = 0; axis < cells.axes.size(); ++axis)
-      high[axis] = static_cast<int>(cells.box[axis].size) - 1;
-    HYPRE_StructGridCreate(MPI_COMM_SELF, dimension, &grid);
-    HYPRE_StructGridSetExtents(grid, low.data(), high.data());
-    HYPRE_StructGridAssemble(grid);
-    HYPRE_StructMatrixCreate(MPI_COMM_SELF, grid, stencil, &matrix);
-    HYPRE_StructMatrixSetSymmetric(matrix, 1);
-    HYPRE_StructMatrixInitialize(matrix);
-    std::array entries{0, 1, 2, 3};
-    HYPRE_StructMatrixSetBoxValues(matrix, low.data(), high.data(), dimension + 1, entries.data(),
-                                   stencils(a, b).data());
-    HYPRE_StructMatrixAssemble(matrix);
-    for (HYPRE_StructVector &vector : vectors) {
-      HYPRE_StructVectorCreate(MPI_COMM_SELF, grid, &vector);
-      HYPRE_StructVectorInitialize(vector);
-      HYPRE_StructVectorAssemble(vector);
-    }
-    HYPRE_StructPFMGCreate(MPI_COMM_SELF, &cycle);
-    HYPRE_StructPFMGSetMaxIter(cycle, 1);
-    HYPRE_StructPFMGSetTol(cycle, 0);
-    HYPRE_StructPFMGSetZeroGuess(cycle);
-    HYPRE_StructPFMGSetRAPType(cycle, 1);
-    HYPRE_StructPFMGSetRelaxType(cycle, 2);
-    HYPRE_StructPCGCreate(MPI_COMM_SELF, &gradients);
-    HYPRE_StructPCGSetTol(gradients, tolerance);
-    HYPRE_StructPCGSetMaxIter(gradients, 100);
-    HYPRE_StructPCGSetPrecond(gradients, HYPRE_StructPFMGSolve, HYPRE_StructPFMGSetup, cycle);
-    return HYPRE_StructPCGSetup(gradients, matrix, vectors[0], vectors[1]) == 0;
-  }
-
-  void solve(std::span<double> values) override {
-    std::vector<double> on_box(values.size());
-    for (std::size_t i = 0; i < values.size(); ++i)
-      on_box[cells.offsets[i]] = values[i];
-    HYPRE_StructVectorSetBoxValues(vectors[0], low.data(), high.data(), on_box.data());
-    HYPRE_StructVectorSetConstantValues(vectors[1], 0);
-    HYPRE_StructPCGSolve(gradients, matrix, vectors[0], vectors[1]);
-    HYPRE_ClearAllErrors();
-    HYPRE_StructVectorGetBoxValues(vectors[1], low.data(), high.data(), on_box.data());
-    for (std::size_t i = 0; i < values.size(); ++i)
-      values[i] = on_box[cells.offsets[i]];
-  }
-
-private:
-  /// For each cell of the box: its diagonal, and its links towards the low end of each axis.
-  std::vector<double> stencils(double a, double b) const {
-    const SparseRows rows = combination(a, pencil.mass_rows, b, pencil.stiffness_rows);
-    const std::size_t width = cells.axes.size() + 1;
-    const std::array<std::size_t, 4> gaps{0, 1, cells.box[0].size, cells.box[0].size * cells.box[1].size};
-    std::vector<double> values(width * rows.size());
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      for (std::size_t k = rows.starts[row]; k < rows.starts[row + 1]; ++k)
-        for (std::size_t entry = 0; entry < width; ++entry)
-          if (cells.offsets[static_cast<std::size_t>(rows.columns[k])] + gaps[entry] == cells.offsets[row])
-            values[width * cells.offsets[row] + entry] = rows.values[k];
-    return values;
-  }
-
-  const CellList &cells;
-  const Pencil &pencil;
-  double tolerance;
-  std::array<int, 3> low{}, high{};
-  HYPRE_StructGrid grid = nullptr;
-  HYPRE_StructStencil stencil = nullptr;
-  HYPRE_StructMatrix matrix = nullptr;
-  std::array<HYPRE_StructVector, 2> vectors{};
-  HYPRE_StructSolver gradients = nullptr, cycle = nullptr;
-};
-
-/// A single solve is faster with the factor's columns apart, and several with its supernodes.
 class Cholmod final : public Inverse {
 public:
   explicit Cholmod(const Pencil &pencil) : pencil(pencil) { cholmod_start(&common); }
@@ -192,12 +100,7 @@ public:
     return is_factored;
   }
 
-  void solve(std::span<double> values) override {
-    if (constexpr int many = 20; ++n_single_solves == many) {
-      cholmod_change_factor(CHOLMOD_REAL, 0, 0, 1, 1, factors, &common);
-    }
-    solve_all({&values, 1}, 0);
-  }
+  void solve(std::span<double> values) override { solve_all({&values, 1}, 0); }
 
   void solve_all(std::span<const std::span<double>> columns, double /*rough_tolerance*/) override {
     cholmod_dense *right =
@@ -216,20 +119,19 @@ private:
   cholmod_factor *factors = nullptr;
   cholmod_dense *solution = nullptr;
   std::array<cholmod_dense *, 2> work{};
-  int n_single_solves = 0;
 };
 
 } // namespace
 
 std::unique_ptr<Inverse> solver_named(const std::string &name, const Medium &medium, double tolerance) {
-  [[maybe_unused]] static const HYPRE_Int started = HYPRE_Init();
+  start_hypre();
   const Pencil &pencil = *medium.field(0).pencil;
   if (name == "ours")
-    return inverse_of(pencil, medium.factors_for(8), tolerance);
+    return medium.inverse(0, 100, tolerance);
   if (name == "BoomerAMG")
     return std::make_unique<Boomer>(pencil, tolerance);
   if (name == "PFMG")
-    return std::make_unique<Pfmg>(medium, tolerance);
+    return box_multigrid(*medium.lattice, pencil, tolerance, 1000);
   if (name == "CHOLMOD")
     return std::make_unique<Cholmod>(pencil);
   if (name == "MUMPS")

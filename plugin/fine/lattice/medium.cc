@@ -1,6 +1,7 @@
 #include "fine/lattice/medium.h"
 
 #include "data/features/survey.h"
+#include "fine/lattice/box_multigrid.h"
 #include "fine/lattice/point_terms.h"
 #include "grid/places.h"
 #include "support/activity.h"
@@ -76,6 +77,16 @@ bool Medium::factors_for(std::size_t n_solves) const {
   return options.solver != MediumOptions::Solver::multigrid &&
          factors_for_few_solves(cut_through(lattice->cells.axes, 1), lattice->n_cells(), n_solves,
                                 problem.communicator);
+}
+
+// A factorisation makes up for its set-up within some dozens of solves.
+std::unique_ptr<Inverse> Medium::inverse(std::size_t which, std::size_t n_solves, double tolerance) const {
+  constexpr std::size_t most_solves = 40;
+  const Pencil &pencil = *field(which).pencil;
+  if (options.solver == MediumOptions::Solver::automatic && n_solves <= most_solves &&
+      suits_box_multigrid(*lattice, pencil))
+    return box_multigrid(*lattice, pencil, tolerance);
+  return FineModel::inverse(which, n_solves, tolerance);
 }
 
 std::string Medium::describe_cell(int cell) const {

@@ -19,6 +19,7 @@ struct Medium final : FineModel {
   std::vector<Variation> variations(Interval /*times*/) const override { return problem.variations(); }
   std::vector<double> weighted(std::size_t which, std::span<const double> values) const override;
   bool factors_for(std::size_t n_solves) const override;
+  std::unique_ptr<Inverse> inverse(std::size_t which, std::size_t n_solves, double tolerance) const override;
   std::string describe_cell(int cell) const override;
 
   /// Whether it has no point terms.

@@ -19,7 +19,7 @@ struct MediumOptions {
   std::optional<double> tolerance{};
   bool takes_global_modes = false;
   /// As in Reduction.
-  double step_tolerance = 1e-5;
+  std::optional<double> step_tolerance{};
   /// Why this way was chosen, for the log.
   std::string reason{};
   /// The cells along each side of an element.

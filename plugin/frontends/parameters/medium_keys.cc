@@ -38,7 +38,7 @@ MediumOptions read_lattice_options(Parameters &keys) {
           .solver = keys.choice<Solver>(
               "solver",
               {{"auto", Solver::automatic}, {"multigrid", Solver::multigrid}, {"direct", Solver::direct}},
-              "For a medium's systems: algebraic multigrid, or a sparse factorisation on the first rank. "
+              "For a medium's systems: algebraic multigrid, or a sparse factorisation. "
               "With auto it is the factorisation where that is faster.")};
 }
 

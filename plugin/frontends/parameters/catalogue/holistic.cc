@@ -79,9 +79,10 @@ void read_series_options(Parameters &keys, HolisticOptions &options) {
 }
 
 std::optional<std::filesystem::path> read_store(Parameters &keys) {
-  const std::string place = keys.text("store", "cache",
-                                      "Where the computed closure is kept for later runs: cache for your "
-                                      "cache directory, none, or a directory relative to the working one.");
+  const std::string place =
+      keys.text("store", "cache",
+                "Where a medium's closure and modes are kept for later runs: cache for your "
+                "cache directory, none, or a directory relative to the working one.");
   if (place.empty())
     keys.refuse("store", "is empty");
   if (match_name(place, {"none"}))
