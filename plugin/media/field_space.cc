@@ -44,7 +44,8 @@ public:
   }
 
   std::uint64_t key(int octaves_up = 0) const {
-    return mixed(base, static_cast<std::uint64_t>(octave + octaves_up));
+    const int wanted = octave + octaves_up;
+    return mixed(base, static_cast<std::uint64_t>(wanted));
   }
 
   // One for slightly slower signals has enough to spare, and the run's estimate would show if it had not.

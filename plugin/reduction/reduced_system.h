@@ -15,8 +15,7 @@ struct Reduction {
   /// Whether they hold every unknown, and whether implicit stages are solved by a factorisation.
   bool is_whole = false, is_direct = false;
   /// The error that exponential steps may make, over the response to the data. Without one they make about
-  /// 1e-5 in
-  /// the decay, and under 1e-4 in following a wave.
+  /// 1e-5 in the decay, and under 1e-4 in following a wave.
   std::optional<double> step_tolerance{};
 };
 

@@ -96,7 +96,9 @@ private:
                  width);
   }
 
+  // The factors go by value, so that they stay in registers.
   template <int width>
+  // NOLINTNEXTLINE(performance-unnecessary-value-param)
   void update(bool is_first, bool is_last, const Values<width> share, const Values<width> length) {
     if (is_first) {
       std::swap(direction, correction);

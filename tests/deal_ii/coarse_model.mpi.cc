@@ -523,3 +523,16 @@ BOOST_AUTO_TEST_CASE(a_vector_of_another_size_or_a_mesh_that_changed_is_refused)
     expect_refusal([&] { plate.closure(); }, "make a new MeshClosure");
   }
 }
+
+BOOST_AUTO_TEST_CASE(many_small_loads_with_their_own_histories_match_the_fine_solution) {
+  Plate plate({}, MPI_COMM_WORLD, 5);
+  plate.drive = {};
+  for (int k = 0; k < 12; ++k) {
+    const Point<2> well(0.1 + 0.07 * k, 0.5 + 0.4 * std::sin(2. * k));
+    plate.drive.loads.emplace_back(
+        plate.heat.load_of([&](const Point<2> &p) { return p.distance(well) < 0.04 ? 1. : 0.; }),
+        [k](double t) { return std::cos(10 * k * t + k); });
+  }
+  const VectorType found = plate.solved(plate.closure(), plate.heat.data_of(plate.drive));
+  BOOST_TEST(plate.heat.error_of(found, plate.heat.solution(plate.drive)) < 0.01);
+}

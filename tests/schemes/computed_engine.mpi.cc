@@ -136,6 +136,7 @@ BOOST_AUTO_TEST_CASE(memories_give_the_response_to_a_load_that_the_basis_misses)
 BOOST_AUTO_TEST_CASE(local_memories_hold_each_of_many_small_loads_even_where_they_repeat_one_another) {
   const Line line;
   std::vector<SparseVector> loads;
+  loads.reserve(400);
   for (int count = 0; count < 400; ++count)
     loads.emplace_back(line.load_of([at = count * 37 % n_nodes](int i) { return i == at ? 1 : 0; }));
   const ReducedSpace space = line.space_for(loads);

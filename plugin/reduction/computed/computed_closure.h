@@ -26,9 +26,9 @@ struct ClosureOptions {
   BasisStore *store = nullptr;
 };
 
-/// The slow manifold u = V U of M u′ = −K u. The columns of
-/// V solve the local problems of Hauck and Peterseim's super-localised orthogonal decomposition. It needs
-/// only the rows of the matrices, and the cell of each unknown.
+/// The slow manifold u = V U of M u′ = −K u. The columns of V solve the local problems of Hauck and
+/// Peterseim's super-localised orthogonal decomposition. It needs only the rows of the matrices, and the cell
+/// of each unknown.
 struct ComputedClosure {
   /// Collective; throws RunError on every rank if an element is singular. V is found from `shaper`, which
   /// differs from `fine` only for a field without diffusion, and `inverse` is its own.

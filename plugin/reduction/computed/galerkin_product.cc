@@ -149,12 +149,13 @@ SparseRows galerkin_product(const Basis &basis, const SparseRows &fine) {
     whole.setZero(own.rows().rows(), std::ssize(reached));
     for (const auto &[block, rows, applied] : couplings) {
       std::vector<Eigen::Index> places;
+      places.reserve(block.cover.size());
       for (const int column : block.cover)
         places.push_back(std::ranges::lower_bound(reached, column) - reached.begin());
       whole(rows, places) += as_matrix(std::span(applied), block.cover.size());
     }
     total.noalias() = own.rows().transpose() * whole;
-for (Eigen::Index i = 0; const int column : own.cover)
+    for (Eigen::Index i = 0; const int column : own.cover)
       sums.add(column, reached, {total.row(i++).data(), reached.size()});
   }
   return sums.owned_rows(basis);

@@ -19,7 +19,7 @@ SparseRows penalised_product(const Basis &basis, const SparseRows &fine) {
 } // namespace
 
 // Braces keep the two collective products in order.
-SparsePart::SparsePart(std::shared_ptr<const Basis> given, const Pencil &fine, bool is_direct)
+SparsePart::SparsePart(const std::shared_ptr<const Basis> &given, const Pencil &fine, bool is_direct)
     : SparsePart{given, penalised_product(*given, fine.mass_rows),
                  penalised_product(*given, fine.stiffness_rows), fine.is_symmetric, is_direct} {}
 

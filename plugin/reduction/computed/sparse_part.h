@@ -8,7 +8,7 @@ namespace holistic {
 struct SparsePart {
   /// Collective; throws RunError on every rank if the mass matrix is singular. It is solved by a
   /// factorisation if `is_direct`.
-  SparsePart(std::shared_ptr<const Basis> basis, const Pencil &fine, bool is_direct);
+  SparsePart(const std::shared_ptr<const Basis> &basis, const Pencil &fine, bool is_direct);
   /// With the matrices that those gave before.
   SparsePart(std::shared_ptr<const Basis> basis, SparseRows mass, SparseRows stiffness, bool is_symmetric,
              bool is_direct);

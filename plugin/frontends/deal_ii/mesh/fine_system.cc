@@ -129,7 +129,7 @@ bool FineSystem::factors_for(std::size_t n_solves) const {
   const double size = unknowns.cells->n_unknowns();
   return unknowns.mesh->dimension == 3
              ? factors_for_few_solves(cut_through(size), size, n_solves, pencil->communicator)
-             : cut_through(size) <= 700;
+             : cut_through(size) <= 700 / std::cbrt(n_ranks_of(pencil->communicator));
 }
 
 } // namespace holistic
