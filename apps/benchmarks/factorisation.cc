@@ -1,11 +1,11 @@
 // Our sparse factorisation against CHOLMOD's, on the matrices that a computed closure solves. CHOLMOD needs a
 // tuned BLAS, on one thread.
 
+#include "media_peers/cholmod.h"
 #include "solvers/sparse_factors.h"
 #include "timing.h"
 
 #include <fmt/format.h>
-#include <suitesparse/cholmod.h>
 
 #include <array>
 
@@ -37,46 +37,6 @@ SparseRows lattice_matrix(int side, int dimension) {
   return rows;
 }
 
-/// It has ordered the unknowns beforehand, by the best of its methods.
-class Cholmod {
-public:
-  Cholmod(const SparseRows &rows, std::size_t n_right_sides, int kind) {
-    cholmod_start(&common);
-    common.supernodal = kind;
-    common.nmethods = CHOLMOD_MAXMETHODS;
-    matrix = cholmod_allocate_sparse(rows.size(), rows.size(), rows.values.size(), 1, 1, -1, CHOLMOD_REAL,
-                                     &common);
-    std::ranges::transform(rows.starts, static_cast<int *>(matrix->p),
-                           [](std::size_t i) { return static_cast<int>(i); });
-    std::ranges::copy(rows.columns, static_cast<int *>(matrix->i));
-    std::ranges::copy(rows.values, static_cast<double *>(matrix->x));
-    factors = cholmod_analyze(matrix, &common);
-    right = cholmod_ones(rows.size(), n_right_sides, CHOLMOD_REAL, &common);
-  }
-  Cholmod(const Cholmod &) = delete;
-  Cholmod &operator=(const Cholmod &) = delete;
-  ~Cholmod() {
-    for (cholmod_dense *dense : {right, solution, work[0], work[1]})
-      cholmod_free_dense(&dense, &common);
-    cholmod_free_factor(&factors, &common);
-    cholmod_free_sparse(&matrix, &common);
-    cholmod_finish(&common);
-  }
-
-  void factor() { cholmod_factorize(matrix, factors, &common); }
-  void solve() {
-    cholmod_solve2(CHOLMOD_A, factors, right, nullptr, &solution, nullptr, &work[0], &work[1], &common);
-  }
-  double first_value() const { return *static_cast<double *>(solution->x); }
-
-private:
-  cholmod_common common{};
-  cholmod_sparse *matrix;
-  cholmod_factor *factors;
-  cholmod_dense *right, *solution = nullptr;
-  std::array<cholmod_dense *, 2> work{};
-};
-
 } // namespace
 
 int main() {
@@ -107,7 +67,9 @@ int main() {
       ours.solve(columns);
       first_value = columns.row(0)[0];
     };
-    Cholmod panels(rows, n_right_sides, CHOLMOD_SUPERNODAL), entries(rows, n_right_sides, CHOLMOD_SIMPLICIAL);
+    Cholmod panels(rows, CHOLMOD_SUPERNODAL), entries(rows, CHOLMOD_SIMPLICIAL);
+    panels.right_sides(n_right_sides);
+    entries.right_sides(n_right_sides);
     const std::vector<double> seconds =
         best_seconds({[&] { ours.factor(rows); }, solve, [&] { panels.factor(); }, [&] { panels.solve(); },
                       [&] { entries.factor(); }, [&] { entries.solve(); }},
@@ -115,6 +77,6 @@ int main() {
     const std::size_t peer = seconds[2] + seconds[3] < seconds[4] + seconds[5] ? 2 : 4;
     fmt::print("{:<34}{:10.3g}{:10.3g}{:10.3g}{:10.3g}{:12.1e}\n", name, 1e3 * seconds[0],
                1e3 * seconds[peer], 1e3 * seconds[1], 1e3 * seconds[peer + 1],
-               std::abs(first_value / panels.first_value() - 1));
+               std::abs(first_value / *panels.solve() - 1));
   }
 }

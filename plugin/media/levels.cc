@@ -48,15 +48,20 @@ bool is_free_to_choose(const MediumOptions &options) {
   return !options.is_lattice && !options.is_wanted && !options.width;
 }
 
-/// The elements on which a closure of these cells is cheapest.
-Phases usual_refinement(const std::vector<Axis> &cells) {
-  Phases refinement{1, 1, 1};
-  for (std::size_t axis = 0; axis < cells.size(); ++axis) {
-    const UsualCells &usual = usual_cells[cells.size() - 1];
-    const std::int64_t n_cells = cells[axis].n_elements, n_elements = elements_on_raster(n_cells, 1, usual);
-    refinement[axis] = static_cast<std::size_t>(n_cells / n_elements);
+/// The elements on which a closure of these cells is cheapest. Larger ones cost more to solve, but may be few
+/// enough for their modes.
+Phases cheapest_refinement(const Workload &load, const std::vector<Axis> &cells, int width) {
+  std::array<Phases, 2> choices{{{1, 1, 1}, {1, 1, 1}}};
+  for (UsualCells usual = usual_cells[cells.size() - 1]; Phases & refinement : choices) {
+    for (std::size_t axis = 0; axis < cells.size(); ++axis)
+      refinement[axis] = static_cast<std::size_t>(cells[axis].n_elements /
+                                                  elements_on_raster(cells[axis].n_elements, 1, usual));
+    usual.usual_most = usual.most;
   }
-  return refinement;
+  // They are less accurate too.
+  return 1.5 * load.on_closure(choices[1], width, true) < load.on_closure(choices[0], width, true)
+             ? choices[1]
+             : choices[0];
 }
 
 /// A raster is its own lattice, even if the elements do not divide it.
@@ -72,7 +77,8 @@ std::vector<Axis> cells_of(const Problem &problem, const MediumOptions &options,
 struct Choice {
   Choice(const Problem &problem, const MediumOptions &options, const Level &level, const Resolution &usual)
       : cells(cells_of(problem, options, usual)), load(problem, cells) {
-    const Phases sides = load.is_plain ? usual_refinement(cells) : usual.refinement;
+    const Phases sides =
+        load.is_plain ? cheapest_refinement(load, cells, options.width_in(cells.size())) : usual.refinement;
     // Its own error is about a thousandth.
     const bool serves = sides[0] * sides[1] * sides[2] > 1 && !(load.is_plain && level.accuracy < 2e-3);
     closure = serves ? load.on_closure(sides, options.width_in(cells.size()), true) : infinity;
@@ -230,7 +236,7 @@ Approach MediumConstruction::at(const Problem &problem, const Level &level) cons
   }
   if (has_own_elements) {
     const std::vector<Axis> all = refined(approach.axes, refinement);
-    refinement = usual_refinement(all);
+    refinement = cheapest_refinement(Workload(problem, all), all, options.width_in(all.size()));
     for (std::size_t axis = 0; axis < all.size(); ++axis)
       approach.axes[axis].n_elements = all[axis].n_elements / static_cast<std::int64_t>(refinement[axis]);
     // A second attempt reaches further.

@@ -89,7 +89,7 @@ Eigen::VectorXd Eigenmodes::after(double time, const Eigen::VectorXd &start,
 
 // The modes take about n³/4 nanoseconds, and a solve 200 n. Every rank holds their n² numbers.
 bool repays_modes(double n_columns, double n_solves) {
-  constexpr double most_columns = 3000;
+  constexpr double most_columns = 3500;
   return n_columns <= most_columns && n_columns * n_columns < 800 * n_solves;
 }
 

@@ -1,7 +1,7 @@
 #include "grid/ranges.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
-#include "solvers/hypre.h"
+#include "solvers/hypre_system.h"
 #include "solvers/network.h"
 
 #include <HYPRE_parcsr_ls.h>
@@ -15,41 +15,6 @@ namespace holistic {
 namespace {
 
 std::atomic<std::int64_t> n_cycles = 0;
-
-/// A matrix in hypre's form, with a right side and a solution.
-struct HypreSystem {
-  HypreSystem(const SparseRows &rows, MPI_Comm communicator) : ids(rows.ids.begin(), rows.ids.end()) {
-    const HYPRE_BigInt first = sum_before(static_cast<int>(rows.size()), communicator),
-                       last = first + size() - 1;
-    std::vector<HYPRE_Int> lengths(rows.size() + 1);
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      lengths[row] = static_cast<HYPRE_Int>(rows.columns_of(row).size());
-    HYPRE_IJMatrixCreate(communicator, first, last, first, last, &entries.handle);
-    HYPRE_IJMatrixSetObjectType(entries.handle, HYPRE_PARCSR);
-    HYPRE_IJMatrixSetRowSizes(entries.handle, lengths.data());
-    HYPRE_IJMatrixInitialize(entries.handle);
-    HYPRE_IJMatrixSetValues(entries.handle, size(), lengths.data(), ids.data(),
-                            std::vector<HYPRE_BigInt>(rows.columns.begin(), rows.columns.end()).data(),
-                            rows.values.data());
-    HYPRE_IJMatrixAssemble(entries.handle);
-    HYPRE_IJMatrixGetObject(entries.handle, reinterpret_cast<void **>(&matrix));
-    for (const auto &[owned, view] : {std::pair(&right_entries, &right), {&solution_entries, &solution}}) {
-      HYPRE_IJVectorCreate(communicator, first, last, &owned->handle);
-      HYPRE_IJVectorSetObjectType(owned->handle, HYPRE_PARCSR);
-      HYPRE_IJVectorInitialize(owned->handle);
-      HYPRE_IJVectorAssemble(owned->handle);
-      HYPRE_IJVectorGetObject(owned->handle, reinterpret_cast<void **>(view));
-    }
-  }
-
-  HYPRE_Int size() const { return static_cast<HYPRE_Int>(ids.size()); }
-
-  std::vector<HYPRE_BigInt> ids;
-  HypreObject<HYPRE_IJMatrix, HYPRE_IJMatrixDestroy> entries;
-  HypreObject<HYPRE_IJVector, HYPRE_IJVectorDestroy> right_entries, solution_entries;
-  HYPRE_ParCSRMatrix matrix = nullptr;
-  HYPRE_ParVector right = nullptr, solution = nullptr;
-};
 
 /// BoomerAMG's levels for one matrix.
 struct Hierarchy {
@@ -108,12 +73,10 @@ public:
     if (is_finite && !std::isnormal(size))
       return;
     std::ranges::transform(values, values.begin(), [size](double value) { return value / size; });
-    HYPRE_IJVectorSetValues(system->right_entries.handle, system->size(), system->ids.data(), values.data());
-    HYPRE_ParVectorSetConstantValues(system->solution, 0);
+    system->set_right_side(values);
     const bool is_solved = is_finite && (pencil.is_symmetric ? by_gradients() : by_gmres());
     HYPRE_ClearAllErrors();
-    HYPRE_IJVectorGetValues(system->solution_entries.handle, system->size(), system->ids.data(),
-                            values.data());
+    system->get_solution(values);
     for (double &value : values)
       value = is_solved ? value * size / scale : std::nan("");
   }

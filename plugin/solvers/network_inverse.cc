@@ -265,29 +265,28 @@ public:
 
   void solve_all(std::span<const std::span<double>> columns, double rough_tolerance) override {
     for (const double reached = std::max(tolerance, rough_tolerance); !columns.empty();) {
-      const auto block = columns.first(std::min<std::size_t>(columns.size(), rough ? 4 : 2));
-      rough ? solve_some(*rough, block, reached) : solve_some(*exact, block, reached);
+      const std::size_t widest = rough ? widest_block<float> : widest_block<double>,
+                        n_blocks = (columns.size() + widest - 1) / widest;
+      const auto block = columns.first((columns.size() + n_blocks - 1) / n_blocks);
+      rough ? solve_block(*rough, block, reached) : solve_block(*exact, block, reached);
       columns = columns.subspan(block.size());
     }
   }
 
 private:
   template <typename Number>
-  void solve_some(NetworkLevel<Number> &finest, std::span<const std::span<double>> columns, double reached) {
-    if (columns.size() <= 2)
-      columns.size() == 1 ? solve_block<1>(finest, columns, reached)
-                          : solve_block<2>(finest, columns, reached);
-    else if constexpr (std::is_same_v<Number, float>)
-      solve_block<4>(finest, columns, reached);
-  }
+  static constexpr std::size_t widest_block = 24 / sizeof(Number);
 
-  /// A column that is missing, zero or not finite is solved as zero.
-  template <int width, typename Number>
+  /// A column that is zero or not finite is solved as zero.
+  template <typename Number, int width = widest_block<Number>>
   void solve_block(NetworkLevel<Number> &finest, std::span<const std::span<double>> columns, double reached) {
+    if constexpr (width > 1)
+      if (columns.size() < width)
+        return solve_block<Number, width - 1>(finest, columns, reached);
     finest.make_room(width);
     std::array<double, width> sizes{};
     for (std::size_t k = 0; k < width; ++k) {
-      for (std::size_t node = 0; k < columns.size() && node < rows.size(); ++node) {
+      for (std::size_t node = 0; node < rows.size(); ++node) {
         const double value = columns[k][rows[node]];
         sizes[k] = std::isfinite(value) ? std::max(sizes[k], std::abs(value)) : infinity;
       }

@@ -45,9 +45,13 @@ void SparseMatrix::multiply_by(const Entry &entry, std::span<double> product) co
     const std::size_t end = rows.starts[row + 1];
     if (takes_differences) {
       const double own = entry(row);
-      for (; k < end; ++k)
+      double leak = 0, size = 0;
+      for (; k < end; ++k) {
         sum += values[k] * (entry(static_cast<std::size_t>(columns[k])) - own);
-      sum += rows.sum_of(row) * own;
+        leak += values[k];
+        size += std::abs(values[k]);
+      }
+      sum += SparseRows::unless_rounding(leak, size) * own;
     }
     // To wait for each addition in turn would double the time on a closure's long rows.
     for (; k + 4 <= end; k += 4)

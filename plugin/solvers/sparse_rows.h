@@ -29,8 +29,9 @@ struct SparseRows {
       sum += value;
       size += std::abs(value);
     }
-    return std::abs(sum) > 1e-14 * size ? sum : 0;
+    return unless_rounding(sum, size);
   }
+  static double unless_rounding(double sum, double size) { return std::abs(sum) > 1e-14 * size ? sum : 0; }
 
   void clear() {
     ids.clear();
