@@ -48,7 +48,8 @@ target_include_directories(holistic PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DI
 
 
 target_link_libraries(holistic PUBLIC holistic_deal_ii
-                      PRIVATE holistic_core nlohmann_json::nlohmann_json Boost::filesystem ${HYPRE_LIBRARY} ${MUMPS_LIBRARY})
+                      PRIVATE holistic_core nlohmann_json::nlohmann_json Boost::filesystem PNG::PNG TIFF::TIFF
+                              ${HYPRE_LIBRARY} ${MUMPS_LIBRARY})
 target_include_directories(holistic SYSTEM PRIVATE ${HYPRE_HEADERS} ${MUMPS_HEADERS})
 target_link_options(holistic PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 set_target_properties(holistic PROPERTIES LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

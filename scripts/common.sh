@@ -6,7 +6,7 @@ build=$root/build
 
 build_packages=(g++ cmake make ninja-build openmpi-bin libdeal.ii-dev libboost-filesystem-dev libboost-test-dev
   libcli11-dev libeigen3-dev libfftw3-dev libfmt-dev libhypre-dev libicu-dev libmumps-dev libopenblas0-serial
-  librandom123-dev libyaml-cpp-dev nlohmann-json3-dev)
+  libpng-dev librandom123-dev libtiff-dev libyaml-cpp-dev nlohmann-json3-dev)
 test_packages=(gnuplot-nox python3-scipy)
 
 # Installs those of the named Debian packages that are missing.

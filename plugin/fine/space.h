@@ -29,6 +29,9 @@ public:
   virtual std::size_t n_memories() const = 0;
   std::size_t size() const { return n_owned() + n_memories(); }
 
+  /// The last so many add nothing to the field.
+  virtual std::size_t n_idle() const { return 0; }
+
   /// B and Bᵀ.
   virtual void to_fine(std::span<const double> amplitudes, std::span<double> field) const = 0;
   virtual void from_fine(std::span<const double> fine_load, std::span<double> load) const = 0;
@@ -51,6 +54,9 @@ public:
   /// With what it lacks of these fields as further memories.
   virtual std::shared_ptr<const Space> with_memories(std::span<const std::vector<double>> fields) const = 0;
 };
+
+/// Of the fine unknowns at these places, which ascend.
+std::unique_ptr<Sampler> cell_sampler(const Space &space, std::span<const int> places);
 
 /// One for each field.
 using Spaces = std::vector<std::shared_ptr<const Space>>;

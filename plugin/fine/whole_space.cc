@@ -96,6 +96,15 @@ std::unique_ptr<Sampler> plain_sampler(SparseRows weights) {
   return std::make_unique<PlainSampler>(std::move(weights));
 }
 
+std::unique_ptr<Sampler> cell_sampler(const Space &space, std::span<const int> places) {
+  SparseRows rows;
+  for (const int place : places) {
+    rows.add(place, 1);
+    rows.end_row(place);
+  }
+  return space.sampler(std::move(rows));
+}
+
 std::shared_ptr<const Space> whole_space(std::shared_ptr<const Pencil> fine, bool is_direct,
                                          double tolerance) {
   return std::make_shared<WholeSpace>(std::move(fine), is_direct, tolerance);

@@ -44,8 +44,8 @@ Encloser Encloser::on_box(Expression formula, const BoxRegion &whole) {
 Encloser::Encloser(const BoxRegion &whole, Expression expression)
     : formula(std::move(expression)), largest(formula.postfix().size()) {
   for (const Token &token : formula.postfix())
-    rules.push_back(token.operation && !token.operation->raster ? enclosure_rule(token.operation->name)
-                                                                : nullptr);
+    rules.push_back(token.operation && token.operation->function ? enclosure_rule(token.operation->name)
+                                                                 : nullptr);
   std::vector<double> sizes;
   const Region line{whole[0], whole[time_coordinate]};
   enclose(variables_along(0, whole), formula.depends_on(1) || formula.depends_on(2) ? nullptr : &line,
@@ -121,8 +121,11 @@ Enclosure Encloser::enclose_token(std::size_t index, std::span<const Enclosure> 
   if (std::ranges::all_of(operands,
                           [](const Enclosure &a) { return !a.varies[x_axis] && !a.varies[t_axis]; }))
     return {.value = Interval::between(at_point, at_point)};
-  return rules[index] ? rules[index](operands, size)
-                      : enclose_raster(*formula.postfix()[index].operation->raster, operands, at_point);
+  if (rules[index])
+    return rules[index](operands, size);
+  const Operation &operation = *formula.postfix()[index].operation;
+  return operation.series ? enclose_series(*operation.series, operands.front())
+                          : enclose_raster(*operation.raster, operands, at_point);
 }
 
 Enclosure Encloser::enclose(const Variables &variables, const Region *region, std::vector<double> *sizes,

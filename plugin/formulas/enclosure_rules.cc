@@ -1,6 +1,7 @@
 #include "formulas/enclosure_rules.h"
 
 #include "formulas/raster.h"
+#include "formulas/time_series.h"
 #include "support/infinity.h"
 
 #include <numbers>
@@ -413,6 +414,15 @@ Enclosure enclose_raster(const Raster &raster, std::span<const Enclosure> coordi
   }
   indices.value = is_constant(indices) ? Interval::point(at_centre) : raster.range();
   return indices;
+}
+
+Enclosure enclose_series(const TimeSeries &series, const Enclosure &time) {
+  const auto [value, slope] = series.bounds(time.value);
+  if (value.width() == 0)
+    return constant(value.low);
+  Enclosure result = composed({value, slope, 0}, time);
+  result.jumps = result.jumps || series.holds() || series.repeats();
+  return result;
 }
 
 } // namespace holistic

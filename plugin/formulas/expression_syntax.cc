@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "formulas/raster.h"
+#include "formulas/time_series.h"
 
 #include <holistic/errors.h>
 
@@ -104,7 +105,10 @@ std::size_t n_characters(std::string_view text) {
 } // namespace
 
 void Operation::apply(double *operands, std::size_t stride, std::size_t n_points) const {
-  raster ? raster->look_up(operands, stride, n_points) : function(operands, stride, n_points);
+  if (series)
+    std::transform(operands, operands + n_points, operands, std::cref(*series));
+  else
+    raster ? raster->look_up(operands, stride, n_points) : function(operands, stride, n_points);
 }
 
 const Operation *find_operation(std::string_view name) {
@@ -114,6 +118,8 @@ const Operation *find_operation(std::string_view name) {
   for (const Operation &operation : operations)
     if (operation.name == name)
       return &operation;
+  if (const TimeSeries *series = TimeSeries::named(name))
+    return &series->operation;
   const Raster *raster = Raster::named(name);
   return raster ? &raster->operation : nullptr;
 }

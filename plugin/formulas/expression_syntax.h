@@ -21,14 +21,16 @@ inline constexpr std::size_t time_coordinate = 3;
 using Definitions = std::map<std::string, std::string>;
 
 class Raster;
+class TimeSeries;
 
-/// An operator, a function, or the value of a raster at a place.
+/// An operator, a function, or the value of a raster at a place or of a series at a time.
 struct Operation {
   std::string_view name;
   std::size_t arity;
   void (*function)(double *operands, std::size_t stride, std::size_t n_points);
-  /// In place of the function.
+  /// Either is in place of the function.
   const Raster *raster = nullptr;
+  const TimeSeries *series = nullptr;
 
   /// Operand k of point i is operands[k stride + i]. The results replace the first operand.
   void apply(double *operands, std::size_t stride, std::size_t n_points) const;

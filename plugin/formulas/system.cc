@@ -125,6 +125,14 @@ Formula FieldEquation::diffusive_flux(std::size_t axis) const {
   return flux;
 }
 
+Formula FieldEquation::carried_flux(std::size_t axis) const {
+  Formula flux;
+  for (const RateTerm &term : terms)
+    if (term.orders == along(axis) && term.value.order() == 0)
+      flux = flux + term.value;
+  return flux;
+}
+
 Formula FieldEquation::reaction() const {
   Formula sum;
   for (const RateTerm &term : terms)
@@ -166,11 +174,14 @@ FieldEquation parse_equation(std::string_view text, std::size_t field, const Voc
   return equation;
 }
 
-Formula parse_pointwise(std::string_view text, const Vocabulary &names) {
+Formula parse_pointwise(std::string_view text, const Vocabulary &names, int most_order) {
   const TermSum sum = read_terms(text, names, false);
   for (const RateTerm &term : sum.terms)
-    if (require_finite(text, term); !term.value.is_given() && term.order() > 0)
-      refuse(text, term.range, "this may depend on the fields, but not on their derivatives");
+    if (require_finite(text, term); !term.value.is_given() && term.order() > most_order)
+      refuse(text, term.range,
+             most_order == 0
+                 ? "this may depend on the fields, but not on their derivatives"
+                 : "this may depend on the fields and their first derivatives, but not on higher ones");
   if (sum.across_jump)
     refuse(text, *sum.across_jump, "this is the derivative of something that jumps");
   return sum.whole;

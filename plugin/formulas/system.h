@@ -43,6 +43,8 @@ struct FieldEquation {
   /// F in u_t = ∂F/∂x + …, along one axis: the fluxes that hold a gradient, and D u_x for each term D u_xx.
   Formula diffusive_flux(std::size_t axis) const;
 
+  /// The rest of that F, which holds no gradient.
+  Formula carried_flux(std::size_t axis) const;
   /// The terms without any derivative.
   Formula reaction() const;
 };
@@ -72,8 +74,8 @@ struct Vocabulary {
 FieldEquation parse_equation(std::string_view text, std::size_t field, const Vocabulary &names,
                              bool is_flux = false);
 
-/// A formula in position, time and the fields' values.
-Formula parse_pointwise(std::string_view text, const Vocabulary &names);
+/// A formula in position, time, the fields' values and their derivatives up to this order.
+Formula parse_pointwise(std::string_view text, const Vocabulary &names, int most_order = 0);
 
 /// One of the API's equations, for the field u. Burgers' advects along every axis.
 EquationSystem system_of(const Equation &equation, std::vector<bool> is_periodic = {true});

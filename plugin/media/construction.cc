@@ -33,10 +33,15 @@ std::optional<Obstacle> MediumConstruction::obstacle(const Problem &problem) con
 std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
   try {
     check_lowest_cells(problem);
-    return scheme_for(std::make_shared<const Medium>(problem, options, problem.avoids_sampling));
+    return scheme_for(make_medium(problem, options, problem.avoids_sampling));
   } catch (const InputError &error) {
     throw ProblemError(error.what());
   }
+}
+
+// Only a lattice's flows balance exactly, and only it keeps a steady start exactly still.
+double MediumConstruction::expected_error(const Problem &problem) const {
+  return problem.starts_steady || std::ranges::any_of(problem.measures, &Measure::is_flow) ? 0 : 0.005;
 }
 
 // A closure's stencil is that of VᵀKV.

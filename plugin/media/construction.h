@@ -14,7 +14,7 @@ public:
 
   std::optional<Obstacle> obstacle(const Problem &problem) const override;
   std::unique_ptr<Scheme> make(const Problem &problem) const override;
-  double expected_error(const Problem & /*problem*/) const override { return 0.005; }
+  double expected_error(const Problem &problem) const override;
   Work work(const Problem &problem) const override;
   Footprint footprint(const Problem &problem) const override;
   std::vector<std::string> warnings(const Problem &problem) const override;

@@ -69,7 +69,7 @@ Workload::Workload(const Problem &problem, std::vector<Axis> given)
   }
   is_plain = has_modes && separates && !reacts;
   // With error control a step has five solves, and there are about five to one of those.
-  n_solves = is_plain ? 11 * n_steps : 300 + 25 * n_steps;
+  n_solves = problem.is_steady ? (is_plain ? 3 : 100) : is_plain ? 11 * n_steps : 300 + 25 * n_steps;
   // The responses to several loads have their slowest modes in common.
   constexpr double modes_for_reaction = 30;
   n_modes = usual_n_modes(n_frames) + (reacts ? modes_for_reaction : 0) +

@@ -77,7 +77,8 @@ FoundSpace memories_on(const ComputedClosure &closure, const Medium &medium, std
       has_probes ? std::make_shared<ErrorProbes>(medium, field, inverse, closure.shift) : nullptr;
   // Every signal starts abruptly.
   const Stimuli stimuli(medium, field, std::max(signal_rate, 64 / medium.times.width()));
-  const MemoryOptions options{std::min(medium.options.tolerance.value_or(1) / 4, 1e-3), factors_coarse};
+  const MemoryOptions options{std::min(medium.options.tolerance.value_or(1) / 4, 1e-3), factors_coarse,
+                              medium.field(field).needs_constants};
   LocalMemories local = local_memories(closure, stimuli.all, options.tolerance);
   return {closure_space(closure, local, inverse, options), 0, std::move(local.patches), std::nullopt, probes};
 }

@@ -1,6 +1,9 @@
 #include "media/lattice_check.h"
 
 #include "compatibility/format.h"
+#include "measures/gauge.h"
+#include "measures/lattice_view.h"
+#include "media/set_up.h"
 #include "reduction/residual_check.h"
 #include "support/dense.h"
 
@@ -19,8 +22,9 @@ class LatticeCheck final : public FineCheck {
 public:
   LatticeCheck(MediumScheme &run, std::span<const double> u, bool refines)
       : run(run), u(u), end(run.medium->times.high), refines(refines), fine(run.medium),
-        peaks(fine->n_fields()), spreads(peaks.size()) {
-    if (!refines && run.medium->options.is_lattice)
+        peaks(fine->n_fields()), spreads(peaks.size()), of_measures(fine->problem.measures.size()) {
+    // A closure's probes tell nothing of its error at a point.
+    if (!refines && run.medium->options.is_lattice && (of_measures.empty() || !run.closure_seconds))
       return;
     std::vector<int> parents;
     if (refines) {
@@ -28,13 +32,15 @@ public:
       Phases &counts = options.refinement.emplace(run.medium->lattice->refinement);
       for (std::size_t axis = 0; axis < fine->dimension; ++axis)
         counts[axis] *= run.medium->resolution.is_given_along[axis] ? 1U : 2U;
-      fine = std::make_shared<const Medium>(run.medium->problem, options, true);
+      fine = make_medium(run.medium->problem, options, true);
       parents = run.medium->lattice->overlaps(counts).columns;
     }
     // On a finer lattice the steps between the run's cells swamp the residual.
     check.emplace(*run.system, u, ResidualCheck::Target{fine, refines ? 1e-7 : 1e-4, 1, std::move(parents)});
     for (std::size_t f = 0; f < peaks.size(); ++f)
       element_averages.emplace_back(*fine, f, *check->whole.spaces[f], Phases{1, 1, 1});
+    own_gauge.emplace(run.field_view(), fine->problem, fine->problem.measures);
+    fine_gauge.emplace(lattice_view(*fine, check->whole), fine->problem, fine->problem.measures);
     choose_gap(0);
   }
 
@@ -52,6 +58,7 @@ public:
 
   std::vector<Peak> errors() const override { return peaks; }
 
+  std::vector<double> errors_of_measures() const override { return of_measures; }
   std::vector<Interval> ranges() const override { return spreads; }
 
   std::string describe() const override {
@@ -97,7 +104,7 @@ private:
   void measure(double t) {
     const StateShape shape = run.shape();
     const std::size_t size = shape.grid.owned.size();
-    std::vector<double> shown(shape.frame_size()), unused(shown.size()), better(size);
+    std::vector<double> shown(shape.frame_size()), unused(shown.size()), better(size), all_corrected;
     run.report(t, u, shown, unused);
     for (std::size_t f = 0; f < peaks.size(); ++f) {
       const auto &[unknowns, errors, spread] = check->fields[f];
@@ -105,6 +112,8 @@ private:
       std::vector<double> corrected = unknowns;
       add_multiple(1, errors, corrected);
       element_averages[f].read(corrected, better);
+      if (!of_measures.empty())
+        std::ranges::copy(corrected, std::back_inserter(all_corrected));
       add_multiple(-1, std::span(shown).subspan(f * size, size), better);
       peaks[f] = largest_of(better, shape.grid);
 
@@ -123,6 +132,9 @@ private:
       // The finer lattice's own error is taken to be a third of the run's: between first and second order.
       peaks[f].size = (refines ? 1.5 : 1) * std::max(peaks[f].size, std::sqrt(totals[0] / totals[1]));
     }
+    const std::vector<double> own = own_gauge->read(t, u), finer = fine_gauge->read(t, all_corrected);
+    for (std::size_t k = 0; k < own.size(); ++k)
+      of_measures[k] = std::max(of_measures[k], (refines ? 1.5 : 1) * std::abs(own[k] - finer[k]));
   }
 
   MediumScheme &run;
@@ -136,6 +148,8 @@ private:
   double looked = 0, gap = longest_gap * end;
   std::vector<Peak> peaks;
   std::vector<Interval> spreads;
+  std::optional<Gauge> own_gauge, fine_gauge;
+  std::vector<double> of_measures;
 };
 
 } // namespace

@@ -104,8 +104,8 @@ struct Choice {
 /// Sets the options of a level's way. Returns whether it stands for the whole lattice, which other lattices
 /// check.
 bool choose_way(MediumOptions &options, const Problem &problem, const Level &level, const Resolution &usual) {
-  bool is_whole = level.remedy == Level::fallback;
-  if (is_free_to_choose(options) && level.remedy != Level::mended) {
+  bool is_whole = level.remedy == Level::fallback || problem.is_steady;
+  if (is_free_to_choose(options) && level.remedy != Level::mended && !problem.is_steady) {
     const Choice choice(problem, options, level, usual);
     const bool is_modal = level.remedy == Level::modal;
     if (is_modal || is_whole == choice.takes_lattice())
@@ -141,6 +141,9 @@ Level MediumConstruction::first_level(const Problem &problem) const {
     if (constexpr double bearable = 2; usual.radians[axis] > bearable && !usual.is_given_along[axis])
       level.fineness[axis] = std::ceil(usual.radians[axis] / bearable);
   }
+  // One solve is all that a steady state takes.
+  if (problem.is_steady)
+    return {level.fineness, Level::fallback};
   if (!is_free_to_choose(options)) {
     level.remedy = takes_lattice && !options.is_wanted ? Level::fallback : Level::none;
     return level;

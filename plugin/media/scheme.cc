@@ -2,6 +2,7 @@
 
 #include "grid/ranges.h"
 #include "kernels/isa.h"
+#include "measures/lattice_view.h"
 #include "media/lattice_check.h"
 #include "support/dense.h"
 
@@ -69,6 +70,10 @@ std::unique_ptr<FineCheck> MediumScheme::fine_check(std::span<const double> u) {
   } catch (const InputError &error) {
     throw ProblemError(error.what());
   }
+}
+
+std::shared_ptr<FieldView> MediumScheme::field_view() {
+  return lattice_view(*medium, amplitudes);
 }
 
 std::vector<double> MediumScheme::on_lattice(double t, std::span<const double> u, std::size_t field) const {
@@ -141,6 +146,16 @@ std::vector<double> MediumScheme::unseen_errors(double t, std::span<const double
     }
   }
   return sizes;
+}
+
+std::optional<std::vector<double>> MediumScheme::lesser_state(std::span<const double> u) const {
+  if (!std::ranges::all_of(sources, &FieldSpace::has_lesser_modes))
+    return std::nullopt;
+  std::vector<double> lesser(u.begin(), u.end());
+  for (std::size_t f = 0; f < medium->n_fields(); ++f)
+    add_multiple(-1, dynamic_cast<const ModalSpace &>(system->space(f)).lesser_error(amplitudes.of(f, u)),
+                 amplitudes.of(f, std::span(lesser)));
+  return lesser;
 }
 
 Grid MediumScheme::fine_grid() const {

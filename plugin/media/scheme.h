@@ -37,6 +37,7 @@ public:
               std::span<double> amplitude) override;
   std::vector<double> subgrid_frame(double t, std::span<const double> u, int n_parts) override;
   std::unique_ptr<FineCheck> fine_check(std::span<const double> u) override;
+  std::shared_ptr<FieldView> field_view() override;
 
   const std::shared_ptr<const Medium> medium;
   const std::unique_ptr<ReducedSystem> system;
@@ -58,6 +59,8 @@ private:
 
   void watch() override {}
   std::vector<double> unseen_errors(double t, std::span<const double> u) const override;
+
+  std::optional<std::vector<double>> lesser_state(std::span<const double> u) const override;
 
   const Amplitudes &amplitudes = system->amplitudes;
   /// Whether every rank has the whole state.

@@ -2,7 +2,9 @@
 
 #include "compatibility/format.h"
 #include "parallel/ranks.h"
+#include "problem/scales.h"
 #include "reduction/trial_runs.h"
+#include "stepping/steady_solver.h"
 #include "support/activity.h"
 
 namespace holistic {
@@ -107,10 +109,32 @@ std::unique_ptr<MediumScheme> on_reduced_spaces(const std::shared_ptr<const Medi
 
 } // namespace
 
+std::shared_ptr<const Medium> make_medium(const Problem &problem, const MediumOptions &options,
+                                          bool is_upper_bound) {
+  const auto medium = std::make_shared<Medium>(problem, options, is_upper_bound);
+  if (!problem.starts_steady)
+    return medium;
+  Problem smooth = problem;
+  for (Data &forcing : smooth.forcing)
+    forcing.noises.clear();
+  const auto quiet =
+      problem.is_stochastic() ? std::make_shared<Medium>(smooth, options, is_upper_bound) : medium;
+  auto system = std::make_unique<ReducedSystem>(
+      quiet, Reduction{whole_spaces(*quiet, quiet->factors_for(8), 1e-8), true});
+  RateTraits traits;
+  system->describe(traits);
+  std::vector<double> u = system->initial_state();
+  settle(*system, traits, 0, time_to_settle(problem), u);
+  const StateExtent extent = std::exchange(system, nullptr)->extent();
+  for (std::size_t field = 0; field < extent.n_fields; ++field)
+    medium->start_from(field, extent.field(field, std::span(u)));
+  return medium;
+}
+
 std::unique_ptr<MediumScheme> scheme_for(const std::shared_ptr<const Medium> &medium) {
   const MediumOptions &options = medium->options;
   // With one cell to an element, V is the identity.
-  const bool is_whole = (options.is_lattice && !options.tolerance) ||
+  const bool is_whole = medium->problem.is_steady || (options.is_lattice && !options.tolerance) ||
                         (options.is_lattice && !medium->is_linear()) ||
                         (!options.takes_global_modes && medium->lattice->per_element == 1);
   std::unique_ptr<MediumScheme> scheme = is_whole ? on_whole_lattice(medium) : on_reduced_spaces(medium);

@@ -15,7 +15,11 @@ using Json = nlohmann::ordered_json;
 void write_summary(const std::filesystem::path &file, const Summary &summary) {
   Json json{{"format", "holistic summary 1"}};
   for (const auto &entry : summary)
-    std::visit([&](const auto &value) { json[entry.first] = value; }, entry.second);
+    if (const auto *numbers = std::get_if<NamedNumbers>(&entry.second))
+      for (const auto &[name, value] : *numbers)
+        json[entry.first][name] = value;
+    else
+      std::visit([&](const auto &value) { json[entry.first] = value; }, entry.second);
   const std::string text = json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
   try {
     replace_file(file, text);

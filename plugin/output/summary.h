@@ -8,8 +8,9 @@
 
 namespace holistic {
 
-using Summary =
-    std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double, std::nullptr_t>>>;
+using NamedNumbers = std::vector<std::pair<std::string, double>>;
+using Summary = std::vector<
+    std::pair<std::string, std::variant<std::string, std::int64_t, double, std::nullptr_t, NamedNumbers>>>;
 
 /// Replaces the file with the entries as JSON.
 void write_summary(const std::filesystem::path &file, const Summary &summary);

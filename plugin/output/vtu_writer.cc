@@ -74,14 +74,23 @@ public:
     declare(places());
     text.append("</Points>\n<Cells>\n");
     std::ranges::for_each(cell_arrays(), declare);
-    text.append(fmt::format("</Cells>\n<PointData Scalars=\"{}\">\n", series.columns.front()));
-    for (std::size_t c = 0; c < columns.size(); ++c)
-      declare({fmt::format(R"(type="Float64" Name="{}")", series.columns[c]),
-               all.size() * sizeof(double),
-               {columns[c]},
-               [&](const GridPoint &, std::span<const double> value, std::string &line) {
-                 put(line, value[0]);
+    const bool has_vectors = !series.vectors.empty();
+    const std::vector<std::string> &names = has_vectors ? series.vectors : series.columns;
+    const auto n_given = static_cast<std::ptrdiff_t>(columns.size() / names.size());
+    const std::size_t n_components = has_vectors ? max_dimension : 1;
+    text.append(
+        fmt::format("</Cells>\n<PointData {}=\"{}\">\n", has_vectors ? "Vectors" : "Scalars", names.front()));
+    for (auto first = columns.begin(); const std::string &name : names) {
+      declare({fmt::format(R"(type="Float64" Name="{}"{})", name,
+                           has_vectors ? R"( NumberOfComponents="3")" : ""),
+               all.size() * n_components * sizeof(double),
+               {first, first + n_given},
+               [n_components](const GridPoint &, std::span<const double> values, std::string &line) {
+                 for (std::size_t k = 0; k < n_components; ++k)
+                   put(line, k < values.size() ? values[k] : 0.);
                }});
+      first += n_given;
+    }
     text.append("</PointData>\n</Piece>\n</UnstructuredGrid>\n");
     append_data(text, appended);
     text.append("</VTKFile>\n");

@@ -14,6 +14,8 @@ struct OutputSeries {
   std::string name;
   std::vector<std::string> columns;
   Grid points;
+  /// The names of the vectors, if the columns are their components along each axis in turn.
+  std::vector<std::string> vectors{};
 };
 
 /// How far a series has come.

@@ -104,6 +104,18 @@ Formula Problem::inflow(const Wall &wall, const std::function<Formula(const Wall
   return (wall.is_high ? 1 : -1) * flux;
 }
 
+Formula Problem::total_inflow(const Wall &wall) const {
+  const FieldEquation &equation = system.equations[wall.field];
+  const double sign = wall.is_high ? 1 : -1;
+  return sign * equation.carried_flux(wall.axis) +
+         (wall.shift.empty() ? inflow(wall, &Wall::datum) : sign * equation.diffusive_flux(wall.axis));
+}
+
+bool Problem::measures_flow(std::size_t field) const {
+  return std::ranges::any_of(
+      measures, [field](const Measure &measure) { return measure.is_flow() && measure.field == field; });
+}
+
 std::vector<Interval> Problem::typical_ranges() const {
   const SamplePoints points = scattered_points(axes);
   Block samples(elements_of(points.axes));

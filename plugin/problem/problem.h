@@ -3,6 +3,7 @@
 #include "data/data.h"
 #include "formulas/system.h"
 #include "grid/grid.h"
+#include "problem/measure.h"
 
 #include <functional>
 #include <holistic/errors.h>
@@ -63,7 +64,12 @@ struct Problem {
   bool project = true;
   /// Whether a scheme that would sample the forcing must average it, as a check on another run does.
   bool avoids_sampling = false;
-  /// The time to the first frame, by which what starts abruptly must be right.
+  /// Whether only the steady state is wanted. The end time is then a long one of its own, and is never shown.
+  bool is_steady = false;
+  /// Whether it starts from the steady state that the initial fields lead to, with the data at t = 0.
+  bool starts_steady = false;
+  std::vector<Measure> measures{};
+  /// The time to the first frame or measure, by which what starts abruptly must be right.
   double frame_interval = end_time;
 
   /// These two are for a program's operator on a line. Only that starts at another time, and is given its
@@ -93,6 +99,10 @@ struct Problem {
   Formula forced_reaction(std::size_t field) const;
   /// The diffusive flux into the domain at a wall that does not hold a value. `datum_of` stands for the data.
   Formula inflow(const Wall &wall, const std::function<Formula(const Wall &)> &datum_of) const;
+  /// With what the equation carries, at any wall.
+  Formula total_inflow(const Wall &wall) const;
+  bool measures_flow(std::size_t field) const;
+
   /// For each field, the range of some samples of its initial values and its walls' values. It is the same on
   /// every rank.
   std::vector<Interval> typical_ranges() const;

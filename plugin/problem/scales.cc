@@ -197,6 +197,27 @@ std::vector<Interval> ranges_with_seeds(const Problem &problem) {
   return ranges;
 }
 
+double time_to_settle(const Problem &problem) {
+  const std::vector<Coupling> couplings = couplings_of(problem);
+  const std::vector<double> fields = state_within(problem.typical_ranges(), 0);
+  std::vector<double> times;
+  for (std::size_t index = 0; index < 15; ++index) {
+    const Linearised rest(problem, couplings, fields, place_within(problem.axes, index));
+    double longest = 0;
+    for (std::size_t field = 0; field < fields.size(); ++field)
+      for (std::size_t a = 0; a < problem.axes.size(); ++a) {
+        const double square = std::pow(problem.axes[a].high - problem.axes[a].low, 2);
+        const double rate = std::abs(rest.own(field, along(a, 2))) / square +
+                            std::abs(rest.own(field, along(a, 4))) / square / square;
+        longest = rate > 0 ? std::max(longest, 1 / rate) : longest;
+      }
+    if (std::isnormal(longest))
+      times.push_back(longest);
+  }
+  std::ranges::sort(times);
+  return 100 * (times.empty() ? 1 : times[times.size() / 2]);
+}
+
 bool is_linear(const Problem &problem) {
   const auto is_plain = [](const Formula &formula) { return degree(formula).value_or(2) <= 1; };
   return is_plain(problem.system.forcing_factor) &&

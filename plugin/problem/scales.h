@@ -25,6 +25,9 @@ Scales scales_of(const Problem &problem, const std::vector<Interval> &ranges);
 /// As Problem::typical_ranges(), with the peaks of the initial fields, however narrow.
 std::vector<Interval> ranges_with_seeds(const Problem &problem);
 
+/// A hundred times as long as the usual diffusion takes to cross the domain.
+double time_to_settle(const Problem &problem);
+
 /// Whether every term and wall is linear in the fields.
 bool is_linear(const Problem &problem);
 

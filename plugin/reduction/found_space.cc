@@ -64,7 +64,7 @@ std::uint64_t key_of_loads(const FineModel &model, std::size_t field) {
     key = with_sketch(mixed(key, load.signal ? 1 : 0), load.values, fine, !load.signal);
   for (const FieldModel::Load &sample : given.samples)
     key = with_sketch(mixed(key, bits_of(sample.rate)), sample.values, fine, false);
-  return key;
+  return given.needs_constants ? mixed(key, 1) : key;
 }
 
 void save_space(ClosureStore &store, std::uint64_t key, const FoundSpace &found) {

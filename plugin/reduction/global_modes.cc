@@ -47,6 +47,8 @@ public:
   GlobalModes find() && {
     if (is_conservative(fine))
       space.remember_conserved_constant();
+    else if (given.needs_constants)
+      space.remember(Eigen::VectorXd::Ones(static_cast<Eigen::Index>(fine.size())), 0);
     space.remember(as_vector(std::span(given.initial)).array() - given.offset, 0);
     const std::size_t n_lesser = grow();
     if (space.size() == 0)

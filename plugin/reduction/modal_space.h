@@ -45,6 +45,7 @@ public:
   const Pencil &fine_system() const override { return columns.fine_system(); }
   std::size_t n_owned() const override { return 0; }
   std::size_t n_memories() const override { return all_rates.size(); }
+  std::size_t n_idle() const override { return static_cast<std::size_t>(lesser.rates.size()); }
   std::span<const double> rates() const override { return all_rates; }
   double fastest_rate() const override { return std::ranges::max(all_rates); }
 

@@ -46,6 +46,8 @@ ReducedSystem::ReducedSystem(std::shared_ptr<const FineModel> fine, Reduction sp
   if (given.empty() &&
       (is_modal || (!flows && !has_rest() && fastest_rate * model->times.width() < most_decay)))
     capabilities.exponential_step = this;
+  if (reduction.is_whole && !flows && !has_rest())
+    capabilities.steady_solve = this;
   constexpr std::size_t most_kept_rates = 32;
   sums_loads = separated.size() > most_kept_rates;
 }

@@ -25,7 +25,11 @@ struct Reduction {
 ///
 /// A load's g′ c has no meaning where g jumps. So the state is not a, but b = a − Σ g e with e = (BᵀMB)⁻¹ Bᵀ
 /// c. It is the projection of the whole field, and stays continuous.
-class ReducedSystem final : public OdeSystem, private StiffPart, private ExponentialStep, public ExactSplit {
+class ReducedSystem final : public OdeSystem,
+                            private StiffPart,
+                            private ExponentialStep,
+                            private SteadySolve,
+                            public ExactSplit {
 public:
   ReducedSystem(std::shared_ptr<const FineModel> model, Reduction reduction);
 
@@ -93,6 +97,7 @@ private:
   /// It is exact for data that are parabolas in the step. Only on modes may point terms hold the fields, and
   /// it is then Cox and Matthews' rule of fourth order.
   void exponential_step(const StageTimes &times, double step, std::span<double> u) override;
+  void settle(double t, std::span<double> u) override;
   void step_on_modes(const StageTimes &times, double step, std::span<double> u);
   void step_by_solves(const StageTimes &times, double step, std::span<double> u);
   /// The load without the decay. On modes it is divided by the mass.

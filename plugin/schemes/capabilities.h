@@ -111,6 +111,10 @@ public:
   /// For each field, about its largest value in the latest report, which must have been watched, and
   /// have been of this state.
   virtual std::vector<double> unseen_errors(double t, std::span<const double> u) const = 0;
+  /// The state that a lesser closure has come to, if it carries one along.
+  virtual std::optional<std::vector<double>> lesser_state(std::span<const double> /*u*/) const {
+    return std::nullopt;
+  }
 };
 
 /// The rest of a rate whose StiffPart is exact, so that its stiff rate holds for any state.
@@ -120,6 +124,16 @@ public:
   virtual bool has_rest() const = 0;
   virtual void rest_rate(double t, std::span<const double> u, std::span<double> rate) = 0;
 };
+
+/// Sets a state to the steady one that it leads to, for the data at time t. Throws RunError if there is none.
+class SteadySolve {
+public:
+  virtual ~SteadySolve() = default;
+  virtual void settle(double t, std::span<double> u) = 0;
+};
+
+/// Between closed walls, sources balance if their sum is less than this share of their magnitudes.
+inline constexpr double bearable_imbalance = 1e-3;
 
 /// For unknowns whose meaning depends on a basis, which a longer run or a later version may choose otherwise.
 class ChangingBasis {
@@ -166,6 +180,7 @@ struct Capabilities {
   /// One that is near enough to the Jacobian for an iterative solver, where there is no band.
   StiffPart *preconditioner = nullptr;
   ExactSplit *split = nullptr;
+  SteadySolve *steady_solve = nullptr;
   ChangingBasis *basis = nullptr;
   FineField *fine_field = nullptr;
   FaceFluxes *fluxes = nullptr;

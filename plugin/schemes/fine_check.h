@@ -24,7 +24,9 @@ public:
   virtual void follow(double t, bool is_frame) = 0;
   /// For each field, the error that it found at its latest look.
   virtual std::vector<Peak> errors() const = 0;
-  /// And about its range then. Frames may show far less, if it varies mostly within the elements.
+  /// For each measure, the largest at any look.
+  virtual std::vector<double> errors_of_measures() const = 0;
+  /// For each field, about its range then. Frames may show far less, if it varies mostly within the elements.
   virtual std::vector<Interval> ranges() const = 0;
   /// Such as "against its lattice of 128 x 128 cells".
   virtual std::string describe() const = 0;

@@ -14,6 +14,8 @@ class OdeSystem;
 /// What a stepper needs to know of a rate, beyond its values. The defaults suit a steady one.
 struct RateTraits {
   bool is_autonomous = true;
+  /// Whether only the state at rest is wanted.
+  bool is_steady = false;
   /// In radians for each unit of time, the fastest of the forcing's steady changes, such as those of waves.
   double forcing_rate = 0;
   /// The time in which diffusion crosses an element at the start, if there is any.

@@ -14,6 +14,7 @@
 namespace holistic {
 
 struct Problem;
+class FieldView;
 
 /// A spatial discretisation of a Problem: its rate, and the fields that a state stands for. Values come field
 /// after field.
@@ -50,6 +51,9 @@ public:
 
   /// Null if other grids are to judge the error. The scheme and its state must outlive it.
   virtual std::unique_ptr<FineCheck> fine_check(std::span<const double> /*u*/) { return nullptr; }
+
+  /// Null if the subgrid frames are to show the fine field. The scheme must outlive it.
+  virtual std::shared_ptr<FieldView> field_view() { return nullptr; }
 
   /// Saves or restores what the data would otherwise replay from t = 0.
   virtual void archive_data(Archive & /*archive*/) const {}

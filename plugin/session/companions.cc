@@ -191,6 +191,32 @@ double Companions::lead_over(const Companion &companion) const {
   return other.is_given() ? 0 : fineness_ratio(run.solved_grid(), other.solved_grid());
 }
 
+double Companions::share_at(double lead, double order) const {
+  return check ? (task.stepping.step ? 1 : 8) : std::max(std::abs(std::pow(lead, order) - 1), 0.1);
+}
+
+double Companions::error_from(double difference, std::optional<double> from_second, double bearable,
+                              std::optional<double> &order) const {
+  // The order may fall on finer grids, so less is believed than the best schemes have: 6, and 4 between
+  // walls.
+  const double most_order = run.scheme->offers().fine_field ? 2
+                            : run.problem.walls.empty()     ? 5
+                                                            : 3.5,
+               lead = lead_over(first);
+  if (!from_second || (stage == coarser && difference <= bearable * share_at(lead, 1)))
+    return difference / share_at(lead, first.ratio == near_ratio ? std::min(most_order, 3.) : 2);
+  const double other_lead = lead_over(second);
+  if (stage == finer) {
+    order = -std::log2(std::max(std::abs(*from_second / difference - 1), 1. / 256));
+    return *from_second / share_at(other_lead, std::clamp(std::isnan(*order) ? 2 : *order, 1., 2.));
+  }
+  // A checkpoint of version 1 may bring a second that is the coarser of the two.
+  const auto [near, far] = std::minmax({std::pair(other_lead, *from_second), std::pair(lead, difference)});
+  order = order_shown(near.second, near.first, far.second, far.first);
+  return std::min(near.second / share_at(near.first, std::clamp(*order, 0.5, most_order)),
+                  far.second / share_at(far.first, 1));
+}
+
 // Errors are taken to fall at second order, which is what a rough solution allows, unless two companions show
 // otherwise. A difference that would be too large at first order asks for the second.
 Companions::Findings Companions::judge(Snapshot &fields, double t, const std::vector<double> &bearable,
@@ -207,9 +233,6 @@ Companions::Findings Companions::judge(Snapshot &fields, double t, const std::ve
     return differences_between(fields, theirs, may_jump);
   };
   const double lead = lead_over(first);
-  const auto share_at = [&](double other_lead, double order) {
-    return check ? (task.stepping.step ? 1 : 8) : std::max(std::abs(std::pow(other_lead, order) - 1), 0.1);
-  };
   const auto is_within = [&](const std::vector<Peak> &gaps, double order) {
     return std::ranges::equal(gaps, bearable, [&](const Peak &gap, double most) {
       return gap.size <= most * share_at(lead, order);
@@ -228,36 +251,51 @@ Companions::Findings Companions::judge(Snapshot &fields, double t, const std::ve
   const std::vector<Peak> by_second = has_both ? differences_from(second) : std::vector<Peak>{};
   judged = task.renewal > 0 ? judged : t;
 
-  // The order may fall on finer grids, so less is believed than the best schemes have: 6, and 4 between
-  // walls.
-  const double most_order = run.scheme->offers().fine_field ? 2 : run.problem.walls.empty() ? 5 : 3.5;
   for (double worst = -1; Peak & error : found.errors) {
     const std::size_t f = static_cast<std::size_t>(&error - found.errors.data());
-    const double difference = error.size;
-    error.size /= share_at(lead, first.ratio == near_ratio ? std::min(most_order, 3.) : 2);
-    if (!has_both || (stage == coarser && difference <= bearable[f] * share_at(lead, 1)))
-      continue;
-    const double other_lead = lead_over(second);
-    double order = 0;
-    if (stage == finer) {
-      order = -std::log2(std::max(std::abs(by_second[f].size / difference - 1), 1. / 256));
-      error = {by_second[f].size / share_at(other_lead, std::clamp(std::isnan(order) ? 2 : order, 1., 2.)),
-               by_second[f].place};
-    } else {
-      // A checkpoint of version 1 may bring a second that is the coarser of the two.
-      const auto [near, far] =
-          std::minmax({std::pair(other_lead, by_second[f].size), std::pair(lead, difference)});
-      order = order_shown(near.second, near.first, far.second, far.first);
-      error.size = std::min(near.second / share_at(near.first, std::clamp(order, 0.5, most_order)),
-                            far.second / share_at(far.first, 1));
-    }
-    if (error.size / bearable[f] > worst) {
+    std::optional<double> order;
+    error.size = error_from(error.size, has_both ? std::optional(by_second[f].size) : std::nullopt,
+                            bearable[f], order);
+    error.place = order && stage == finer ? by_second[f].place : error.place;
+    if (order && error.size / bearable[f] > worst) {
       worst = error.size / bearable[f];
       found.order = order;
       found.ratio = second.ratio;
     }
   }
   return found;
+}
+
+// One companion cannot show that a measure converges at second order, and at a corner or a region's edge it
+// does not.
+std::vector<double> Companions::judge_measures(std::span<const double> values, double t,
+                                               std::span<const double> bearable, bool is_frame) {
+  if (stage < failed) {
+    keep_first_up(t);
+    keep_second_up(t);
+  }
+  std::vector<double> errors(values.size());
+  if (!first.course)
+    return errors;
+  const auto differences_from = [&](const Companion &companion) {
+    std::vector<double> gaps = companion.course->measures();
+    std::ranges::transform(gaps, values, gaps.begin(), [](double a, double b) { return std::abs(a - b); });
+    return gaps;
+  };
+  const std::vector<double> gaps = differences_from(first);
+  const double share = share_at(lead_over(first), 1);
+  if (opinion == unneeded && !check &&
+      !std::ranges::equal(gaps, bearable, [&](double gap, double most) { return !(gap > most * share); }))
+    ask_second(t);
+  const bool has_both = second.course && task.renewal == 0;
+  const std::vector<double> by_second = has_both ? differences_from(second) : gaps;
+  for (std::size_t k = 0; k < errors.size(); ++k) {
+    std::optional<double> order;
+    errors[k] = error_from(gaps[k], has_both ? std::optional(by_second[k]) : std::nullopt, 0, order);
+    errors[k] = order ? errors[k] : std::max(errors[k], gaps[k] / share_at(lead_over(first), 1.5));
+  }
+  judged = task.renewal > 0 || is_frame ? judged : t;
+  return errors;
 }
 
 std::vector<Axis> Companions::axes_at(double ratio) const {

@@ -39,6 +39,10 @@ public:
   Findings judge(Snapshot &fields, double t, const std::vector<double> &bearable,
                  const std::vector<bool> &may_jump);
 
+  /// The errors of the run's measures at its next output, which is at time t. A difference beyond what is
+  /// bearable asks for the second companion.
+  std::vector<double> judge_measures(std::span<const double> values, double t,
+                                     std::span<const double> bearable, bool is_frame);
   /// The grid that one of this ratio solves on.
   std::vector<Axis> axes_at(double ratio) const;
 
@@ -49,6 +53,7 @@ public:
   bool has_failed() const { return stage == failed; }
   std::string failure;
 
+  double latest_judged() const { return judged; }
   /// Whether the checkpoint had none.
   bool is_lost() const { return stage == lost; }
 
@@ -81,6 +86,12 @@ private:
   void keep_second_up(double t);
   void drop_second();
   void ask_second(double t);
+  /// What a difference from a companion with this lead is to the run's error, if errors fall at this order.
+  double share_at(double lead, double order) const;
+  /// The run's error from its differences from the first and, if there is one, the second. `order` becomes
+  /// that which the two show.
+  double error_from(double difference, std::optional<double> from_second, double bearable,
+                    std::optional<double> &order) const;
   /// How much finer the run is.
   double lead_over(const Companion &companion) const;
 

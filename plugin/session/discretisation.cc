@@ -4,9 +4,12 @@
 #include "grid/huge_pages.h"
 #include "grid/ranges.h"
 #include "grid/restriction.h"
+#include "measures/grid_view.h"
 #include "parallel/logging.h"
 #include "problem/mistakes.h"
+#include "problem/steady.h"
 #include "session/problem_dynamics.h"
+#include "stepping/steady_solver.h"
 
 #include <cmath>
 #include <numeric>
@@ -16,8 +19,24 @@ namespace holistic {
 
 namespace {
 
-Problem on_axes(Problem problem, std::vector<Axis> axes) {
+/// A medium finds its own steady start. Any other scheme is given that as its initial fields.
+Problem as_solved(Problem problem, std::vector<Axis> axes, const ConstructionPointer &construction) {
   problem.axes = std::move(axes);
+  if (!problem.starts_steady || construction->refinement(problem))
+    return problem;
+  const Discretisation still(frozen_at_start(problem), construction);
+  const double long_time = still.problem.end_time;
+  std::vector<double> u = still.initial_state();
+  settle(*still.scheme, still.dynamics.traits, long_time, long_time, u);
+  problem.initial.clear();
+  for (const auto &field : whole_fields(*still.scheme, still.problem, long_time, u))
+    problem.initial.push_back(
+        {.products = {
+             {problem.axes.size() == 1
+                  ? line_profile(SpaceTimeFunction::steady([field](double x) { return field({x}); }), true)
+                  : function_profile([field](const Position &place, double) { return field(place); }, true,
+                                     {}, {.is_smooth = true})}}});
+  problem.starts_steady = false;
   return problem;
 }
 
@@ -59,11 +78,12 @@ Discretisation::Discretisation(const Problem &given, const ConstructionPointer &
                                const std::optional<Level> &level, std::unique_ptr<Scheme> made)
     : Discretisation(given, maker, level ? maker->at(given, *level) : Approach{given.axes}, std::move(made)) {
   keeps_grid = !level;
+  accuracy = level ? level->accuracy : accuracy;
 }
 
 Discretisation::Discretisation(const Problem &given, const ConstructionPointer &maker,
                                const Approach &approach, std::unique_ptr<Scheme> made)
-    : problem(on_axes(given, approach.axes)),
+    : problem(as_solved(given, approach.axes, approach.construction ? approach.construction : maker)),
       construction(approach.construction ? approach.construction : maker),
       scheme(made ? std::move(made) : construction->make(problem)),
       dynamics(dynamics_of(problem, *construction, *scheme)),
@@ -139,6 +159,28 @@ std::vector<double> Discretisation::subgrid_frame(double t, std::span<const doub
   if (t == problem.start_time)
     show_start(parts, values);
   return values;
+}
+
+std::shared_ptr<FieldView> Discretisation::view(bool has_regions) const {
+  if (std::shared_ptr<FieldView> own = scheme->field_view())
+    return own;
+  const auto is_local = [](const Measure &measure) { return measure.kind == Measure::Kind::probe; };
+  return grid_view(*scheme, problem, has_regions || !std::ranges::all_of(problem.measures, is_local),
+                   accuracy);
+}
+
+std::vector<double> Discretisation::measures(double t, std::span<const double> u) const {
+  if (problem.measures.empty())
+    return {};
+  if (!gauge)
+    gauge.emplace(view(), problem, problem.measures);
+  return gauge->read(t, u);
+}
+
+std::vector<double> Discretisation::fluxes(double t, std::span<const double> u, const Grid &cells) const {
+  if (!flux_field)
+    flux_field = std::make_unique<FluxField>(view(true), problem);
+  return flux_field->on(cells, t, u);
 }
 
 // The scheme's own value stays where the field has none, as at a singularity. A lattice starts with the

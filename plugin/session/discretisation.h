@@ -1,5 +1,7 @@
 #pragma once
 
+#include "measures/flux_field.h"
+#include "measures/gauge.h"
 #include "schemes/construction.h"
 #include "stepping/time_loop.h"
 
@@ -31,6 +33,11 @@ public:
   std::vector<double> frame(double t, std::span<const double> u) const;
   std::vector<double> subgrid_frame(double t, std::span<const double> u, int n_parts) const;
 
+  /// The problem's measures of a state, which are the same on every rank.
+  std::vector<double> measures(double t, std::span<const double> u) const;
+  /// As FluxField::on().
+  std::vector<double> fluxes(double t, std::span<const double> u, const Grid &cells) const;
+  std::shared_ptr<FieldView> view(bool has_regions = false) const;
   /// Puts the initial fields in the place of a frame's, wherever they have a value.
   void show_start(const Grid &grid, std::span<double> fields) const;
 
@@ -62,6 +69,11 @@ private:
                  std::unique_ptr<Scheme> scheme);
 
   bool keeps_grid = true, has_warned = false;
+  /// That which the measures keep.
+  double accuracy = Level{}.accuracy;
+  /// Each is made when it is first needed.
+  mutable std::optional<Gauge> gauge;
+  mutable std::unique_ptr<FluxField> flux_field;
 };
 
 /// Those warnings that need no scheme, without what a finer grid mends unless the run keeps its own. The same

@@ -1,6 +1,7 @@
 #include "session/ensemble.h"
 
 #include "compatibility/format.h"
+#include "parallel/messages.h"
 #include "support/activity.h"
 
 #include <holistic/errors.h>
@@ -82,6 +83,26 @@ void Ensemble::advance(double pause) {
     }
 }
 
+// The members count in their order, so the sums do not depend on the ranks.
+std::vector<double> Ensemble::measures() {
+  if (n_members == 1)
+    return front().measures();
+  const std::size_t count = front().problem().measures.size();
+  std::vector<double> all(count * static_cast<std::size_t>(n_members)), found(count * statistics.size());
+  for (std::size_t i = 0; i < members.size(); ++i)
+    if (const std::vector<double> &own = members[i]->measures(); rank_of(group_ranks.get()) == 0)
+      std::ranges::copy(own, &all[count * static_cast<std::size_t>(number_of(i))]);
+  sum_over_ranks(all, communicator);
+  for (std::size_t k = 0; k < count; ++k) {
+    Moments moments;
+    for (std::int64_t member = 0; member < n_members; ++member)
+      moments.add(all[count * static_cast<std::size_t>(member) + k], static_cast<double>(member + 1));
+    for (std::size_t place = k; const double estimate : moments.estimates(static_cast<double>(n_members)))
+      found[std::exchange(place, place + count)] = estimate;
+  }
+  return found;
+}
+
 void Ensemble::pass_output(const Viewer &view) {
   if (view && n_members > 1)
     show_statistics(view);
@@ -161,7 +182,7 @@ void Ensemble::show_statistics(const Viewer &view) {
          const double estimate : moments[i].estimates(double(n_members)))
       columns[c++].push_back(estimate);
   view({.index = front().n_frames(),
-        .time = front().clock().next_output(),
+        .time = front().output_time(),
         .fields = first_u,
         .amplitudes = first_amplitude},
        Columns(columns.begin(), columns.end()));

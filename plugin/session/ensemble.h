@@ -33,6 +33,9 @@ public:
 
   /// Advances each member as Simulation::advance() does, unless it has reached `pause`.
   void advance(double pause);
+  /// At the output that every member has reached: the measures, or if there are several members each of their
+  /// `statistics` in turn.
+  std::vector<double> measures();
   /// Shows the bare frame that every member has reached, if there is a viewer, and heads for the next.
   void pass_output(const Viewer &view);
 

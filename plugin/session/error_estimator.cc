@@ -4,6 +4,7 @@
 #include "grid/ranges.h"
 #include "session/work.h"
 #include "support/activity.h"
+#include "support/dense.h"
 
 namespace holistic {
 
@@ -38,7 +39,7 @@ ErrorEstimate estimate_error(Task task, const Discretisation &run, double t, std
     return {.note = *reason};
   task.problem.end_time = t;
   task.stepping = {};
-  task.interval = task.accuracy = std::nullopt;
+  task.interval = task.sample_interval = task.accuracy = std::nullopt;
   task.renewal = 0;
   ClosureError *closure = run.scheme->offers().closure_error;
   if (closure)
@@ -70,16 +71,25 @@ double ErrorEstimator::FieldError::relative() const {
   return relative_error(error, scale);
 }
 
-const ErrorEstimator::FieldError &ErrorEstimator::worst() const {
-  return *std::ranges::max_element(errors, {}, &FieldError::relative);
+ErrorEstimator::FieldError ErrorEstimator::worst() const {
+  const auto largest = std::ranges::max_element(errors, {}, &FieldError::relative);
+  FieldError found = *largest;
+  found.which = static_cast<std::size_t>(largest - errors.begin());
+  if (const auto k = of_measures.worst(); has_ended && k && of_measures.relative(*k) > found.relative()) {
+    const MeasureErrors::Record &record = of_measures.records[*k];
+    return {record.error, of_measures.scale(*k), run.problem.measures[*k].at, record.time, found.ratio, 0,
+            {},           errors.size() + *k};
+  }
+  return found;
 }
 
 ErrorEstimator::ErrorEstimator(const Task &task, const Discretisation &run, const Integrator *loop,
                                std::unique_ptr<FineCheck> fine_check, bool is_thorough)
     : accuracy(task.accuracy), renewal(task.renewal), least_scales(task.least_scales), run(run), loop(loop),
       check(std::move(fine_check)), watch(run), scales(initial_scales(run)),
-      errors(scales.size(), {.time = task.problem.start_time}), looked(task.problem.start_time),
-      renewed(looked), companions(task, run, is_thorough && !check ? nullptr : loop, check.get()) {
+      errors(scales.size(), {.time = task.problem.start_time}), of_measures(run),
+      looked(task.problem.start_time), renewed(looked),
+      companions(task, run, is_thorough && !check ? nullptr : loop, check.get()) {
   least_scales.resize(scales.size());
   take_stock(looked);
 }
@@ -149,6 +159,8 @@ void ErrorEstimator::judge(double t, Snapshot &fields, std::span<const double> u
   if (check)
     check->follow(t, true);
   const std::vector<double> sizes = note_scales(fields);
+  of_measures.note_scales(t, fields.u, scales);
+  has_ended = t >= run.problem.end_time * (1 - 1e-12);
   std::vector<double> bearable = sizes;
   for (double &size : bearable)
     size *= accuracy.value_or(warning_level / 2);
@@ -172,8 +184,36 @@ void ErrorEstimator::judge(double t, Snapshot &fields, std::span<const double> u
   take_stock(t);
 }
 
+void ErrorEstimator::judge_measures(double t, std::span<const double> u, std::span<const double> values,
+                                    bool is_frame) {
+  if (companions.is_lost())
+    return;
+  const Activity activity(estimating);
+  std::vector<double> bearable(values.size()), found(values.size());
+  of_measures.note(t, values, found);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    bearable[k] = is_frame || of_measures.records[k].least_scale > 0
+                      ? of_measures.scale(k) * accuracy.value_or(warning_level / 2)
+                      : infinity;
+  found = companions.judge_measures(values, t, bearable, is_frame);
+  if (check) {
+    check->follow(t, true);
+    add_multiple(1, check->errors_of_measures(), found);
+  }
+  const ClosureError *closure = run.scheme->offers().closure_error;
+  if (const auto lesser = closure ? closure->lesser_state(u) : std::nullopt)
+    for (std::size_t k = 0; const double other : run.measures(t, *lesser)) {
+      found[k] += std::abs(other - values[k]);
+      ++k;
+    }
+  of_measures.note(t, values, found);
+}
+
 ErrorEstimate ErrorEstimator::estimate() const {
-  const FieldError &found = worst();
+  const FieldError found = worst();
+  const bool is_measure = found.which >= errors.size();
+  const std::string name = is_measure ? run.problem.measures[found.which - errors.size()].name
+                                      : run.problem.system.fields[found.which];
   if (companions.is_lost())
     return {.note = "the checkpoint was written without one"};
   if (companions.has_failed() || !std::isfinite(found.error))
@@ -186,17 +226,18 @@ ErrorEstimate ErrorEstimator::estimate() const {
           .x = found.place[0],
           .y = found.place[1],
           .z = found.place[2],
-          .time = found.time,
-          .field = run.problem.system.fields[static_cast<std::size_t>(&found - errors.data())],
-          .note = check
-                      ? check->describe()
-                      : fmt::format("from a run on {} {}", describe_elements(companions.axes_at(found.ratio)),
-                                    is_lattice ? "cells" : "elements")};
+          .time = run.problem.is_steady ? 0 : found.time,
+          .field = name,
+          .note =
+              (check ? check->describe()
+                     : fmt::format("from a run on {} {}", describe_elements(companions.axes_at(found.ratio)),
+                                   is_lattice ? "cells" : "elements")) +
+              (is_measure ? "; it is largest in the measure " + name : "")};
 }
 
 Verdict ErrorEstimator::verdict() const {
-  const FieldError &found = worst();
-  const auto field = static_cast<std::size_t>(&found - errors.data());
+  const FieldError found = worst();
+  const bool is_field = found.which < errors.size();
   return {.error = companions.has_failed() ? infinity : found.relative(),
           .fell_short = fell_short,
           .order = found.order,
@@ -204,9 +245,9 @@ Verdict ErrorEstimator::verdict() const {
           .unseen = watch.shortfall,
           .jump_width = watch.jump_width(),
           .has_jumps = std::ranges::max(watch.may_jump()),
-          .field = field,
+          .field = is_field ? found.which : 0,
           .scale = found.scale,
-          .range = scales[field].all.width()};
+          .range = is_field ? scales[found.which].all.width() : 0};
 }
 
 void ErrorEstimator::lose_findings() {
@@ -244,12 +285,14 @@ void ErrorEstimator::archive(Archive &archive) {
                                     {"steps_when_short", &steps_when_short},
                                     {"fell_short", &fell_short}})
     archive.shared(name, {value, 1});
+  of_measures.archive(archive);
   watch.archive(archive);
   companions.archive(archive);
   if (check)
     check->archive(archive);
   // The accuracy may be another now, so the next look decides again.
   if (archive.restores()) {
+    has_ended = std::max(looked, companions.latest_judged()) >= run.problem.end_time * (1 - 1e-12);
     seen_enough = false;
     fell_short = falls_short() ? std::min(fell_short, std::max(looked, worst().time)) : infinity;
   }

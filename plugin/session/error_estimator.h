@@ -1,6 +1,7 @@
 #pragma once
 
 #include "session/companions.h"
+#include "session/measure_errors.h"
 #include "session/scale_watch.h"
 #include "session/verdict.h"
 
@@ -39,6 +40,10 @@ public:
   /// may share.
   void judge(double t, Snapshot &fields, std::span<const double> unseen = {});
 
+  /// Likewise its measures, before any such call for the same time. They count once the run has ended, as
+  /// only then are their scales known.
+  void judge_measures(double t, std::span<const double> u, std::span<const double> values, bool is_frame);
+
   ErrorEstimate estimate() const;
 
   /// But for what only the run can tell of itself.
@@ -65,11 +70,14 @@ private:
     double ratio = 0;
     double order = 0;
     Position roughness{};
+    /// Its place among the fields, and then among the measures.
+    std::size_t which = 0;
 
     double relative() const;
   };
 
-  const FieldError &worst() const;
+  /// Of the fields, and at the end of the measures too. The latter have no scale of a field.
+  FieldError worst() const;
   std::vector<double> note_scales(Snapshot &fields);
   bool falls_short() const;
   void take_stock(double t);
@@ -83,6 +91,9 @@ private:
   ScaleWatch watch;
   std::vector<ErrorScale> scales;
   std::vector<FieldError> errors;
+  MeasureErrors of_measures;
+  /// Whether the last frame has been judged.
+  bool has_ended = false;
   double looked, renewed, fell_short = infinity, steps_when_short = 0;
   bool seen_enough = false;
 

@@ -109,6 +109,11 @@ std::vector<ErrorScale> initial_scales(const Discretisation &run) {
       width =
           std::clamp(finite_range({own.begin(), own.end()}, grid.communicator).width(), width / 100, width);
     }
+    // A steady state owes nothing to the guess that it starts from, but may be zero where that was not.
+    if (run.problem.is_steady) {
+      scales.push_back({{infinity, -infinity}, 1e-5 * range.magnitude()});
+      continue;
+    }
     // What is left of a spike lies at the end that is nearer to zero.
     range = std::abs(range.low) <= std::abs(range.high) ? Interval{range.low, range.low + width}
                                                         : Interval{range.high - width, range.high};

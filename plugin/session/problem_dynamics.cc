@@ -163,6 +163,7 @@ std::optional<std::string> fault_in_state(const Problem &problem, Scheme &scheme
 Dynamics dynamics_of(const Problem &problem, const Construction &construction, Scheme &scheme) {
   std::vector<Variation> variations = problem.variations();
   RateTraits traits{.is_autonomous = variations.empty() && !problem.is_stochastic(),
+                    .is_steady = problem.is_steady,
                     .forcing_rate = Schedule(variations).steady_rate(),
                     .stiff_part_varies = stiff_part_varies(couplings_of(problem), problem.axes),
                     .may_grow = has_reaction(problem),

@@ -29,7 +29,11 @@ private:
 
 Simulation::Simulation(Task given) : task(std::move(given)) {
   const Stopwatch watch(seconds.setup);
-  task.locating([&] { course = std::make_unique<Trajectory>(task); });
+  task.locating([&] {
+    course = std::make_unique<Trajectory>(task);
+    // A mistake in a measure shows at once.
+    course->measures();
+  });
 }
 
 void Simulation::watch_error(bool is_thorough) {
@@ -50,7 +54,7 @@ void Simulation::watch_error(bool is_thorough) {
 void Simulation::run(const Observer &observe) {
   while (!clock().finished())
     if (advance()) {
-      if (observe)
+      if (observe && clock().is_frame())
         show([&](const Frame &frame) { show_in_full(frame, shown(), {&observe, 1}); });
       pass_output();
     }
@@ -102,13 +106,24 @@ void Simulation::show(const Observer &observe) {
   if (!is_finite_on_all_ranks(field, shown().communicator))
     integrator().fail(fmt::format("the reconstructed field is not finite at t = {:g}", clock().time()));
   const std::span<const double> fields = kept(field);
-  observe({.index = n_frames(), .time = clock().next_output(), .fields = fields, .amplitudes = amplitudes});
+  observe({.index = n_frames(), .time = output_time(), .fields = fields, .amplitudes = amplitudes});
   if (keeps_report && !reported)
     reported = field.empty() ? std::vector(fields.begin(), fields.end()) : std::move(field);
 }
 
+const std::vector<double> &Simulation::measures() {
+  const Stopwatch watch(seconds.output);
+  return measured ? *measured : measured.emplace(course->measures());
+}
+
 void Simulation::pass_output() {
-  if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start()) {
+  if (watcher && !is_at_start() && !task.problem.measures.empty()) {
+    const std::vector<double> &values = measures();
+    const Stopwatch watch(seconds.estimate);
+    watcher->judge_measures(clock().next_output(), state(), values, clock().is_frame());
+  }
+  measured.reset();
+  if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start() && clock().is_frame()) {
     Snapshot fields(course->discretisation, clock().time(), state(), std::exchange(reported, std::nullopt));
     std::vector<double> unseen;
     if (const ClosureError *closure = scheme().offers().closure_error) {
@@ -117,8 +132,8 @@ void Simulation::pass_output() {
     }
     watcher->judge(clock().next_output(), fields, unseen);
   }
+  frames_passed += clock().is_frame() ? 1 : 0;
   integrator().pass_output();
-  ++frames_passed;
 }
 
 Verdict Simulation::verdict() const {

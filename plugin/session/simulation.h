@@ -40,6 +40,10 @@ public:
   std::vector<double> subgrid_frame(int n_parts) const {
     return course->discretisation.subgrid_frame(clock().time(), state(), n_parts);
   }
+  /// At the output that has been reached.
+  const std::vector<double> &measures();
+  /// The time of that as it is shown, which for a steady state is 0.
+  double output_time() const { return task.problem.is_steady ? 0 : clock().next_output(); }
   /// Heads for the next output.
   void pass_output();
 
@@ -81,7 +85,7 @@ public:
   Verdict verdict() const;
 
 private:
-  bool is_at_start() const { return frames_passed == 0; }
+  bool is_at_start() const { return frames_passed == 0 && !task.problem.is_steady; }
 
   Timings seconds;
   Task task;
@@ -91,6 +95,7 @@ private:
   std::unique_ptr<ErrorEstimator> watcher;
   /// The frame that is to be judged, where its subgrid field is dear.
   std::optional<std::vector<double>> reported;
+  std::optional<std::vector<double>> measured;
   std::string why_unwatched = "output.estimate_error is false";
 };
 

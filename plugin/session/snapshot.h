@@ -27,11 +27,11 @@ public:
   const Discretisation &run;
   const Grid grid;
   const double time;
+  const std::span<const double> u;
 
 private:
   std::span<const double> report();
 
-  std::span<const double> u;
   std::optional<std::vector<double>> reported, fine;
   std::vector<double> resampled;
 };

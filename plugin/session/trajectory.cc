@@ -39,6 +39,9 @@ Trajectory::Trajectory(const Task &task, std::unique_ptr<Scheme> scheme)
       u(discretisation.initial_state()) {
   try {
     integrator.emplace(discretisation.dynamics, task.stepping, task.clock(), u);
+    // What a steady solve starts from is not shown.
+    if (task.problem.is_steady)
+      integrator->pass_output();
   } catch (const InputError &error) {
     throw ProblemError(error.what());
   } catch (const RunError &error) {

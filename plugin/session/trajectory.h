@@ -24,7 +24,10 @@ struct Task {
   /// What goes before a message: on the problem, such as a file's name, and on the construction's options.
   std::string origin{}, origin_of_scheme{};
 
-  Clock clock() const { return {problem.end_time, interval, problem.start_time}; }
+  /// The time between measures, unless it is that between frames.
+  std::optional<double> sample_interval{};
+
+  Clock clock() const { return {problem.end_time, interval, problem.start_time, sample_interval}; }
 
   /// The same on a grid that is this much finer along every axis, with automatic steps to match.
   Task scaled(double ratio) const;
@@ -43,6 +46,7 @@ struct Trajectory {
   /// The fields at the owned points, now. Collective, as are the others.
   std::vector<double> frame() const { return discretisation.frame(integrator->clock().time(), u); }
 
+  std::vector<double> measures() const { return discretisation.measures(integrator->clock().time(), u); }
   /// Saves or restores what a restart needs, and what only saves it time. After restoring both, call
   /// resume().
   void archive(Archive &archive);

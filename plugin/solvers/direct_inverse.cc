@@ -51,7 +51,7 @@ public:
   bool factor(double a, double b) override {
     if (std::exchange(factored, {a, b}) == std::pair(a, b))
       return is_regular;
-    SparseRows rows = combination(a, pencil.mass_rows, b, pencil.stiffness_rows);
+    SparseRows rows = pencil.combined(a, b);
     if (ghosts)
       rows = gathered(rows, pencil.communicator);
     if (std::exchange(has_stiffness, b != 0) != (b != 0) || !solver)

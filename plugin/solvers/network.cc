@@ -2,6 +2,7 @@
 
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
+#include "solvers/pockets.h"
 
 #include <algorithm>
 #include <numeric>
@@ -148,6 +149,9 @@ Network network_of(const Pencil &pencil, double a, double b, std::vector<std::ui
                   -b * stiffness.values[k]);
     links.end_node();
   }
+  if (a == 0)
+    pencil.pockets().ties.for_each(
+        [&](std::size_t row, double tie) { network.leaks[nodes[row]] += b * tie; });
   return network;
 }
 

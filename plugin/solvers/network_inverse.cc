@@ -251,9 +251,15 @@ public:
     for (std::size_t row = 0; row < pencil.size(); ++row)
       largest = std::max(largest, a * pencil.mass_rows.values[row] + b * pencil.stiffness_rows.diagonal(row));
     unit = max_over_ranks(largest, pencil.communicator);
+    unit = unit > 0 ? unit : 1;
     Network network = network_of(pencil, a / unit, b / unit, rows);
-    // With weaker leaks, the rounding of a solution could hold more energy than the solution does.
-    const bool has_weak_leak = std::ranges::any_of(network.leaks, [](double leak) { return leak < 1e-11; });
+    // With weaker leaks, the rounding of a solution could hold more energy than the solution does. Without
+    // any mass, the links lead to the leaks.
+    const bool has_weak_leak =
+        a > 0
+            ? std::ranges::any_of(network.leaks, [](double leak) { return leak < 1e-11; })
+            : std::ranges::any_of(network.later.all, [](Network::Link link) { return link.weight < 1e-5; }) ||
+                  std::ranges::any_of(network.leaks, [](double leak) { return leak > 0 && leak < 1e-5; });
     if (max_over_ranks(has_weak_leak || tolerance < 1e-5 ? 1 : 0, pencil.communicator) > 0)
       exact.emplace(std::move(network), pencil.communicator, infinity);
     else

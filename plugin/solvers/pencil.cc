@@ -1,6 +1,7 @@
 #include "solvers/pencil.h"
 
 #include "parallel/messages.h"
+#include "solvers/pockets.h"
 #include "support/hash.h"
 
 #include <numeric>
@@ -19,8 +20,25 @@ std::uint64_t Pencil::key_of(std::uint64_t of_mass, std::uint64_t of_stiffness, 
   return mixed(of_mass, sum_over_ranks(of_stiffness, communicator));
 }
 
+const Pockets &Pencil::pockets() const {
+  if (!known_pockets)
+    known_pockets = std::make_shared<Pockets>(*this);
+  return *known_pockets;
+}
+
+SparseRows Pencil::combined(double a, double b) const {
+  SparseRows rows = combination(a, mass_rows, b, stiffness_rows);
+  if (a == 0)
+    pockets().ties.for_each([&](std::size_t row, double tie) {
+      const std::span<const int> columns = rows.columns_of(row);
+      rows.values[static_cast<std::size_t>(&*std::ranges::find(columns, rows.ids[row]) -
+                                           rows.columns.data())] += b * tie;
+    });
+  return rows;
+}
+
 SparseRows in_rank_order(const Pencil &pencil, double a, double b) {
-  SparseRows rows = combination(a, pencil.mass_rows, b, pencil.stiffness_rows);
+  SparseRows rows = pencil.combined(a, b);
   const int first = sum_before(static_cast<int>(rows.size()), pencil.communicator);
   std::vector<int> wanted = pencil.mass.ghost_ids;
   std::ranges::copy(pencil.stiffness.ghost_ids, std::back_inserter(wanted));

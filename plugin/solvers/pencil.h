@@ -5,6 +5,8 @@
 
 namespace holistic {
 
+class Pockets;
+
 /// The matrices of M u′ = −K u. Their rows are numbered from 0 without gaps, and K's pattern is symmetric. A
 /// row without mass stands for no unknown, and its entries are zero or missing. It never changes.
 struct Pencil {
@@ -16,6 +18,10 @@ struct Pencil {
   static std::uint64_t key_of(std::uint64_t of_mass, std::uint64_t of_stiffness, MPI_Comm communicator);
 
   std::size_t size() const { return mass_rows.size(); }
+  /// Of a symmetric K. They are found once. Collective.
+  const Pockets &pockets() const;
+  /// a M + b K. If a is 0, it ties each pocket to zero. Collective.
+  SparseRows combined(double a, double b) const;
 
   bool is_symmetric;
   MPI_Comm communicator;
@@ -24,6 +30,9 @@ struct Pencil {
   std::uint64_t key;
   /// That of a factorisation on the first rank, which later ones take.
   mutable std::shared_ptr<const SparseSolver::Ordering> ordering{};
+
+private:
+  mutable std::shared_ptr<const Pockets> known_pockets;
 };
 
 /// Solves with a M + b K. Every method is collective.
@@ -31,7 +40,9 @@ class Inverse {
 public:
   virtual ~Inverse() = default;
 
-  /// Returns false if the matrix is singular.
+  /// Returns false if the matrix is singular. Only for a network may a be 0, and one unknown of each pocket
+  /// is then
+  /// tied to zero.
   virtual bool factor(double a, double b) = 0;
   /// Replaces a right side by its solution, or by NaN if an iteration fails.
   virtual void solve(std::span<double> values) = 0;

@@ -1,6 +1,7 @@
 #include "stepping/arkode.h"
 
 #include "compatibility/sundials.h"
+#include "stepping/sundials_vectors.h"
 
 #include <holistic/errors.h>
 
@@ -17,14 +18,6 @@ namespace holistic {
 
 namespace {
 
-std::span<double> entries(N_Vector vector) {
-  return {NV_DATA_S(vector), static_cast<std::size_t>(NV_LENGTH_S(vector))};
-}
-
-/// ARKode sees each rank's unknowns as a serial vector. Its only reductions are these two, whose signatures
-/// have no room for the communicator of the step in progress.
-thread_local MPI_Comm norm_communicator = MPI_COMM_NULL;
-
 double weighted_maximum_norm(N_Vector vector, N_Vector weights) {
   const std::span<const double> values = entries(vector);
   const std::span<const double> weight = entries(weights);
@@ -38,13 +31,6 @@ double weighted_maximum_norm(N_Vector vector, N_Vector weights) {
     norm = std::numeric_limits<double>::infinity();
   MPI_Allreduce(MPI_IN_PLACE, &norm, 1, MPI_DOUBLE, MPI_MAX, norm_communicator);
   return norm;
-}
-
-double dot_product(N_Vector a, N_Vector b) {
-  const std::span<const double> first = entries(a);
-  double sum = std::transform_reduce(first.begin(), first.end(), entries(b).begin(), 0.);
-  MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, norm_communicator);
-  return sum;
 }
 
 void check(int flag) {

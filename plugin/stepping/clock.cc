@@ -39,15 +39,28 @@ std::int64_t Clock::n_outputs_left() const {
   if (!before(target, end))
     return 1;
   if (!interval)
-    return 2;
+    return is_frame() ? 2 : 1;
   const double last_multiple = std::ceil(end * (1 - 1e-12) / *interval) - 1;
-  return static_cast<std::int64_t>(last_multiple - std::round(target / *interval)) + 2;
+  return static_cast<std::int64_t>(
+             last_multiple - (is_frame() ? std::round(target / *interval) : std::ceil(target / *interval))) +
+         2;
+}
+
+bool Clock::falls_on(std::optional<double> spacing) const {
+  if (interval == sample_interval || target == start || !before(target, end))
+    return true;
+  return spacing && std::abs(std::round(target / *spacing) * *spacing - target) <= 2e-12 * target;
 }
 
 void Clock::aim_after(double time) {
-  const double multiple = interval ? tidied((std::floor(time * (1 + 1e-12) / *interval) + 1) * *interval) : 0;
-  target_is_multiple = interval && !before(end, multiple);
-  target = interval && before(multiple, end) ? multiple : end;
+  const auto next_on = [time](std::optional<double> spacing) {
+    return spacing ? tidied((std::floor(time * (1 + 1e-12) / *spacing) + 1) * *spacing)
+                   : std::numeric_limits<double>::infinity();
+  };
+  const double frame = next_on(interval), sample = next_on(sample_interval),
+               multiple = before(sample, frame) ? sample : frame;
+  target_is_multiple = !before(end, multiple);
+  target = before(multiple, end) ? multiple : end;
 }
 
 void Clock::pass_output() {

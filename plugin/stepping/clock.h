@@ -18,8 +18,12 @@ double fitted_step(double length, double step);
 /// It starts at an output.
 class Clock {
 public:
-  Clock(double end, std::optional<double> interval, double start = 0)
-      : end(end), interval(interval), now(start), target(start) {}
+  /// An output is a frame, a sample of the measures, or both. Without their own interval, the samples are the
+  /// frames.
+  Clock(double end, std::optional<double> interval, double start = 0,
+        std::optional<double> sample_interval = {})
+      : end(end), interval(interval), sample_interval(sample_interval ? sample_interval : interval),
+        now(start), target(start), start(start) {}
 
   double time() const { return now; }
   double last_time() const { return end; }
@@ -30,7 +34,9 @@ public:
 
   /// The output time that the steps are heading for, as a user would write it.
   double next_output() const { return target; }
-  /// The number of output times from that one on.
+  bool is_frame() const { return falls_on(interval); }
+  bool is_sample() const { return falls_on(sample_interval); }
+  /// The number of frames from that output on.
   std::int64_t n_outputs_left() const;
   bool at_output() const { return arrived; }
   void pass_output();
@@ -54,12 +60,13 @@ public:
 private:
   static bool before(double a, double b) { return a < b * (b > 0 ? 1 - 1e-12 : 1 + 1e-12); }
   void aim_after(double time);
+  bool falls_on(std::optional<double> spacing) const;
 
   double end;
-  std::optional<double> interval;
+  std::optional<double> interval, sample_interval;
   double now = 0;
   double passed = std::numeric_limits<double>::lowest();
-  double target = 0;
+  double target = 0, start = 0;
   bool target_is_multiple = true;
   bool arrived = true;
 

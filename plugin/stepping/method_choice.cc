@@ -3,6 +3,7 @@
 #include "stepping/arkode_steppers.h"
 #include "stepping/chebyshev_stepper.h"
 #include "stepping/explicit_steppers.h"
+#include "stepping/steady_solver.h"
 
 #include <algorithm>
 
@@ -80,7 +81,9 @@ const TimeMethod &automatic_method(OdeSystem &system, const RateTraits &traits,
 std::unique_ptr<Stepper> make_stepper(OdeSystem &system, const RateTraits &traits,
                                       const SteppingOptions &options, std::span<const double> u) {
   assert(u.size() == system.extent().size());
-  const TimeMethod &method = options.method ? *options.method : automatic_method(system, traits, options, u);
+  const TimeMethod &method = traits.is_steady ? steady_method
+                             : options.method ? *options.method
+                                              : automatic_method(system, traits, options, u);
   if (traits.noise && !method.takes_noise)
     throw InputError("time.method: white noise needs 'stochastic' or 'auto', as the other methods assume a "
                      "forcing that is smooth in time");

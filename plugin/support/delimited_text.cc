@@ -1,5 +1,7 @@
 #include "support/delimited_text.h"
 
+#include "support/dates.h"
+
 #include "compatibility/format.h"
 
 #include <holistic/errors.h>
@@ -142,7 +144,7 @@ double DelimitedText::fit_of_separator() const {
     // Between commas, "5 200" is the end of one decimal number and the start of the next.
     const auto n_numbers = std::ranges::count_if(row->cells, [&](const std::string &cell) {
       return (is_number_somewhere(cell) && (cell_separator != ',' || cell.find(' ') == cell.npos)) ||
-             is_missing(cell);
+             is_missing(cell) || parse_moment(cell);
     });
     if (row->cells.size() > 1)
       fit += std::pow(static_cast<double>(n_numbers) / static_cast<double>(row->cells.size()), 2);
@@ -157,8 +159,8 @@ void DelimitedText::find_decimal_mark() {
   bool has_groups = false;
   DelimitedText ahead = *this;
   while (const std::optional<Row> row = ahead.next_data()) {
-    if (row->cells.size() > 1 && !is_number_somewhere(row->cells.front()) &&
-        !is_number_somewhere(row->cells[1]) &&
+    if (row->cells.size() > 1 && !parse_moment(row->cells.front()) &&
+        !is_number_somewhere(row->cells.front()) && !is_number_somewhere(row->cells[1]) &&
         2 * std::ranges::count_if(row->cells, is_number_somewhere) < std::ssize(row->cells))
       continue;
     for (const std::string &cell : row->cells) {

@@ -21,7 +21,7 @@ const Values one_to_six{1, 2, 3, 4, 5, 6};
 /// As a formula sees them, from the low corner with x running fastest.
 Values cells_of(const std::filesystem::path &file, const std::string &dataset = "",
                 std::optional<double> missing = {}) {
-  Raster &raster = Raster::define(open_raster(file, dataset, 2, missing), 2);
+  Raster &raster = Raster::define(open_raster({file}, dataset, 2, missing), 2);
   raster.scan();
   const Expression formula("k", {}, {{"k", raster.text()}}, 2);
   const auto n_x = double(raster.shape()[0]), n_y = double(raster.shape()[1]);

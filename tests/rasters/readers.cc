@@ -65,14 +65,15 @@ BOOST_AUTO_TEST_CASE(npy_files_of_each_real_type_and_order_give_the_same) {
         npy<std::uint16_t>("<u2", "2L, 3L", counting(6)), npy<std::int32_t>("<i4", "1, 2, 3", counting(6)),
         npy<std::int64_t>("<i8", "2, 3, 1", counting(6)),
         npy<double>("<f8", "2, 3", {1, 4, 2, 5, 3, 6}, true)})
-    expect_two_rows_of_three(open_raster(file_with(bytes), "", 2));
-  BOOST_TEST(values_of(open_raster(file_with(npy<char>("|b1", "3,", {1, 0, 1})), "", 1)) ==
+    expect_two_rows_of_three(open_raster({file_with(bytes)}, "", 2));
+  BOOST_TEST(values_of(open_raster({file_with(npy<char>("|b1", "3,", {1, 0, 1}))}, "", 1)) ==
              std::vector({1., 0., 1.}));
 }
 
 BOOST_AUTO_TEST_CASE(files_that_numpy_wrote_give_its_array_and_any_block_of_it) {
   for (const auto &[name, step] : {std::pair("fortran_float16", 0.25), {"big_endian_int16", -1}}) {
-    const RasterSource source = open_raster(source_path(fmt::format("tests/data/media/{}.npy", name)), "", 3);
+    const RasterSource source =
+        open_raster({source_path(fmt::format("tests/data/media/{}.npy", name))}, "", 3);
     BOOST_TEST((source.shape == CellIndex{4, 3, 2}));
     BOOST_TEST(values_of(source) == counting(24, step), boost::test_tools::per_element());
     std::vector<double> block(4);
@@ -88,12 +89,12 @@ BOOST_AUTO_TEST_CASE(an_hdf5_file_gives_its_only_array_or_the_one_named) {
     Hdf5File(path).write("rock/k", {0, 0}, {2, 3}, bytes_of(counting(6)));
     return path;
   };
-  expect_two_rows_of_three(open_raster(with({{"rock/k", {2, 3}}}), "", 2));
+  expect_two_rows_of_three(open_raster({with({{"rock/k", {2, 3}}})}, "", 2));
   const std::filesystem::path several = with({{"rock/k", {2, 3}}, {"rock/phi", {2, 3}}});
-  expect_two_rows_of_three(open_raster(several, "/rock/k", 2));
-  expect_refusal([&] { open_raster(several, "", 2); }, "set `dataset` to one of rock/k, rock/phi");
-  expect_refusal([&] { open_raster(several, "k", 2); }, "has no array of real numbers 'k'");
-  expect_refusal([&] { open_raster(several, "rock/k", 3); }, "has the shape (2, 3)");
+  expect_two_rows_of_three(open_raster({several}, "/rock/k", 2));
+  expect_refusal([&] { open_raster({several}, "", 2); }, "set `dataset` to one of rock/k, rock/phi");
+  expect_refusal([&] { open_raster({several}, "k", 2); }, "has no array of real numbers 'k'");
+  expect_refusal([&] { open_raster({several}, "rock/k", 3); }, "has the shape (2, 3)");
 }
 
 BOOST_AUTO_TEST_CASE(text_is_read_as_people_and_spreadsheets_save_it) {
@@ -104,7 +105,7 @@ BOOST_AUTO_TEST_CASE(text_is_read_as_people_and_spreadsheets_save_it) {
         ",0,1,2\n0,1,2,3\n1,4,5,6\n", "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,2,3\n\"2\",4,5,6\n",
         "[[1. 2. 3.]\n [4. 5. 6.]]", ",A title\n1,2,3\n4,5,6\n", "1.0D0 2e0 +3\n4 5 6\n"})
     BOOST_TEST_CONTEXT(text) {
-      expect_two_rows_of_three(open_raster(file_with(text, "k.txt"), "", 2));
+      expect_two_rows_of_three(open_raster({file_with(text, "k.txt")}, "", 2));
     }
   for (const char *line : {"1 2 3", "k\n1\n2\n3\n"})
     BOOST_TEST(values_of(read_rows({line, "k.txt"}, 1)) == counting(3));
@@ -138,13 +139,13 @@ BOOST_AUTO_TEST_CASE(a_bad_raster_is_refused_with_its_cell_or_its_shape) {
            {npy<double>("<c16", "1, 3", counting(6)), "not real numbers"},
            {npy<double>("<f8", "2, x", counting(6)), "damaged header"},
            {npy<double>("<f8", "2, 3", {1, 2, 3, 4, 5, NAN}), "cell [1, 2] of k is NaN"}})
-    expect_refusal([file = file_with(bytes, "k")] { Raster::define(open_raster(file, "", 2), 2).scan(); },
+    expect_refusal([file = file_with(bytes, "k")] { Raster::define(open_raster({file}, "", 2), 2).scan(); },
                    cause);
 }
 
 BOOST_AUTO_TEST_CASE(a_raster_of_many_tiles_fills_its_box_from_the_low_corner) {
   Raster &raster =
-      Raster::define(open_raster(file_with(npy<float>("<f4", "150, 300", counting(45000))), "", 2), 2);
+      Raster::define(open_raster({file_with(npy<float>("<f4", "150, 300", counting(45000)))}, "", 2), 2);
   raster.fill(0, {-1, 2});
   raster.fill(1, {10, 25});
   const Expression formula("2*k", {}, {{"k", raster.text()}}, 2);

@@ -12,6 +12,9 @@ using SwitchTest = std::function<bool(Interval)>;
 /// The first point of a range near which the test holds, however short the interval that it is given.
 std::optional<double> first_switch(const SwitchTest &switches, Interval range);
 
+/// The rows of the series in a formula, which no search finds, and then its other variations.
+std::vector<Variation> with_rows_of(const Expression &formula, Variation others);
+
 /// Finds every feature, by interval arithmetic.
 std::shared_ptr<const FeatureFinder> formula_features(const Expression &formula, const Domain &domain);
 

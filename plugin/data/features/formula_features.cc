@@ -1,6 +1,7 @@
 #include "data/features/feature_finders.h"
 #include "formulas/enclosure.h"
 #include "formulas/expression_structure.h"
+#include "formulas/time_series.h"
 
 #include <queue>
 
@@ -22,7 +23,7 @@ class FormulaFeatures final : public FeatureFinder, public std::enable_shared_fr
 public:
   FormulaFeatures(const Expression &formula, const Domain &domain)
       : enclose(formula, {Interval{domain.left, domain.right}, all_times}), spacing(domain.spacing()),
-        depends_on_t(formula.depends_on_t()), parts{{domain.left, domain.right}} {
+        formula(formula), parts{{domain.left, domain.right}} {
     constexpr std::size_t any_number = 1000;
     moves = !separate(formula, any_number);
     if (moves)
@@ -44,18 +45,19 @@ public:
   }
 
   std::vector<Variation> in_time() const override {
-    if (!depends_on_t)
+    if (!formula.depends_on_t())
       return {};
     const auto switches = [self = shared_from_this()](Interval t) {
       return std::ranges::any_of(self->parts, [&](Interval x) {
         return self->enclose({x, t}).switches[t_axis];
       });
     };
-    return {{.first_switch =
-                 [switches](double from, double to) {
-                   return first_switch(switches, {from, to});
-                 },
-             .rate = std::bind_front(&FormulaFeatures::rate_in_time, shared_from_this())}};
+    return with_rows_of(formula,
+                        {.first_switch =
+                             [switches](double from, double to) {
+                               return first_switch(switches, {from, to});
+                             },
+                         .rate = std::bind_front(&FormulaFeatures::rate_in_time, shared_from_this())});
   }
 
   bool may_be_narrow(const Region &region, const Sampling &samples) const override {
@@ -110,7 +112,7 @@ private:
 
   Encloser enclose;
   double spacing;
-  bool depends_on_t;
+  Expression formula;
   /// Whether it is no sum of products f(x) g(t).
   bool moves = false;
   /// The ranges of x that are watched in time.
@@ -132,6 +134,15 @@ std::optional<double> first_switch(const SwitchTest &switches, Interval range) {
     if (!switches({*found + after, *found + 1.01 * after}))
       return after == margin || *found > range.low + margin ? *found : std::min(*found + after, range.high);
   return std::nullopt;
+}
+
+std::vector<Variation> with_rows_of(const Expression &formula, Variation others) {
+  std::vector<Variation> all;
+  for (const TimeSeries *series : series_in(formula))
+    all.push_back(
+        {.first_switch = std::bind_front(&TimeSeries::first_row, series), .is_gentle = !series->holds()});
+  all.push_back(std::move(others));
+  return all;
 }
 
 std::shared_ptr<const FeatureFinder> formula_features(const Expression &formula, const Domain &domain) {

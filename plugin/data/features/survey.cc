@@ -128,11 +128,12 @@ std::vector<Variation> variations_on_box(const Expression &formula, const std::v
   if (!formula.depends_on(1) && !formula.depends_on(2))
     return formula_features(formula, domain_of(axes.front()))->in_time();
   const auto watch = std::make_shared<const Watch>(formula, axes);
-  return {{.first_switch =
-               [watch](double from, double to) {
-                 return first_switch(std::bind_front(&Watch::switches, watch), {from, to});
-               },
-           .rate = std::bind_front(&Watch::rate, watch)}};
+  return with_rows_of(formula,
+                      {.first_switch =
+                           [watch](double from, double to) {
+                             return first_switch(std::bind_front(&Watch::switches, watch), {from, to});
+                           },
+                       .rate = std::bind_front(&Watch::rate, watch)});
 }
 
 } // namespace holistic

@@ -1,5 +1,7 @@
 #include "data/rasters/sources.h"
 
+#include "data/rasters/images.h"
+
 #include "compatibility/format.h"
 #include "support/text_file.h"
 
@@ -26,8 +28,11 @@ constexpr std::pair<std::string_view, std::string_view> foreign_formats[] = {
     {"MATLAB 5.0", "is in an older format of MATLAB; save it with -v7.3"},
     {"DSAA", "is a grid of Surfer; export it as an ESRI ASCII grid"}};
 
-RasterSource open_by_contents(const std::filesystem::path &file, const std::string &dataset,
+RasterSource open_by_contents(const std::vector<std::filesystem::path> &files, const std::string &dataset,
                               std::size_t dimension, bool allows_gaps) {
+  const std::filesystem::path &file = files.front();
+  if ((files.size() > 1 || is_image(file)) && dataset.empty())
+    return open_images(files, dimension);
   if (auto source = open_hdf5_raster(file, dataset, dimension))
     return std::move(*source);
   const std::string name = file.filename().string();
@@ -40,10 +45,10 @@ RasterSource open_by_contents(const std::filesystem::path &file, const std::stri
     throw InputError(name + " is no HDF5 file, so it has no `dataset`");
   if (start.starts_with("\x93NUMPY"))
     return open_npy(file, dimension);
-  for (const std::string_view magic :
-       {"PK\x03\x04", "\x89PNG", "\xFF\xD8\xFF", "II*", "GIF8", "P2\n", "P5\n"})
+  for (const std::string_view magic : {"PK\x03\x04", "\xFF\xD8\xFF", "GIF8", "P2\n", "P5\n"})
     if (start.starts_with(magic))
-      throw InputError(name + " is an archive or an image; save its array with numpy.save(), or as CSV");
+      throw InputError(name + " is an archive, or an image in a format that we do not read; unpack it, or "
+                              "save it as PNG, TIFF or .npy");
   const std::string contents = read_text_file(file, max_text_bytes);
   const DelimitedText text(contents, name);
   if (auto source = read_gis_grid(text, dimension))
@@ -87,9 +92,9 @@ RasterSource held_array(std::vector<double> values, const std::vector<std::int64
           static_cast<double>(held->size() * sizeof(double))};
 }
 
-RasterSource open_raster(const std::filesystem::path &file, const std::string &dataset, std::size_t dimension,
-                         std::optional<double> missing) {
-  RasterSource source = open_by_contents(file, dataset, dimension, missing.has_value());
+RasterSource open_raster(const std::vector<std::filesystem::path> &files, const std::string &dataset,
+                         std::size_t dimension, std::optional<double> missing) {
+  RasterSource source = open_by_contents(files, dataset, dimension, missing.has_value());
   if (missing)
     source.read = [read = std::move(source.read), value = *missing](
                       const CellIndex &first, const CellIndex &sizes, std::span<double> values) {

@@ -10,10 +10,10 @@
 
 namespace holistic {
 
-/// Tells the format by the contents. `dataset` is for HDF5, and may be empty if the file has only one.
-/// `missing` takes the place of NaN.
-RasterSource open_raster(const std::filesystem::path &file, const std::string &dataset, std::size_t dimension,
-                         std::optional<double> missing = {});
+/// Tells the format by the contents. Several files are the slices of a scan. `dataset` is for HDF5, and may
+/// be empty if the file has only one. `missing` takes the place of NaN.
+RasterSource open_raster(const std::vector<std::filesystem::path> &files, const std::string &dataset,
+                         std::size_t dimension, std::optional<double> missing = {});
 
 RasterSource open_npy(const std::filesystem::path &file, std::size_t dimension);
 /// Nothing if the file is not HDF5.

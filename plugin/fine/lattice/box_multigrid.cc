@@ -4,6 +4,7 @@
 #include "parallel/ranks.h"
 #include "solvers/hypre.h"
 #include "solvers/network.h"
+#include "solvers/pockets.h"
 
 #include <HYPRE_struct_ls.h>
 
@@ -160,6 +161,9 @@ private:
       }
       ++row;
     });
+    if (a == 0)
+      pencil.pockets().ties.for_each(
+          [&](std::size_t tied, double tie) { values[width * lattice.cells.offsets[tied]] += b * tie; });
     return values;
   }
 

@@ -127,10 +127,10 @@ public:
       faces.gain.push_back(holds_value ? g - outflow
                            : g > 0     ? (g - outflow) * faces.scale[i] / (g + loss)
                                        : 0);
-      diagonal[place] += (holds_value ? g
-                          : g > 0     ? g * (loss + outflow) / (g + loss)
-                                      : outflow) -
-                         open * drifting[i];
+      const double out = holds_value ? g : g > 0 ? g * (loss + outflow) / (g + loss) : outflow;
+      faces.value_for_cell.push_back(g > outflow && g > 0 ? (g - out) / (g - outflow) : 1);
+      faces.value_for_load.push_back(g > outflow && g > 0 ? 1 / (g - outflow) : 0);
+      diagonal[place] += faces.drain.emplace_back(out - open * drifting[i]);
     }
     faces.is_linear = max_over_ranks(has_wrong_sign ? 1 : 0, problem.communicator) == 0 && faces.is_linear;
     return faces;
@@ -306,6 +306,22 @@ private:
 };
 
 } // namespace
+
+// Two cells round a periodic axis share one entry for both their links.
+std::optional<Link> link_of(const Lattice &lattice, const Pencil &pencil, std::size_t row, GridPoint cell,
+                            std::size_t axis, bool is_high) {
+  const Axis &along = lattice.cells.axes[axis];
+  cell[axis] += is_high ? 1 : -1;
+  if (along.periodic ? along.n_elements == 1 : cell[axis] < 0 || cell[axis] == along.n_elements)
+    return std::nullopt;
+  const std::span<const int> columns = pencil.stiffness_rows.columns_of(row);
+  const auto found = std::ranges::find(columns, lattice.id_of(cell));
+  if (found == columns.end())
+    return std::nullopt;
+  const auto entry = static_cast<std::size_t>(&*found - pencil.stiffness_rows.columns.data());
+  return Link{*found, static_cast<std::size_t>(pencil.stiffness.places()[entry]),
+              -pencil.stiffness_rows.values[entry] / (along.periodic && along.n_elements == 2 ? 2 : 1)};
+}
 
 void require_diffusivity(const Formula &diffusivity, double value, const Position &place,
                          std::size_t dimension, const std::string &field) {

@@ -17,6 +17,9 @@ struct WallFaces {
   std::vector<double> conductance{}, scale{};
   /// K holds the part `slope` × u of the datum. The rest of the datum, times `gain`, is a cell's load.
   std::vector<double> slope{}, gain{};
+  /// With a cell's value u and that load f, the wall has `value_for_cell` × u + `value_for_load` × f, and
+  /// f − `drain` × u flows in.
+  std::vector<double> value_for_cell{}, value_for_load{}, drain{};
   /// Whether that rest is just the datum where the fields are zero.
   bool is_linear = true;
 };
@@ -40,6 +43,18 @@ struct FieldLattice {
   /// The largest on any rank.
   double cell_peclet = 0;
 };
+
+struct Link {
+  /// Its global number, and its place as in SparseMatrix::places().
+  int neighbour;
+  std::size_t place;
+  double conductance;
+};
+
+/// From an owned cell, which has this row, to the next along an axis, unless a wall or a hole is there. The
+/// pencil has no flow.
+std::optional<Link> link_of(const Lattice &lattice, const Pencil &pencil, std::size_t row, GridPoint cell,
+                            std::size_t axis, bool is_high);
 
 /// Throws InputError on every rank, with the subject and the place, unless `is_sound` holds for each value.
 void require_each(std::span<const double> values, const CellList &cells, MPI_Comm communicator,

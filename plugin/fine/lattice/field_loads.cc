@@ -70,6 +70,15 @@ public:
         continue;
       }
       SparseVector values = checked_load(product, target);
+      if (target.is_wall) {
+        FieldLoads::FaceLoads &part = model.on_walls.back().emplace_back(
+            FieldLoads::FaceLoads{std::vector(target.places.size(), 0.), product.signal});
+        values.for_each([&](std::size_t place, double value) {
+          part.values[static_cast<std::size_t>(
+              std::ranges::lower_bound(target.places, static_cast<int>(place)) - target.places.begin())] =
+              value;
+        });
+      }
       if (only_samples)
         model.samples.push_back({std::move(values), {}, rate});
       else if (!product.signal)
@@ -94,6 +103,11 @@ public:
       steady[i] += scale * value;
       sizes[i] += std::abs(scale * value);
     });
+  }
+
+  void add_sample_unless_known(SparseVector load) {
+    if (!shapes.contains(Sketch(load, *model.pencil).shape))
+      model.samples.push_back({std::move(load)});
   }
 
   /// What the offset loses through walls and to decay. Where that cancels, rounding must not pass for a load.
@@ -245,8 +259,9 @@ std::vector<double> first_reaction(const Lattice &lattice, const Problem &proble
 } // namespace
 
 FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size_t field,
-                       const MediumEquation &equation, const FieldLattice &matrices, bool is_raster)
-    : FieldModel{matrices.pencil, lattice.cells.averages(problem.initial[field], 0)} {
+                       const MediumEquation &equation, const FieldLattice &matrices, bool is_raster,
+                       std::vector<double> start)
+    : FieldModel{matrices.pencil, std::move(start)} {
   const std::string &name = problem.system.fields[field];
   Interval range{infinity, -infinity};
   for (std::size_t i = 0; i < initial.size(); ++i)
@@ -284,6 +299,7 @@ FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size
   for (const WallFaces &faces : matrices.walls) {
     const Target target{faces.cells, faces.places, faces.gain, "the datum " + faces.wall.key, true};
     Formula datum = faces.wall.on_it(faces.wall.datum, problem.axes);
+    on_walls.emplace_back();
     sorter.add(faces.wall.shift, target);
     if (faces.is_linear) {
       datum = substituted(datum, Symbol::field(field), 0);
@@ -301,6 +317,18 @@ FieldLoads::FieldLoads(const Lattice &lattice, const Problem &problem, std::size
     samples.push_back(
         {LoadSorter::load_of(first_reaction(lattice, problem, equation.reaction), inside(1, ""))});
   sorter.finish(matrices.pencil->stiffness_rows);
+
+  // With constants, a space's flows balance its storage. With the response to a held wall, that wall's own
+  // flow has the square of the space's error.
+  needs_constants = problem.measures_flow(field);
+  for (const WallFaces &faces : matrices.walls)
+    if (faces.wall.kind == Wall::Kind::value &&
+        std::ranges::any_of(problem.measures, [&](const Measure &measure) {
+          return measure.is_flow() && measure.field == field &&
+                 std::ranges::count(measure.walls, faces.wall.name) > 0;
+        }))
+      sorter.add_sample_unless_known(LoadSorter::load_of(std::vector(faces.places.size(), 1.),
+                                                         {faces.cells, faces.places, faces.drain, ""}));
 }
 
 } // namespace holistic

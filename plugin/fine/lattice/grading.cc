@@ -20,8 +20,14 @@ constexpr std::array<UsualGrading, max_dimension> usual_gradings{
     {{256, 0.1, 1. / 256}, {48, 0.4, 1. / 16}, {16, 0.4, 1. / 8}}};
 
 std::optional<std::vector<double>> planes_along(std::size_t axis, const Demands &demands,
-                                                const std::vector<Axis> &axes) {
+                                                const Problem &problem) {
+  const std::vector<Axis> &axes = problem.axes;
   std::vector<double> all;
+  // An extreme often lies on the edge of its region.
+  for (const Measure &measure : problem.measures)
+    if (measure.is_extreme() && measure.has_fixed_region())
+      std::ranges::copy(switch_planes(measure.where.expression(), axes, axis).value_or(std::vector<double>{}),
+                        std::back_inserter(all));
   for (const ProfilePointer &profile : demands.profiles) {
     if (const auto place = profile->point()) {
       all.push_back((*place)[axis]);
@@ -67,7 +73,7 @@ std::optional<Grading> Grading::of(const Problem &problem) {
   Grading grading;
   for (std::size_t a = 0; a < problem.axes.size(); ++a) {
     const Axis &axis = problem.axes[a];
-    std::optional<std::vector<double>> planes = planes_along(a, demands, problem.axes);
+    std::optional<std::vector<double>> planes = planes_along(a, demands, problem);
     if (!planes)
       return std::nullopt;
     const double for_data = std::min(std::max(demands.radians[a] / radians_in_cell, demands.peclet[a]),

@@ -42,9 +42,18 @@ Medium::Medium(Problem given, MediumOptions given_options, bool is_upper_bound)
     FieldLattice matrices(*lattice, problem, field, equation, decay, is_upper_bound, options.has_patches());
     equation.reaction = equation.reaction + (equation.growth - decay) * Symbol::field(field);
     equation.growth = decay;
-    FieldLoads loads(*lattice, problem, field, equation, matrices, resolution.is_given);
+    FieldLoads loads(*lattice, problem, field, equation, matrices, resolution.is_given,
+                     lattice->cells.averages(problem.initial[field], 0));
     fields.push_back({std::move(equation), std::move(matrices), std::move(loads)});
   }
+}
+
+void Medium::start_from(std::size_t field, std::span<const double> unknowns) {
+  auto &[equation, matrices, loads] = fields[field];
+  std::vector<double> start = loads.initial;
+  for (std::size_t i = 0; i < start.size(); ++i)
+    start[i] = matrices.material[i] > 0 ? unknowns[i] + loads.offset : start[i];
+  loads = FieldLoads(*lattice, problem, field, equation, matrices, resolution.is_given, std::move(start));
 }
 
 std::vector<std::unique_ptr<PointTerms>> Medium::terms_on(const Amplitudes &amplitudes, bool is_exact) const {

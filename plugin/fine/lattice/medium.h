@@ -12,6 +12,9 @@ struct Medium final : FineModel {
   /// ignorance.
   Medium(Problem problem, MediumOptions options, bool is_upper_bound = false);
 
+  /// Replaces an initial field. It is for the maker of the medium, before anything else holds that.
+  void start_from(std::size_t field, std::span<const double> unknowns);
+
   std::size_t n_fields() const override { return fields.size(); }
   const FieldModel &field(std::size_t which) const override { return fields[which].loads; }
   std::vector<std::unique_ptr<PointTerms>> terms_on(const Amplitudes &amplitudes,

@@ -26,39 +26,30 @@ std::vector<Formula> formulas_of(const std::vector<Condition> &conditions, const
   return formulas;
 }
 
-class WallTerms final : public PointTerms {
+class WallRest final : public WallTerms {
 public:
-  WallTerms(const Medium &medium, const Amplitudes &amplitudes, std::vector<Condition> given,
-            bool is_nonlinear)
+  WallRest(const Medium &medium, const Amplitudes &amplitudes, std::vector<Condition> given,
+           bool is_nonlinear)
       : medium(medium), amplitudes(amplitudes), conditions(std::move(given)), is_nonlinear(is_nonlinear),
         size(conditions.front().faces->cells.size()),
         formulas(formulas_of(conditions, medium.problem.axes, is_nonlinear), conditions.front().faces->cells),
         inside(conditions.size(), {0, size}), on_wall(inside) {
-    for (std::size_t field = 0; field < conditions.size(); ++field) {
-      SparseRows cells;
-      for (const int place : conditions[field].faces->places) {
-        cells.add(place, 1);
-        cells.end_row(place);
-      }
-      conditions[field].sampler = amplitudes.spaces[field]->sampler(std::move(cells));
-    }
+    for (std::size_t field = 0; field < conditions.size(); ++field)
+      conditions[field].sampler = cell_sampler(*amplitudes.spaces[field], conditions[field].faces->places);
   }
 
   bool needs_fields() const override { return is_nonlinear; }
 
   void add_load(double t, std::span<const double> u, std::span<double> load) override {
     evaluate(t, u);
-    for (std::size_t field = 0; field < conditions.size(); ++field) {
-      const auto &[faces, rest, sampler] = conditions[field];
-      if (rest.is_zero())
-        continue;
-      const std::span<double> inflow = formulas.result(3 * field);
-      for (std::size_t i = 0; i < size; ++i) {
-        const double held = faces->is_linear ? 0 : faces->slope[i] * (on_wall[field][i] - offset_of(field));
-        inflow[i] = faces->gain[i] != 0 ? faces->gain[i] * (inflow[i] - held) : 0;
-      }
-      sampler->add_load(inflow, amplitudes.of(field, load));
-    }
+    for (std::size_t field = 0; field < conditions.size(); ++field)
+      if (!conditions[field].rest.is_zero())
+        conditions[field].sampler->add_load(loads_of(field, offset_of(field)), amplitudes.of(field, load));
+  }
+
+  std::vector<double> face_loads(double t, std::span<const double> u, std::size_t field) override {
+    evaluate(t, u);
+    return loads_of(field, 0);
   }
 
   // Diffusion spreads an inflow within a step, over more cells the weaker it is beside the conductance. A
@@ -84,6 +75,17 @@ public:
 
 private:
   double offset_of(std::size_t field) const { return medium.fields[field].loads.offset; }
+
+  /// Less what K holds of them, which is measured from this level.
+  std::vector<double> loads_of(std::size_t field, double level) {
+    const WallFaces &faces = *conditions[field].faces;
+    std::vector<double> loads(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      const double held = faces.is_linear ? 0 : faces.slope[i] * (on_wall[field][i] - level);
+      loads[i] = faces.gain[i] != 0 ? faces.gain[i] * (formulas.result(3 * field)[i] - held) : 0;
+    }
+    return loads;
+  }
 
   void evaluate(double t, std::span<const double> u) {
     for (std::size_t field = 0; is_nonlinear && field < conditions.size(); ++field) {
@@ -128,8 +130,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<PointTerms> wall_terms(const Medium &medium, const Amplitudes &amplitudes,
-                                       const std::string &name) {
+std::unique_ptr<WallTerms> wall_terms(const Medium &medium, const Amplitudes &amplitudes,
+                                      const std::string &name) {
   std::vector<Condition> conditions;
   for (const auto &[equation, matrices, loads] : medium.fields)
     for (std::size_t i = 0; i < matrices.walls.size(); ++i)
@@ -139,7 +141,7 @@ std::unique_ptr<PointTerms> wall_terms(const Medium &medium, const Amplitudes &a
     return nullptr;
   const bool is_nonlinear =
       std::ranges::any_of(conditions, [](const Condition &one) { return !one.faces->is_linear; });
-  return std::make_unique<WallTerms>(medium, amplitudes, std::move(conditions), is_nonlinear);
+  return std::make_unique<WallRest>(medium, amplitudes, std::move(conditions), is_nonlinear);
 }
 
 } // namespace holistic

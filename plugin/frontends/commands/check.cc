@@ -64,6 +64,8 @@ Setup trial_of(const Setup &setup, const std::optional<Phases> &refinement) {
 }
 
 std::string describe_steps(const Setup &setup, const Simulation &trial) {
+  if (setup.outline.is_steady)
+    return "none, as it solves for the steady state";
   const double step =
       trial.fixed_step() ? *trial.fixed_step() : trial.stepper().proposed_step(0, trial.state());
   const double interval = std::min(setup.output.interval.value_or(setup.time.end), setup.time.end);

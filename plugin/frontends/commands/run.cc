@@ -18,7 +18,7 @@ void run_file(const Invocation &invocation) {
   end_on_stop_signals();
   const auto fail = [](const Run &run) {
     exit_on_failure([&](const std::string &message) { run.record_failure(message); },
-                    fmt::format("{:g}", run.time()));
+                    run.is_steady() ? "" : fmt::format("{:g}", run.time()));
   };
   run_to_accuracy(invocation.typed_setup(), mode, invocation.communicator, {catch_stop_signals, fail});
 }

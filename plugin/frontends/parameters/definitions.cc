@@ -52,21 +52,26 @@ void refuse_idle_overrides(const YamlNode &document, const YamlNode &given, Para
 
 } // namespace
 
-void read_definitions(Parameters &root) {
+SeriesKeys read_definitions(Parameters &root) {
+  SeriesKeys series;
   Parameters keys = root.section(
       "definitions", "Names for numbers and formulas, such as {nu: 0.01, bump: exp(-x^2/nu)}. They "
                      "may stand in any formula of the file, and in one another.");
   const YamlNode *given = keys.record().node;
   keys.record().omitted = !given || given->children.empty();
-  if (root.record().reading->describing)
-    read_raster(
-        keys.section("NAME", "A raster, whose values are constant on equal cells that fill the domain."));
+  if (root.record().reading->describing) {
+    const Parameters any = keys.section(
+        "NAME", "A raster, whose values are constant on equal cells that fill the domain; or a series.");
+    read_raster(any);
+    series.read(any);
+  }
   if (!given || given->type == YamlNode::Type::null)
-    return;
+    return series;
   if (given->type != YamlNode::Type::map || given->children.size() > max_definitions) {
     keys.record().accepts_any_key = true;
-    return keys.refuse("", fmt::format("must be a map of at most {} names, such as {{nu: 0.01, a: sin(x)}}",
-                                       max_definitions));
+    keys.refuse("", fmt::format("must be a map of at most {} names, such as {{nu: 0.01, a: sin(x)}}",
+                                max_definitions));
+    return series;
   }
   Reading &reading = *keys.record().reading;
   for (const YamlNode &definition : given->children) {
@@ -74,14 +79,15 @@ void read_definitions(Parameters &root) {
     // What is left of a mistake, as in {a: 0,5} or {a:1}, gets its cause as an unknown key.
     if (fault && definition.type == YamlNode::Type::null)
       continue;
-    const std::string text = definition.type == YamlNode::Type::map
-                                 ? read_raster(keys.section(definition.key, ""))
-                                 : keys.text(definition.key, required, "");
+    const std::string text = definition.type != YamlNode::Type::map ? keys.text(definition.key, required, "")
+                             : definition.find("series") ? series.read(keys.section(definition.key, ""))
+                                                         : read_raster(keys.section(definition.key, ""));
     if (fault)
       keys.refuse(definition.key, *fault);
     else
       reading.definitions[definition.key] = text;
   }
+  series.load();
   // Alone first, so that a mistake is reported where it stands.
   check_each(keys, [](const std::string & /*name*/, const std::string &text) { parse_formula(text, {}); });
   check_each(keys, [&](const std::string &name, const std::string & /*text*/) {
@@ -89,6 +95,7 @@ void read_definitions(Parameters &root) {
   });
   if (reading.mistakes.empty())
     refuse_idle_overrides(*root.record().node, *given, keys);
+  return series;
 }
 
 const Definitions &definitions_of(const Parameters &keys) {

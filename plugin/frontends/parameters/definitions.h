@@ -2,10 +2,12 @@
 
 #include "frontends/parameters/record.h"
 
+#include "frontends/parameters/series_keys.h"
+
 namespace holistic {
 
 /// Reads `definitions`, which then hold for every key that is read later.
-void read_definitions(Parameters &root);
+SeriesKeys read_definitions(Parameters &root);
 
 const Definitions &definitions_of(const Parameters &keys);
 

@@ -3,11 +3,13 @@
 #include "compatibility/format.h"
 #include "frontends/parameters/definitions.h"
 #include "frontends/parameters/domain_keys.h"
+#include "frontends/parameters/measure_keys.h"
 #include "frontends/parameters/plugins.h"
 #include "frontends/parameters/raster_keys.h"
 #include "frontends/parameters/record.h"
 #include "frontends/parameters/setup.h"
 #include "output/writer.h"
+#include "problem/scales.h"
 
 #include <holistic/errors.h>
 
@@ -38,18 +40,40 @@ DataMaker located(const Parameters::Record &section, DataMaker recipe) {
 }
 
 void read_initial(Parameters keys, Setup &setup) {
-  setup.initial = located(keys.record(), read_kind<InitialRecipe>(keys, "expression").make);
+  const auto recipe = read_kind<InitialRecipe>(keys, "expression");
+  setup.initial = located(keys.record(), recipe.make);
+  setup.outline.starts_steady = recipe.is_steady;
   setup.outline.project =
       keys.flag("project", true,
                 "Projects the field on the slow manifold, which keeps its subgrid part out of the "
                 "amplitudes. Otherwise it is sampled, or in finite-volume form averaged.");
 }
 
+std::optional<double> read_wall_limit(Parameters &keys) {
+  return read_duration(keys, "wall_limit",
+                       "The wall time after which the run writes a checkpoint and stops.");
+}
+
+bool asks_for_steady_state(const Parameters &keys) {
+  const YamlNode *given = keys.record().node;
+  given = given && given->find("end") ? given->find("end") : given;
+  return given && match_name(given->text, {"steady"});
+}
+
+TimeSettings read_steady_time(Parameters keys, Problem &outline) {
+  keys.record().accepts_bare_type = true;
+  keys.choice("end", "steady", {"steady"}, "");
+  outline.is_steady = true;
+  outline.starts_steady = false;
+  const double end = keys.record().reading->mistakes.empty() ? time_to_settle(outline) : 1;
+  return {end, {.duration = end}, read_wall_limit(keys)};
+}
+
 TimeSettings read_time(Parameters keys, std::optional<double> accuracy) {
   TimeSettings time;
   SteppingOptions &stepping = time.stepping;
   stepping.duration = time.end =
-      keys.number("end", time.end, "The final time. A run starts at 0.", Range::positive());
+      keys.number("end", time.end, "The final time, or `steady`. A run starts at 0.", Range::positive());
   stepping.step =
       keys.optional_number("step", "auto",
                            "A fixed step, shortened if need be to divide output.interval. With `auto`, "
@@ -69,15 +93,14 @@ TimeSettings read_time(Parameters keys, std::optional<double> accuracy) {
       "absolute_tolerance", "auto",
       "Likewise, in the units of u. With `auto`, both tolerances follow the solution's range.",
       Range::positive());
-  time.wall_limit =
-      read_duration(keys, "wall_limit", "The wall time after which the run writes a checkpoint and stops.");
+  time.wall_limit = read_wall_limit(keys);
   if (stepping.step && time.end / *stepping.step > max_steps)
     keys.refuse("step",
                 fmt::format("gives {:.3g} steps; the limit is {:g}", time.end / *stepping.step, max_steps));
   return time;
 }
 
-OutputSettings read_output(Parameters keys, double end) {
+OutputSettings read_output(Parameters keys, double end, const Problem &outline) {
   const Reading &reading = *keys.record().reading;
   OutputSettings output;
   output.directory =
@@ -88,6 +111,16 @@ OutputSettings read_output(Parameters keys, double end) {
   output.interval = keys.optional_number("interval", "none",
                                          "The time between frames. The start and the end are always written.",
                                          Range::positive());
+  output.measure_interval = keys.optional_number(
+      "measure_interval", "none",
+      "The time between the rows of `measures.csv`. With none they are at the frames.", Range::positive());
+  if (outline.is_steady)
+    output.interval.reset();
+  if (outline.is_steady || outline.measures.empty())
+    output.measure_interval.reset();
+  if (output.measure_interval && end / *output.measure_interval > max_frames)
+    keys.refuse("measure_interval", fmt::format("gives {:.3g} rows; the limit is {:g}",
+                                                end / *output.measure_interval, max_frames));
   std::vector<std::string> names;
   for (const auto &[name, format] : formats())
     names.push_back(name);
@@ -96,6 +129,9 @@ OutputSettings read_output(Parameters keys, double end) {
       "subgrid_points", 0,
       "Also writes the subgrid field, at this many equally spaced points along each axis of an element.",
       {0, most_subgrid_points}));
+  output.has_fluxes =
+      keys.flag("flux", false,
+                "Also writes the flux vectors, as averages over the elements or their `subgrid_points`.");
   output.estimates_error = keys.flag("estimate_error", true,
                                      "Checks the run against runs on other grids. Without that it keeps its "
                                      "grid, whatever the `domain.accuracy`.");
@@ -122,6 +158,8 @@ void read_ensemble(Parameters keys, Setup &setup) {
   setup.n_members = keys.optional_integer("members", "none",
                                           "The number of runs, each with its own random numbers.", {2, 1e6});
   keys.record().omitted = !setup.n_members;
+  if (setup.n_members && setup.output.has_fluxes)
+    keys.refuse("members", "an ensemble has no output.flux; leave one of them out");
   if (setup.n_members && setup.output.subgrid_points > 0)
     keys.refuse("members", "an ensemble has no output.subgrid_points; leave one of them out");
 }
@@ -197,7 +235,7 @@ Setup read_keys(Parameters &root) {
   look_ahead(root);
   Reading &reading = *root.record().reading;
 
-  read_definitions(root);
+  SeriesKeys series = read_definitions(root);
   setup.definitions = definitions_of(root);
   Parameters equation = root.section("equation", "The equation, whose forcing is εφ.");
   setup.outline.system = read_kind<EquationSystem>(equation, "burgers");
@@ -209,17 +247,30 @@ Setup read_keys(Parameters &root) {
   setup.scheme = read_scheme(root.section("scheme", "The discretisation in space."));
   read_initial(root.section("initial", "The field at t = 0."), setup);
   setup.forcing = read_forcing(root);
-  setup.time = read_time(root.section("time", "The stepping in time."), setup.accuracy);
-  setup.output = read_output(root.section("output", "What a run writes."), setup.time.end);
+  const Parameters time = root.section("time", "The stepping in time, or `steady` for the steady state.");
+  setup.time =
+      asks_for_steady_state(time) ? read_steady_time(time, setup.outline) : read_time(time, setup.accuracy);
+  setup.outline.measures = read_measures(root, setup.outline);
+  setup.output = read_output(root.section("output", "What a run writes."), setup.time.end, setup.outline);
   if (constexpr int most = 64; reading.dimension() > 1 && setup.output.subgrid_points > most)
     reading.mistakes.push_back({root.record().find("output")->line, "output.subgrid_points",
                                 fmt::format("must be at most {} with more than one axis", most)});
   setup.checkpoint =
       read_checkpoint(root.section("checkpoint", "When a run saves its state. An orderly stop always does."));
+  // A steady run has nothing to go on from.
+  if (setup.outline.is_steady)
+    setup.checkpoint = {.at_end = false};
   read_ensemble(root.section("ensemble", "Statistics over many runs with random forcing."), setup);
   for (Parameters keys : root.sections("observers", "A list of what watches the frames of a run."))
     setup.observers.push_back(read_kind<ObserverRecipe>(keys, required));
   setup.sections = read_registered_sections(root);
+  if (root.record().node) {
+    std::set<std::string> used;
+    for (const YamlNode &section : root.record().node->children)
+      if (section.key != "definitions")
+        add_used_definitions(section, setup.definitions, used);
+    series.require_cover(used, setup.outline.is_steady ? 0 : setup.time.end);
+  }
   return setup;
 }
 

@@ -79,7 +79,8 @@ void apply_override(YamlNode &root, const std::string &assignment) {
     parent = &parent->children[place];
     // Keys are added to `scheme: weno5` as to its long form; `boundary: periodic` just gives way.
     if (parent->type == Type::scalar && parent->key != "boundary")
-      parent->children.push_back({Type::scalar, "type", parent->text, parent->line});
+      parent->children.push_back(
+          {Type::scalar, parent->key == "time" ? "end" : "type", parent->text, parent->line});
   }
   const std::size_t place = descend(*parent, steps.back());
   if (text == "null" || text == "~") {

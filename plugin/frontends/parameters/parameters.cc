@@ -264,7 +264,7 @@ std::filesystem::path Parameters::file(const std::string &key, bool is_required,
   const auto path = is_required ? read_scalar<std::filesystem::path>(*this, key, required, help, parse)
                                 : read_optional(*this, key, "none", help, parse);
   if (path)
-    state->reading->files[state->full_name(key)] = *path;
+    state->reading->files[state->full_name(key)] = {*path};
   return path.value_or("");
 }
 

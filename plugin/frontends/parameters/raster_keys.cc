@@ -2,6 +2,7 @@
 
 #include "compatibility/format.h"
 #include "data/rasters/sources.h"
+#include "frontends/parameters/file_patterns.h"
 
 #include <holistic/errors.h>
 
@@ -46,15 +47,17 @@ std::optional<RasterSource> read_random_field(Parameters &keys) {
 }
 
 std::optional<RasterSource> read_file(Parameters &keys) {
-  const std::filesystem::path file = keys.file("file", true,
-                                               "A NumPy .npy file, HDF5, netCDF-4, a MATLAB 7.3 file, an "
-                                               "ESRI or GRASS ASCII grid, or rows of numbers in text.");
+  const std::vector<std::filesystem::path> files = read_file_pattern(
+      keys, "file",
+      "A TIFF stack, a PNG, slices such as slices/*.png, a NumPy .npy file, HDF5, netCDF-4, a MATLAB 7.3 "
+      "file, an ESRI or GRASS ASCII grid, or rows of numbers in text.");
   const std::string dataset = keys.text("dataset", "auto", "The array in an HDF5 file that has several.");
   const std::optional<double> missing = keys.optional_number(
       "missing", "none", "The value of the cells that have no data. With none, such a cell is refused.");
   std::optional<RasterSource> source;
   keys.check("file", [&] {
-    source = open_raster(file, dataset == "auto" ? "" : dataset, keys.record().reading->dimension(), missing);
+    source =
+        open_raster(files, dataset == "auto" ? "" : dataset, keys.record().reading->dimension(), missing);
   });
   return source;
 }

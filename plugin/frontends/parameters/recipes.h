@@ -53,6 +53,8 @@ struct ForcingRecipe {
 
 struct InitialRecipe {
   DataMaker make{};
+  /// Whether those fields only lead to the steady state from which the run starts.
+  bool is_steady = false;
 };
 
 } // namespace holistic

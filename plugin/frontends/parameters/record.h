@@ -41,7 +41,7 @@ struct Reading {
   /// While describing, where each family of kinds was first listed.
   std::map<std::string, std::string> described{};
   /// The files that keys name, by the keys' full names.
-  std::map<std::string, std::filesystem::path> files{};
+  std::map<std::string, std::vector<std::filesystem::path>> files{};
   std::vector<InputSize> memory{};
   std::vector<InputRaster> rasters{};
   /// The full names of the keys that have their default values.

@@ -26,7 +26,8 @@ Problem Setup::problem(MPI_Comm communicator, std::uint64_t member,
   Problem bare = outline;
   bare.communicator = communicator;
   bare.end_time = time.end;
-  bare.frame_interval = std::min(output.interval.value_or(time.end), time.end);
+  bare.frame_interval =
+      std::min({output.interval.value_or(time.end), output.measure_interval.value_or(time.end), time.end});
   Problem whole = bare;
   for (std::size_t field = 0; field < bare.n_fields(); ++field) {
     whole.initial.push_back(initial({bare, step, member, field}));
@@ -98,6 +99,10 @@ std::int64_t Setup::elements_for(double total) const {
 Setup Setup::corner(std::int64_t n_along_x) const {
   Setup part = *this;
   part.set_elements(n_along_x);
+  // Their places may lie beyond it, and it may have no steady state.
+  for (Measure &measure : part.outline.measures)
+    measure = measure.is_flow() ? measure : Measure{measure.name};
+  part.outline.starts_steady = false;
   for (std::size_t a = 0; a < axes().size(); ++a)
     if (Axis &kept = part.outline.axes[a]; kept.n_elements < axes()[a].n_elements)
       kept.high = axes()[a].position(kept.n_elements, Form::grid_value);

@@ -11,6 +11,7 @@
 namespace holistic {
 
 struct TimeSettings {
+  /// For a steady state, the end is the problem's own long time.
   double end = 1;
   SteppingOptions stepping{};
   /// In seconds.
@@ -21,10 +22,12 @@ struct OutputSettings {
   std::filesystem::path directory{};
   /// Without one, the frames are the start and the end.
   std::optional<double> interval{};
+  /// Without one, the measures are taken at the frames.
+  std::optional<double> measure_interval{};
   std::vector<std::string> formats{};
   /// Samples of the subgrid field in each element; zero for none.
   int subgrid_points = 0;
-  bool estimates_error = true;
+  bool has_fluxes = false, estimates_error = true;
 };
 
 struct CheckpointSettings {
@@ -63,7 +66,7 @@ struct Setup {
 
   /// Every key with its value, and the files that keys name, as they were read.
   YamlNode resolved;
-  std::map<std::string, std::filesystem::path> files;
+  std::map<std::string, std::vector<std::filesystem::path>> files;
   std::vector<InputSize> input_sizes;
   std::vector<InputRaster> rasters;
   /// The full names of the keys that have their default values.

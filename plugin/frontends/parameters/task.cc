@@ -2,6 +2,7 @@
 
 #include "problem/couplings.h"
 #include "problem/scales.h"
+#include "problem/steady.h"
 #include "stepping/explicit_steppers.h"
 
 #include <cmath>
@@ -11,8 +12,19 @@ namespace holistic {
 namespace {
 
 double fitted_to_output(const Setup &setup, double step) {
-  const auto &interval = setup.output.interval;
-  return interval && *interval <= setup.time.end ? fitted_step(*interval, step) : step;
+  const double interval =
+      std::min(setup.output.interval.value_or(infinity), setup.output.measure_interval.value_or(infinity));
+  return interval <= setup.time.end ? fitted_step(interval, step) : step;
+}
+
+/// White noise changes at whole steps, so every output must lie on one.
+void require_whole_steps(const Task &task) {
+  for (const std::optional<double> interval : {task.interval, task.sample_interval})
+    if (task.problem.is_stochastic() && task.stepping.step && interval &&
+        *interval <= task.problem.end_time &&
+        fitted_step(*interval, *task.stepping.step) != *task.stepping.step)
+      throw InputError(task.origin + "output.measure_interval: under white noise it must divide "
+                                     "output.interval, or be a multiple of it");
 }
 
 /// A round step for white noise. It is stable with room to spare, since the forcing may stir the field.
@@ -88,6 +100,7 @@ Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
   task.construction = setup.construction();
   task.stepping = setup.time.stepping;
   task.interval = setup.output.interval;
+  task.sample_interval = setup.output.measure_interval;
   task.origin = setup.file.string() + ": ";
   task.origin_of_scheme = setup.scheme.places.contains("") ? setup.scheme.places.at("") + ": " : "";
   if (setup.plan)
@@ -98,6 +111,9 @@ Task task_of(const Setup &setup, MPI_Comm communicator, std::uint64_t member) {
   task.problem = setup.problem(communicator, member, [&] {
     return step ? *step : *(step = step_for_noise(setup, task, communicator));
   });
+  require_whole_steps(task);
+  if (const auto reason = task.problem.is_steady ? why_never_steady(task.problem) : std::nullopt)
+    throw InputError(fmt::format("{}time: there is no steady state, as {}", task.origin, *reason));
   return task;
 }
 

@@ -17,9 +17,13 @@ namespace {
 
 using Values = std::map<std::string, std::string>;
 
-std::string fingerprint(const std::filesystem::path &path) {
-  const File file(path, File::Mode::read);
-  return fmt::format("a file with checksum {:08x}", file.crc(0, file.size()));
+std::string fingerprint(const std::vector<std::filesystem::path> &paths) {
+  std::uint64_t sum = 0;
+  for (const std::filesystem::path &path : paths) {
+    const File file(path, File::Mode::read);
+    sum = 31 * sum + file.crc(0, file.size());
+  }
+  return fmt::format("a file with checksum {:08x}", sum);
 }
 
 void flatten(const Setup &setup, const YamlNode &node, const std::string &name, std::string &lines) {
@@ -87,7 +91,7 @@ std::optional<Plan> plan_in(const std::string &identity) {
 std::string identity_of(const Setup &setup, const Simulation &simulation) {
   std::string lines;
   std::set<std::string> used;
-  for (const char *section : {"equation", "domain", "scheme", "initial", "forcing", "ensemble"})
+  for (const char *section : {"equation", "domain", "scheme", "initial", "forcing", "ensemble", "measures"})
     if (const YamlNode *node = setup.resolved.find(section)) {
       flatten(setup, *node, section, lines);
       add_used_definitions(*node, setup.definitions, used);
@@ -96,9 +100,9 @@ std::string identity_of(const Setup &setup, const Simulation &simulation) {
   for (const std::string &name : used)
     flatten(setup, *setup.resolved.find("definitions")->find(name), "definitions." + name, lines);
   const YamlNode &output = *setup.resolved.find("output");
-  for (const std::string key : {"formats", "subgrid_points", "interval"})
+  for (const std::string key : {"formats", "subgrid_points", "flux", "interval", "measure_interval"})
     // The members of an ensemble may be at different times, and must head for the same frame.
-    if (key != "interval" || setup.n_members)
+    if (!key.ends_with("interval") || setup.n_members)
       flatten(setup, *output.find(key), "output." + key, lines);
   if (std::optional<Plan> plan = setup.plan)
     for_each_part(*plan, [&](const char *name, std::span<double> numbers) {

@@ -1,5 +1,6 @@
 #include "frontends/run/recorder.h"
 
+#include "fine/lattice/lattice.h"
 #include "frontends/parameters/plugins.h"
 #include "schemes/line/line_problem.h"
 #include "session/frames.h"
@@ -22,12 +23,25 @@ std::vector<OutputSeries> series_of(const Setup &setup, const Grid &grid) {
     series.push_back({"ensemble", statistics, grid});
   else if (setup.output.subgrid_points > 0)
     series.push_back({"subgrid", setup.fields(), grid.subdivided(setup.output.subgrid_points)});
+  if (setup.output.has_fluxes) {
+    const auto n_parts = static_cast<std::size_t>(std::max(setup.output.subgrid_points, 1));
+    OutputSeries fluxes{
+        "flux",
+        {},
+        Grid(refined(grid.axes, {n_parts, n_parts, n_parts}), Form::finite_volume, grid.communicator)};
+    for (const std::string &field : setup.fields()) {
+      fluxes.vectors.push_back(of_field("flux", field));
+      for (std::size_t axis = 0; axis < grid.dimension(); ++axis)
+        fluxes.columns.push_back(fmt::format("{}_{}", fluxes.vectors.back(), axis_names[axis]));
+    }
+    series.push_back(std::move(fluxes));
+  }
   return series;
 }
 
 Recorder::Recorder(const Setup &setup, Ensemble &ensemble)
     : setup(setup), ensemble(ensemble), series(series_of(setup, ensemble.grid())),
-      marks(series.size() * setup.output.formats.size()) {}
+      marks(series.size() * setup.output.formats.size()), table(setup) {}
 
 std::vector<std::string> Recorder::file_names() const {
   std::vector<std::string> names;
@@ -35,6 +49,8 @@ std::vector<std::string> Recorder::file_names() const {
     for (const std::string &format : setup.output.formats)
       for (const std::string &extension : formats().at(format).extensions)
         names.push_back(one.name + extension);
+  if (!setup.outline.measures.empty())
+    names.emplace_back(MeasureTable::file_name);
   return names;
 }
 
@@ -45,6 +61,7 @@ void Recorder::open(OutputDirectory &directory) {
     for (const std::string &format : setup.output.formats)
       writers.push_back(formats().at(format).open(
           one, directory, {n_written, n_frames, static_cast<std::int64_t>(marks[writers.size()])}));
+  table.open(directory);
   for (const ObserverRecipe &make : setup.observers)
     observers.push_back(make({domain_of(setup.outline), directory.communicator(), directory.path(), n_written,
                               as_box_axes(setup.axes()), setup.fields()}));
@@ -66,19 +83,38 @@ Columns Recorder::split(std::initializer_list<std::span<const double>> arrays) c
 }
 
 void Recorder::record() {
-  if (writers.empty() && observers.empty())
+  Simulation &first = ensemble.front();
+  if (first.clock().is_sample() && !setup.outline.measures.empty())
+    table.add_row(first.output_time(), ensemble.measures());
+  if (!first.clock().is_frame() || (writers.empty() && observers.empty()))
     return ensemble.pass_output({});
   ensemble.pass_output([&](const Frame &frame, const Columns &statistics) {
     write(0, frame, split({frame.fields, frame.amplitudes}));
     if (setup.n_members)
       write(1, frame, statistics);
-    else if (series.size() > 1 && !writers.empty())
+    else if (setup.output.subgrid_points > 0 && !writers.empty())
       write(1, frame, split({ensemble.front().subgrid_frame(setup.output.subgrid_points)}));
+    if (setup.output.has_fluxes && !writers.empty()) {
+      const Grid &cells = series.back().points;
+      const std::vector<double> fluxes =
+          first.trajectory().discretisation.fluxes(first.clock().time(), first.state(), cells);
+      Columns components;
+      while (components.size() < series.back().columns.size())
+        components.push_back(
+            std::span(fluxes).subspan(components.size() * cells.owned.size(), cells.owned.size()));
+      write(series.size() - 1, frame, components);
+    }
     show_in_full(frame, series.front().points, observers);
   });
 }
 
+void Recorder::archive(Archive &archive) {
+  archive.shared("output_marks", marks);
+  table.archive(archive);
+}
+
 void Recorder::secure() {
+  table.secure();
   for (std::size_t i = 0; i < writers.size(); ++i)
     marks[i] = static_cast<double>(writers[i]->secure());
 }

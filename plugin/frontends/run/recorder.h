@@ -1,6 +1,7 @@
 #pragma once
 
 #include "frontends/parameters/setup.h"
+#include "frontends/run/measure_table.h"
 #include "session/ensemble.h"
 
 namespace holistic {
@@ -9,7 +10,8 @@ namespace holistic {
 /// statistics.
 std::vector<OutputSeries> series_of(const Setup &setup, const Grid &grid);
 
-/// Writes a run's frames in every format, and shows them to its observers. Every method is collective.
+/// Writes a run's measures and its frames in every format, and shows them to its observers. Every method is
+/// collective.
 class Recorder {
 public:
   Recorder(const Setup &setup, Ensemble &ensemble);
@@ -18,11 +20,12 @@ public:
   std::vector<std::string> file_names() const;
   /// Opens the files, and keeps the frames that the ensemble has passed.
   void open(OutputDirectory &directory);
-  /// Records the frame that the ensemble has reached, and passes it.
+  /// Records the output that the ensemble has reached, and passes it.
   void record();
   /// Puts the frames on the disk, as a checkpoint must before it counts on them.
   void secure();
-  void archive(Archive &archive) { archive.shared("output_marks", marks); }
+  void archive(Archive &archive);
+  const MeasureTable &measures() const { return table; }
   /// Lets the observers finish their files.
   void dismiss_observers() { observers.clear(); }
 
@@ -38,6 +41,7 @@ private:
   std::vector<std::unique_ptr<Writer>> writers;
   std::vector<double> marks;
   std::vector<Observer> observers;
+  MeasureTable table;
 };
 
 } // namespace holistic

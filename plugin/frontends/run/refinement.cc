@@ -97,6 +97,8 @@ private:
   }
 
   std::string finding() const {
+    if (std::isfinite(verdict.broke_down) && setup.outline.is_steady)
+      return fmt::format("on {} no steady state was found", describe_grid(setup));
     if (std::isfinite(verdict.broke_down))
       return fmt::format("on {} the solution broke down at t = {:g}", describe_grid(setup),
                          verdict.broke_down);
@@ -136,7 +138,8 @@ private:
   bool finds_chaos() {
     const Task task = task_of(setup, communicator);
     // A closure's check is no second solution, and could not be set back.
-    if (last.renewal > 0 || (setup.construction()->refinement(task.problem) && !solved_axes(setup).second))
+    if (last.renewal > 0 || task.problem.is_steady ||
+        (setup.construction()->refinement(task.problem) && !solved_axes(setup).second))
       return false;
     const auto time =
         lyapunov_time(verdict.work > work_in_second ? task.scaled(0.75) : task, verdict.fell_short);

@@ -44,7 +44,9 @@ Run::Run(Setup given, MPI_Comm communicator, double wall_start)
 }
 
 double Run::time() const {
-  return ensemble.front().clock().finished() ? setup.time.end : ensemble.least_time();
+  return setup.outline.is_steady               ? 0
+         : ensemble.front().clock().finished() ? setup.time.end
+                                               : ensemble.least_time();
 }
 
 void Run::announce() const {
@@ -60,6 +62,8 @@ void Run::announce() const {
                   setup.n_members ? fmt::format(", {} members", *setup.n_members) : ""));
   if (!simulation.scheme().description.empty())
     say(communicator, simulation.scheme().description);
+  if (setup.outline.is_steady)
+    return;
   const auto &typed = setup.time.stepping.step;
   say(communicator,
       fmt::format("Stepper: {} with {}{}, to t = {:g}", simulation.method().name,
@@ -175,7 +179,8 @@ Sequel Run::after_breakdown(const Breakdown &breakdown) {
   Verdict verdict = ensemble.verdict();
   verdict.broke_down = time();
   if (confirms_breakdown(setup, verdict))
-    throw RunError(fmt::format("{} A coarser grid agreed on the time.", symptom));
+    throw RunError(
+        fmt::format("{} A coarser grid agreed{}.", symptom, setup.outline.is_steady ? "" : " on the time"));
   Sequel next = sequel_of(setup, verdict, communicator);
   if (!next.setup)
     throw RunError(fmt::format("{} No finer grid could confirm that: {}.", symptom, next.reason));
@@ -197,10 +202,14 @@ void Run::finish(const std::string &stop) {
   });
   const std::string totals = fmt::format("t = {:g} after {} steps, in {}", time(), simulation.n_steps(),
                                          describe_seconds(MPI_Wtime() - wall_start));
-  say(communicator, stop.empty()
-                        ? fmt::format("Finished at {}.", totals)
-                        : fmt::format("Stopped by {} at {}. Continue with --restart.", stop, totals));
+  say(communicator,
+      setup.outline.is_steady
+          ? fmt::format("Found the steady state in {}.", describe_seconds(MPI_Wtime() - wall_start))
+      : stop.empty() ? fmt::format("Finished at {}.", totals)
+                     : fmt::format("Stopped by {} at {}. Continue with --restart.", stop, totals));
   say(communicator, describe(simulation.error_estimate()));
+  for (const auto &[name, value] : recorder.measures().latest())
+    say(communicator, fmt::format("{} = {:.6g}", name, value));
   if (const auto until = pointwise_until())
     say(communicator, fmt::format("The solution is chaotic. That error is the most that is made in a time of "
                                   "{:.3g}, and the frames are right point by point until t = {:.3g}.",
@@ -325,7 +334,7 @@ void Run::write_summary(const std::string &status, const std::string &reason, co
     for (std::size_t axis = 0; axis < setup.axes().size(); ++axis)
       summary.emplace_back(std::string("estimated_error_") + axis_names[axis], place[axis]);
     summary.emplace_back("estimated_error_time", estimate.time);
-    if (setup.fields().size() > 1)
+    if (setup.fields().size() > 1 || estimate.field != setup.fields().front())
       summary.emplace_back("estimated_error_field", estimate.field);
   }
   if (const auto until = pointwise_until())
@@ -343,6 +352,7 @@ void Run::write_summary(const std::string &status, const std::string &reason, co
     summary.emplace_back("step", *simulation.fixed_step());
   if (setup.n_members)
     summary.emplace_back("members", *setup.n_members);
+  summary.emplace_back("measures", recorder.measures().latest());
   for (const auto &[name, figure] : simulation.diagnostics().figures)
     summary.emplace_back(name, figure);
   holistic::write_summary(directory->path() / summary_name, summary);

@@ -28,6 +28,7 @@ public:
   /// Notes a failure in the summary, if the run had begun. Any one rank may call it.
   void record_failure(const std::string &message) const;
   double time() const;
+  bool is_steady() const { return setup.outline.is_steady; }
 
 private:
   /// What the ranks agree on after each round of steps.

@@ -121,8 +121,9 @@ std::optional<Setup> scouted(const Setup &setup, double work, MPI_Comm communica
     if (verdict.is_sound() || attempt.breakdown)
       break;
     Plan plan = *setup.plan;
-    if (const auto time = plan.renewal > 0 || verdict.is_blind() ? std::nullopt
-                                                                 : lyapunov_time(scout, verdict.fell_short)) {
+    if (const auto time = plan.renewal > 0 || verdict.is_blind() || problem.is_steady
+                              ? std::nullopt
+                              : lyapunov_time(scout, verdict.fell_short)) {
       plan.renewal = std::clamp(problem.frame_interval, *time, 3 * *time);
       return with_plan(setup, plan);
     }

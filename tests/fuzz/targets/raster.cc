@@ -13,7 +13,7 @@ void read_input(const std::string &text) {
       std::filesystem::temp_directory_path() / ("raster_" + std::to_string(getpid()));
   std::ofstream(file, std::ios::binary) << text.substr(1);
   const std::size_t dimension = 1 + static_cast<unsigned char>(text[0]) % 3U;
-  holistic::Raster raster(holistic::open_raster(file, "", dimension), dimension, "fuzzed");
+  holistic::Raster raster(holistic::open_raster({file}, "", dimension), dimension, "fuzzed");
   raster.scan();
   if (!(raster.range().low <= raster.range().high))
     std::abort();

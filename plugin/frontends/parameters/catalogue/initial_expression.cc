@@ -14,6 +14,17 @@ InitialRecipe read_formulas(Parameters &keys) {
   return {[formulas](const DataContext &context) { return formula_data(formulas[context.field]); }};
 }
 
+InitialRecipe read_steady_start(Parameters &keys) {
+  const std::vector<Expression> formulas =
+      read_field_formulas(keys, "expression", "0",
+                          "The field that leads to it. It decides between several steady states, and sets "
+                          "the total between closed walls.");
+  return {[formulas](const DataContext &context) { return formula_data(formulas[context.field]); }, true};
+}
+
+const Registration<InitialRecipe> initial_steady("steady", "The steady state for the data at t = 0.",
+                                                 read_steady_start);
+
 const Registration<InitialRecipe> initial_formulas("expression", "A formula in position.", read_formulas);
 
 } // namespace
