@@ -33,8 +33,7 @@ public:
     std::size_t axis;
     /// With the ghosts.
     std::vector<double> correction;
-    double error = 0;
-    bool conducts = true;
+    double dissipation = 0, error = 0;
   };
 
   // Each round solves roughly for what the last has left. What it gains is about the error that it started
@@ -52,8 +51,8 @@ public:
       add_multiple(1, change, own);
       ghosts.fetch(std::span<const double>(own), std::span(found.correction).subspan(own.size()));
       const double now = dissipation(found, found, change);
-      found.conducts = !(now < least);
-      found.error = found.conducts ? std::abs(std::exchange(before, now) - now) / now : 0;
+      found.dissipation = now < least ? 0 : now;
+      found.error = found.dissipation != 0 ? std::abs(std::exchange(before, now) - now) / now : 0;
       if (found.error <= tolerance)
         return found;
       if (!std::isfinite(now))
@@ -114,9 +113,8 @@ private:
   /// Any path across has more: it is no worse than the weakest link in every cell.
   double least_dissipation(std::size_t axis) const {
     double weakest = infinity;
-    for_each_link([&](std::size_t, std::optional<std::size_t>, std::size_t, double, double conductance) {
-      weakest = conductance > 0 ? std::min(weakest, conductance) : weakest;
-    });
+    for (const double entry : pencil.stiffness_rows.values)
+      weakest = entry != 0 ? std::min(weakest, std::abs(entry) / 2) : weakest;
     const Axis &along = lattice.cells.axes[axis];
     return -max_over_ranks(-weakest, pencil.communicator) * std::pow(along.high - along.low, 2) /
            (2 * lattice.n_cells() + 4);
@@ -162,7 +160,10 @@ Effective solve_cell_problems(const Lattice &lattice, const Problem &problem, co
     found.errors[axis] = latest.error;
     for (const CellProblems::Solution &other : solutions)
       found.tensor[axis][other.axis] = found.tensor[other.axis][axis] =
-          latest.conducts && other.conducts ? problems.dissipation(latest, other) / volume : 0;
+          (&other == &latest                                 ? latest.dissipation
+           : latest.dissipation > 0 && other.dissipation > 0 ? problems.dissipation(latest, other)
+                                                             : 0) /
+          volume;
   }
   return found;
 }

@@ -14,7 +14,7 @@ namespace holistic {
 namespace {
 
 /// The peak for a medium without holes.
-constexpr double bytes_per_cell = 330, bytes_per_hole = 150;
+constexpr double bytes_per_cell = 300, bytes_per_hole = 130;
 
 double count_of(const std::vector<Axis> &cells) {
   return static_cast<double>(elements_of(cells).size());

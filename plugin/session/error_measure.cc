@@ -91,8 +91,7 @@ double average_at_jumps(Snapshot &a, Snapshot &b, std::size_t field, const Grid 
 double ErrorScale::note(Interval shown, Interval solved) {
   all = hull(all, shown);
   widest = std::max({widest, shown.width(), solved.width() / 100});
-  return std::max({shown.width(), widest / 10, all.width() / 100,
-                   scale_of(Interval::point(all.magnitude()), error_resolution)});
+  return std::max({shown.width(), widest / 10, all.width() / 100, least()});
 }
 
 std::vector<ErrorScale> initial_scales(const Discretisation &run) {
@@ -109,9 +108,11 @@ std::vector<ErrorScale> initial_scales(const Discretisation &run) {
       width =
           std::clamp(finite_range({own.begin(), own.end()}, grid.communicator).width(), width / 100, width);
     }
-    // A steady state owes nothing to the guess that it starts from, but may be zero where that was not.
+    // The guess that a steady solve starts from may be far off. It gives a scale only to a state that is
+    // uniform.
     if (run.problem.is_steady) {
-      scales.push_back({{infinity, -infinity}, 1e-5 * range.magnitude()});
+      scales.push_back(
+          {{infinity, -infinity}, std::max(1e-5 * range.magnitude(), width / 10), error_resolution / 100});
       continue;
     }
     // What is left of a spike lies at the end that is nearer to zero.

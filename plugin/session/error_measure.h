@@ -2,6 +2,7 @@
 
 // What counts as an error, and against what. Every function that takes a Snapshot is collective.
 
+#include "grid/ranges.h"
 #include "session/snapshot.h"
 
 namespace holistic {
@@ -12,6 +13,11 @@ struct ErrorScale {
   /// Of all values so far, on the solved grid too.
   Interval all{};
   double widest = 0;
+  /// As for scale_of().
+  double resolution = error_resolution;
+
+  /// What rounding leaves for a scale.
+  double least() const { return scale_of(Interval::point(all.magnitude()), resolution); }
 
   /// Notes a frame, and returns its scale.
   double note(Interval shown, Interval solved);

@@ -74,9 +74,7 @@ void MeasureErrors::note_scales(double t, std::span<const double> u, std::span<c
     const Measure &measure = run.problem.measures[k];
     double least = 0;
     for (std::size_t field = 0; field < fields.size(); ++field)
-      least += found[k * fields.size() + field] *
-               std::max(fields[field].widest,
-                        scale_of(Interval::point(fields[field].all.magnitude()), error_resolution));
+      least += found[k * fields.size() + field] * std::max(fields[field].widest, fields[field].least());
     if (measure.is_flow()) {
       const double *own = &found[records.size() * fields.size() + 2 * measure.field];
       least = std::max(own[0] / 100,

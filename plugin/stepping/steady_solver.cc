@@ -19,27 +19,41 @@ public:
       : system(system), traits(traits), extent(system.extent()), t(t),
         settled_step(std::max(long_time, traits.settling_time)), u(u), rate(u.size()),
         linear(system.offers().preconditioner ? system.offers().preconditioner : system.offers().stiff_part),
-        first_sizes(extent.n_fields), units(extent.n_fields) {
+        least_scales(extent.n_fields), units(extent.n_fields) {
     if (system.offers().derivatives)
       linear = &band.emplace(system, BandedStiffPart::Rows::jacobian);
     system.impose_boundary_values(t, u);
     for (std::size_t field = 0; field < extent.n_fields; ++field)
-      first_sizes[field] = range_of(field, u).magnitude();
+      least_scales[field] =
+          std::max(1e-4 * range_of(field, u).magnitude(), 1e-2 * range_of(field, u).width());
   }
 
+  // Long steps may lead a scheme that is not monotone to states which no run in time would reach.
   void run() {
-    constexpr int most_attempts = 3000;
-    double step = settled_step, last_size = infinity, first_change = 0;
-    std::vector<double> last_drift;
-    for (int attempt = 0; attempt < most_attempts; ++attempt) {
+    const std::vector<double> start(u.begin(), u.end());
+    if (converges(settled_step, 0.6, 30))
+      return;
+    std::ranges::copy(start, u.begin());
+    const SpectralBounds bounds = system.spectral_bounds(t, u);
+    if (!converges(std::min(settled_step, 1 / (bounds.decay + bounds.oscillation)), 0.1, 200))
+      fail();
+  }
+
+private:
+  bool converges(double step, double most_curvature, int most_retreats) {
+    constexpr int most_steps = 2000;
+    double last_size = infinity;
+    std::optional<std::vector<double>> last_drift;
+    elapsed = first_change = 0;
+    for (int n_steps = 0; n_steps < most_steps && most_retreats >= 0; ++n_steps) {
       // A longer step would damp what should grow, and so end on a state that is not stable.
       if (const double growth = system.spectral_bounds(t, u).coefficients.growth_rate;
           traits.may_grow && last_size > 1e-3 && growth * step > 0.5)
         step = std::exp2(std::floor(std::log2(0.5 / growth)));
-      const double curvature = try_step(step);
-      if (!(curvature < 0.6)) {
-        if (step /= curvature < 4 ? 2 : 8; !(step > std::max(1e-13 * elapsed, 1e-40 * settled_step)))
-          break;
+      const double curvature = try_step(step) / most_curvature;
+      if (!(curvature < 1)) {
+        step /= curvature < 6 ? 2 : 8;
+        --most_retreats;
         continue;
       }
       add_multiple(1, change, u);
@@ -49,32 +63,35 @@ public:
                    largest = global_range(change, extent.communicator).magnitude();
       // Rounding may keep the changes from falling any further.
       if (step >= settled_step && (size < 1e-7 || (size < 1e-4 && size > last_size / 2)))
-        return;
-      last_size = size;
+        return true;
+      const bool is_falling = size < std::exchange(last_size, size) / 2;
       if (first_change = first_change > 0 ? first_change : largest;
           largest > 1e40 * first_change || step < 1e-13 * elapsed)
-        break;
+        return false;
       as_vector(std::span(change)) /= step;
-      if (step >= settled_step && (!traits.may_grow || step >= 1e6 * settled_step) &&
-          repeats(change, std::exchange(last_drift, change)))
-        return undo_drift(change);
-      step = std::min(step * (curvature < 0.02   ? 64
-                              : curvature < 0.15 ? 4
-                              : curvature < 0.4  ? 2
+      if (step >= (traits.may_grow ? 1e6 : 1) * settled_step &&
+          repeats(change, std::exchange(last_drift, change))) {
+        undo_drift(change);
+        return true;
+      }
+      // Rounding in what is conserved grows with the step.
+      const double longest = is_falling ? std::max(step, settled_step) : 1e6 * settled_step;
+      step = std::min(step * (curvature < 0.03   ? 16
+                              : curvature < 0.25 ? 4
+                              : curvature < 0.6  ? 2
                                                  : 1),
-                      1e6 * settled_step);
+                      longest);
     }
-    fail(first_change);
+    return false;
   }
 
-private:
   Interval range_of(std::size_t field, std::span<const double> values) const {
     return global_range(values.subspan(field * extent.stride(), extent.stride()), extent.communicator);
   }
 
   double scale_of_field(std::size_t field) const {
     const Interval range = range_of(field, u);
-    return std::max({range.width(), 1e-4 * range.magnitude(), 1e-4 * first_sizes[field]});
+    return std::max({range.width(), 1e-4 * range.magnitude(), least_scales[field]});
   }
 
   /// The largest over the fields, against their ranges.
@@ -85,12 +102,11 @@ private:
     return largest;
   }
 
-  bool repeats(std::span<const double> drift, std::vector<double> before) const {
-    if (std::exchange(has_drift, true) == false)
-      return false;
-    add_multiple(-1, drift, before);
-    return global_range(before, extent.communicator).magnitude() <
-           1e-4 * global_range(drift, extent.communicator).magnitude();
+  bool repeats(std::span<const double> drift, std::optional<std::vector<double>> before) const {
+    if (before)
+      add_multiple(-1, drift, *before);
+    return before && global_range(*before, extent.communicator).magnitude() <
+                         1e-4 * global_range(drift, extent.communicator).magnitude();
   }
 
   // Between closed walls, quadrature may leave a slight excess of sources that do balance.
@@ -108,7 +124,7 @@ private:
     add_multiple(-elapsed, drift, u);
   }
 
-  [[noreturn]] void fail(double first_change) {
+  [[noreturn]] void fail() {
     system.evaluate(t, u, rate);
     throw Breakdown(fmt::format("no steady state was found: from the initial field the solution {} at {}. "
                                 "Run it in time to see what it does, or start it from another field",
@@ -185,15 +201,15 @@ private:
   const RateTraits &traits;
   StateExtent extent;
   /// After a step as long as the second, no slow process can hide.
-  double t, settled_step, elapsed = 0;
+  double t, settled_step;
+  double elapsed = 0, first_change = 0;
   std::span<double> u;
   std::vector<double> rate, change;
   std::optional<BandedStiffPart> band;
   /// The band, or else a preconditioner.
   StiffPart *linear;
   /// Of each field.
-  std::vector<double> first_sizes, units;
-  mutable bool has_drift = false;
+  std::vector<double> least_scales, units;
 };
 
 class SteadyStepper final : public Stepper {

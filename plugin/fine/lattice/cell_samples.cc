@@ -212,6 +212,12 @@ bool is_aligned(const Raster &raster, const std::vector<Axis> &axes) {
   return true;
 }
 
+bool is_uniform_in_cells(const Expression &formula, const std::vector<Axis> &axes) {
+  return !uses_position_itself(formula) &&
+         std::ranges::all_of(rasters_in(formula),
+                             [&](const Raster *raster) { return is_aligned(*raster, axes); });
+}
+
 void visit_cut_cells(const Expression &formula, const std::vector<Axis> &axes, double t, const Box &cells,
                      const CellVisitor &visitor) {
   // Samples are exact where a raster's cells fill these evenly.

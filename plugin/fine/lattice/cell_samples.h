@@ -43,6 +43,9 @@ void sample_cells(const Expression &formula, const std::vector<Axis> &axes, doub
 /// Whether each of the raster's cells is made of whole cells of these axes.
 bool is_aligned(const Raster &raster, const std::vector<Axis> &axes);
 
+/// Whether a formula holds only such rasters, and so is uniform in each cell.
+bool is_uniform_in_cells(const Expression &formula, const std::vector<Axis> &axes);
+
 /// Some cells of a grid, in an order of their own.
 struct CellList {
   std::vector<Axis> axes;

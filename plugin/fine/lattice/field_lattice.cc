@@ -3,6 +3,7 @@
 #include "compatibility/format.h"
 #include "fine/lattice/cut_cells.h"
 #include "formulas/calculus.h"
+#include "grid/places.h"
 #include "parallel/ranks.h"
 #include "support/hash.h"
 
@@ -23,23 +24,26 @@ std::string spelt(double value) {
 class Ends {
 public:
   Ends() = default;
-  Ends(const Lattice &lattice, std::size_t axis, const std::function<void(Block &)> &fill) {
+  /// Without an axis, each cell has one value, which serves along all.
+  Ends(const Lattice &lattice, std::optional<std::size_t> axis, const std::function<void(Block &)> &fill)
+      : high_end(axis ? 1 : 0) {
     Box box = lattice.cells.box;
-    const Axis &along = lattice.cells.axes[axis];
-    if (box.size() > 0)
-      box[axis] =
-          along.periodic ? box[axis].widened(1) : overlap(box[axis].widened(1), between(0, along.n_elements));
-    values.reshape(box, {2, 1, 1});
+    for (std::size_t a = 0; a < lattice.dimension() && box.size() > 0; ++a)
+      if (const Axis &along = lattice.cells.axes[a]; a == axis.value_or(a))
+        box[a] =
+            along.periodic ? box[a].widened(1) : overlap(box[a].widened(1), between(0, along.n_elements));
+    values = std::make_shared<Block>(box, Phases{high_end + 1, 1, 1});
     Block scratch;
-    fill_periodically(lattice.cells.axes, values, scratch, fill);
+    fill_periodically(lattice.cells.axes, *values, scratch, fill);
   }
 
   double at(const GridPoint &cell, bool is_high) const {
-    return values.size() == 0 ? 0 : *values.at(cell, {is_high ? 1U : 0U, 0, 0});
+    return values ? *values->at(cell, {is_high ? high_end : 0, 0, 0}) : 0;
   }
 
 private:
-  Block values;
+  std::shared_ptr<Block> values;
+  std::size_t high_end = 0;
 };
 
 class Assembler {
@@ -52,8 +56,13 @@ public:
       std::map<std::uint64_t, CutCells> cuts;
       for (std::size_t axis = 0; axis < axes.size(); ++axis) {
         const Formula &k = equation.diffusivity[axis];
-        diffusivity[axis] = halves_of_diffusivity(
-            axis, cuts.try_emplace(k.key(), k.expression(), axes).first->second, is_upper_bound);
+        if (!is_uniform_in_cells(k.expression(), axes))
+          diffusivity[axis] = halves_of_diffusivity(
+              axis, cuts.try_emplace(k.key(), k.expression(), axes).first->second, is_upper_bound);
+        else
+          diffusivity[axis] = axis > 0 && k.key() == equation.diffusivity[axis - 1].key()
+                                  ? diffusivity[axis - 1]
+                                  : uniform_diffusivity(k);
         velocity[axis] = at_faces(equation.velocity[axis], axis);
         drift[axis] = at_faces(equation.drift[axis], axis);
       }
@@ -64,7 +73,9 @@ public:
   std::vector<double> material() const {
     if (!has_zero || !equation.diffuses())
       return std::vector(lattice.cells.size(), 1.);
-    std::vector<double> shares = lattice.cells.averages(is_material());
+    const bool is_cut = !is_uniform_in_cells(is_material().expression(), axes);
+    std::vector<double> shares =
+        is_cut ? lattice.cells.averages(is_material()) : std::vector(lattice.cells.size(), 1.);
     std::size_t place = 0;
     lattice.for_each_cell([&](const GridPoint &cell) {
       double sum = 0;
@@ -182,6 +193,8 @@ private:
   std::array<double, 2> across_face(const GridPoint &cell, const GridPoint &next, std::size_t axis,
                                     double &cell_peclet) const {
     const bool is_high = next[axis] > cell[axis];
+    if (!flows && diffusivity[axis].at(cell, is_high) == 0)
+      return {0., -0.};
     const double width = axes[axis].width(cell[axis]), beyond = axes[axis].width(next[axis]);
     // Both cells must find the same area, bit for bit.
     double area = 1;
@@ -203,6 +216,20 @@ private:
     const double own = flow * (beyond / (width + beyond)), other = flow * (width / (width + beyond));
     const double mixing = std::max({g, other, -own});
     return {mixing + own - drifting, other - mixing};
+  }
+
+  Ends uniform_diffusivity(const Formula &formula) {
+    return {lattice, std::nullopt, [&](Block &values) {
+              sample_cells(formula.expression(), axes, 0, values, {});
+              for_each_point(values.elements(), [&](const GridPoint &cell) {
+                double &value = *values.at(cell) += 0.;
+                has_zero = has_zero || value == 0;
+                if (!(value >= 0) || std::isinf(value))
+                  require_diffusivity(formula, value,
+                                      place_of(cell, {axes, Form::finite_volume, MPI_COMM_SELF, Box()}),
+                                      axes.size(), name);
+              });
+            }};
   }
 
   Ends halves_of_diffusivity(std::size_t axis, CutCells &cuts, bool is_upper_bound) {

@@ -255,7 +255,9 @@ std::string Run::step_to_end() {
     state = poll();
     if (simulation.n_steps() > earlier_steps) {
       first_step.reset();
-      note_step_taken();
+      // A steady run has nothing to save, so a signal may end it at any time.
+      if (!is_steady())
+        note_step_taken();
     }
     cell_reynolds = state.cell_reynolds;
     if (const auto warning =
