@@ -24,6 +24,8 @@ public:
   /// This rank's, and the share of each that is no hole. That is empty if there are none.
   virtual const CellList &cells() const = 0;
   virtual std::span<const double> material(std::size_t /*field*/) const { return {}; }
+  /// Whether they are a raster's, and so are the problem itself.
+  virtual bool has_given_cells() const { return false; }
   /// Those beside a wall, and their places among all.
   virtual CellList beside(const Wall &wall, std::vector<int> &places) const = 0;
 
@@ -31,7 +33,7 @@ public:
   virtual Reader at_point(const Symbol &symbol, const Position &place) = 0;
   /// With a weight for each cell.
   virtual Reader weighted_sum(const Symbol &symbol, std::span<const double> weights) = 0;
-  /// The places ascend.
+  /// A place may come more than once.
   virtual ListReader in_cells(const Symbol &symbol, std::vector<int> places) = 0;
   /// On the faces of all the cells beside it.
   virtual ListReader on_wall(const Symbol &symbol, const Wall &wall) = 0;

@@ -1,6 +1,7 @@
 #include "measures/gauge.h"
 
 #include "formulas/calculus.h"
+#include "measures/region_edges.h"
 #include "measures/sites.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
@@ -200,6 +201,33 @@ private:
     pieces.emplace_back(
         std::vector{measure.formula, measure.has_fixed_region() ? 1 : test}, some_of(view.cells(), places),
         [&](const Symbol &symbol) { return view.in_cells(symbol, places); }, std::move(weights));
+    if (measure.is_extreme() && measure.has_fixed_region() && !test.number() && !view.has_given_cells())
+      add_edges(places, pieces);
+  }
+
+  // An extreme often lies on the edge of its region, which the centres would approach only at first order.
+  void add_edges(const std::vector<int> &places, Pieces &pieces) const {
+    const auto points = std::make_shared<const std::vector<EdgePoint>>(
+        edge_points(pieces.back().sites.cells, test.expression()));
+    std::vector<int> repeated(points->size());
+    std::ranges::transform(*points, repeated.begin(),
+                           [&](const EdgePoint &point) { return places[point.index]; });
+    const auto reader_of = [&](const Symbol &symbol) -> FieldView::ListReader {
+      std::vector<FieldView::ListReader> slopes;
+      for (std::size_t axis = 0; axis < problem.axes.size() && total(symbol.orders) == 0; ++axis)
+        slopes.push_back(view.in_cells(Symbol::field(symbol.index, along(axis)), repeated));
+      return [points, slopes, at_centres = view.in_cells(symbol, repeated)](std::span<double> values) {
+        at_centres(values);
+        std::vector<double> slope(values.size());
+        for (std::size_t axis = 0; axis < slopes.size(); ++axis) {
+          slopes[axis](slope);
+          for (std::size_t i = 0; i < values.size(); ++i)
+            values[i] += (*points)[i].offset[axis] * slope[i];
+        }
+      };
+    };
+    pieces.emplace_back(std::vector<Formula>{measure.formula, 1}, some_of(view.cells(), repeated), reader_of,
+                        std::vector(repeated.size(), 1.));
   }
 
   void add_wall(const Wall &wall, const Formula &formula, Pieces &pieces) const {

@@ -5,6 +5,7 @@
 #include "measures/point_weights.h"
 #include "parallel/ranks.h"
 #include "support/dense.h"
+#include "support/hash.h"
 
 #include <fmt/format.h>
 
@@ -82,13 +83,14 @@ public:
   void look(double t, std::span<const double> u) override {
     time = t - 1e-11 * t;
     state = u;
-    whole.clear();
+    up_to_date.clear();
   }
 
   const CellList &cells() const override { return medium.lattice->cells; }
   std::span<const double> material(std::size_t field) const override {
     return medium.fields[field].matrices.material;
   }
+  bool has_given_cells() const override { return medium.resolution.is_given; }
   CellList beside(const Wall &wall, std::vector<int> &places) const override {
     return medium.lattice->beside(wall.axis, wall.is_high, places);
   }
@@ -129,20 +131,25 @@ public:
     return reader_of(symbol.index, SparseVector(of_cells), std::move(form.loads));
   }
 
-  // A small region has its own rows of the columns.
   ListReader in_cells(const Symbol &symbol, std::vector<int> places) override {
-    if (total(symbol.orders) > 0 ||
-        max_over_ranks(4 * places.size() > cells().size() ? 1 : 0, medium.communicator()) > 0)
-      return [this, symbol, places = std::move(places)](std::span<double> values) {
-        std::ranges::transform(places, values.begin(), [&all = in_all_cells(symbol)](int place) {
-          return all[static_cast<std::size_t>(place)];
-        });
-      };
-    return [this, field = symbol.index,
-            sampler = std::shared_ptr<Sampler>(cell_sampler(*amplitudes.spaces[symbol.index], places))](
-               std::span<double> values) {
-      sampler->read(amplitudes.of(field, state), values);
-      as_vector(values).array() += medium.field(field).offset;
+    Wanted &own = wanted[symbol.index];
+    own.sampler.reset();
+    own.places.insert(own.places.end(), places.begin(), places.end());
+    if (total(symbol.orders) > 0) {
+      // Scattered weights do not cancel, and so show which cells the slopes need.
+      std::vector<double> marks(cells().size()), reached(marks.size());
+      for (const int place : places)
+        marks[static_cast<std::size_t>(place)] = 1 + scattered(static_cast<std::uint64_t>(place));
+      slopes(symbol).inner.multiply(marks, reached, true);
+      for (std::size_t place = 0; place < reached.size(); ++place)
+        if (reached[place] != 0)
+          own.places.push_back(static_cast<int>(place));
+    }
+    sort_once(own.places);
+    return [this, symbol, places = std::move(places)](std::span<double> values) {
+      std::ranges::transform(places, values.begin(), [&all = in_wanted_cells(symbol)](int place) {
+        return all[static_cast<std::size_t>(place)];
+      });
     };
   }
 
@@ -283,19 +290,27 @@ private:
     return known_slopes.at(symbol);
   }
 
-  const std::vector<double> &in_all_cells(const Symbol &symbol) {
-    const auto [entry, is_new] = whole.try_emplace(symbol, cells().size());
-    std::vector<double> &values = entry->second;
+  /// With room for all cells.
+  const std::vector<double> &in_wanted_cells(const Symbol &symbol) {
+    std::vector<double> &values = latest.try_emplace(symbol, cells().size()).first->second;
+    const bool is_new = up_to_date.insert(symbol).second;
     const std::size_t field = symbol.index;
     if (is_new && total(symbol.orders) == 0) {
-      amplitudes.spaces[field]->to_fine(amplitudes.of(field, state), values);
-      as_vector(std::span(values)).array() += medium.field(field).offset;
+      auto &[places, sampler] = wanted[field];
+      if (!sampler)
+        sampler = cell_sampler(*amplitudes.spaces[field], places);
+      std::vector<double> some(places.size());
+      sampler->read(amplitudes.of(field, state), some);
+      for (std::size_t i = 0; i < some.size(); ++i)
+        values[static_cast<std::size_t>(places[i])] = some[i] + medium.field(field).offset;
     } else if (is_new) {
-      const std::vector<double> &inside = in_all_cells(Symbol::field(field));
+      const std::vector<double> &inside = in_wanted_cells(Symbol::field(field));
       const auto &[inner, at_walls] = slopes(symbol);
       inner.multiply(inside, values);
       for (std::size_t wall = 0; wall < at_walls.size(); ++wall) {
         const WallFaces &faces = medium.fields[field].matrices.walls[wall];
+        if (faces.wall.axis != axis_of(symbol))
+          continue;
         const std::vector<double> loads = loads_on(field, wall);
         for (std::size_t i = 0; i < at_walls[wall].size(); ++i) {
           const auto place = static_cast<std::size_t>(faces.places[i]);
@@ -311,10 +326,17 @@ private:
   const Amplitudes &amplitudes;
   std::map<std::string, std::unique_ptr<WallTerms>> wall_rests;
   std::map<Symbol, Slopes> known_slopes;
+  /// For each field, the cells that any reader needs. A few have their own rows of the space's columns.
+  struct Wanted {
+    std::vector<int> places;
+    std::unique_ptr<Sampler> sampler;
+  };
+  std::map<std::size_t, Wanted> wanted;
   /// Of the latest look.
   double time = 0;
   std::span<const double> state;
-  std::map<Symbol, std::vector<double>> whole;
+  std::map<Symbol, std::vector<double>> latest;
+  std::set<Symbol> up_to_date;
 };
 
 } // namespace

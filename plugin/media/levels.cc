@@ -64,11 +64,23 @@ Phases cheapest_refinement(const Workload &load, const std::vector<Axis> &cells,
              : choices[0];
 }
 
+/// Whether a layer is too thin for equal cells.
+bool needs_grading(const std::optional<Grading> &grading, const std::vector<Axis> &cells) {
+  for (std::size_t axis = 0; grading && axis < cells.size(); ++axis)
+    if (grading->thinnest(axis) < 2 * cells[axis].spacing())
+      return true;
+  return false;
+}
+
 /// A raster is its own lattice, even if the elements do not divide it.
 std::vector<Axis> cells_of(const Problem &problem, const MediumOptions &options, const Resolution &usual) {
   std::vector<Axis> cells = refined(problem.axes, usual.refinement);
+  if (options.refinement)
+    return cells;
+  if (const std::optional<Grading> grading = Grading::of(problem); needs_grading(grading, cells))
+    return grading->axes({1, 1, 1});
   for (std::size_t axis = 0; axis < cells.size(); ++axis)
-    if (usual.raster_cells[axis] > 0 && !options.refinement)
+    if (usual.raster_cells[axis] > 0)
       cells[axis].n_elements = usual.raster_cells[axis];
   return cells;
 }
@@ -80,7 +92,8 @@ struct Choice {
     const Phases sides =
         load.is_plain ? cheapest_refinement(load, cells, options.width_in(cells.size())) : usual.refinement;
     // Its own error is about a thousandth.
-    const bool serves = sides[0] * sides[1] * sides[2] > 1 && !(load.is_plain && level.accuracy < 2e-3);
+    const bool serves = !cells.front().faces && sides[0] * sides[1] * sides[2] > 1 &&
+                        !(load.is_plain && level.accuracy < 2e-3);
     closure = serves ? load.on_closure(sides, options.width_in(cells.size()), true) : infinity;
   }
 
@@ -132,12 +145,11 @@ Level MediumConstruction::first_level(const Problem &problem) const {
   const Resolution usual = resolution_of(problem, options);
   const std::vector<Axis> cells = refined(problem.axes, usual.refinement), solved = at(problem, {}).axes;
   const std::optional<Grading> grading = options.refinement ? std::nullopt : Grading::of(problem);
-  bool takes_lattice = !options.is_lattice && defeats_closure(problem);
+  bool takes_lattice = (!options.is_lattice && defeats_closure(problem)) || needs_grading(grading, cells);
   Level level;
   for (std::size_t axis = 0; axis < cells.size(); ++axis) {
-    takes_lattice =
-        takes_lattice || (grading && grading->thinnest(axis) < 2 * cells[axis].spacing()) ||
-        (solved[axis].n_elements == usual.raster_cells[axis] && solved[axis] != problem.axes[axis]);
+    takes_lattice = takes_lattice || (solved[axis].n_elements == usual.raster_cells[axis] &&
+                                      solved[axis] != problem.axes[axis]);
     if (constexpr double bearable = 2; usual.radians[axis] > bearable && !usual.is_given_along[axis])
       level.fineness[axis] = std::ceil(usual.radians[axis] / bearable);
   }

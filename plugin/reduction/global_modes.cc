@@ -1,6 +1,8 @@
 #include "reduction/global_modes.h"
 
+#include "grid/ranges.h"
 #include "parallel/ranks.h"
+#include "reduction/memory_blocks.h"
 #include "reduction/modal_space.h"
 #include "support/activity.h"
 
@@ -87,7 +89,7 @@ private:
     for (Response &response : responses) {
       if (!response.is_held)
         batch.push_back(&response);
-      if (batch.size() == 8 || &response == &responses.back())
+      if (batch.size() == 12 || &response == &responses.back())
         extend(std::exchange(batch, {}), is_slow, inverse);
     }
   }
@@ -95,45 +97,62 @@ private:
   // A residual also holds what earlier solves left undone, so each may be rough, and a small one the more so.
   // Rougher ones still would leave an error that the lesser space shares, and so hides.
   void extend(const std::vector<Response *> &batch, bool is_slow, Inverse &inverse) {
-    std::vector<Eigen::VectorXd> residuals;
+    if (batch.empty())
+      return;
+    std::vector<double> rates, sizes;
+    Eigen::MatrixXd transforms(space.size(), batch.size());
+    for (Eigen::Index k = 0; Response * response : batch) {
+      transforms.col(k) =
+          transform_of(*response, rates.emplace_back(is_slow ? 1 / duration : 16 / response->earliest));
+      sizes.push_back(variation_of(transforms.col(k++)));
+    }
+    std::vector<Eigen::VectorXd> fields(batch.size(),
+                                        Eigen::VectorXd::Zero(static_cast<Eigen::Index>(fine.size()))),
+        residuals;
+    add_memories(space, transforms, fields);
     std::vector<std::span<double>> columns;
-    std::vector<std::pair<Response *, double>> solved;
+    std::vector<std::size_t> solved;
+    std::vector<double> least;
     double tolerance = 50 * solve_tolerance;
-    for (Response *response : batch) {
-      auto [residual, size] = residual_of(*response, is_slow ? 1 / duration : 16 / response->earliest);
+    for (std::size_t k = 0; k < batch.size(); ++k) {
+      Eigen::VectorXd residual = residual_of(*batch[k], rates[k], std::move(fields[k]));
       if (max_over_ranks((residual.array() != 0).any() ? 1 : 0, fine.communicator) == 0)
         continue;
       columns.push_back(entries(residuals.emplace_back(std::move(residual))));
-      solved.emplace_back(response, size);
-      tolerance = std::min(tolerance, solve_tolerance / response->correction);
+      solved.push_back(k);
+      least.push_back(1e-12 * sizes[k]);
+      tolerance = std::min(tolerance, solve_tolerance / batch[k]->correction);
     }
+    if (solved.empty())
+      return;
     inverse.solve_all(columns, tolerance);
-    for (std::size_t k = 0; const auto &[response, size] : solved) {
-      Eigen::VectorXd &solution = residuals[k++];
-      is_sound = is_sound && max_over_ranks(solution.allFinite() ? 0 : 1, fine.communicator) == 0;
-      const double added = space.remember(std::move(solution), 1e-12 * size);
-      response->correction = size > added ? added / size : 1;
+    is_sound = is_sound && std::ranges::all_of(columns, [&](std::span<const double> solution) {
+                 return is_finite_on_all_ranks(solution, fine.communicator);
+               });
+    for (auto k = solved.begin(); const double added : remember_all(space, std::move(residuals), least)) {
+      batch[*k]->correction = sizes[*k] > added ? added / sizes[*k] : 1;
+      ++k;
     }
   }
 
-  /// The residual of the response's Laplace transform at any rate points along the next Krylov vector. This
-  /// returns it, and the RMS of the transform.
-  std::pair<Eigen::VectorXd, double> residual_of(Response &response, double rate) {
+  /// The amplitudes of the response's Laplace transform at a rate.
+  Eigen::VectorXd transform_of(Response &response, double rate) {
     project(response);
-    Eigen::MatrixXd shifted = space.among_memories / space.total_mass;
-    shifted.diagonal().array() += rate;
-    const Eigen::VectorXd transform = shifted.ldlt().solve(response.drive + rate * response.start);
-    field.resize(static_cast<Eigen::Index>(fine.size()));
+    if (std::exchange(factored, {rate, space.size()}) != std::pair(rate, space.size()))
+      shifted.compute(space.among_memories / space.total_mass +
+                      rate * Eigen::MatrixXd::Identity(response.drive.size(), response.drive.size()));
+    return shifted.solve(response.drive + rate * response.start);
+  }
+
+  /// At any rate, that of the transform's field points along the next Krylov vector.
+  Eigen::VectorXd residual_of(const Response &response, double rate, Eigen::VectorXd field) {
     product.resize(field.size());
-    Eigen::VectorXd residual(field.size());
-    space.to_fine(entries(transform), entries(field));
-    fine.stiffness.multiply(entries(field), entries(residual));
-    fine.mass.multiply(entries(field), entries(product));
-    residual = -residual - rate * product;
-    response.load->add_to(1, entries(residual));
+    fine.stiffness.multiply(entries(field), entries(product));
+    field = -product - rate * field.cwiseProduct(as_vector(std::span(fine.mass_rows.values)));
+    response.load->add_to(1, entries(field));
     if (&response == &responses.front())
-      initial_load.add_to(rate, entries(residual));
-    return {std::move(residual), variation_of(transform)};
+      initial_load.add_to(rate, entries(field));
+    return field;
   }
 
   /// Extends a load on the columns to the latest ones.
@@ -187,7 +206,10 @@ private:
   std::vector<Response> responses;
   /// Of each column.
   Eigen::VectorXd means;
-  Eigen::VectorXd field, product;
+  Eigen::VectorXd product;
+  /// The reduced matrix at the latest rate and size.
+  std::pair<double, std::size_t> factored{};
+  Eigen::LDLT<Eigen::MatrixXd> shifted;
   bool is_sound = true;
 };
 

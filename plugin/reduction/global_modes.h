@@ -18,11 +18,11 @@ struct GlobalModes {
   std::size_t n_lesser;
 };
 
-/// A few fields that hold the whole history of a linear field with a symmetric K: the Krylov space of
-/// (K + sM)⁻¹M on its initial field, its loads and its samples. It grows by one solve for each load at a
-/// time, until the latest solves have changed the response to a step in that load by less than the tolerance,
-/// at all the times that matter. So it depends on how fast the signals are, and on nothing else of them.
-/// Collective.
+/// A few fields that hold the whole history of a linear field with a symmetric K and a diagonal M: the Krylov
+/// space of (K + sM)⁻¹M on its initial field, its loads and its samples. It grows by one solve for each load
+/// at a time, until the latest solves have changed the response to a step in that load by less than the
+/// tolerance, at all the times that matter. So it depends on how fast the signals are, and on nothing else of
+/// them. Collective.
 GlobalModes global_modes(const FineModel &model, std::size_t field, const ModeOptions &options);
 
 /// About how many that takes for one load, when the run is so many times as long as the shortest time that

@@ -247,7 +247,8 @@ Verdict ErrorEstimator::verdict() const {
           .has_jumps = std::ranges::max(watch.may_jump()),
           .field = is_field ? found.which : 0,
           .scale = found.scale,
-          .range = is_field ? scales[found.which].all.width() : 0};
+          .range = is_field ? scales[found.which].all.width() : 0,
+          .measure = is_field ? std::nullopt : std::optional(found.which - errors.size())};
 }
 
 void ErrorEstimator::lose_findings() {

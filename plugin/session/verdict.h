@@ -23,6 +23,8 @@ struct Verdict {
   std::size_t field = 0;
   double scale = 0, range = 0;
 
+  /// The measure with that error, if it is in one.
+  std::optional<std::size_t> measure{};
   /// Of the whole run, or as they would be: the work, the seconds of its steps, and whether those are
   /// explicit.
   double work = 0, seconds = 0;

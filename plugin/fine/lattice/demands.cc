@@ -14,6 +14,7 @@ Demands::Demands(const Problem &problem) : problem(problem) {
     for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
       add_flow(equation.velocity[axis] + equation.drift[axis], equation.diffusivity[axis], axis);
   }
+  n_coefficients = profiles.size();
   coefficients_jump = std::ranges::count(jumps, true) > 0;
   has_formulas_alone = !profiles.empty() && rasters.empty();
   for (const MediumEquation &equation : equations)

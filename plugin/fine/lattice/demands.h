@@ -30,6 +30,8 @@ public:
   /// Of all coefficients and data, and the rasters in them.
   std::vector<ProfilePointer> profiles;
   std::vector<const Raster *> rasters;
+  /// So many of the profiles come first, and are the coefficients'.
+  std::size_t n_coefficients = 0;
   /// In an element, of what is smooth; and the Péclet number of one.
   Roughness radians{}, peclet{};
   std::array<bool, max_dimension> jumps{};

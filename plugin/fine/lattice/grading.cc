@@ -19,35 +19,42 @@ struct UsualGrading {
 constexpr std::array<UsualGrading, max_dimension> usual_gradings{
     {{256, 0.1, 1. / 256}, {48, 0.4, 1. / 16}, {16, 0.4, 1. / 8}}};
 
-std::optional<std::vector<double>> planes_along(std::size_t axis, const Demands &demands,
-                                                const Problem &problem) {
-  const std::vector<Axis> &axes = problem.axes;
-  std::vector<double> all;
-  // An extreme often lies on the edge of its region.
-  for (const Measure &measure : problem.measures)
-    if (measure.is_extreme() && measure.has_fixed_region())
-      std::ranges::copy(switch_planes(measure.where.expression(), axes, axis).value_or(std::vector<double>{}),
-                        std::back_inserter(all));
-  for (const ProfilePointer &profile : demands.profiles) {
+/// The planes across an axis on which something switches, in groups: all of the coefficients' together, and
+/// then those of each datum or region by itself.
+std::optional<std::vector<std::vector<double>>> planes_along(std::size_t axis, const Demands &demands,
+                                                             const Problem &problem) {
+  std::vector<std::vector<double>> groups(1);
+  for (std::size_t count = 0; const ProfilePointer &profile : demands.profiles) {
+    std::vector<double> &group = count++ < demands.n_coefficients ? groups.front() : groups.emplace_back();
     if (const auto place = profile->point()) {
-      all.push_back((*place)[axis]);
+      group.push_back((*place)[axis]);
       continue;
     }
     const Expression *formula = profile->expression();
     if (formula && !profile->is_steady())
       continue;
-    const auto planes = formula ? switch_planes(*formula, axes, axis) : std::nullopt;
+    const auto planes = formula ? switch_planes(*formula, problem.axes, axis) : std::nullopt;
     if (!planes)
       return std::nullopt;
-    all.insert(all.end(), planes->begin(), planes->end());
+    group.insert(group.end(), planes->begin(), planes->end());
   }
-  const Interval ends{axes[axis].low, axes[axis].high};
+  // An extreme often lies on the edge of its region.
+  for (const Measure &measure : problem.measures)
+    if (measure.is_extreme() && measure.has_fixed_region())
+      groups.push_back(
+          switch_planes(measure.where.expression(), problem.axes, axis).value_or(std::vector<double>{}));
+
+  const Interval ends{problem.axes[axis].low, problem.axes[axis].high};
   const double apart = 1e-10 * ends.width() + 1e-14 * ends.magnitude();
-  std::erase_if(all, [&](double x) { return x < ends.low + apart || x > ends.high - apart; });
-  std::ranges::sort(all);
-  all.erase(std::unique(all.begin(), all.end(), [&](double a, double b) { return b - a < apart; }),
-            all.end());
-  return all;
+  for (std::vector<double> &group : groups) {
+    std::erase_if(group, [&](double x) { return x < ends.low + apart || x > ends.high - apart; });
+    std::ranges::sort(group);
+    group.erase(std::unique(group.begin(), group.end(), [&](double a, double b) { return b - a < apart; }),
+                group.end());
+    group.insert(group.begin(), ends.low);
+    group.push_back(ends.high);
+  }
+  return groups;
 }
 
 /// How far the slowest diffusion gets by the first frame.
@@ -73,8 +80,8 @@ std::optional<Grading> Grading::of(const Problem &problem) {
   Grading grading;
   for (std::size_t a = 0; a < problem.axes.size(); ++a) {
     const Axis &axis = problem.axes[a];
-    std::optional<std::vector<double>> planes = planes_along(a, demands, problem);
-    if (!planes)
+    const auto groups = planes_along(a, demands, problem);
+    if (!groups)
       return std::nullopt;
     const double for_data = std::min(std::max(demands.radians[a] / radians_in_cell, demands.peclet[a]),
                                      usual_cells[problem.axes.size() - 1].most);
@@ -83,21 +90,28 @@ std::optional<Grading> Grading::of(const Problem &problem) {
     const double finest = std::clamp(diffusion_length(a, demands, problem) / 4, usual.least_share * widest,
                                      std::max(usual.least_share, 1. / 8) * widest);
 
-    planes->insert(planes->begin(), axis.low);
-    planes->push_back(axis.high);
-    Line line{axis, widest, usual.growth, thinnest_layer(*planes), {}, *planes};
-    for (auto plane = planes->begin() + 1; plane + 1 != planes->end(); ++plane)
-      line.fine.emplace_back(*plane,
-                             std::min({finest, (plane[0] - plane[-1]) / 2, (plane[1] - plane[0]) / 2}));
+    Line line{axis, widest, usual.growth, infinity, {}, groups->front()};
+    for (const std::vector<double> &planes : *groups) {
+      line.thinnest = std::min(line.thinnest, thinnest_layer(planes));
+      for (auto plane = planes.begin() + 1; plane + 1 != planes.end(); ++plane)
+        line.fine.emplace_back(*plane,
+                               std::min({finest, (plane[0] - plane[-1]) / 2, (plane[1] - plane[0]) / 2}));
+    }
     for (const Wall &wall : problem.walls)
       if (wall.axis == a && (wall.kind == Wall::Kind::value || !wall.datum.is_zero()))
         line.fine.emplace_back(wall.is_high ? axis.high : axis.low, finest);
-    // A face that all but lies on a plane would leave a sliver.
-    for (std::int64_t face = 1; face < axis.n_elements; ++face) {
-      const double x = axis.position(face, Form::grid_value), near = line.width_at(x) / 16;
-      if (std::ranges::none_of(*planes, [&](double plane) { return std::abs(plane - x) < near; }))
+    // A face that all but lies on another would leave a sliver, as between blocks whose edges have been
+    // rounded.
+    const auto add_break = [&line](double x) {
+      if (std::ranges::none_of(line.breaks, [&, near = line.width_at(x) / 16](double other) {
+            return std::abs(other - x) < near;
+          }))
         line.breaks.push_back(x);
-    }
+    };
+    for (const std::vector<double> &planes : *groups)
+      std::ranges::for_each(planes, add_break);
+    for (std::int64_t face = 1; face < axis.n_elements; ++face)
+      add_break(axis.position(face, Form::grid_value));
     std::ranges::sort(line.breaks);
     grading.lines.push_back(std::move(line));
   }

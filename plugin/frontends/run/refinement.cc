@@ -108,7 +108,8 @@ private:
       return last.level.remedy == Level::modal ? "global modes cannot hold this solution"
                                                : fmt::format("the check of {} broke down by t = {:g}",
                                                              describe_grid(setup), verdict.fell_short);
-    return fmt::format("on {} the error is about {}, and domain.accuracy is {:g}", describe_grid(setup),
+    return fmt::format("on {} the error{} is about {}, and domain.accuracy is {:g}", describe_grid(setup),
+                       verdict.measure ? " of " + setup.outline.measures[*verdict.measure].name : "",
                        percent(verdict.error), accuracy);
   }
 
