@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <span>
 #include <string>
@@ -73,6 +74,10 @@ public:
   /// The state at t = 0.
   State start() const;
 
+  /// The steady state of a file with `time: steady`. Its time is end_time(), which for such a file is far
+  /// longer than diffusion takes.
+  State steady_state() const;
+
   /// Integrates a state to a later time, as the file's `time` section says. If this throws, the state stays
   /// as it was.
   void advance(State &state, double to) const;
@@ -82,6 +87,9 @@ public:
 
   /// A field on the grid, as a frame shows it; or with `n_parts` points along each side of an element.
   FieldValues field(const State &state, const std::string &name, int n_parts = 1) const;
+
+  /// The file's `measures` of a state, by their names. They are the same on every rank.
+  std::map<std::string, double> measures(const State &state) const;
 
   /// How wrong the state's fields are. This solves the problem again, more finely.
   ErrorEstimate estimate_error(const State &state) const;

@@ -152,14 +152,19 @@ std::vector<double> ErrorEstimator::note_scales(Snapshot &fields) {
   return sizes;
 }
 
-void ErrorEstimator::judge(double t, Snapshot &fields, std::span<const double> unseen) {
+void ErrorEstimator::judge(double t, Snapshot &fields, std::span<const double> unseen,
+                           std::span<const double> measures) {
   if (companions.is_lost())
     return;
   const Activity activity(estimating);
   if (check)
     check->follow(t, true);
   const std::vector<double> sizes = note_scales(fields);
-  of_measures.note_scales(t, fields.u, scales);
+  if (!measures.empty()) {
+    of_measures.note(t, measures, std::vector(measures.size(), 0.));
+    of_measures.note_scales(t, fields.u, scales);
+    judge_measures(t, fields.u, measures, true);
+  }
   has_ended = t >= run.problem.end_time * (1 - 1e-12);
   std::vector<double> bearable = sizes;
   for (double &size : bearable)
@@ -189,13 +194,13 @@ void ErrorEstimator::judge_measures(double t, std::span<const double> u, std::sp
   if (companions.is_lost())
     return;
   const Activity activity(estimating);
-  std::vector<double> bearable(values.size()), found(values.size());
-  of_measures.note(t, values, found);
+  // A second companion cannot mend the estimate of an earlier time.
+  std::vector<double> bearable(values.size(), infinity);
   for (std::size_t k = 0; k < values.size(); ++k)
-    bearable[k] = is_frame || of_measures.records[k].least_scale > 0
-                      ? of_measures.scale(k) * accuracy.value_or(warning_level / 2)
-                      : infinity;
-  found = companions.judge_measures(values, t, bearable, is_frame);
+    if (const MeasureErrors::Record &record = of_measures.records[k]; is_frame || record.least_scale > 0)
+      bearable[k] =
+          1.8 * std::max(of_measures.scale(k) * accuracy.value_or(warning_level / 2), 1.2 * record.error);
+  std::vector<double> found = companions.judge_measures(values, t, bearable, is_frame);
   if (check) {
     check->follow(t, true);
     add_multiple(1, check->errors_of_measures(), found);

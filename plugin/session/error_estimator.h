@@ -38,9 +38,10 @@ public:
 
   /// Judges the run's fields at its next output, which is at time t. `unseen` is their error that other grids
   /// may share.
-  void judge(double t, Snapshot &fields, std::span<const double> unseen = {});
+  void judge(double t, Snapshot &fields, std::span<const double> unseen = {},
+             std::span<const double> measures = {});
 
-  /// Likewise its measures, before any such call for the same time. They count once the run has ended, as
+  /// Likewise its measures alone. They count once the run has ended, as
   /// only then are their scales known.
   void judge_measures(double t, std::span<const double> u, std::span<const double> values, bool is_frame);
 

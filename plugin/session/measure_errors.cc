@@ -65,8 +65,7 @@ void MeasureErrors::note(double t, std::span<const double> values, std::span<con
 }
 
 void MeasureErrors::note_scales(double t, std::span<const double> u, std::span<const ErrorScale> fields) {
-  if (records.empty())
-    return;
+
   if (!sensitivities)
     sensitivities.emplace(run.view(), run.problem, sensitivities_of(run.problem));
   const std::vector<double> found = sensitivities->read(t, u);
@@ -75,6 +74,11 @@ void MeasureErrors::note_scales(double t, std::span<const double> u, std::span<c
     double least = 0;
     for (std::size_t field = 0; field < fields.size(); ++field)
       least += found[k * fields.size() + field] * std::max(fields[field].widest, fields[field].least());
+    // A hot spot stands out of the averages that the frames show.
+    if (const auto own = measure.formula.symbol(); own && own->kind == Symbol::Kind::field &&
+                                                   total(own->orders) == 0 &&
+                                                   measure.kind != Measure::Kind::integral)
+      least = std::max(least, hull(records[k].values, fields[own->index].all).width());
     if (measure.is_flow()) {
       const double *own = &found[records.size() * fields.size() + 2 * measure.field];
       least = std::max(own[0] / 100,

@@ -117,20 +117,19 @@ const std::vector<double> &Simulation::measures() {
 }
 
 void Simulation::pass_output() {
-  if (watcher && !is_at_start() && !task.problem.measures.empty()) {
-    const std::vector<double> &values = measures();
-    const Stopwatch watch(seconds.estimate);
-    watcher->judge_measures(clock().next_output(), state(), values, clock().is_frame());
-  }
+  const bool is_judged = watcher && !is_at_start();
+  const std::vector<double> values = is_judged ? measures() : std::vector<double>{};
   measured.reset();
-  if (const Stopwatch watch(seconds.estimate); watcher && !is_at_start() && clock().is_frame()) {
+  if (const Stopwatch watch(seconds.estimate); is_judged && !clock().is_frame()) {
+    watcher->judge_measures(clock().next_output(), state(), values, false);
+  } else if (is_judged) {
     Snapshot fields(course->discretisation, clock().time(), state(), std::exchange(reported, std::nullopt));
     std::vector<double> unseen;
     if (const ClosureError *closure = scheme().offers().closure_error) {
       fields.values();
       unseen = closure->unseen_errors(clock().time(), state());
     }
-    watcher->judge(clock().next_output(), fields, unseen);
+    watcher->judge(clock().next_output(), fields, unseen, values);
   }
   frames_passed += clock().is_frame() ? 1 : 0;
   integrator().pass_output();

@@ -77,12 +77,24 @@ std::optional<Grading> Grading::of(const Problem &problem) {
   if (!demands.rasters.empty())
     return std::nullopt;
   const UsualGrading &usual = usual_gradings[problem.axes.size() - 1];
+  std::vector<std::vector<std::vector<double>>> all_planes;
+  // Where an extreme is sought beside a thin source, the field changes along that within its thickness.
+  std::vector<double> thicknesses;
+  for (std::size_t a = 0; a < problem.axes.size(); ++a) {
+    auto groups = planes_along(a, demands, problem);
+    if (!groups)
+      return std::nullopt;
+    thicknesses.resize(groups->size(), infinity);
+    for (std::size_t k = 1; k < groups->size() && std::ranges::any_of(problem.measures, &Measure::is_extreme);
+         ++k)
+      thicknesses[k] = std::min(thicknesses[k], thinnest_layer((*groups)[k]));
+    all_planes.push_back(std::move(*groups));
+  }
+
   Grading grading;
   for (std::size_t a = 0; a < problem.axes.size(); ++a) {
     const Axis &axis = problem.axes[a];
-    const auto groups = planes_along(a, demands, problem);
-    if (!groups)
-      return std::nullopt;
+    const std::vector<std::vector<double>> &groups = all_planes[a];
     const double for_data = std::min(std::max(demands.radians[a] / radians_in_cell, demands.peclet[a]),
                                      usual_cells[problem.axes.size() - 1].most);
     const double widest =
@@ -90,12 +102,13 @@ std::optional<Grading> Grading::of(const Problem &problem) {
     const double finest = std::clamp(diffusion_length(a, demands, problem) / 4, usual.least_share * widest,
                                      std::max(usual.least_share, 1. / 8) * widest);
 
-    Line line{axis, widest, usual.growth, infinity, {}, groups->front()};
-    for (const std::vector<double> &planes : *groups) {
+    Line line{axis, widest, usual.growth, infinity, {}, groups.front()};
+    for (std::size_t k = 0; const std::vector<double> &planes : groups) {
+      const double own = std::clamp(thicknesses[k++] / 4, finest / 8, finest);
       line.thinnest = std::min(line.thinnest, thinnest_layer(planes));
       for (auto plane = planes.begin() + 1; plane + 1 != planes.end(); ++plane)
         line.fine.emplace_back(*plane,
-                               std::min({finest, (plane[0] - plane[-1]) / 2, (plane[1] - plane[0]) / 2}));
+                               std::min({own, (plane[0] - plane[-1]) / 2, (plane[1] - plane[0]) / 2}));
     }
     for (const Wall &wall : problem.walls)
       if (wall.axis == a && (wall.kind == Wall::Kind::value || !wall.datum.is_zero()))
@@ -108,7 +121,7 @@ std::optional<Grading> Grading::of(const Problem &problem) {
           }))
         line.breaks.push_back(x);
     };
-    for (const std::vector<double> &planes : *groups)
+    for (const std::vector<double> &planes : groups)
       std::ranges::for_each(planes, add_break);
     for (std::int64_t face = 1; face < axis.n_elements; ++face)
       add_break(axis.position(face, Form::grid_value));

@@ -15,6 +15,8 @@ std::map<std::string, Command> &registered_commands() {
 
 Setup Invocation::setup() const {
   Setup fixed = typed_setup();
+  fixed.outline.measures.clear();
+  fixed.output.measure_interval.reset();
   if (fixed.elements == Setup::Elements::fewest)
     fixed = with_chosen_grid(std::move(fixed), communicator);
   fixed.plan.reset();

@@ -24,7 +24,7 @@ struct Invocation {
 
   /// The parameter file that the operand names, with the overrides. Collective.
   Setup typed_setup() const { return read_setup(operand, overrides, communicator); }
-  /// The same for a study, which keeps its grids. Only `elements: auto` is resolved.
+  /// The same for a study, which keeps its grids and takes no measures. Only `elements: auto` is resolved.
   Setup setup() const;
 };
 

@@ -78,6 +78,25 @@ State Session::start() const {
   return state;
 }
 
+State Session::steady_state() const {
+  if (!implementation->task.problem.is_steady)
+    throw InputError("steady_state() needs `time: steady`; give that as the override time=steady");
+  State state = start();
+  advance(state, end_time());
+  return state;
+}
+
+std::map<std::string, double> Session::measures(const State &state) const {
+  require_own(state);
+  const Discretisation &core = *implementation->core;
+  std::map<std::string, double> named;
+  implementation->task.locating([&] {
+    for (const double value : core.measures(state.now, state.values))
+      named.emplace(core.problem.measures[named.size()].name, value);
+  });
+  return named;
+}
+
 void Session::advance(State &state, double to) const {
   const SteppingOptions &given = implementation->task.stepping;
   advance_with(state, to,
@@ -92,6 +111,8 @@ void Session::advance_with(State &state, double to, const TimeOptions &options) 
   if (to > end_time() * (1 + 1e-12))
     throw InputError(fmt::format("the session was made for times up to {:g}, and not {:g}; raise time.end",
                                  end_time(), to));
+  if (implementation->task.problem.is_steady && to != end_time())
+    throw InputError("a file with `time: steady` has no times to advance to; call steady_state()");
   if (state.steps.use_count() > 1)
     state.steps = std::make_shared<State::Steps>(implementation);
   Discretisation &core = *implementation->core;
