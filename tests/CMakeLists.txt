@@ -24,7 +24,7 @@ set(test_environment
 # What CI also runs with assertions and sanitizers. Between them they pass through every folder's boundary.
 set(quick_tests grid_boxes grid_ghosts accuracy_modes grid_halo output_systems output_seal forcing_sources kernels_kernels stepping_steppers
     schemes_baselines schemes_holistic_properties schemes_overlapping simulation_output simulation_restarts
-    solvers_sparse_factors solvers_networks forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats schemes_computed_engine simulation_media
+    solvers_sparse_factors solvers_networks forcing_boxes schemes_tensor_factors simulation_boxes rasters_readers rasters_formats rasters_images formulas_series schemes_computed_engine simulation_media
     kernels_line_sums session_public_session)
 
 set(time_limit 240)
@@ -114,7 +114,8 @@ find_program(PYTHON_PROGRAM python3 HINTS /usr/bin)
 execute_process(COMMAND ${PYTHON_PROGRAM} -c "import scipy" RESULT_VARIABLE lacks_scipy ERROR_QUIET)
 add_test(NAME accuracy_study COMMAND ${PYTHON_PROGRAM} -B ${PROJECT_SOURCE_DIR}/apps/benchmarks/accuracy_study/study.py
          $<TARGET_FILE:holistic_program> --seeds 0 1 2 3 4 6 8 9 12 14 16 17 18 19 21 22 24 29 30 35)
-set_tests_properties(accuracy_study PROPERTIES ENVIRONMENT "${test_environment};OPENBLAS_NUM_THREADS=1" PROCESSORS 2
+add_test(NAME recipes COMMAND ${PYTHON_PROGRAM} -B ${CMAKE_CURRENT_SOURCE_DIR}/recipes/check.py $<TARGET_FILE:holistic_program>)
+set_tests_properties(accuracy_study recipes PROPERTIES ENVIRONMENT "${test_environment};OPENBLAS_NUM_THREADS=1" PROCESSORS 2
                      TIMEOUT ${time_limit} DISABLED $<BOOL:${lacks_scipy}>)
 
 add_test(NAME package COMMAND ${PROJECT_SOURCE_DIR}/scripts/check_package prefix)

@@ -77,6 +77,17 @@ BOOST_AUTO_TEST_CASE(a_copy_of_a_state_goes_its_own_way) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_steady_state_has_its_measures) {
+  const Session session = Session::from_text(R"yaml(
+equation: {type: general, rhs: ((1 + (x > 0.5))*u_x)_x}
+domain: {x: [0, 1], boundary: {left: {value: 0}, right: {value: 3}}}
+time: steady
+measures: {flow: {flux: u, through: right}}
+)yaml");
+  BOOST_TEST(session.measures(session.steady_state()).at("flow") == 4, boost::test_tools::tolerance(1e-6));
+  expect_refusal([] { session_of(decaying_sines[0].second).steady_state(); }, "time: steady");
+}
+
 BOOST_AUTO_TEST_CASE(warnings_are_collected_on_every_rank) {
   const Session session = session_of(decaying_sines[0].second, {"domain.right=6"});
   BOOST_TEST_REQUIRE(session.warnings().size() == 1U);

@@ -113,7 +113,7 @@ initial: {expression: x + 10*y + 100*z}
 output: {interval: 0.25}
 )",
          directory);
-  const Figures figures = run_figures(directory, {.probes = {0.25, 0.8}});
+  const Figures figures = run_figures(directory, RecordedMedium(directory), {.probes = {0.25, 0.8}});
   BOOST_TEST(figures.at("maps_T").size() == 4U);
   BOOST_TEST_REQUIRE(figures.at("slices_T").size() == 3U);
   for (const Chart &chart : figures.at("slices_T")) {
@@ -129,7 +129,7 @@ output: {interval: 0.25}
              boost::test_tools::tolerance(1e-6));
   for (const auto &picture : draw_figures(figures, directory))
     BOOST_TEST(contents_of(picture).substr(1, 3) == "PNG");
-  expect_refusal([&] { run_figures(directory, {.probes = {0.5, 9}}); }, "outside");
+  expect_refusal([&] { run_figures(directory, RecordedMedium(directory), {.probes = {0.5, 9}}); }, "outside");
 }
 
 BOOST_AUTO_TEST_CASE(plugins_give_fields_and_forcings_and_see_every_axis) {

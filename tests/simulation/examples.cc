@@ -9,7 +9,8 @@ using namespace holistic::testing;
 BOOST_AUTO_TEST_CASE(every_shipped_file_runs) {
   int n_files = 0;
   for (const auto &entry : std::filesystem::recursive_directory_iterator(source_path("parameters"))) {
-    if (entry.path().extension() != ".yaml")
+    // The test `recipes` runs those.
+    if (entry.path().extension() != ".yaml" || entry.path().parent_path().filename() == "recipes")
       continue;
     ++n_files;
     BOOST_TEST_CONTEXT(entry.path()) {

@@ -186,11 +186,12 @@ BOOST_AUTO_TEST_CASE(plots_show_the_medium_and_the_fine_field) {
   const auto directory = scratch_directory("plot");
   run_on(1, square, directory,
          {raster_with("1 1000\n10 100\n"), "output.subgrid_points=3", "scheme.refinement=3"});
-  const ColourMap medium = medium_figures(directory, {}).at("medium").at(0).map.value();
+  const ColourMap medium = medium_figures(RecordedMedium(directory), {}).at("medium").at(0).map.value();
   BOOST_TEST(medium.label == "log10 of the diffusivity");
   BOOST_TEST(
       (medium.values.front() == 0 && medium.values[medium.x.size() - 1] == 3 && medium.values.back() == 2));
-  const ColourMap field = run_figures(directory, {}).at("maps_u").back().map.value();
+  const ColourMap field =
+      run_figures(directory, RecordedMedium(directory), {}).at("maps_u").back().map.value();
   BOOST_TEST(field.x.size() == 18U);
   BOOST_TEST(field.x.front() == 1. / 36, boost::test_tools::tolerance(1e-12));
 }

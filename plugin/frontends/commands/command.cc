@@ -15,6 +15,9 @@ std::map<std::string, Command> &registered_commands() {
 
 Setup Invocation::setup() const {
   Setup fixed = typed_setup();
+  if (fixed.outline.is_steady)
+    throw InputError(fixed.file.string() +
+                     ": time: a study follows a run in time; give it one, as with --set time.end=1");
   fixed.outline.measures.clear();
   fixed.output.measure_interval.reset();
   if (fixed.elements == Setup::Elements::fewest)

@@ -38,16 +38,19 @@ void plot_directory(const Invocation &invocation) {
       throw InputError(fmt::format("{} is not a directory; give the output directory of a run or a study",
                                    directory.string()));
     const PlotOptions options = read_options(invocation);
-    Figures figures = run_figures(directory, options);
+    RecordedMedium medium;
     try {
-      figures.merge(medium_figures(directory, options));
+      medium = RecordedMedium(directory);
     } catch (const InputError &error) {
       warn(MPI_COMM_SELF, fmt::format("the medium is not drawn: {}", error.what()));
     }
+    Figures figures = run_figures(directory, medium, options);
+    figures.merge(medium_figures(medium, options));
+    figures.merge(measure_figures(directory, options));
     figures.merge(study_figures(directory));
     if (figures.empty())
-      throw InputError(fmt::format("{} has no results to draw; a run needs csv among its output.formats",
-                                   directory.string()));
+      throw InputError(fmt::format(
+          "{} has no results to draw; a run needs csv or hdf5 among its output.formats", directory.string()));
     for (const auto &picture : draw_figures(figures, directory)) {
       list_picture(picture);
       say(MPI_COMM_SELF, "Wrote " + picture.string());

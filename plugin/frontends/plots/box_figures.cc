@@ -1,5 +1,6 @@
 #include "compatibility/format.h"
 #include "frontends/plots/figures.h"
+#include "frontends/plots/series_rows.h"
 #include "frontends/plots/slices.h"
 #include "grid/places.h"
 
@@ -11,18 +12,37 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Chart chart_of(const Slices &slices, const Slices::Plane &plane, const std::string &prefix = "") {
+/// The slices of a run's finest frames, or of another of its series.
+struct RunSlices : Slices {
+  RunSlices(const fs::path &directory, const RecordedMedium &medium, const std::vector<double> &place,
+            const std::optional<fs::path> &file = {})
+      : Slices(file.value_or(series_file(directory, "subgrid").value_or(solution_of(directory))), place),
+        directory(directory) {
+    for (auto &[name, own] : planes)
+      for (Plane &plane : own) {
+        // An ensemble's column is a statistic, and with several fields then a field's name.
+        const std::string field = !file                       ? name
+                                  : medium.fields.size() == 1 ? medium.fields.front()
+                                                              : name.substr(name.find('_') + 1);
+        medium.blank_holes(field, plane.normal, through, plane.map);
+      }
+  }
+
+  fs::path directory;
+};
+
+Chart chart_of(const RunSlices &slices, const Slices::Plane &plane, const std::string &prefix = "") {
   const std::string where =
       slices.columns.dimension < 3
           ? ""
           : fmt::format(", {} = {:.4g}", axis_names[plane.normal], slices.through[plane.normal]);
-  return {.title = fmt::format("{}t = {:g}{}", prefix, plane.t, where),
+  return {.title = prefix + describe_frame(slices.directory, plane.t) + where,
           .x_label = axis_names[plane.normal == 0 ? 1 : 0],
           .y_label = axis_names[plane.normal == 2 ? 1 : 2],
           .map = plane.map};
 }
 
-void add_maps(const Slices &slices, const std::string &name, Figures &figures) {
+void add_maps(const RunSlices &slices, const std::string &name, Figures &figures) {
   for (const Slices::Plane &plane : slices.planes.at(name)) {
     if (plane.normal == 2)
       figures["maps_" + name].push_back(chart_of(slices, plane));
@@ -31,12 +51,8 @@ void add_maps(const Slices &slices, const std::string &name, Figures &figures) {
   }
 }
 
-Slices finest_of(const fs::path &directory, const std::vector<double> &place) {
-  return {directory / (fs::exists(directory / "subgrid.csv") ? "subgrid.csv" : "solution.csv"), place};
-}
-
 /// Its last map of each field, and its values at the probe.
-void add_run(const fs::path &directory, const Slices &slices, const std::vector<std::string> &fields,
+void add_run(const fs::path &directory, const RunSlices &slices, const std::vector<std::string> &fields,
              bool compares, Figures &figures) {
   const std::string label = name_of_run(directory);
   for (std::size_t f = 0; f < fields.size(); ++f) {
@@ -53,9 +69,9 @@ void add_run(const fs::path &directory, const Slices &slices, const std::vector<
 
 } // namespace
 
-Figures box_figures(const fs::path &directory, const PlotOptions &options) {
+Figures box_figures(const fs::path &directory, const RecordedMedium &medium, const PlotOptions &options) {
   Figures figures;
-  const Slices own = finest_of(directory, options.probes);
+  const RunSlices own(directory, medium, options.probes);
   const std::vector<std::string> &fields = own.columns.quantities;
   for (const std::string &field : fields) {
     add_maps(own, field, figures);
@@ -63,11 +79,14 @@ Figures box_figures(const fs::path &directory, const PlotOptions &options) {
   }
   add_run(directory, own, fields, !options.beside.empty(), figures);
   for (const fs::path &other : options.beside)
-    add_run(other, finest_of(other, {own.through.begin(), own.through.begin() + own.columns.dimension}),
+    add_run(other,
+            RunSlices(other, medium, {own.through.begin(), own.through.begin() + own.columns.dimension}),
             fields, true, figures);
 
-  if (fs::exists(directory / "ensemble.csv"))
-    for (const Slices statistics(directory / "ensemble.csv", options.probes);
+  if (own.times.size() == 1)
+    figures.erase("probes");
+  if (const auto file = series_file(directory, "ensemble"))
+    for (const RunSlices statistics(directory, medium, options.probes, file);
          const std::string &name : statistics.columns.quantities)
       if (!name.starts_with("mean_error") && !name.starts_with("variance_error"))
         add_maps(statistics, name, figures);

@@ -124,7 +124,10 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
     script += fmt::format("\n{:.15e}", row);
     const double *values = &map.values[nearest(map.y, row) * map.x.size()];
     for (const double column : x)
-      script += fmt::format(" {:.12e}", values[nearest(map.x, column)]);
+      if (const double value = values[nearest(map.x, column)]; std::isfinite(value))
+        script += fmt::format(" {:.12e}", value);
+      else
+        script += " NaN";
   }
   return script +
          fmt::format("\nEND\nset palette defined {}\nset cblabel {}\nset cbrange {}\nset autoscale xfix\n"
@@ -132,12 +135,41 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
                      viridis, literal(map.label), range);
 }
 
-/// A map keeps its proportions, unless that would make it a sliver.
-std::string shape_of(const ColourMap &map) {
-  const double ratio = (map.y.back() - map.y.front()) / (map.x.back() - map.x.front());
-  return fmt::format("set lmargin 8\nset rmargin 8\nset size ratio {:e}\nset xtics {}\n",
-                     ratio > 0 ? std::clamp(ratio, 0.25, 2.) : 1,
-                     ratio > 1.2 ? "rotate by 45 right" : "norotate center");
+constexpr std::size_t map_panel_width = 580, map_panel_height = 440;
+
+/// A round step that leaves room for so many labels.
+double tick_step(const std::vector<double> &places, double n_labels) {
+  const double least = places.size() > 1 ? (places.back() - places.front()) / std::max(n_labels, 1.5) : 1,
+               decade = std::pow(10., std::floor(std::log10(least)));
+  return decade * (least > 5 * decade ? 10 : least > 2 * decade ? 5 : 2);
+}
+
+/// Lays out a map and its colour bar in pixels, so that no label meets a neighbour's. The map keeps its
+/// proportions, unless that would make it a sliver.
+std::string shape_of(const ColourMap &map, std::size_t panel, std::size_t n_columns, std::size_t n_rows) {
+  constexpr double side = 320, left_room = 110, bottom_room = 70, digit = 10;
+  const double ratio = (map.y.back() - map.y.front()) / (map.x.back() - map.x.front()),
+               shown = ratio > 0 ? std::clamp(ratio, 0.3, 2.5) : 1;
+  const double width = side / std::max(shown, 1.), height = width * shown;
+  const std::size_t column = panel % n_columns, rows_below = n_rows - 1 - panel / n_columns;
+  const double left = static_cast<double>(column * map_panel_width) + left_room + (side - width) / 2,
+               bottom =
+                   static_cast<double>(rows_below * map_panel_height) + bottom_room + (side - height) / 2;
+  const auto x = [&](double pixels) { return pixels / static_cast<double>(n_columns * map_panel_width); };
+  const auto y = [&](double pixels) { return pixels / static_cast<double>(n_rows * map_panel_height); };
+  const double step = tick_step(map.x, 5);
+  const std::size_t n_digits =
+      std::max(fmt::format("{:.7g}", std::ceil(map.x.front() / step) * step).size(),
+               fmt::format("{:.7g}", std::floor(map.x.back() / step) * step + step).size());
+  return fmt::format(
+      "set lmargin at screen {:f}\nset rmargin at screen {:f}\nset bmargin at screen {:f}\nset tmargin at "
+      "screen {:f}\n"
+      "set colorbox user origin screen {:f}, {:f} size screen {:f}, {:f}\nset format '%.7g'\nset xtics "
+      "{:e}\nset ytics {:e}\n",
+      x(left), x(left + width), y(bottom), y(bottom + height), x(left + width + 12),
+      y(bottom + height / 2 - std::max(height, 200.) / 2), x(14), y(std::max(height, 200.)),
+      tick_step(map.x, width / (digit * static_cast<double>(std::max<std::size_t>(n_digits, 3)) + 20)),
+      tick_step(map.y, height / 40));
 }
 
 /// Panels keep one right margin, so that their axes line up whatever their legends.
@@ -162,8 +194,8 @@ std::string gnuplot_script(const std::vector<Chart> &panels) {
   const std::size_t n_rows = (panels.size() + n_columns - 1) / std::max<std::size_t>(n_columns, 1);
   std::string script = fmt::format("set encoding utf8\nset terminal pngcairo noenhanced size {},{} font "
                                    "'sans,12'\nset multiplot layout {},{}\n",
-                                   is_grid ? 540 * n_columns : width,
-                                   is_grid       ? 430 * n_rows
+                                   is_grid ? map_panel_width * n_columns : width,
+                                   is_grid       ? map_panel_height * n_rows
                                    : n_rows == 1 ? 560
                                                  : 340 * n_rows,
                                    n_rows, n_columns);
@@ -176,7 +208,8 @@ std::string gnuplot_script(const std::vector<Chart> &panels) {
     script += fmt::format("{}set format x '%g'\nset xtics {}\n", chart.log_x ? "set logscale x\n" : "",
                           x_ticks(chart));
     if (is_grid)
-      script += shape_of(chart.map.value());
+      script +=
+          shape_of(chart.map.value(), static_cast<std::size_t>(&chart - panels.data()), n_columns, n_rows);
     else if (chart.map)
       script += "set rmargin at screen 0.82\n";
     else

@@ -20,12 +20,10 @@ struct Curve {
   std::optional<std::size_t> colour{};
 };
 
-/// values[n x.size() + i] is the value at x[i] and y[n].
+/// values[n x.size() + i] is the value at x[i] and y[n]. A NaN is left blank.
 struct ColourMap {
-  std::string label;
-  std::vector<double> x;
-  std::vector<double> y;
-  std::vector<double> values;
+  std::string label{};
+  std::vector<double> x{}, y{}, values{};
   /// Whether both axes are lengths, so that it keeps its shape and stands beside others.
   bool is_of_space = false;
 };

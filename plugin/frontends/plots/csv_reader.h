@@ -1,5 +1,7 @@
 #pragma once
 
+#include "frontends/plots/series_rows.h"
+
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -7,18 +9,15 @@
 
 namespace holistic {
 
-/// Reads one of our CSV files row by row, so that it may be larger than memory. Throws InputError.
-class CsvReader {
+class CsvReader final : public RowSource {
 public:
   explicit CsvReader(std::filesystem::path file);
 
-  /// Moves to the next row. A last line without its newline is left out, as a run may still be writing it.
-  bool next();
-
-  const std::vector<std::string> &columns() const { return header; }
+  /// A last line without its newline is left out.
+  bool next() override;
+  const std::vector<std::string> &columns() const override { return header; }
   const std::string &text(const std::string &column) const;
-  /// NaN for an empty cell.
-  double number(const std::string &column) const;
+  double number(const std::string &column) const override;
 
 private:
   std::filesystem::path file;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "frontends/plots/chart.h"
+#include "frontends/plots/medium_maps.h"
 
 #include <map>
 
@@ -17,16 +18,23 @@ struct PlotOptions {
   std::vector<std::filesystem::path> beside{};
 };
 
-/// Each is empty unless the directory holds its CSV files. They throw InputError for a damaged one.
-Figures run_figures(const std::filesystem::path &directory, const PlotOptions &options);
+/// Each is empty unless the directory holds its files. They throw InputError for a damaged one.
+Figures run_figures(const std::filesystem::path &directory, const RecordedMedium &medium,
+                    const PlotOptions &options);
+Figures measure_figures(const std::filesystem::path &directory, const PlotOptions &options);
 Figures study_figures(const std::filesystem::path &directory);
 
-/// The coefficients of a run on a medium. Throws InputError if its rasters can no longer be read.
-Figures medium_figures(const std::filesystem::path &directory, const PlotOptions &options);
+/// The coefficients that vary.
+Figures medium_figures(const RecordedMedium &medium, const PlotOptions &options);
 
 /// What run_figures() gives for two or three axes.
-Figures box_figures(const std::filesystem::path &directory, const PlotOptions &options);
+Figures box_figures(const std::filesystem::path &directory, const RecordedMedium &medium,
+                    const PlotOptions &options);
 
+/// The file of its frames, which may be missing.
+std::filesystem::path solution_of(const std::filesystem::path &directory);
+/// Such as "t = 2", or for a run that has only that, "the steady state".
+std::string describe_frame(const std::filesystem::path &directory, double t);
 /// For legends.
 std::string name_of_run(const std::filesystem::path &directory);
 

@@ -2,7 +2,7 @@
 
 #include "compatibility/format.h"
 #include "frontends/parameters/task.h"
-#include "frontends/plots/csv_reader.h"
+#include "frontends/plots/series_rows.h"
 #include "output/summary.h"
 #include "support/text_file.h"
 
@@ -77,7 +77,7 @@ private:
 std::optional<History> reconstruct(const Setup &setup, const History &amplitudes) {
   const auto n_elements = static_cast<std::size_t>(setup.n_along_x());
   const std::size_t n_fractions = std::min<std::size_t>(32, max_places / n_elements);
-  if (n_fractions < 4)
+  if (n_fractions < 4 || setup.outline.is_steady)
     return std::nullopt;
   const Simulation run(task_of(setup, MPI_COMM_SELF));
   if (run.state().size() != amplitudes.x.size() || run.scheme().shape().per_point != 1)
@@ -119,19 +119,19 @@ std::vector<double> History::at_place(std::size_t index) const {
 
 History read_history(const std::filesystem::path &file, const std::string &column,
                      const std::vector<double> &keep) {
-  CsvReader reader(file);
+  const auto reader = rows_of(file);
   Thinner thinner(keep);
   std::vector<double> x, values;
-  for (bool has_row = reader.next(); has_row;) {
-    const double t = reader.number("t");
+  for (bool has_row = reader->next(); has_row;) {
+    const double t = reader->number("t");
     x.clear();
     values.clear();
     do {
-      x.push_back(reader.number("x"));
-      values.push_back(reader.number(column));
+      x.push_back(reader->number("x"));
+      values.push_back(reader->number(column));
       if (std::isnan(t + x.back() + values.back()))
         throw InputError(fmt::format("{}: a row at t = {:g} has an empty cell", file.string(), t));
-    } while ((has_row = reader.next()) && reader.number("t") == t);
+    } while ((has_row = reader->next()) && reader->number("t") == t);
     thinner.add(t, x, values);
   }
   if (thinner.history.t.empty())
@@ -141,8 +141,8 @@ History read_history(const std::filesystem::path &file, const std::string &colum
 
 std::optional<History> subgrid_history(const std::filesystem::path &directory, const std::string &field,
                                        const History &amplitudes) {
-  if (std::filesystem::exists(directory / "subgrid.csv"))
-    return read_history(directory / "subgrid.csv", field);
+  if (const auto file = series_file(directory, "subgrid"))
+    return read_history(*file, field);
   try {
     // Drawing a picture must not load the code that someone else's run names.
     constexpr std::size_t max_bytes = 1 << 24;

@@ -26,8 +26,8 @@ struct History {
 History read_history(const std::filesystem::path &file, const std::string &column,
                      const std::vector<double> &keep = {});
 
-/// The field between a run's grid values: from its subgrid.csv, or else reconstructed from its parameters and
-/// amplitudes. Empty if the grid is too fine for it to show, or if those do not determine it.
+/// The field between a run's grid values: from its subgrid series, or else reconstructed from its parameters
+/// and amplitudes. Empty if the grid is too fine for it to show, or if those do not determine it.
 std::optional<History> subgrid_history(const std::filesystem::path &directory, const std::string &field,
                                        const History &amplitudes);
 

@@ -1,12 +1,5 @@
-// The medium is drawn from the parameters that a run records, so no run has to write it.
-
 #include "compatibility/format.h"
-#include "fine/lattice/medium_equation.h"
-#include "frontends/parameters/setup.h"
 #include "frontends/plots/figures.h"
-#include "support/text_file.h"
-
-#include <holistic/errors.h>
 
 #include <algorithm>
 #include <cmath>
@@ -15,69 +8,42 @@ namespace holistic {
 
 namespace {
 
-constexpr int n_samples = 480;
-
-/// Only the equation and its box, since a plot must load no plugin.
-std::optional<Setup> medium_in(const std::filesystem::path &file) {
-  std::vector<Mistake> mistakes;
-  YamlNode document = parse_yaml(read_bytes(file, std::size_t{64} << 20), std::size_t{1} << 22, mistakes);
-  const YamlNode *scheme = document.find("scheme");
-  if (!scheme || !scheme->find("solver"))
-    return std::nullopt;
-  std::erase_if(document.children, [](const YamlNode &section) {
-    return !std::set<std::string>{"definitions", "equation", "domain", "scheme"}.contains(section.key);
-  });
-  Setup setup = parse_setup(emit_yaml(document), file);
-  return setup.construction()->refinement(setup.problem()) ? std::optional(std::move(setup)) : std::nullopt;
-}
-
-std::vector<double> samples_along(const Axis &axis) {
-  std::vector<double> places(n_samples);
-  for (std::size_t i = 0; i < places.size(); ++i)
-    places[i] = std::lerp(axis.low, axis.high, (static_cast<double>(i) + 0.5) / n_samples);
-  return places;
-}
-
-/// A wide contrast is drawn by its logarithm, with holes a decade below the least.
-Chart chart_of(const Formula &coefficient, std::string label, const std::vector<Axis> &axes, double z) {
-  const Expression formula = coefficient.expression();
-  const std::vector<double> x = samples_along(axes[0]),
-                            y = axes.size() > 1 ? samples_along(axes[1]) : std::vector{0.};
-  std::vector<double> values(x.size() * y.size());
-  for (std::size_t row = 0; row < y.size(); ++row)
-    formula.evaluate_row(x, y[row], z, 0, std::span(values).subspan(row * x.size(), x.size()));
-  double least = std::ranges::max(values);
-  for (const double value : values)
+/// A wide contrast is drawn by its logarithm. `blanks_zeros` for a diffusivity, which has holes there.
+Chart chart_of(const RecordedMedium &medium, const Formula &coefficient, const std::string &name, double z,
+               bool blanks_zeros) {
+  ColourMap map = medium.map_of(coefficient, 2, {0, 0, z});
+  const Interval range{std::ranges::min(map.values), std::ranges::max(map.values)};
+  double least = range.high;
+  for (const double value : map.values)
     least = value > 0 ? std::min(least, value) : least;
-  const std::string title = axes.size() == 3 ? fmt::format("{}, z = {:.4g}", label, z) : label;
-  if (std::ranges::min(values) >= 0 && std::ranges::max(values) > 30 * least) {
-    label = "log10 of the " + label;
-    for (double &value : values)
-      value = std::log10(std::max(value, least / 10));
-  }
-  if (axes.size() == 1)
-    return {title, "x", label, false, false, {{"", x, values}}};
-  return {.title = title, .x_label = "x", .y_label = "y", .map = ColourMap{label, x, y, values, true}};
+  const bool is_wide = range.low >= 0 && range.high > 30 * least;
+  for (double &value : map.values)
+    value = blanks_zeros && value == 0 ? std::nan("")
+            : is_wide                  ? std::log10(std::max(value, least / 10))
+                                       : value;
+  map.label = is_wide ? "log10 of the " + name : name;
+  const std::string title = medium.axes.size() == 3 ? fmt::format("{}, z = {:.4g}", name, z) : name;
+  if (medium.axes.size() == 1)
+    return {title, "x", map.label, false, false, {{"", map.x, map.values}}};
+  return {.title = title, .x_label = "x", .y_label = "y", .map = std::move(map)};
 }
 
 } // namespace
 
-Figures medium_figures(const std::filesystem::path &directory, const PlotOptions &options) {
-  const std::filesystem::path file = directory / "parameters.yaml";
-  const std::optional<Setup> setup = std::filesystem::exists(file) ? medium_in(file) : std::nullopt;
-  if (!setup)
+Figures medium_figures(const RecordedMedium &medium, const PlotOptions &options) {
+  const std::vector<Axis> &axes = medium.axes;
+  if (axes.empty())
     return {};
-  const std::vector<Axis> axes = setup->axes();
   const double z = options.probes.size() == 3 ? options.probes[2] : (axes.back().low + axes.back().high) / 2;
   constexpr std::size_t most_panels = 4;
   std::vector<Chart> panels;
   std::set<std::uint64_t> drawn;
-  for (std::size_t field = 0; const MediumEquation &equation : medium_equations(setup->outline.system)) {
-    const std::string of_field = setup->fields().size() > 1 ? " of " + setup->fields()[field++] : "";
+  for (std::size_t field = 0; const MediumEquation &equation : medium.equations) {
+    const std::string of_field = medium.fields.size() > 1 ? " of " + medium.fields[field++] : "";
     const auto add = [&](const Formula &coefficient, const std::string &name) {
       if (coefficient.depends_on_position() && drawn.insert(coefficient.key()).second &&
           panels.size() < most_panels)
-        panels.push_back(chart_of(coefficient, name + of_field, axes, z));
+        panels.push_back(chart_of(medium, coefficient, name + of_field, z, name.starts_with("diffusivity")));
     };
     const bool is_isotropic = std::ranges::count(equation.diffusivity, equation.diffusivity[0].key(),
                                                  &Formula::key) == std::ssize(axes);

@@ -1,7 +1,9 @@
 #include "compatibility/format.h"
 #include "frontends/plots/figures.h"
 #include "frontends/plots/history.h"
+#include "frontends/plots/series_rows.h"
 #include "frontends/plots/slices.h"
+#include "output/summary.h"
 #include "support/activity.h"
 
 #include <holistic/errors.h>
@@ -21,18 +23,22 @@ using Style = Curve::Style;
 constexpr std::size_t max_markers = 70;
 
 struct Run {
+  fs::path directory;
   std::string name, column;
   History field;
   History amplitude;
   std::optional<History> subgrid;
 
   /// `suffix` tells the field among several.
-  Run(const fs::path &directory, const std::string &column, const std::string &suffix,
-      const std::vector<double> &probes)
-      : name(name_of_run(directory)), column(column),
-        field(read_history(directory / "solution.csv", column, probes)),
-        amplitude(read_history(directory / "solution.csv", "amplitude" + suffix, probes)),
-        subgrid(subgrid_history(directory, column, amplitude)) {}
+  Run(const fs::path &directory, const RecordedMedium &medium, const std::string &column,
+      const std::string &suffix, const std::vector<double> &probes)
+      : directory(directory), name(name_of_run(directory)), column(column),
+        field(read_history(solution_of(directory), column, probes)),
+        amplitude(read_history(solution_of(directory), "amplitude" + suffix, probes)),
+        subgrid(subgrid_history(directory, column, amplitude)) {
+    for (History *history : {&field, &amplitude, subgrid ? &*subgrid : &field})
+      medium.blank_holes(column, history->x, history->rows);
+  }
 
   const History &finest() const { return subgrid ? *subgrid : field; }
 };
@@ -68,11 +74,12 @@ Chart profiles(const std::vector<Run> &runs) {
     if (own.subgrid && own.field.x.size() <= max_markers)
       chart.title += ": values on the grid, and the field between them";
     for (std::size_t colour = 0; const std::size_t frame : profile_frames(own.field))
-      add_profile(chart, own, own.field.t[frame], fmt::format("t = {:g}", own.field.t[frame]), colour++);
+      add_profile(chart, own, own.field.t[frame], describe_frame(own.directory, own.field.t[frame]),
+                  colour++);
     return chart;
   }
   const double t = own.field.t.back();
-  chart.title = fmt::format("t = {:g}", t);
+  chart.title = describe_frame(own.directory, t);
   for (std::size_t i = runs.size(); i-- > 0;) {
     const double other = runs[i].field.t[runs[i].field.frame_near(t)];
     add_profile(chart, runs[i], t,
@@ -143,28 +150,40 @@ std::string name_of_run(const fs::path &directory) {
   return fs::weakly_canonical(directory / "solution.csv").parent_path().filename().string();
 }
 
-Figures run_figures(const fs::path &directory, const PlotOptions &options) {
+fs::path solution_of(const fs::path &directory) {
+  return series_file(directory, "solution").value_or(directory / "solution.csv");
+}
+
+std::string describe_frame(const fs::path &directory, double t) {
+  return read_summary(directory / "summary.json", "method") == "steady" ? "the steady state"
+                                                                        : fmt::format("t = {:g}", t);
+}
+
+Figures run_figures(const fs::path &directory, const RecordedMedium &medium, const PlotOptions &options) {
   const Activity activity("Reading the frames");
-  if (!fs::exists(directory / "solution.csv"))
+  if (!series_file(directory, "solution"))
     return {};
-  const SeriesColumns columns(directory / "solution.csv");
+  const SeriesColumns columns(solution_of(directory));
   if (columns.dimension > 1)
-    return box_figures(directory, options);
+    return box_figures(directory, medium, options);
 
   Figures figures;
   // A file without any field is refused for lacking u.
   for (const std::string &field :
        columns.quantities.empty() ? std::vector<std::string>{"u"} : columns.quantities) {
     const std::string suffix = columns.quantities.size() > 1 ? "_" + field : "";
-    if (fs::exists(directory / "ensemble.csv"))
-      add_ensemble(directory / "ensemble.csv", field, suffix, figures);
-    std::vector<Run> runs{{directory, field, suffix, options.probes}};
+    if (const auto file = series_file(directory, "ensemble"))
+      add_ensemble(*file, field, suffix, figures);
+    std::vector<Run> runs{{directory, medium, field, suffix, options.probes}};
     const std::vector<double> probes = checked_probes(runs.front().field.x, options.probes);
     for (const fs::path &other : options.beside)
-      runs.emplace_back(other, field, suffix, probes);
+      runs.emplace_back(other, medium, field, suffix, probes);
+    figures["profiles"].push_back(profiles(runs));
+    if (runs.front().field.t.size() == 1)
+      continue;
     for (const Run &run : runs)
       figures["space_time"].push_back(space_time_map(run.finest(), run.name, field));
-    figures["profiles"].push_back(profiles(runs));
+
     for (const double probe : probes)
       figures["probes" + suffix].push_back(time_series(runs, probe));
   }

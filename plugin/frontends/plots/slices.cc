@@ -2,8 +2,8 @@
 
 #include "compatibility/format.h"
 #include "formulas/system.h"
-#include "frontends/plots/csv_reader.h"
 #include "frontends/plots/history.h"
+#include "frontends/plots/series_rows.h"
 #include "grid/grid.h"
 
 #include <holistic/errors.h>
@@ -25,11 +25,11 @@ using Places = std::array<std::vector<double>, max_dimension>;
 Places survey(const std::filesystem::path &file, std::size_t dimension, std::vector<double> &times) {
   std::array<std::set<double>, max_dimension> seen;
   std::size_t n_rows = 0;
-  for (CsvReader reader(file); reader.next(); ++n_rows) {
-    if (const double t = reader.number("t"); times.empty() || t != times.back())
+  for (const auto reader = rows_of(file); reader->next(); ++n_rows) {
+    if (const double t = reader->number("t"); times.empty() || t != times.back())
       times.push_back(t);
     for (std::size_t axis = 0; axis < dimension && times.size() == 1; ++axis)
-      if (const double place = reader.number(axis_names[axis]); std::isfinite(place))
+      if (const double place = reader->number(axis_names[axis]); std::isfinite(place))
         seen[axis].insert(place);
   }
   Places places;
@@ -58,8 +58,8 @@ std::vector<double> thinned(const std::vector<double> &places) {
 } // namespace
 
 SeriesColumns::SeriesColumns(const std::filesystem::path &file) {
-  const CsvReader reader(file);
-  for (const std::string &name : reader.columns())
+  const auto reader = rows_of(file);
+  for (const std::string &name : reader->columns())
     if (dimension < max_dimension && name == axis_names[dimension])
       ++dimension;
     else if (name != "t" && !name.starts_with("amplitude"))
@@ -92,7 +92,7 @@ Slices::Slices(const std::filesystem::path &file, const std::vector<double> &pla
   std::set<std::size_t> shown;
   for (const double share : {0., 0.25, 0.5, 1.})
     shown.insert(index_near(times, std::lerp(times.front(), times.back(), share)));
-  CsvReader reader(file);
+  const auto reader = rows_of(file);
   for (std::size_t frame = 0; frame < times.size(); ++frame) {
     static constexpr std::array<std::size_t, max_dimension> all_normals{2, 1, 0};
     const auto normals =
@@ -106,10 +106,10 @@ Slices::Slices(const std::filesystem::path &file, const std::vector<double> &pla
              {name, thinned(places[normal == 0 ? 1 : 0]), thinned(places[normal == 2 ? 1 : 2]), {}, true}});
 
     for_each_point(all, [&](const GridPoint &point) {
-      reader.next();
+      reader->next();
       for (const std::string &name : columns.quantities) {
         if (point == chosen)
-          series[name].push_back(reader.number(name));
+          series[name].push_back(reader->number(name));
         for (Plane &plane : std::span(planes[name]).last(normals.size())) {
           bool is_kept = true;
           for (std::size_t axis = 0; axis < max_dimension; ++axis)
@@ -117,7 +117,7 @@ Slices::Slices(const std::filesystem::path &file, const std::vector<double> &pla
                                       ? point[axis] == chosen[axis]
                                       : static_cast<std::size_t>(point[axis]) % stride_of(places[axis]) == 0);
           if (is_kept)
-            plane.map.values.push_back(reader.number(name));
+            plane.map.values.push_back(reader->number(name));
         }
       }
     });
