@@ -234,9 +234,28 @@ private:
     }
   }
 
+  /// Loggers may count their rows in the first column.
+  std::size_t usual_time_place(const std::vector<std::string> &first) const {
+    const auto likelihood = [&](std::size_t place) {
+      const std::string name = place < header.cells.size() ? column_name(header.cells[place]) : "";
+      const bool is_named = name == "t" || name == "time";
+      if (std::ranges::any_of(headings, [&](const std::string &heading) {
+            return !heading.empty() && places_of(heading, header.cells) == std::vector{place};
+          }))
+        return 0;
+      return is_named && place == 0 ? 4 : parse_moment(first[place]) ? 3 : is_named ? 2 : 1;
+    };
+    std::size_t best = 0;
+    for (std::size_t place = 1; place < first.size(); ++place)
+      best = likelihood(place) > likelihood(best) ? place : best;
+    return best;
+  }
+
   void choose_columns(std::vector<std::string> first) {
     width = header.cells.empty() ? first.size() : header.cells.size();
-    time_place = clock.column.empty() ? 0 : place_of(clock.column);
+    time_place = !clock.column.empty() ? place_of(clock.column)
+                 : clock.interval      ? 0
+                                       : usual_time_place(first);
     join_split_time(first);
     first.resize(std::max(width, time_place + 2));
     const Moment date = parse_moment(first[time_place]).value_or(Moment{}),
@@ -244,7 +263,7 @@ private:
     has_clock_column =
         !clock.interval && date.has_date && !date.has_clock && next.has_clock && !next.has_date;
     // A data frame's index has no heading.
-    if (clock.column.empty() && !clock.interval && width > 2 && !header.cells.empty() &&
+    if (clock.column.empty() && time_place == 0 && !clock.interval && width > 2 && !header.cells.empty() &&
         header.cells[0].empty() && text.number(first[0]))
       throw InputError(fmt::format("{}: the first column has no heading, and may only count the rows; name "
                                    "the times as `time`. So far {}",

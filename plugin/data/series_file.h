@@ -12,8 +12,8 @@ inline constexpr std::size_t max_series_rows = 10'000'000, max_series_bytes = st
 
 /// How a file's rows are placed in time.
 struct SeriesClock {
-  /// The heading of the times. If it is empty they are the first column, unless the rows are an `interval`
-  /// apart.
+  /// The heading of the times. If it is empty they are the first dates, or the column called t or time, or
+  /// else the first that is not asked for; unless the rows are an `interval` apart.
   std::string column{};
   std::optional<double> interval{};
   /// The file's time at t = 0. If it is empty that is 0, or with dates the first row.

@@ -1,6 +1,7 @@
 #include "media/construction.h"
 
 #include "compatibility/format.h"
+#include "fine/lattice/grading.h"
 #include "media/costs.h"
 #include "media/set_up.h"
 #include "reduction/computed/closure_space.h"
@@ -39,9 +40,16 @@ std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
   }
 }
 
-// Only a lattice's flows balance exactly, and only it keeps a steady start exactly still.
+// Only a lattice's flows balance exactly, and only it keeps a steady start exactly still. Its cells also
+// crowd round points and edges, where the others would refine a whole box.
 double MediumConstruction::expected_error(const Problem &problem) const {
-  return problem.starts_steady || std::ranges::any_of(problem.measures, &Measure::is_flow) ? 0 : 0.005;
+  bool is_best = problem.starts_steady || std::ranges::any_of(problem.measures, &Measure::is_flow);
+  if (problem.axes.size() > 1 && (problem.is_steady || !problem.measures.empty()))
+    if (const std::optional<Grading> grading = Grading::of(problem))
+      for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
+        is_best =
+            is_best || grading->thinnest(axis) < 0.999 * (problem.axes[axis].high - problem.axes[axis].low);
+  return is_best ? 0 : 0.005;
 }
 
 // A closure's stencil is that of VᵀKV.

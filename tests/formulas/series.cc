@@ -34,6 +34,8 @@ BOOST_AUTO_TEST_CASE(every_spelling_of_a_log_gives_the_same_rows) {
         "when,temp\n12/31/23 11:00 PM,1.5\n1/1/24 12:00 AM,-2\n1/1/24 1:00 AM,4\n",
         "when,temp\n31-Dec-2023 23:00,1.5\n31-Dec-2023 24:00,-2\n1-JAN-2024 01:00,4\n",
         "when temp\n2024/05/06 10:00:00 1.5\n2024/05/06 11:00:00 -2\n2024/05/06 12:00:00 4\n",
+        "record,stamp,temp\n1,2024-05-06 10:00,1.5\n2,2024-05-06 11:00,-2\n3,2024-05-06 12:00,4\n",
+        ",temp,Time\n0,1.5,0\n1,-2,3600\n2,4,7200\n", "temp,seconds\n1.5,0\n-2,3600\n4,7200\n",
         "# elapsed\nclock,temp\n23:00:00,1.5\n24:00:00,-2\nclock,temp\n25:00:00,4\n"})
     BOOST_TEST_CONTEXT(text) {
       const SeriesColumns found = read(text);

@@ -2,6 +2,8 @@
 
 #include "jobs/measured.h"
 
+#include <numbers>
+
 using namespace holistic;
 using namespace holistic::testing;
 
@@ -30,6 +32,15 @@ BOOST_AUTO_TEST_CASE(poissons_equation_on_each_number_of_axes) {
   expect_measures(job("laplace(u) + 1", on_cube + held, "top: {maximum: u}"), {{"top", 0.0562128}});
   expect_measures(job("u_xx + sin(x) + 50*sin(40*x)", "elements: 16", "at: {probe: u, at: 1}"),
                   {{"at", std::sin(1) + std::sin(40) / 32}});
+}
+
+BOOST_AUTO_TEST_CASE(a_probe_close_to_a_well_has_the_drawdown_of_a_leaky_aquifer) {
+  for (const double r : {2., 30.})
+    expect_measures(
+        job("{s: 800*laplace(s) - s/400}", "x: [-5000, 5000], y: [-5000, 5000], " + held,
+            "near: {probe: s, at: [" + std::to_string(r) + ", 0]}",
+            "time: steady\nforcing: {type: point, at: [0, 0], strength: 1500}"),
+        {{"near", 1500 / (1600 * std::numbers::pi) * std::cyl_bessel_k(0, r / std::sqrt(320000))}});
 }
 
 BOOST_AUTO_TEST_CASE(nonlinear_equations_reach_the_state_that_their_start_leads_to) {
@@ -73,7 +84,7 @@ BOOST_AUTO_TEST_CASE(a_run_starts_from_the_steady_state_of_its_first_data) {
 
 BOOST_AUTO_TEST_CASE(a_problem_without_a_steady_state_is_told_why) {
   for (const auto &[text, cause] : std::vector<std::pair<std::string, std::string>>{
-           {job("laplace(u) + 1", on_square + closed), "add up to"},
+           {job("laplace(u) + 1", on_square + closed), "balances"},
            {job("div((1 + (x > 0.5))*grad(u)) + x", on_square + closed), "add up to"},
            {job("u_xx + 4*exp(u)", on_line + held), "no steady state"},
            {job("u_xx + sin(t)", on_line + held), "changes in time"}})

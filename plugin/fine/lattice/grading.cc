@@ -57,6 +57,17 @@ std::optional<std::vector<std::vector<double>>> planes_along(std::size_t axis, c
   return groups;
 }
 
+/// From a point source to the nearest probe that is not on it. Infinite for any other profile.
+double gap_to_probes(const Profile &profile, const Problem &problem) {
+  double least = infinity;
+  for (const Measure &measure : problem.measures)
+    if (const auto place = profile.point();
+        place && measure.kind == Measure::Kind::probe && measure.at != *place)
+      least = std::min(least, std::hypot(measure.at[0] - (*place)[0], measure.at[1] - (*place)[1],
+                                         measure.at[2] - (*place)[2]));
+  return least;
+}
+
 /// How far the slowest diffusion gets by the first frame.
 double diffusion_length(std::size_t axis, const Demands &demands, const Problem &problem) {
   double least = infinity;
@@ -104,7 +115,10 @@ std::optional<Grading> Grading::of(const Problem &problem) {
 
     Line line{axis, widest, usual.growth, infinity, {}, groups.front()};
     for (std::size_t k = 0; const std::vector<double> &planes : groups) {
-      const double own = std::clamp(thicknesses[k++] / 4, finest / 8, finest);
+      double own = std::clamp(thicknesses[k] / 4, finest / 8, finest);
+      if (const std::size_t profile = demands.n_coefficients + k - 1;
+          k++ > 0 && profile < demands.profiles.size())
+        own = std::clamp(gap_to_probes(*demands.profiles[profile], problem) / 8, own / 256, own);
       line.thinnest = std::min(line.thinnest, thinnest_layer(planes));
       for (auto plane = planes.begin() + 1; plane + 1 != planes.end(); ++plane)
         line.fine.emplace_back(*plane,

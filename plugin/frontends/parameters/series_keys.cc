@@ -19,7 +19,8 @@ SeriesClock read_clock(Parameters &keys) {
   using Order = SeriesClock::Order;
   SeriesClock clock{
       .column = read_unless_auto(keys, "time",
-                                 "The heading of its times or dates. With auto they are the first column."),
+                                 "The heading of its times or dates. With auto they are the first dates, or "
+                                 "the column called t or time, or else the first column."),
       .interval = keys.optional_number("interval", "none",
                                        "For a file without times, the time from each row to the next.",
                                        Range::positive()),

@@ -105,13 +105,15 @@ std::size_t nearest(const std::vector<double> &places, double place) {
 
 // An image needs equal spacings, which the last frame of a run may break. Each pixel takes the nearest value.
 std::string plot_map(const ColourMap &map, const std::string &range) {
-  const auto pixels = [](const std::vector<double> &places) {
+  const auto pixels = [&map](const std::vector<double> &places) {
     const std::size_t n = std::clamp<std::size_t>(4 * places.size(), 2, 600);
-    const double length = places.size() > 1 ? places.back() - places.front() : 1;
+    const double rim = map.is_of_space && places.size() > 1 ? (places[1] - places[0]) / 2 : 0,
+                 length = places.size() > 1 ? places.back() - places.front() + 2 * rim : 1;
     std::vector<double> centres;
     centres.reserve(n);
     for (std::size_t i = 0; i < n; ++i)
-      centres.push_back(places.front() + length * (static_cast<double>(i) + 0.5) / static_cast<double>(n));
+      centres.push_back(places.front() - rim +
+                        length * (static_cast<double>(i) + 0.5) / static_cast<double>(n));
     return centres;
   };
   const std::vector<double> x = pixels(map.x);
@@ -129,10 +131,13 @@ std::string plot_map(const ColourMap &map, const std::string &range) {
       else
         script += " NaN";
   }
-  return script +
-         fmt::format("\nEND\nset palette defined {}\nset cblabel {}\nset cbrange {}\nset autoscale xfix\n"
-                     "set autoscale yfix\nplot $map nonuniform matrix with image notitle\n",
-                     viridis, literal(map.label), range);
+  // The frame stands off a map of space, or it would hide a thin layer along a wall.
+  const auto span = [&](const std::vector<double> &places) {
+    return axis_range({.curves = {{"", places, {}}}}, &Curve::x, false, map.is_of_space ? 0.015 : 0);
+  };
+  return script + fmt::format("\nEND\nset palette defined {}\nset cblabel {}\nset cbrange {}\nset xrange {}\n"
+                              "set yrange {}\nplot $map nonuniform matrix with image notitle\n",
+                              viridis, literal(map.is_of_space ? "" : map.label), range, span(x), span(y));
 }
 
 constexpr std::size_t map_panel_width = 580, map_panel_height = 440;
@@ -165,11 +170,11 @@ std::string shape_of(const ColourMap &map, std::size_t panel, std::size_t n_colu
       "set lmargin at screen {:f}\nset rmargin at screen {:f}\nset bmargin at screen {:f}\nset tmargin at "
       "screen {:f}\n"
       "set colorbox user origin screen {:f}, {:f} size screen {:f}, {:f}\nset format '%.7g'\nset xtics "
-      "{:e}\nset ytics {:e}\n",
+      "{:e}\nset ytics {:e}\nset label 1 {} at screen {:f}, {:f} center rotate by 90\n",
       x(left), x(left + width), y(bottom), y(bottom + height), x(left + width + 12),
       y(bottom + height / 2 - std::max(height, 200.) / 2), x(14), y(std::max(height, 200.)),
       tick_step(map.x, width / (digit * static_cast<double>(std::max<std::size_t>(n_digits, 3)) + 20)),
-      tick_step(map.y, height / 40));
+      tick_step(map.y, height / 40), literal(map.label), x(left + width + 130), y(bottom + height / 2));
 }
 
 /// Panels keep one right margin, so that their axes line up whatever their legends.

@@ -29,9 +29,9 @@ struct ColourMap {
 };
 
 struct Chart {
-  std::string title;
-  std::string x_label;
-  std::string y_label;
+  std::string title{};
+  std::string x_label{};
+  std::string y_label{};
   bool log_x = false;
   bool log_y = false;
   std::vector<Curve> curves{};
