@@ -171,10 +171,11 @@ std::string shape_of(const ColourMap &map, std::size_t panel, std::size_t n_colu
       "screen {:f}\n"
       "set colorbox user origin screen {:f}, {:f} size screen {:f}, {:f}\nset format '%.7g'\nset xtics "
       "{:e}\nset ytics {:e}\nset label 1 {} at screen {:f}, {:f} center rotate by 90\n",
-      x(left), x(left + width), y(bottom), y(bottom + height), x(left + width + 12),
-      y(bottom + height / 2 - std::max(height, 200.) / 2), x(14), y(std::max(height, 200.)),
+      x(left), x(left + width), y(bottom), y(bottom + height), x(left + width + 12), y(bottom), x(14),
+      y(std::max(height, 200.)),
       tick_step(map.x, width / (digit * static_cast<double>(std::max<std::size_t>(n_digits, 3)) + 20)),
-      tick_step(map.y, height / 40), literal(map.label), x(left + width + 130), y(bottom + height / 2));
+      tick_step(map.y, height / 40), literal(map.label), x(left + width + 130),
+      y(bottom + std::max(height, 200.) / 2));
 }
 
 /// Panels keep one right margin, so that their axes line up whatever their legends.

@@ -23,11 +23,14 @@ void widen_layers(const Tracer &tracer, Position from, std::size_t axis, double 
     from[axis] = static_cast<double>(std::max<std::int64_t>(first - 1, 0));
     const double length = static_cast<double>(std::min(first + stretch + 1, n_pixels)) - from[axis];
     const std::vector<Transect::Piece> pieces = tracer.trace(from, moved(from, axis, length)).pieces;
-    for (std::size_t k = 1; k + 1 < pieces.size(); ++k) {
+    // A piece that a wall ends has only one neighbour.
+    const std::size_t last = pieces.size() - 1, end = first + stretch < n_pixels ? last : last + 1;
+    for (std::size_t k = first > 0 ? 1 : 0; last > 0 && k < end; ++k) {
       const auto pixel = static_cast<std::int64_t>(from[axis] + length * (pieces[k].from + pieces[k].to) / 2);
-      const auto [low, high] = std::minmax(pieces[k - 1].mean, pieces[k + 1].mean);
+      const auto [low, high] =
+          std::minmax(pieces[k > 0 ? k - 1 : 1].mean, pieces[k < last ? k + 1 : k - 1].mean);
       if (length * pieces[k].length() < 2 * reach && (pieces[k].mean < low || pieces[k].mean > high) &&
-          pieces[k].follows_jump)
+          pieces[std::max<std::size_t>(k, 1)].follows_jump)
         for (std::int64_t near = std::max<std::int64_t>(pixel - reach, 0);
              near <= std::min(pixel + reach, n_pixels - 1); ++near)
           line[static_cast<std::size_t>(near) * stride] = pieces[k].mean;
