@@ -145,9 +145,9 @@ public:
     }
     if (found.values.front().size() < 2)
       throw InputError(text.name() + " has only one row of values, and a series needs two");
+    found.unit = times.has_dates ? std::optional(1 / clock.scale) : std::nullopt;
     if (!clock.interval)
       found.times = std::move(times).times();
-    found.unit = times.has_dates ? std::optional(1 / clock.scale) : std::nullopt;
     return found;
   }
 

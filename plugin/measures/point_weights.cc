@@ -1,5 +1,6 @@
 #include "measures/point_weights.h"
 
+#include "formulas/interval.h"
 #include "support/infinity.h"
 
 #include <algorithm>

@@ -1,6 +1,7 @@
 // The steady state of a ReducedSystem that is whole, linear and symmetric.
 
 #include "grid/ranges.h"
+#include "holistic/errors.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "reduction/reduced_system.h"

@@ -95,6 +95,7 @@ Pockets::Pockets(const Pencil &pencil) : communicator(pencil.communicator), plac
 
 std::vector<double> Pockets::totals(std::span<const double> values) const {
   std::vector<Message> parts;
+  parts.reserve(names.size());
   for (const int name : names)
     parts.push_back({name, {0}});
   for (std::size_t row = 0; row < places.size(); ++row)

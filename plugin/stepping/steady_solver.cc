@@ -6,6 +6,7 @@
 #include "stepping/gmres.h"
 #include "support/activity.h"
 #include "support/dense.h"
+#include "support/infinity.h"
 
 #include <fmt/format.h>
 

@@ -131,7 +131,7 @@ BOOST_AUTO_TEST_CASE(a_bad_raster_is_refused_with_its_cell_or_its_shape) {
            {"a,row,b\n1,0,3\n4,1,6\n", "the column 'row' holds labels"},
            {"about 12.5,2\n3,4\n", "cell [0, 0] is 'about 12.5'"},
            {"# nothing\n", "holds no rows"},
-           {"\x89PNG\r\n", "an archive or an image"},
+           {"PK\x03\x04", "is an archive"},
            {npy<double>("<f8", "6,", counting(6)), "has the shape (6), and the domain needs (cells along y"},
            {npy<double>("<f8", "2, 2, 2", counting(8)), "has the shape (2, 2, 2)"},
            {npy<double>("<f8", "0, 3", {}), "no values"},

@@ -102,6 +102,10 @@ std::optional<Grading> Grading::of(const Problem &problem) {
     all_planes.push_back(std::move(*groups));
   }
 
+  // A probe beside a point source feels the error of every ring of cells that lies beyond it.
+  const bool is_probed = std::ranges::any_of(demands.profiles, [&](const ProfilePointer &profile) {
+    return std::isfinite(gap_to_probes(*profile, problem));
+  });
   Grading grading;
   for (std::size_t a = 0; a < problem.axes.size(); ++a) {
     const Axis &axis = problem.axes[a];
@@ -113,7 +117,7 @@ std::optional<Grading> Grading::of(const Problem &problem) {
     const double finest = std::clamp(diffusion_length(a, demands, problem) / 4, usual.least_share * widest,
                                      std::max(usual.least_share, 1. / 8) * widest);
 
-    Line line{axis, widest, usual.growth, infinity, {}, groups.front()};
+    Line line{axis, widest, usual.growth * (is_probed ? 0.6 : 1), infinity, {}, groups.front()};
     for (std::size_t k = 0; const std::vector<double> &planes : groups) {
       double own = std::clamp(thicknesses[k] / 4, finest / 8, finest);
       if (const std::size_t profile = demands.n_coefficients + k - 1;

@@ -1,5 +1,7 @@
 #include "frontends/parameters/file_patterns.h"
 
+#include "holistic/errors.h"
+
 #include <fmt/format.h>
 
 #include <fnmatch.h>

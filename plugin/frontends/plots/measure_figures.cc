@@ -57,6 +57,7 @@ Figures measure_figures(const std::filesystem::path &directory, const PlotOption
     return {};
   const std::vector<Curve> own = curves_in(directory);
   std::vector<std::vector<Curve>> others;
+  others.reserve(options.beside.size());
   for (const std::filesystem::path &other : options.beside)
     others.push_back(std::filesystem::exists(other / "measures.csv") ? curves_in(other)
                                                                      : std::vector<Curve>{});

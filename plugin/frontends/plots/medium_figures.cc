@@ -1,4 +1,5 @@
 #include "compatibility/format.h"
+#include "formulas/interval.h"
 #include "frontends/plots/figures.h"
 
 #include <algorithm>

@@ -55,6 +55,7 @@ void MeasureTable::archive(Archive &archive) {
 
 std::vector<std::pair<std::string, double>> MeasureTable::latest() const {
   std::vector<std::pair<std::string, double>> named;
+  named.reserve(values.size());
   for (const double value : values)
     named.emplace_back(columns[named.size()], value + 0.);
   return named;
