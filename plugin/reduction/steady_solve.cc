@@ -1,12 +1,13 @@
 // The steady state of a ReducedSystem that is whole, linear and symmetric.
 
 #include "grid/ranges.h"
-#include "holistic/errors.h"
 #include "parallel/messages.h"
 #include "parallel/ranks.h"
 #include "reduction/reduced_system.h"
 #include "solvers/pockets.h"
 #include "support/dense.h"
+
+#include <holistic/errors.h>
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
 #include "frontends/parameters/file_patterns.h"
 
-#include "holistic/errors.h"
+#include <holistic/errors.h>
 
 #include <fmt/format.h>
 
