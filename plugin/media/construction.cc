@@ -43,13 +43,14 @@ std::unique_ptr<Scheme> MediumConstruction::make(const Problem &problem) const {
 // Only a lattice's flows balance exactly, and only it keeps a steady start exactly still. Its cells also
 // crowd round points and edges, where the others would refine a whole box.
 double MediumConstruction::expected_error(const Problem &problem) const {
-  bool is_best = problem.starts_steady || std::ranges::any_of(problem.measures, &Measure::is_flow);
-  if (problem.axes.size() > 1 && (problem.is_steady || !problem.measures.empty()))
-    if (const std::optional<Grading> grading = Grading::of(problem))
-      for (std::size_t axis = 0; axis < problem.axes.size(); ++axis)
-        is_best =
-            is_best || grading->thinnest(axis) < 0.999 * (problem.axes[axis].high - problem.axes[axis].low);
-  return is_best ? 0 : 0.005;
+  if (problem.starts_steady || std::ranges::any_of(problem.measures, &Measure::is_flow))
+    return 0;
+  const bool may_grade = problem.axes.size() > 1 && (problem.is_steady || !problem.measures.empty());
+  const std::optional<Grading> grading = may_grade ? Grading::of(problem) : std::nullopt;
+  for (std::size_t axis = 0; grading && axis < problem.axes.size(); ++axis)
+    if (grading->thinnest(axis) < 0.999 * (problem.axes[axis].high - problem.axes[axis].low))
+      return 0;
+  return 0.005;
 }
 
 // A closure's stencil is that of VᵀKV.
