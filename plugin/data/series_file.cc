@@ -116,11 +116,11 @@ public:
   SeriesReader(DelimitedText text, const SeriesClock &clock, const std::vector<std::string> &headings)
       : text(std::move(text)), clock(clock), headings(headings) {}
 
-  SeriesColumns read() {
+  MeasuredColumns read() {
     std::optional<Row> row = read_header();
     choose_columns(row->cells);
     TimeColumn times(text, clock);
-    SeriesColumns found{{}, std::vector<std::vector<double>>(places.size())};
+    MeasuredColumns found{{}, std::vector<std::vector<double>>(places.size())};
     for (std::size_t n_rows = 0; row; row = text.next_data()) {
       if (row->cells == header.cells)
         continue;
@@ -303,12 +303,12 @@ private:
 
 } // namespace
 
-SeriesColumns parse_series(std::string_view text, const std::string &name, const SeriesClock &clock,
-                           const std::vector<std::string> &headings) {
+MeasuredColumns parse_series(std::string_view text, const std::string &name, const SeriesClock &clock,
+                             const std::vector<std::string> &headings) {
   return SeriesReader(DelimitedText(text, name), clock, headings).read();
 }
 
-double usual_period(const SeriesColumns &columns) {
+double usual_period(const MeasuredColumns &columns) {
   constexpr std::size_t least_rows = 7;
   const std::vector<double> &times = columns.times;
   const double span = times.back() - times.front(), step = span / static_cast<double>(times.size() - 1);

@@ -26,7 +26,7 @@ struct SeriesClock {
   auto operator<=>(const SeriesClock &) const = default;
 };
 
-struct SeriesColumns {
+struct MeasuredColumns {
   /// They ascend, and there are at least two.
   std::vector<double> times;
   std::vector<std::vector<double>> values;
@@ -36,11 +36,11 @@ struct SeriesColumns {
 
 /// The columns with these headings, whatever their case and their units in brackets. An empty one stands for
 /// the only column beside the times. Throws InputError with the file's name, the line and the cause.
-SeriesColumns parse_series(std::string_view text, const std::string &name, const SeriesClock &clock,
-                           const std::vector<std::string> &headings);
+MeasuredColumns parse_series(std::string_view text, const std::string &name, const SeriesClock &clock,
+                             const std::vector<std::string> &headings);
 
 /// The period with which they would repeat. It is the time from the first row to the last, unless one more
 /// even step would make that a whole day, week or year.
-double usual_period(const SeriesColumns &columns);
+double usual_period(const MeasuredColumns &columns);
 
 } // namespace holistic

@@ -15,8 +15,8 @@ namespace {
 
 using Values = std::vector<double>;
 
-SeriesColumns read(const std::string &text, const SeriesClock &clock = {},
-                   const std::string &column = "temp") {
+MeasuredColumns read(const std::string &text, const SeriesClock &clock = {},
+                     const std::string &column = "temp") {
   return parse_series(text, "log.csv", clock, {column});
 }
 
@@ -37,7 +37,7 @@ BOOST_AUTO_TEST_CASE(every_spelling_of_a_log_gives_the_same_rows) {
         ",temp,Time\n0,1.5,0\n1,-2,3600\n2,4,7200\n", "temp,seconds\n1.5,0\n-2,3600\n4,7200\n",
         "# elapsed\nclock,temp\n23:00:00,1.5\n24:00:00,-2\nclock,temp\n25:00:00,4\n"})
     BOOST_TEST_CONTEXT(text) {
-      const SeriesColumns found = read(text);
+      const MeasuredColumns found = read(text);
       BOOST_TEST(found.times == (Values{0, 3600, 7200}), boost::test_tools::per_element());
       BOOST_TEST(found.values[0] == (Values{1.5, -2, 4}), boost::test_tools::per_element());
     }
@@ -88,7 +88,7 @@ BOOST_AUTO_TEST_CASE(dates_agree_with_the_c_library) {
 }
 
 BOOST_AUTO_TEST_CASE(a_day_of_hours_repeats_daily_with_or_without_its_closing_row) {
-  SeriesColumns day;
+  MeasuredColumns day;
   for (int hour = 0; hour < 24; ++hour)
     day.times.push_back(3600 * hour);
   BOOST_TEST(usual_period(day) == 86400);

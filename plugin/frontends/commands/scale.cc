@@ -21,7 +21,7 @@ struct ScaleSettings {
   std::optional<std::int64_t> n_elements;
   std::optional<std::int64_t> elements_per_rank;
   std::optional<std::int64_t> n_steps;
-  Network network;
+  Interconnect network;
 };
 
 ScaleSettings read_scale_settings(Parameters &keys) {
@@ -125,7 +125,7 @@ void scale_file(const Invocation &invocation) {
   say(communicator,
       fmt::format("Timing {} with {}. A frame is one output in the file's formats.{}", setup.scheme.type,
                   study.method(), study.uses_multigrid() ? " Efficiency is that of the whole run." : ""));
-  Network network = settings.network;
+  Interconnect network = settings.network;
   if (const auto latency = study.measure_latency()) {
     say(communicator,
         fmt::format("A message between the first and the last rank takes {:.2g} µs.", 1e6 * *latency));

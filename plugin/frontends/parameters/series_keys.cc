@@ -66,7 +66,7 @@ std::string SeriesKeys::read(Parameters keys) {
 }
 
 // A further row closes the period. Where the rows are merely counted, the last lasts as long as the others.
-void SeriesKeys::fill(Entry &entry, const SeriesColumns &columns, std::vector<double> values,
+void SeriesKeys::fill(Entry &entry, const MeasuredColumns &columns, std::vector<double> values,
                       bool counts_rows,
                       std::map<double, std::shared_ptr<const std::vector<double>>> &times_by_end) {
   const double first = columns.times.front(), last = columns.times.back();
@@ -96,7 +96,7 @@ void SeriesKeys::load() {
       const Activity activity("Reading " + file.filename().string());
       std::vector<std::string> headings(all.size());
       std::ranges::transform(all, headings.begin(), &Entry::column);
-      SeriesColumns columns =
+      MeasuredColumns columns =
           parse_series(read_text_file(file, max_series_bytes), file.filename(), clock, headings);
       std::map<double, std::shared_ptr<const std::vector<double>>> times_by_end;
       for (std::size_t k = 0; k < all.size(); ++k)

@@ -25,7 +25,7 @@ private:
     std::optional<double> period;
   };
 
-  static void fill(Entry &entry, const SeriesColumns &columns, std::vector<double> values, bool counts_rows,
+  static void fill(Entry &entry, const MeasuredColumns &columns, std::vector<double> values, bool counts_rows,
                    std::map<double, std::shared_ptr<const std::vector<double>>> &times_by_end);
 
   std::map<std::pair<std::filesystem::path, SeriesClock>, std::vector<Entry>> files;

@@ -45,7 +45,8 @@ double time_output(const Setup &setup, Ensemble &ensemble, MPI_Comm communicator
 
 } // namespace
 
-double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks, double n_local) {
+double communication_seconds(const Traffic &traffic, const Interconnect &network, int n_ranks,
+                             double n_local) {
   if (n_ranks == 1)
     return 0;
   const auto dimension = static_cast<double>(traffic.dimension);
@@ -150,7 +151,7 @@ Traffic ScalingStudy::traffic_of_multigrid(double n_cycles, double n_unknowns, d
           2 * n_visits};
 }
 
-ScalingRow ScalingStudy::predict(int n_ranks, std::int64_t n_elements, const Network &network) {
+ScalingRow ScalingStudy::predict(int n_ranks, std::int64_t n_elements, const Interconnect &network) {
   const std::int64_t n_local = (n_elements + n_ranks - 1) / n_ranks;
   // On fewer, multigrid would have one level, and so one cycle to a solve.
   const std::int64_t wanted =

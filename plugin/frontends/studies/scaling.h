@@ -30,7 +30,7 @@ struct ScalingRow {
   double cost() const { return n_steps > 0 ? setup + n_steps * step() : step(); }
 };
 
-struct Network {
+struct Interconnect {
   /// Of a short message, in seconds.
   double latency = 0;
   /// In bytes a second.
@@ -49,7 +49,8 @@ struct Traffic {
 };
 
 /// The time that a step on `n_local` elements spends on messages: its exchanges and its reductions.
-double communication_seconds(const Traffic &traffic, const Network &network, int n_ranks, double n_local = 1);
+double communication_seconds(const Traffic &traffic, const Interconnect &network, int n_ranks,
+                             double n_local = 1);
 
 /// Times a file's problem on other grids over its domain. Every method is collective.
 class ScalingStudy {
@@ -60,7 +61,7 @@ public:
   /// The best of a few timings on the first `n_ranks` ranks, while the others sleep.
   ScalingRow measure(int n_ranks, std::int64_t n_elements) const;
   /// From one rank alone on its share of the grid, and the messages that this network would carry.
-  ScalingRow predict(int n_ranks, std::int64_t n_elements, const Network &network);
+  ScalingRow predict(int n_ranks, std::int64_t n_elements, const Interconnect &network);
   /// Between the first rank and the last; nothing if they are the same.
   std::optional<double> measure_latency() const;
 
